@@ -1,0 +1,66 @@
+//! Codes for everything but the addon, CrossCode and Nymph dialects. Each has an entry in `book/src/codes.md`.
+
+super::codes! {
+    // Running at all
+    FILE_ACCESS = "file-access",
+    LIMIT_EXCEEDED = "limit-exceeded",
+    NO_SOURCES = "no-sources",
+    SOURCE_MISSING = "source-missing",
+    USAGE = "usage",
+    OUTPUT_UNSAFE = "output-unsafe",
+    OUTPUT_BUSY = "output-busy",
+    OUTPUT_NAME = "output-name",
+    OUTPUT_RECORD_LOST = "output-record-lost",
+    // Sources and load order
+    ARCHIVE_DAMAGED = "archive-damaged",
+    ARCHIVE_PATH = "archive-path",
+    FILE_SKIPPED = "file-skipped",
+    LINK_SKIPPED = "link-skipped",
+    METADATA_INVALID = "metadata-invalid",
+    METADATA_MISPLACED = "metadata-misplaced",
+    SOURCE_DUPLICATE = "source-duplicate",
+    REQUIREMENT_MISSING = "requirement-missing",
+    DEPENDENCY_CYCLE = "dependency-cycle",
+    PAK_ORDER = "pak-order",
+    ORDER_TIE = "order-tie",
+    // Text
+    ENCODING = "encoding",
+    JSON_SYNTAX = "json-syntax",
+    JSON_REPAIRED = "json-repaired",
+    // Starbound patches
+    PATCH_INVALID = "patch-invalid",
+    PATCH_POINTER = "patch-pointer",
+    PATCH_PATH_MISSING = "patch-path-missing",
+    PATCH_SEARCH_NOT_ARRAY = "patch-search-not-array",
+    PATCH_ROOT = "patch-root",
+    SEARCH_NO_MATCH = "search-no-match",
+    LONE_OPERATION = "lone-operation",
+    MANUAL_DIFFERS = "manual-differs",
+    ENGINE_IGNORES = "engine-ignores",
+    // Chains
+    ASSET_MISSING = "asset-missing",
+    ASSET_CYCLE = "asset-cycle",
+    PATCH_NO_TARGET = "patch-no-target",
+    PATCH_BEFORE_TARGET = "patch-before-target",
+    PATCH_EXTENSION = "patch-extension",
+    PATCH_NOT_SCRIPT = "patch-not-script",
+    REPLACED_UNDER_PATCHES = "replaced-under-patches",
+    PATH_CASE = "path-case",
+    DIALECT_BUILD_ONLY = "dialect-build-only",
+    NO_BASE = "no-base",
+    // Scripts
+    SCRIPT_SYNTAX = "script-syntax",
+    SCRIPT_ERROR = "script-error",
+    SCRIPT_MISSING = "script-missing",
+    SCRIPT_TIMEOUT = "script-timeout",
+    SCRIPT_MEMORY = "script-memory",
+    SCRIPT_LOG = "script-log",
+    SCRIPT_NO_RETURN = "script-no-return",
+    SCRIPT_PATCH_REFUSED = "script-patch-refused",
+    // Pictures
+    IMAGE_INVALID = "image-invalid",
+    FRAMES_INVALID = "frames-invalid",
+    DIRECTIVE_INVALID = "directive-invalid",
+    // Writing patches
+    DIFF_SKIPPED = "diff-skipped",
+}

@@ -1,0 +1,76 @@
+//! The patch dialects. Each is a function from a value and a patch to an [`Outcome`].
+
+pub(crate) mod addon;
+pub(crate) mod crosscode;
+pub(crate) mod nymph;
+mod outcome;
+pub(crate) mod starbound;
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde_json::Value;
+
+pub(crate) use outcome::{Context, Host, MAX_NESTING, Mark, Operation, Outcome, Verdict};
+
+use crate::diagnostic::{Diagnostic, code};
+use crate::json::{Document, Grammar};
+use crate::rules::Rules;
+use crate::text::list;
+
+/// A patch language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// JSON Patch with scopes and `search`, or a merge patch.
+    Starbound,
+    /// The CrossCode randomizer's addons, with `::DIFF`.
+    Addon,
+    /// CrossCode's object patches and Patch Steps.
+    CrossCode,
+    /// Nymph plugins.
+    Nymph,
+}
+
+impl Dialect {
+    /// The dialects' names, as [`FromStr`] reads them.
+    pub const NAMES: &[&str] = &["starbound", "addon", "crosscode", "nymph"];
+    pub(crate) const ALL: &[Self] = &[Self::Starbound, Self::Addon, Self::CrossCode, Self::Nymph];
+
+    /// The flavour of JSON that its patches are written in.
+    pub(crate) fn grammar(self, rules: &Rules, strict: bool) -> Grammar {
+        match self {
+            Self::Starbound => Grammar::game(rules, strict),
+            Self::CrossCode => Grammar::commented(strict),
+            Self::Addon | Self::Nymph => Grammar::plain(strict),
+        }
+    }
+
+    /// Applies one patch in place. After a failure, `value` is what the dialect's own engine would go on with.
+    pub(crate) fn apply(self, value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
+        match self {
+            Self::Starbound => starbound::apply(value, patch, context),
+            Self::Addon => addon::apply(value, patch, context),
+            Self::CrossCode => crosscode::apply(value, patch, context),
+            Self::Nymph => nymph::apply(value, patch, context),
+        }
+    }
+}
+
+impl fmt::Display for Dialect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(Self::NAMES[*self as usize])
+    }
+}
+
+impl FromStr for Dialect {
+    type Err = Diagnostic;
+
+    fn from_str(name: &str) -> Result<Self, Diagnostic> {
+        let found = Self::NAMES.iter().position(|known| known.eq_ignore_ascii_case(name));
+        found.map(|index| Self::ALL[index]).ok_or_else(|| {
+            Diagnostic::error(code::USAGE, format!("there is no dialect `{name}`"))
+                .with_hint(format!("the dialects are {}", list(Self::NAMES)))
+        })
+    }
+}

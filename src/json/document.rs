@@ -1,0 +1,154 @@
+//! A parsed file that can say where each of its values stands.
+
+use std::sync::{Arc, OnceLock};
+
+use serde_json::Value;
+
+use super::grammar::Tolerance;
+use super::outline::Outline;
+use super::parse::{Flaw, Parser};
+use super::{Grammar, Pointer, Step, pretty};
+use crate::diagnostic::{Diagnostic, Place, Severity, code};
+use crate::text::{self, MAX_TEXT_BYTES, Origin, TextFile};
+
+#[derive(Debug)]
+struct Sheet {
+    file: TextFile,
+    outline: OnceLock<Outline>,
+}
+
+/// A value, and the place in a file that it was read from.
+#[derive(Clone, Debug)]
+pub(crate) struct Document {
+    pub(crate) value: Value,
+    pub(crate) spot: Spot,
+}
+
+impl Document {
+    /// Decodes and parses a file. Each repair adds a warning to `warnings`.
+    pub(crate) fn parse(
+        origin: Origin,
+        bytes: Vec<u8>,
+        grammar: Grammar,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Self, Diagnostic> {
+        if bytes.len() > MAX_TEXT_BYTES {
+            return Err(Diagnostic::too_large(&origin));
+        }
+        let (text, foreign) = text::decode(bytes);
+        let file = TextFile::new(origin, text);
+        if let Some(foreign) = foreign {
+            let refused = grammar.foreign_text == Tolerance::Refuse;
+            let diagnostic = Diagnostic::encoding(&file, foreign, refused);
+            if refused {
+                return Err(diagnostic);
+            }
+            warnings.push(diagnostic);
+        }
+        let mut parser = Parser::new(&file.text, grammar);
+        let parsed = parser.document();
+        let describe = |flaw: Flaw, severity, lead: &str| {
+            let diagnostic = Diagnostic::new(severity, flaw.code, format!("{lead}{}", flaw.message));
+            flaw.hint.into_iter().fold(diagnostic.at(Place::span(&file, flaw.span)), Diagnostic::with_hint)
+        };
+        let value = parsed.map_err(|flaw| describe(*flaw, Severity::Error, ""))?;
+        for repair in parser.repairs {
+            let warning = describe(repair, Severity::Warning, "the game refuses this file because of ");
+            warnings.push(warning.with_note("patchbound read it anyway; `--strict` gives the game's result"));
+        }
+        Ok(Self { value, spot: Spot::root(file) })
+    }
+
+    /// A value that no file holds, such as one from a script. Positions refer to it pretty-printed.
+    pub(crate) fn from_value(origin: Origin, value: Value) -> Self {
+        let spot = Spot::root(TextFile::new(origin, pretty(&value)));
+        Self { value, spot }
+    }
+}
+
+/// A position in a JSON file, named by the way to it. Making and cloning one reads no text.
+///
+/// If the way does not exist in the file, the spot stands for the last value on it that does.
+#[derive(Clone, Debug)]
+pub(crate) struct Spot {
+    sheet: Arc<Sheet>,
+    pointer: Pointer,
+}
+
+impl Spot {
+    fn root(file: TextFile) -> Self {
+        Self { sheet: Arc::new(Sheet { file, outline: OnceLock::new() }), pointer: Pointer::default() }
+    }
+
+    /// The spot of a member (`&str`) or element (`usize`) of this value.
+    pub(crate) fn child(&self, step: impl Into<Step>) -> Self {
+        self.descend(&[step.into()])
+    }
+
+    pub(crate) fn descend(&self, steps: &[Step]) -> Self {
+        Self { sheet: Arc::clone(&self.sheet), pointer: self.pointer.join(steps) }
+    }
+
+    pub(crate) fn origin(&self) -> &Origin {
+        &self.sheet.file.origin
+    }
+
+    fn outline(&self) -> &Outline {
+        let outline = self.sheet.outline.get_or_init(|| Outline::of(&self.sheet.file.text));
+        outline.find(&self.pointer)
+    }
+
+    /// The value's text.
+    pub(crate) fn place(&self) -> Place {
+        Place::span(&self.sheet.file, self.outline().value.clone())
+    }
+
+    /// The text of the value's key, or of the value if it has none.
+    pub(crate) fn key_place(&self) -> Place {
+        let outline = self.outline();
+        Place::span(&self.sheet.file, outline.key.as_ref().unwrap_or(&outline.value).clone())
+    }
+
+    /// The line on which the value starts.
+    pub(crate) fn line(&self) -> usize {
+        self.sheet.file.line_of(self.outline().value.start)
+    }
+}
+
+impl Diagnostic {
+    /// A JSON file or script over the size limit.
+    pub(crate) fn too_large(origin: &Origin) -> Self {
+        let message =
+            format!("the file is larger than the limit of {} MiB for one JSON file or script", MAX_TEXT_BYTES >> 20);
+        Self::error(code::LIMIT_EXCEEDED, message).in_file(origin)
+    }
+
+    /// A file that is not UTF-8: an error if it is `refused`, otherwise a warning.
+    pub(crate) fn encoding(file: &TextFile, foreign: text::Foreign, refused: bool) -> Self {
+        let message = format!("the game refuses this file because it is in {}, not UTF-8", foreign.name());
+        let diagnostic = Self::error(code::ENCODING, message)
+            .at(Place::span(file, foreign.offset()..foreign.offset() + 1))
+            .with_hint("save it as UTF-8");
+        if refused {
+            return diagnostic;
+        }
+        diagnostic
+            .with_severity(Severity::Warning)
+            .with_note("patchbound read it anyway; `--strict` gives the game's result")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spots_find_values_and_keys_past_comments() {
+        let text = "// x\n{ \"a\": [1,\n  /* , */ {\"b\": true},] }";
+        let grammar = Grammar::commented(true);
+        let document = Document::parse(Origin::file("f"), text.into(), grammar, &mut Vec::new()).unwrap();
+        let spot = document.spot.child("a").child(1).child("b");
+        assert_eq!((spot.line(), spot.place().column, spot.key_place().column), (3, Some(17), Some(12)));
+        assert_eq!(document.spot.child("a").child(7).line(), 2);
+    }
+}

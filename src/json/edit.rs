@@ -1,0 +1,176 @@
+//! Changes to a value, and finding them by comparison.
+
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
+
+use serde_json::Value;
+use similar::{Algorithm, DiffTag};
+
+use super::Pointer;
+
+/// One change. Its pointer holds at the moment when it is made, after the edits before it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Edit {
+    pub(crate) at: Pointer,
+    pub(crate) action: Action,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Action {
+    /// A new key, or an element that pushes the later ones up.
+    Insert(Value),
+    Replace {
+        old: Value,
+        new: Value,
+    },
+    Remove(Value),
+}
+
+/// Edits that turn `old` into `new`. Array elements are matched by content, so one insertion is one edit.
+pub(crate) fn edits_between(old: &Value, new: &Value) -> Vec<Edit> {
+    let mut differ = Differ::default();
+    differ.values(old, new);
+    differ.edits
+}
+
+#[derive(Default)]
+struct Differ {
+    at: Pointer,
+    edits: Vec<Edit>,
+}
+
+/// The most pairs of unequal elements that are compared for likeness; beyond it they pair by position.
+const MAX_PAIRS: usize = 40_000;
+
+impl Differ {
+    fn emit(&mut self, step: impl Into<super::Step>, action: Action) {
+        self.edits.push(Edit { at: self.at.child(step), action });
+    }
+
+    fn within(&mut self, step: impl Into<super::Step>, old: &Value, new: &Value) {
+        self.at.push(step);
+        self.values(old, new);
+        self.at.pop();
+    }
+
+    fn values(&mut self, old: &Value, new: &Value) {
+        match (old, new) {
+            _ if old == new => {}
+            (Value::Object(old), Value::Object(new)) => {
+                for (key, member) in old {
+                    match new.get(key) {
+                        Some(changed) => self.within(key.as_str(), member, changed),
+                        None => self.emit(key.as_str(), Action::Remove(member.clone())),
+                    }
+                }
+                for (key, member) in new.iter().filter(|(key, _)| !old.contains_key(*key)) {
+                    self.emit(key.as_str(), Action::Insert(member.clone()));
+                }
+            }
+            (Value::Array(old), Value::Array(new)) => self.arrays(old, new),
+            _ => self
+                .edits
+                .push(Edit { at: self.at.clone(), action: Action::Replace { old: old.clone(), new: new.clone() } }),
+        }
+    }
+
+    fn arrays(&mut self, old: &[Value], new: &[Value]) {
+        let prints = |items: &[Value]| items.iter().map(fingerprint).collect::<Vec<_>>();
+        let (old_prints, new_prints) = (prints(old), prints(new));
+        // A common start is matched first, so that an appended duplicate counts as the new one.
+        let same = old_prints.iter().zip(&new_prints).take_while(|(a, b)| a == b).count();
+        let (mut from, mut to) = (same, same);
+        for op in similar::capture_diff_slices(Algorithm::Myers, &old_prints[same..], &new_prints[same..]) {
+            if let (DiffTag::Equal, kept_old, kept_new) = op.as_tag_tuple() {
+                self.stretch(&old[from..same + kept_old.start], new, to..same + kept_new.start);
+                (from, to) = (same + kept_old.end, same + kept_new.end);
+            }
+        }
+        self.stretch(&old[from..], new, to..new.len());
+    }
+
+    /// Turns a run of elements into `new[range]`, changing in place those that are still alike.
+    fn stretch(&mut self, mut old: &[Value], new: &[Value], mut range: Range<usize>) {
+        let compare = old.len().saturating_mul(range.len()) <= MAX_PAIRS;
+        while let (Some(first), false) = (old.first(), range.is_empty()) {
+            let (index, here) = (range.start, likeness(first, &new[range.start]));
+            if compare
+                && new[range.clone()].iter().skip(1).any(|later| likeness(first, later) > here)
+                && range.len() > old.len()
+            {
+                self.emit(index, Action::Insert(new[index].clone()));
+                range.start += 1;
+            } else if compare
+                && old[1..].iter().any(|later| likeness(later, &new[index]) > here)
+                && old.len() > range.len()
+            {
+                self.emit(index, Action::Remove(first.clone()));
+                old = &old[1..];
+            } else {
+                self.within(index, first, &new[index]);
+                (old, range.start) = (&old[1..], index + 1);
+            }
+        }
+        for gone in old {
+            self.emit(range.start, Action::Remove(gone.clone()));
+        }
+        for index in range {
+            self.emit(index, Action::Insert(new[index].clone()));
+        }
+    }
+}
+
+/// How many children two containers share.
+fn likeness(a: &Value, b: &Value) -> usize {
+    match (a, b) {
+        (Value::Object(a), Value::Object(b)) => a.iter().filter(|(key, member)| b.get(*key) == Some(member)).count(),
+        (Value::Array(a), Value::Array(b)) => a.iter().zip(b).filter(|(a, b)| a == b).count(),
+        _ => 0,
+    }
+}
+
+/// A hash that ignores key order, wide enough to stand for the value.
+fn fingerprint(value: &Value) -> u128 {
+    let mut hasher = xxhash_rust::xxh3::Xxh3Default::new();
+    std::mem::discriminant(value).hash(&mut hasher);
+    match value {
+        Value::Array(items) => items.iter().for_each(|item| hasher.write_u128(fingerprint(item))),
+        Value::Object(map) => {
+            let mut members: Vec<_> = map.iter().map(|(key, member)| (key, fingerprint(member))).collect();
+            members.sort_unstable();
+            members.hash(&mut hasher);
+        }
+        Value::Number(number) => (number.is_f64(), number).hash(&mut hasher),
+        scalar => scalar.hash(&mut hasher),
+    }
+    hasher.digest128()
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn summary(old: Value, new: Value) -> Vec<String> {
+        let describe = |edit: Edit| match edit.action {
+            Action::Insert(_) => format!("+{}", edit.at),
+            Action::Replace { .. } => format!("={}", edit.at),
+            Action::Remove(_) => format!("-{}", edit.at),
+        };
+        edits_between(&old, &new).into_iter().map(describe).collect()
+    }
+
+    #[test]
+    fn shifted_elements_are_not_changes() {
+        assert_eq!(summary(json!(["a", "b", "c"]), json!(["x", "a", "y", "c"])), ["+/0", "=/2"]);
+        assert_eq!(summary(json!(["a", "b", "c"]), json!(["b", "c", "d"])), ["-/0", "+/2"]);
+        assert_eq!(summary(json!(["a"]), json!(["a", "a"])), ["+/1"]);
+    }
+
+    #[test]
+    fn an_element_that_moved_and_changed_is_followed() {
+        let old = json!([{"id": "a", "n": 1}]);
+        assert_eq!(summary(old, json!([{"id": "z", "n": 0}, {"n": 2, "id": "a"}])), ["+/0", "=/1/n"]);
+    }
+}

@@ -1,0 +1,24 @@
+//! JSON as the games read and write it.
+//!
+//! Parsing keeps no positions. A [`Document`] keeps its text instead, and works them out the first time
+//! that a message or a trace needs one, so files without problems pay nothing for them.
+
+mod document;
+mod edit;
+mod grammar;
+mod outline;
+mod parse;
+mod pointer;
+pub(crate) mod query;
+mod value;
+mod write;
+
+pub(crate) use document::{Document, Spot};
+pub(crate) use edit::{Action, Edit, edits_between};
+pub(crate) use grammar::Grammar;
+pub(crate) use parse::parse_text;
+pub(crate) use pointer::{Pointer, Step, unescape};
+pub(crate) use value::{MAX_DEPTH, MAX_NEW_VALUES, Size, equal, kind, merge, preview};
+pub(crate) use write::{Style, pretty, write};
+
+pub(crate) type Map = serde_json::Map<String, serde_json::Value>;

@@ -1,0 +1,160 @@
+//! Asset paths: absolute, separated by `/`, and equal whatever their letter case.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+/// A well-formed asset path, in its own spelling. Cloning is cheap.
+///
+/// It has no empty, `.` or `..` part, so joined to a folder it stays inside that folder.
+#[derive(Clone, Debug)]
+pub(crate) struct AssetPath(Arc<str>);
+
+impl AssetPath {
+    /// Checks a path. The error completes the sentence "the path ...".
+    pub(crate) fn new(text: &str) -> Result<Self, &'static str> {
+        let rest = text.strip_prefix('/').ok_or("does not start with `/`")?;
+        if rest.is_empty() || rest.ends_with('/') {
+            return Err("names a folder, not a file");
+        }
+        for part in rest.split('/') {
+            match part {
+                "" => return Err("contains `//`"),
+                "." | ".." => return Err("contains `.` or `..` as a folder"),
+                _ => {}
+            }
+        }
+        Ok(Self(text.into()))
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// The path without its leading `/`.
+    pub(crate) fn relative(&self) -> &str {
+        &self.0[1..]
+    }
+
+    pub(crate) fn file_name(&self) -> &str {
+        self.0.rsplit('/').next().unwrap_or_default()
+    }
+
+    /// The part of the file name after its last dot; empty if there is none.
+    pub(crate) fn extension(&self) -> &str {
+        self.file_name().rsplit_once('.').map_or("", |(_, extension)| extension)
+    }
+
+    pub(crate) fn is_png(&self) -> bool {
+        has_suffix(&self.0, ".png")
+    }
+
+    /// The path less `suffix`, in any letter case, if that leaves a path.
+    pub(crate) fn without_suffix(&self, suffix: &str) -> Option<Self> {
+        let stem = self.0.get(..self.0.len().checked_sub(suffix.len())?)?;
+        has_suffix(&self.0, suffix).then(|| Self::new(stem).ok())?
+    }
+}
+
+/// The games fold ASCII letters only, so `É` and `é` are different paths.
+impl PartialEq for AssetPath {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.eq_ignore_ascii_case(&other.0)
+    }
+}
+
+impl Eq for AssetPath {}
+
+impl Hash for AssetPath {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let mut buffer = [0; 64];
+        for chunk in self.0.as_bytes().chunks(buffer.len()) {
+            let folded = &mut buffer[..chunk.len()];
+            folded.copy_from_slice(chunk);
+            folded.make_ascii_lowercase();
+            state.write(folded);
+        }
+    }
+}
+
+impl fmt::Display for AssetPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// `ends_with` in any letter case.
+pub(crate) fn has_suffix(text: &str, suffix: &str) -> bool {
+    let start = text.len().checked_sub(suffix.len());
+    start.is_some_and(|start| text.as_bytes()[start..].eq_ignore_ascii_case(suffix.as_bytes()))
+}
+
+/// `starts_with` in any letter case.
+pub(crate) fn has_prefix(text: &str, prefix: &str) -> bool {
+    let head = text.as_bytes().get(..prefix.len());
+    head.is_some_and(|head| head.eq_ignore_ascii_case(prefix.as_bytes()))
+}
+
+/// `PATH[:SUB][?DIRECTIVES]`, as scripts and `get` name things.
+#[derive(Clone, Debug)]
+pub(crate) struct Reference<'a> {
+    pub(crate) path: AssetPath,
+    /// A query for JSON, a frame for a picture. Empty if absent.
+    pub(crate) sub: &'a str,
+    /// With its leading `?`. Empty if absent.
+    pub(crate) directives: &'a str,
+}
+
+impl<'a> Reference<'a> {
+    pub(crate) fn parse(text: &'a str) -> Result<Self, String> {
+        let (head, directives) = text.split_at(text.find('?').unwrap_or(text.len()));
+        let (path, sub) = head.split_once(':').unwrap_or((head, ""));
+        let path = AssetPath::new(path).map_err(|fault| format!("the path `{text}` {fault}"))?;
+        Ok(Self { path, sub, directives })
+    }
+
+    /// A path that may have a sub-path, but no directives.
+    pub(crate) fn without_directives(text: &'a str) -> Result<Self, String> {
+        let reference = Self::parse(text)?;
+        match reference.directives {
+            "" | "?" => Ok(reference),
+            _ => Err(format!("the path `{text}` cannot have `?` directives here")),
+        }
+    }
+
+    /// A path with nothing after it.
+    pub(crate) fn plain(text: &'a str) -> Result<AssetPath, String> {
+        let reference = Self::without_directives(text)?;
+        match reference.sub {
+            "" => Ok(reference.path),
+            _ => Err(format!("the path `{text}` cannot have a `:` part here")),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn paths_that_could_leave_a_folder_are_refused() {
+        for text in ["a", "/", "/a/", "//a", "/a/../b", "/..", "/./a"] {
+            assert!(AssetPath::new(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn only_ascii_case_is_ignored() {
+        let path = |text| AssetPath::new(text).unwrap();
+        let set: std::collections::HashSet<_> = ["/É/a", "/É/A", "/é/a"].map(path).into();
+        assert_eq!(set.len(), 2);
+        assert_eq!(path("/a.PATCH").without_suffix(".patch").unwrap().as_str(), "/a");
+        assert_eq!(path("/.patch").without_suffix(".patch"), None);
+    }
+
+    #[test]
+    fn a_reference_splits_at_the_first_marks() {
+        let reference = Reference::parse("/a.png:idle.1?addmask=/b.png:x").unwrap();
+        assert_eq!((reference.sub, reference.directives), ("idle.1", "?addmask=/b.png:x"));
+    }
+}

@@ -1,0 +1,324 @@
+//! Every difference between the engines, as one table. Code asks it questions and never compares engine names.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::diagnostic::{Diagnostic, code};
+use crate::text::list;
+
+/// Whose rules to follow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Engine {
+    /// xStarbound 4.5.2.
+    XStarbound,
+    /// OpenStarbound 0.1.14.
+    OpenStarbound,
+    /// Starbound 1.4.4.
+    Vanilla,
+    /// xStarbound as its manual describes it.
+    Documented,
+    /// CrossCode with CCLoader 2.
+    CrossCode,
+}
+
+impl Engine {
+    /// The engines' names, as [`FromStr`] reads them.
+    pub const NAMES: &[&str] = &["xstarbound", "openstarbound", "vanilla", "documented", "crosscode"];
+    const ALL: &[Self] = &[Self::XStarbound, Self::OpenStarbound, Self::Vanilla, Self::Documented, Self::CrossCode];
+
+    pub(crate) fn rules(self) -> &'static Rules {
+        match self {
+            Self::XStarbound => &XSTARBOUND,
+            Self::OpenStarbound => &OPENSTARBOUND,
+            Self::Vanilla => &VANILLA,
+            Self::Documented => &DOCUMENTED,
+            Self::CrossCode => &CROSSCODE,
+        }
+    }
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(Self::NAMES[*self as usize])
+    }
+}
+
+impl FromStr for Engine {
+    type Err = Diagnostic;
+
+    fn from_str(name: &str) -> Result<Self, Diagnostic> {
+        let found = Self::NAMES.iter().position(|known| known.eq_ignore_ascii_case(name));
+        found.map(|index| Self::ALL[index]).ok_or_else(|| {
+            Diagnostic::error(code::USAGE, format!("there is no engine `{name}`"))
+                .with_hint(format!("the engines are {}", list(Self::NAMES)))
+        })
+    }
+}
+
+/// One engine's behaviour.
+#[derive(Debug)]
+pub(crate) struct Rules {
+    pub(crate) engine: Engine,
+    /// How mods are found, described and ordered.
+    pub(crate) layout: Layout,
+    /// Warn where the engine's manual promises another result.
+    pub(crate) warn_of_manual: bool,
+    /// `1e2` is a number.
+    pub(crate) bare_exponent: bool,
+    pub(crate) order: OrderRules,
+    pub(crate) chain: ChainRules,
+    pub(crate) patch: PatchRules,
+    pub(crate) lua: LuaRules,
+    pub(crate) image: ImageRules,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layout {
+    Starbound,
+    CrossCode,
+}
+
+#[derive(Debug)]
+pub(crate) struct OrderRules {
+    /// Equal priorities go by name, not by listing.
+    pub(crate) ties_by_name: bool,
+    pub(crate) substitutes: bool,
+    /// A metadata field of the wrong type, or a missing load script, is not fatal.
+    pub(crate) lenient_metadata: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct ChainRules {
+    /// `.patch0` to `.patch9`.
+    pub(crate) numbered: bool,
+    pub(crate) patchlist: bool,
+    /// Endings that make a patch a script. `.patch` plus each is a patch suffix.
+    pub(crate) script_endings: &'static [&'static str],
+    pub(crate) script_endings_in_any_case: bool,
+    pub(crate) load_scripts: bool,
+    /// A patch that cannot be parsed or run takes the whole asset with it.
+    pub(crate) bad_patch_fails_asset: bool,
+    /// The first mod that has a file supplies it, and a patch may come before its target.
+    pub(crate) first_supplier_wins: bool,
+}
+
+/// What an incoming null does to an existing key in a merge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NullMerge {
+    Keep,
+    Store,
+    /// Also adds no null key.
+    Remove,
+}
+
+#[derive(Debug)]
+pub(crate) struct PatchRules {
+    /// `None` if an object is no patch at all.
+    pub(crate) merge_file: Option<NullMerge>,
+    pub(crate) merge_op: bool,
+    pub(crate) search: bool,
+    pub(crate) exact_and_nulling: bool,
+    /// Scopes nest freely. Otherwise a patch is a list of operations or a list of such lists.
+    pub(crate) nested_scopes: bool,
+    /// A string in a scope names an asset that must load.
+    pub(crate) asset_references: bool,
+    /// A patch that leaves no object or array is dropped.
+    pub(crate) scalar_result_ignored: bool,
+    pub(crate) search_adds_after: bool,
+    pub(crate) search_miss_fails: bool,
+    pub(crate) failed_scope_undone: bool,
+    pub(crate) dash_is_last: bool,
+    pub(crate) slash_is_root: bool,
+    pub(crate) nulling_with_search: bool,
+    pub(crate) test_compares_null: bool,
+    /// Inside arrays, the searched item must contain the element's item.
+    pub(crate) array_match_swapped: bool,
+    /// `move` with `search` writes the old array back at `from`.
+    pub(crate) search_move_rewrites: bool,
+}
+
+/// Which engine's functions scripts see.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Api {
+    X,
+    Open,
+}
+
+#[derive(Debug)]
+pub(crate) struct LuaRules {
+    pub(crate) api: Api,
+    /// Pluto's syntax and libraries. Otherwise Lua 5.3.
+    pub(crate) pluto: bool,
+    pub(crate) frontload: bool,
+    /// `assets.add` takes effect at once, not when the group ends.
+    pub(crate) additions_visible: bool,
+    /// A generated source copies its parent's metadata, and load scripts cannot see it.
+    pub(crate) generated_metadata_inherited: bool,
+    /// `sb.parseJson` takes any value.
+    pub(crate) parse_scalars: bool,
+    /// Indented JSON has `{` and `}` on separate lines even when empty.
+    pub(crate) split_empty_object: bool,
+    /// An escape code may contain another `^`.
+    pub(crate) carets_in_escape_codes: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct ImageRules {
+    /// `setpixel`, `blendpixel`, `copyinto`, `drawinto`, a leading `+`, `skip`, and capped scale factors.
+    pub(crate) extra_directives: bool,
+    /// `subImage`, `crop` and frames are clipped to the picture instead of failing.
+    pub(crate) clips: bool,
+    /// `process` skips bad directives, and a path skips an unknown first one.
+    pub(crate) skips_bad_directives: bool,
+    /// Any directive gives a picture alpha, not only `border` and `outline`.
+    pub(crate) directives_add_alpha: bool,
+    /// `set`, `copyInto` and the like return a copy, not nil.
+    pub(crate) edits_return_copy: bool,
+    /// A malformed path is a logged load failure, not only a Lua error.
+    pub(crate) bad_path_logged: bool,
+    /// A patch that is no script is an error, not a warning.
+    pub(crate) json_patch_is_error: bool,
+}
+
+const XSTARBOUND: Rules = Rules {
+    engine: Engine::XStarbound,
+    layout: Layout::Starbound,
+    warn_of_manual: true,
+    bare_exponent: true,
+    order: OrderRules { ties_by_name: false, substitutes: true, lenient_metadata: true },
+    chain: ChainRules {
+        numbered: true,
+        patchlist: false,
+        script_endings: &[".lua", ".pluto"],
+        script_endings_in_any_case: false,
+        load_scripts: true,
+        bad_patch_fails_asset: false,
+        first_supplier_wins: false,
+    },
+    patch: PatchRules {
+        merge_file: Some(NullMerge::Store),
+        merge_op: true,
+        search: true,
+        exact_and_nulling: true,
+        nested_scopes: true,
+        asset_references: false,
+        scalar_result_ignored: true,
+        search_adds_after: false,
+        search_miss_fails: false,
+        failed_scope_undone: true,
+        dash_is_last: false,
+        slash_is_root: false,
+        nulling_with_search: false,
+        test_compares_null: false,
+        array_match_swapped: true,
+        search_move_rewrites: true,
+    },
+    lua: LuaRules {
+        api: Api::X,
+        pluto: true,
+        frontload: true,
+        additions_visible: true,
+        generated_metadata_inherited: true,
+        parse_scalars: false,
+        split_empty_object: true,
+        carets_in_escape_codes: true,
+    },
+    image: ImageRules {
+        extra_directives: true,
+        clips: true,
+        skips_bad_directives: false,
+        directives_add_alpha: false,
+        edits_return_copy: true,
+        bad_path_logged: false,
+        json_patch_is_error: true,
+    },
+};
+
+const DOCUMENTED: Rules = Rules {
+    engine: Engine::Documented,
+    warn_of_manual: false,
+    chain: ChainRules { script_endings_in_any_case: true, ..XSTARBOUND.chain },
+    patch: PatchRules {
+        merge_file: Some(NullMerge::Keep),
+        search_adds_after: true,
+        search_miss_fails: true,
+        failed_scope_undone: false,
+        dash_is_last: true,
+        slash_is_root: true,
+        nulling_with_search: true,
+        test_compares_null: true,
+        array_match_swapped: false,
+        search_move_rewrites: false,
+        ..XSTARBOUND.patch
+    },
+    ..XSTARBOUND
+};
+
+const OPENSTARBOUND: Rules = Rules {
+    engine: Engine::OpenStarbound,
+    warn_of_manual: false,
+    order: OrderRules { ties_by_name: true, substitutes: false, lenient_metadata: false },
+    chain: ChainRules { patchlist: true, script_endings: &[".lua"], bad_patch_fails_asset: true, ..XSTARBOUND.chain },
+    patch: PatchRules {
+        merge_file: Some(NullMerge::Remove),
+        exact_and_nulling: false,
+        asset_references: true,
+        scalar_result_ignored: false,
+        ..XSTARBOUND.patch
+    },
+    lua: LuaRules {
+        api: Api::Open,
+        pluto: false,
+        frontload: false,
+        additions_visible: false,
+        generated_metadata_inherited: false,
+        parse_scalars: true,
+        split_empty_object: false,
+        carets_in_escape_codes: false,
+    },
+    image: ImageRules {
+        extra_directives: false,
+        clips: false,
+        skips_bad_directives: true,
+        directives_add_alpha: true,
+        edits_return_copy: false,
+        bad_path_logged: true,
+        json_patch_is_error: false,
+    },
+    ..XSTARBOUND
+};
+
+const VANILLA: Rules = Rules {
+    engine: Engine::Vanilla,
+    bare_exponent: false,
+    order: OrderRules { ties_by_name: false, ..OPENSTARBOUND.order },
+    chain: ChainRules {
+        numbered: false,
+        patchlist: false,
+        script_endings: &[],
+        load_scripts: false,
+        ..OPENSTARBOUND.chain
+    },
+    patch: PatchRules {
+        merge_file: None,
+        merge_op: false,
+        search: false,
+        nested_scopes: false,
+        asset_references: false,
+        ..OPENSTARBOUND.patch
+    },
+    ..OPENSTARBOUND
+};
+
+/// CrossCode has no Lua of its own; `.lua` phase scripts get xStarbound's.
+const CROSSCODE: Rules = Rules {
+    engine: Engine::CrossCode,
+    layout: Layout::CrossCode,
+    warn_of_manual: false,
+    chain: ChainRules { numbered: false, first_supplier_wins: true, ..XSTARBOUND.chain },
+    ..XSTARBOUND
+};
