@@ -76,6 +76,13 @@ pub(crate) struct Rules {
     pub(crate) image: ImageRules,
 }
 
+impl Rules {
+    /// The rules that the engine's manual describes, if users are to be warned of the differences.
+    pub(crate) fn manual(&self) -> Option<&'static Self> {
+        self.warn_of_manual.then_some(&DOCUMENTED)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layout {
     Starbound,

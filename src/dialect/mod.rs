@@ -11,7 +11,7 @@ use std::str::FromStr;
 
 use serde_json::Value;
 
-pub(crate) use outcome::{Context, Host, MAX_NESTING, Mark, Operation, Outcome, Verdict};
+pub(crate) use outcome::{Context, Host, MAX_NESTING, Mark, Operation, Outcome, Site, Verdict};
 
 use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Document, Grammar};

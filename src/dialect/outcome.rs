@@ -3,8 +3,9 @@
 use serde_json::Value;
 
 use crate::diagnostic::Diagnostic;
-use crate::json::{Document, Edit, Grammar, Pointer, Spot};
+use crate::json::{Document, Edit, Grammar, Pointer, Spot, Step};
 use crate::rules::Rules;
+use crate::text::Origin;
 
 /// The deepest nesting of scopes, includes, `require` and assets that read assets.
 pub(crate) const MAX_NESTING: usize = 64;
@@ -56,14 +57,14 @@ pub(crate) struct Mark {
 /// One operation of a patch, and what became of it.
 #[derive(Debug)]
 pub(crate) struct Operation {
-    pub(crate) spot: Spot,
+    pub(crate) site: Site,
     /// Such as `replace`.
     pub(crate) name: String,
     /// Its `path`, as written.
     pub(crate) path: String,
     pub(crate) verdict: Verdict,
     /// Its lasting changes, each with the text that holds the new value.
-    pub(crate) edits: Vec<(Edit, Spot)>,
+    pub(crate) edits: Vec<(Edit, Site)>,
     /// The places that it reached by a written index, which an earlier patch may have shifted.
     pub(crate) indexed: Vec<Pointer>,
 }
@@ -74,4 +75,30 @@ pub(crate) enum Verdict {
     /// It did nothing, or was undone, for this reason, and that is no error.
     Skipped(String),
     Failed(String),
+}
+
+/// The text that is responsible for something.
+#[derive(Clone, Debug)]
+pub(crate) enum Site {
+    /// A JSON value. Its parts have their own lines.
+    Json(Spot),
+    /// A line of a script, or a whole file.
+    Line(Origin, Option<usize>),
+}
+
+impl Site {
+    pub(crate) fn origin(&self) -> &Origin {
+        match self {
+            Self::Json(spot) => spot.origin(),
+            Self::Line(origin, _) => origin,
+        }
+    }
+
+    /// The line of the part that `steps` lead to.
+    pub(crate) fn line(&self, steps: &[Step]) -> Option<usize> {
+        match self {
+            Self::Json(spot) => Some(spot.descend(steps).line()),
+            Self::Line(_, line) => *line,
+        }
+    }
 }

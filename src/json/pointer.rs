@@ -54,7 +54,11 @@ impl Pointer {
     }
 
     pub(crate) fn get_mut<'a>(&self, root: &'a mut Value) -> Option<&'a mut Value> {
-        self.iter().try_fold(root, |value, step| match step {
+        Self::follow_mut(self, root)
+    }
+
+    pub(crate) fn follow_mut<'a>(steps: &[Step], root: &'a mut Value) -> Option<&'a mut Value> {
+        steps.iter().try_fold(root, |value, step| match step {
             Step::Key(key) => value.get_mut(key),
             Step::Index(index) => value.get_mut(index),
         })

@@ -1,10 +1,68 @@
-//! Not written yet.
+//! Starbound's patches: JSON Patch with scopes and `search`, and merge patches.
+//!
+//! A patch edits the value in place through a journal, so undoing a scope costs only what the scope did.
+
+mod execute;
+mod journal;
+mod locate;
+mod manual;
+mod op;
+mod scope;
+mod search;
 
 use serde_json::Value;
 
 use super::{Context, Outcome};
-use crate::json::Document;
+use crate::diagnostic::{Diagnostic, code};
+use crate::json::{Document, Map, Spot};
+use crate::rules::Rules;
 
-pub(super) fn apply(_: &mut Value, _: &Document, _: &Context<'_>) -> Outcome {
-    Outcome::default()
+pub(super) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
+    let mut run = scope::Run::new(value, context);
+    match &patch.value {
+        Value::Array(items) => run.file(items, &patch.spot),
+        _ => run.merge_file(patch),
+    }
+    run.finish(&patch.spot)
+}
+
+/// The mistakes in a patch that show without its target.
+pub(crate) fn vet(patch: &Document, rules: &Rules) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    match &patch.value {
+        Value::Object(_) if rules.patch.merge_file.is_none() => found.push(no_merge_patches(&patch.spot, rules)),
+        Value::Object(members) => found.extend(lone_operation(members, &patch.spot)),
+        scope => vet_item(scope, &patch.spot, rules, &mut found),
+    }
+    found
+}
+
+fn vet_item(item: &Value, spot: &Spot, rules: &Rules, found: &mut Vec<Diagnostic>) {
+    match item {
+        Value::Array(items) => {
+            items.iter().enumerate().for_each(|(index, item)| vet_item(item, &spot.child(index), rules, found));
+        }
+        Value::String(_) if rules.patch.asset_references => {}
+        _ => match op::Op::read(item, spot.clone(), rules) {
+            Ok(op) => found.extend(op.ignored_members(rules).into_iter().chain(op.malformed_pointer())),
+            Err(diagnostic) => found.push(diagnostic),
+        },
+    }
+}
+
+fn no_merge_patches(spot: &Spot, rules: &Rules) -> Diagnostic {
+    Diagnostic::error(code::PATCH_INVALID, format!("a patch must be an array of operations on {}", rules.engine))
+        .at(spot.place())
+        .with_hint("put an operation between `[` and `]`; merge patches need xStarbound or OpenStarbound")
+}
+
+/// Warns of an operation that lacks the brackets around it.
+fn lone_operation(members: &Map, spot: &Spot) -> Option<Diagnostic> {
+    let name = members.get("op")?.as_str()?;
+    (op::NAMES.contains(&name) && members.contains_key("path")).then(|| {
+        Diagnostic::warning(code::LONE_OPERATION, format!("this `{name}` operation is read as a merge patch"))
+            .at(spot.child("op").key_place())
+            .with_note("the game copies the keys `op` and `path` into the asset")
+            .with_hint("put the operation between `[` and `]`")
+    })
 }

@@ -1,0 +1,126 @@
+//! Following a pointer's text through a value, and saying where it goes wrong.
+
+use std::borrow::Cow;
+
+use serde_json::Value;
+
+use crate::diagnostic::{Diagnostic, code};
+use crate::json::{Pointer, kind, preview, unescape};
+use crate::rules::PatchRules;
+use crate::text::{count, list, nearest, shorten};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Goal {
+    Existing,
+    /// A place to add at: also a new key, `-`, or an array's length.
+    Vacancy,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Malformed {
+    NoSlash,
+    Escape,
+}
+
+impl Malformed {
+    pub(super) fn diagnostic(self, text: &str) -> Diagnostic {
+        let text = shorten(text, 120);
+        let error = |fault| Diagnostic::error(code::PATCH_POINTER, format!("the pointer `{text}` {fault}"));
+        match self {
+            Self::NoSlash => error("does not start with `/`").suggesting(Some(format!("/{text}"))),
+            Self::Escape => error("has a stray `~`").with_hint("write `~` as `~0`, and `/` as `~1`"),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(super) enum Miss {
+    Malformed(Malformed),
+    /// The value at `parent` has no `segment`.
+    Absent {
+        parent: Pointer,
+        segment: String,
+    },
+}
+
+/// A pointer's segments. A malformed one is found only when it is reached, as in the games.
+pub(super) fn segments(text: &str) -> impl Iterator<Item = Result<Cow<'_, str>, Malformed>> {
+    let mut parts = text.split('/');
+    let start = parts.next().filter(|before| !before.is_empty()).map(|_| Err(Malformed::NoSlash));
+    start.into_iter().chain(parts.map(|part| unescape(part).ok_or(Malformed::Escape)))
+}
+
+/// The place that `text` names, and the value there. For a vacancy that value may be the parent.
+pub(super) fn resolve<'a>(
+    root: &'a Value,
+    text: &str,
+    goal: Goal,
+    rules: &PatchRules,
+) -> Result<(Pointer, &'a Value), Miss> {
+    let text = if rules.slash_is_root && text == "/" { "" } else { text };
+    let (mut at, mut value) = (Pointer::default(), root);
+    let mut segments = segments(text).peekable();
+    while let Some(segment) = segments.next() {
+        let segment = segment.map_err(Miss::Malformed)?;
+        let vacancy = goal == Goal::Vacancy && segments.peek().is_none();
+        let child = match value {
+            Value::Object(map) => map.get(&*segment).or(vacancy.then_some(value)).inspect(|_| at.push(&*segment)),
+            Value::Array(items) => {
+                let index = match &*segment {
+                    "-" if vacancy => Some(items.len()),
+                    "-" if rules.dash_is_last => items.len().checked_sub(1),
+                    digits => digits.parse().ok(),
+                };
+                let index = index.filter(|index| *index < items.len() + usize::from(vacancy));
+                index.inspect(|index| at.push(*index)).map(|index| items.get(index).unwrap_or(value))
+            }
+            _ => None,
+        };
+        match child {
+            Some(child) => value = child,
+            None => return Err(Miss::Absent { parent: at, segment: segment.into_owned() }),
+        }
+    }
+    Ok((at, value))
+}
+
+impl Miss {
+    /// The error of operation `name`, whose pointer `text` led nowhere in `root`. It has no position yet.
+    pub(super) fn diagnostic(&self, root: &Value, name: &str, text: &str, target: &str) -> Diagnostic {
+        let (parent, segment) = match self {
+            Self::Malformed(fault) => return fault.diagnostic(text),
+            Self::Absent { parent, segment } => (parent, segment),
+        };
+        let container = parent.get(root).unwrap_or(&Value::Null);
+        let what = if container.is_array() { "element" } else { "key" };
+        let under = if parent.is_empty() { String::new() } else { format!(" under `{parent}`") };
+        let message = format!("`{name}` found no {what} `{}`{under} in {target}", shorten(segment, 80));
+        let error = Diagnostic::error(code::PATCH_PATH_MISSING, message);
+        let rest: String = text.split('/').skip(parent.len() + 2).flat_map(|part| ["/", part]).collect();
+        match container {
+            Value::Object(map) => {
+                let label = match map.is_empty() {
+                    true => "the object here is empty".to_owned(),
+                    false => format!("the object here has {}", list(map.keys())),
+                };
+                let advised = match (name, rest.is_empty()) {
+                    ("replace", true) => error.with_hint("`replace` needs the key to exist; `add` sets it either way"),
+                    ("add", false) => error.with_hint(format!("add `{}` first", parent.child(segment.as_str()))),
+                    _ => error,
+                };
+                let near = nearest(segment, map.keys().map(String::as_str));
+                advised.with_label(label).suggesting(near.map(|key| format!("{}{rest}", parent.child(key))))
+            }
+            Value::Array(items) => {
+                let error = error.with_label(format!("the array here has {}", count(items.len(), "element")));
+                match segment.parse::<usize>() {
+                    _ if segment == "-" => error.with_hint("`-` works only as the place to add; use an index"),
+                    Ok(_) if name == "add" && rest.is_empty() => error.with_hint(format!("append with `{parent}/-`")),
+                    Ok(_) => error.with_hint("indices start at 0, and move when an earlier element is removed"),
+                    Err(_) => error.with_hint("an array takes an index from 0, or `-` to append"),
+                }
+            }
+            other => error.with_label(format!("{} is {}: `{}`", parent.describe(), kind(other), preview(other))),
+        }
+    }
+}

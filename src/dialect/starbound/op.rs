@@ -1,0 +1,151 @@
+//! Reading one operation.
+
+use serde_json::Value;
+
+use super::locate;
+use crate::diagnostic::{Diagnostic, code};
+use crate::json::{Map, Spot, kind, preview};
+use crate::rules::Rules;
+use crate::text::{list, nearest, shorten};
+
+pub(super) const NAMES: [&str; 7] = ["add", "remove", "replace", "move", "copy", "test", "merge"];
+const KINDS: [Kind; 7] = [Kind::Add, Kind::Remove, Kind::Replace, Kind::Move, Kind::Copy, Kind::Test, Kind::Merge];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Add,
+    Remove,
+    Replace,
+    Move,
+    Copy,
+    Test,
+    Merge,
+}
+
+/// An operation whose members have the right types. Members that the engine ignores read as absent.
+pub(super) struct Op<'a> {
+    pub(super) kind: Kind,
+    pub(super) spot: Spot,
+    pub(super) path: &'a str,
+    /// Empty unless the operation is `move` or `copy`.
+    pub(super) from: &'a str,
+    pub(super) value: Option<&'a Value>,
+    pub(super) search: Option<&'a Value>,
+    pub(super) inverse: bool,
+    pub(super) exact: bool,
+    pub(super) nulling: bool,
+    members: &'a Map,
+}
+
+impl<'a> Op<'a> {
+    pub(super) fn read(item: &'a Value, spot: Spot, rules: &Rules) -> Result<Self, Diagnostic> {
+        let Value::Object(members) = item else {
+            let hint = if item.is_array() {
+                "this engine takes a list of operations or a list of lists, and no mix of the two"
+            } else {
+                r#"an operation looks like `{ "op": "add", "path": "/key", "value": 1 }`"#
+            };
+            return Err(invalid(&spot, format!("expected an operation, found {}", kind(item))).with_hint(hint));
+        };
+        let reader = Reader { members, spot: &spot };
+        let kind = reader.kind(rules)?;
+        let path = reader.text("path")?;
+        let from = if matches!(kind, Kind::Move | Kind::Copy) { reader.text("from")? } else { "" };
+        let value = match kind {
+            Kind::Add | Kind::Replace | Kind::Merge => Some(reader.required("value")?),
+            _ => members.get("value"),
+        };
+        let search = members.get("search").filter(|_| rules.patch.search);
+        let inverse = kind == Kind::Test && reader.flag("inverse")?;
+        let exact = rules.patch.exact_and_nulling && search.is_some() && reader.flag("exact")?;
+        let nulling = rules.patch.exact_and_nulling && kind == Kind::Merge && reader.flag("nulling")?;
+        Ok(Self { kind, spot, path, from, value, search, inverse, exact, nulling, members })
+    }
+
+    pub(super) fn name(&self) -> &'static str {
+        NAMES[self.kind as usize]
+    }
+
+    /// The member that names what the operation reads, and its text.
+    pub(super) fn subject(&self) -> (&'static str, &'a str) {
+        match self.kind {
+            Kind::Move | Kind::Copy => ("from", self.from),
+            _ => ("path", self.path),
+        }
+    }
+
+    /// Warnings for members that another engine would obey.
+    pub(super) fn ignored_members(&self, rules: &Rules) -> Vec<Diagnostic> {
+        let mut found = Vec::new();
+        let mut ignored = |member: &str, consequence: String| {
+            if self.members.get(member).is_some_and(|value| value != &Value::Bool(false)) {
+                let message = format!("{} ignores `{member}`", rules.engine);
+                let warning = Diagnostic::warning(code::ENGINE_IGNORES, message).with_note(consequence);
+                found.push(warning.at(self.spot.child(member).key_place()));
+            }
+        };
+        if !rules.patch.search {
+            ignored("search", format!("`{}` acts on the whole array", self.name()));
+        } else if !rules.patch.exact_and_nulling {
+            ignored("exact", "`search` also takes a partial match".to_owned());
+            ignored("nulling", "a null keeps the old value".to_owned());
+        }
+        found
+    }
+
+    pub(super) fn malformed_pointer(&self) -> Option<Diagnostic> {
+        [("path", self.path), ("from", self.from)].into_iter().find_map(|(member, text)| {
+            let fault = locate::segments(text).find_map(Result::err)?;
+            Some(fault.diagnostic(text).at(self.spot.child(member).place()))
+        })
+    }
+}
+
+fn invalid(spot: &Spot, message: String) -> Diagnostic {
+    Diagnostic::error(code::PATCH_INVALID, message).at(spot.place())
+}
+
+struct Reader<'a, 's> {
+    members: &'a Map,
+    spot: &'s Spot,
+}
+
+impl<'a> Reader<'a, '_> {
+    fn required(&self, member: &str) -> Result<&'a Value, Diagnostic> {
+        self.members.get(member).ok_or_else(|| {
+            let missing = invalid(self.spot, format!("this operation has no `{member}`"));
+            let others = self.members.keys().map(String::as_str);
+            match others.clone().find(|key| key.eq_ignore_ascii_case(member)).or_else(|| nearest(member, others)) {
+                Some(key) => missing.at(self.spot.child(key).key_place()).suggesting(Some(member)),
+                None => missing,
+            }
+        })
+    }
+
+    fn wrong_type(&self, member: &str, wanted: &str, found: &Value) -> Diagnostic {
+        invalid(&self.spot.child(member), format!("`{member}` must be {wanted}, not `{}`", preview(found)))
+    }
+
+    fn text(&self, member: &str) -> Result<&'a str, Diagnostic> {
+        let value = self.required(member)?;
+        value.as_str().ok_or_else(|| self.wrong_type(member, "a string", value))
+    }
+
+    fn flag(&self, member: &str) -> Result<bool, Diagnostic> {
+        match self.members.get(member) {
+            None | Some(Value::Null) => Ok(false),
+            Some(Value::Bool(flag)) => Ok(*flag),
+            Some(other) => Err(self.wrong_type(member, "`true` or `false`", other)),
+        }
+    }
+
+    fn kind(&self, rules: &Rules) -> Result<Kind, Diagnostic> {
+        let name = self.text("op")?;
+        let known = &NAMES[..NAMES.len() - usize::from(!rules.patch.merge_op)];
+        known.iter().position(|known| *known == name).map(|index| KINDS[index]).ok_or_else(|| {
+            invalid(&self.spot.child("op"), format!("{} has no operation `{}`", rules.engine, shorten(name, 40)))
+                .with_hint(format!("the operations are {}", list(known)))
+                .suggesting(nearest(name, known.iter().copied()))
+        })
+    }
+}

@@ -1,0 +1,249 @@
+//! Running a patch file: its scopes, what a failure undoes, and the trace.
+
+use serde_json::Value;
+
+use super::execute::{Ending, Executor};
+use super::locate::{Goal, Miss, resolve};
+use super::manual::Topic;
+use super::op::{Kind, Op};
+use crate::diagnostic::{Diagnostic, Severity, code};
+use crate::dialect::{Context, MAX_NESTING, Operation, Outcome, Site, Verdict};
+use crate::json::{Document, Pointer, Spot, Step, kind, preview};
+use crate::rules::NullMerge;
+use crate::text::count;
+
+/// Why a scope ends early.
+enum Stop {
+    Test,
+    Error(Diagnostic),
+}
+
+/// A moment to undo to.
+#[derive(Clone, Copy, Default)]
+struct Start {
+    changes: usize,
+    operations: usize,
+    applied: usize,
+}
+
+pub(super) struct Run<'a> {
+    executor: Executor<'a>,
+    context: &'a Context<'a>,
+    operations: Vec<Operation>,
+    /// The number of operations whose changes stand.
+    applied: usize,
+    /// Places whose value a test in an open scope has compared. Only kept for the trace.
+    verified: Vec<Pointer>,
+    asset_failed: bool,
+}
+
+impl<'a> Run<'a> {
+    pub(super) fn new(root: &'a mut Value, context: &'a Context<'a>) -> Self {
+        let executor = Executor::new(root, context);
+        Self { executor, context, operations: Vec::new(), applied: 0, verified: Vec::new(), asset_failed: false }
+    }
+
+    pub(super) fn finish(mut self, file: &Spot) -> Outcome {
+        let root = &*self.executor.journal.root;
+        if self.context.rules.patch.scalar_result_ignored && !root.is_object() && !root.is_array() {
+            let reason = format!("the game ignores this patch because it turns the whole asset into {}", kind(root));
+            self.undo(Start::default(), &reason);
+            self.executor.diagnostics.push(Diagnostic::warning(code::PATCH_ROOT, reason).at(file.place()));
+        }
+        let Self { executor, operations, asset_failed, .. } = self;
+        Outcome { diagnostics: executor.diagnostics, asset_failed, operations, marks: Vec::new() }
+    }
+
+    pub(super) fn merge_file(&mut self, patch: &Document) {
+        let Some(nulls) = self.context.rules.patch.merge_file else {
+            return self.fail_asset(super::no_merge_patches(&patch.spot, self.context.rules));
+        };
+        let lone = patch.value.as_object().and_then(|members| super::lone_operation(members, &patch.spot));
+        self.executor.diagnostics.extend(lone);
+        let clash = self.executor.journal.merge(Pointer::default(), &patch.value, nulls, &patch.spot);
+        if let Some(null) = clash.filter(|_| nulls == NullMerge::Store) {
+            self.executor.warn_of(Topic::MergeNull, &null);
+        }
+        self.trace(&patch.spot, ("merge", ""), Verdict::Applied, Vec::new());
+    }
+
+    pub(super) fn file(&mut self, items: &[Value], spot: &Spot) {
+        if self.context.rules.patch.nested_scopes || !items.first().is_some_and(Value::is_array) {
+            self.scope(items, spot, 0);
+            return;
+        }
+        for (index, item) in items.iter().enumerate() {
+            let spot = spot.child(index);
+            let Value::Array(list) = item else {
+                let message = format!("expected a list of operations, as the first item is one, found {}", kind(item));
+                return self.fail_asset(Diagnostic::error(code::PATCH_INVALID, message).at(spot.place()));
+            };
+            if !self.scope(list, &spot, 1) {
+                return;
+            }
+        }
+    }
+
+    fn fail_asset(&mut self, error: Diagnostic) {
+        self.executor.diagnostics.push(error);
+        self.asset_failed = true;
+    }
+
+    /// Gives false if the scope ended in an error.
+    fn scope(&mut self, items: &[Value], spot: &Spot, depth: usize) -> bool {
+        let start =
+            Start { changes: self.executor.journal.len(), operations: self.operations.len(), applied: self.applied };
+        let verified = self.verified.len();
+        // The first search without a match, and the number of changes at that moment.
+        let mut missed: Option<(Spot, usize)> = None;
+        let mut clean = true;
+        for (index, item) in items.iter().enumerate() {
+            let (spot, before) = (spot.child(index), self.executor.journal.len());
+            match self.item(item, &spot, depth) {
+                Ok(true) => {}
+                Ok(false) => drop(missed.get_or_insert((spot.child("search"), before))),
+                Err(stop) => {
+                    self.executor.journal.undo_to(before);
+                    clean = matches!(stop, Stop::Test);
+                    self.stop(stop, &spot, start, items.len() - index - 1, depth);
+                    break;
+                }
+            }
+        }
+        if let Some((spot, _)) = missed.filter(|(_, changes)| self.executor.journal.len() > *changes) {
+            self.executor.warn_of(Topic::SearchMiss, &spot);
+        }
+        self.verified.truncate(verified);
+        clean
+    }
+
+    fn stop(&mut self, stop: Stop, spot: &Spot, start: Start, later: usize, depth: usize) {
+        let undone = if self.context.rules.patch.failed_scope_undone { self.applied - start.applied } else { 0 };
+        let skips = (later > 0).then(|| format!("skips the {}", count(later, "later operation")));
+        if let Some(Operation { verdict: Verdict::Skipped(why) | Verdict::Failed(why), .. }) =
+            self.operations.last_mut()
+        {
+            why.extend(skips.iter().map(|skips| format!("; the game {skips} in its scope")));
+        }
+        if let Stop::Error(mut error) = stop {
+            let undoes = (undone > 0).then(|| format!("undoes the {}", count(undone, "earlier operation")));
+            let effects: Vec<_> = undoes.into_iter().chain(skips).collect();
+            if !effects.is_empty() {
+                let scope = if depth == 0 { "file" } else { "scope" };
+                error = error.with_note(format!("the game {} in this {scope}", effects.join(" and ")));
+            }
+            self.executor.diagnostics.push(error);
+        }
+        if undone > 0 {
+            self.executor.warn_of(Topic::Undo, spot);
+            let line = if self.context.trace { spot.line() } else { 0 };
+            self.undo(start, &format!("undone, because the operation on line {line} failed"));
+        }
+    }
+
+    fn undo(&mut self, Start { changes, operations, applied }: Start, reason: &str) {
+        self.executor.journal.undo_to(changes);
+        self.applied = applied;
+        for operation in self.operations.iter_mut().skip(operations).filter(|operation| !operation.edits.is_empty()) {
+            operation.edits.clear();
+            operation.verdict = Verdict::Skipped(reason.to_owned());
+        }
+    }
+
+    /// Gives false for a search without a match.
+    fn item(&mut self, item: &Value, spot: &Spot, depth: usize) -> Result<bool, Stop> {
+        let rules = self.context.rules;
+        let error = match item {
+            Value::Array(_) if depth >= MAX_NESTING => {
+                let message = format!("scopes are nested deeper than the limit of {MAX_NESTING}");
+                Diagnostic::error(code::LIMIT_EXCEEDED, message).at(spot.place())
+            }
+            Value::Array(items) if rules.patch.nested_scopes => {
+                self.scope(items, spot, depth + 1);
+                return Ok(true);
+            }
+            Value::String(path) if rules.patch.asset_references => match self.context.host.asset(path) {
+                Ok(_) => return Ok(true),
+                Err(error) if error.file.is_some() => error,
+                Err(error) => error.at(spot.place()),
+            },
+            _ => match Op::read(item, spot.clone(), rules) {
+                Ok(op) => return self.operation(&op),
+                Err(error) => error,
+            },
+        };
+        let text = |member| item.get(member).and_then(Value::as_str).unwrap_or_default();
+        self.trace(spot, (text("op"), text("path")), Verdict::Failed(error.message.clone()), Vec::new());
+        Err(Stop::Error(error))
+    }
+
+    fn operation(&mut self, op: &Op<'_>) -> Result<bool, Stop> {
+        let rules = self.context.rules;
+        if self.context.lint || !rules.patch.search {
+            self.executor.diagnostics.extend(op.ignored_members(rules));
+        }
+        let indexed = if self.context.trace { self.indexed(op) } else { Vec::new() };
+        let before = self.executor.journal.len();
+        let ending = match self.executor.execute(op) {
+            Ok(Ending::NoMatch) if rules.patch.search_miss_fails => Err(self.no_match(op, Severity::Error)),
+            other => other,
+        };
+        let (verdict, result) = match ending {
+            Ok(Ending::Done) => (Verdict::Applied, Ok(true)),
+            Ok(Ending::Verified(at)) => {
+                self.verified.extend(self.context.trace.then_some(at));
+                (Verdict::Applied, Ok(true))
+            }
+            Ok(Ending::Refused(reason)) => (Verdict::Skipped(reason), Err(Stop::Test)),
+            Ok(Ending::NoMatch) => {
+                if self.context.lint {
+                    self.executor.diagnostics.push(self.no_match(op, Severity::Warning));
+                }
+                let wanted = op.search.map(preview).unwrap_or_default();
+                (Verdict::Skipped(format!("`search` found no match for {wanted}")), Ok(false))
+            }
+            Err(error) => (Verdict::Failed(error.message.clone()), Err(Stop::Error(error))),
+        };
+        self.applied += usize::from(result.is_ok() && self.executor.journal.len() > before);
+        self.trace(&op.spot, (op.name(), op.path), verdict, indexed);
+        result
+    }
+
+    fn no_match(&self, op: &Op<'_>, severity: Severity) -> Diagnostic {
+        let (text, target) = (op.subject().1, self.context.target);
+        let message = format!("`search` matches nothing at `{text}` in {target}, so this `{}` does nothing", op.name());
+        let diagnostic = Diagnostic::new(severity, code::SEARCH_NO_MATCH, message).at(op.spot.child("search").place());
+        match resolve(self.executor.journal.root, text, Goal::Existing, &self.context.rules.patch) {
+            Ok((_, array)) => diagnostic.with_label(format!("the array is {}", preview(array))),
+            Err(_) => diagnostic,
+        }
+    }
+
+    /// The elements that an operation names by number, and that no test has made sure of.
+    fn indexed(&self, op: &Op<'_>) -> Vec<Pointer> {
+        let text = op.subject().1;
+        let at = match resolve(self.executor.journal.root, text, Goal::Existing, &self.context.rules.patch) {
+            _ if op.kind == Kind::Test => return Vec::new(),
+            Ok((at, _)) => at,
+            Err(Miss::Absent { parent, segment }) => match segment.parse::<usize>() {
+                Ok(index) => parent.child(index),
+                Err(_) => parent,
+            },
+            Err(Miss::Malformed(_)) => return Vec::new(),
+        };
+        // An insertion names a gap, not an element.
+        let end = at.len()
+            - usize::from(op.kind == Kind::Add && op.search.is_none() && text == at.to_string() && !at.is_empty());
+        let elements = (1..=end).map(|length| &at[..length]).filter(|way| matches!(way.last(), Some(Step::Index(_))));
+        elements.filter(|way| !self.verified.iter().any(|place| place.starts_with(way))).map(Pointer::from).collect()
+    }
+
+    fn trace(&mut self, spot: &Spot, (name, path): (&str, &str), verdict: Verdict, indexed: Vec<Pointer>) {
+        if self.context.trace {
+            let mut edits = self.executor.journal.take_edits();
+            edits.retain(|_| verdict == Verdict::Applied);
+            let (site, name, path) = (Site::Json(spot.clone()), name.to_owned(), path.to_owned());
+            self.operations.push(Operation { site, name, path, verdict, edits, indexed });
+        }
+    }
+}
