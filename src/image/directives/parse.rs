@@ -1,0 +1,225 @@
+//! Turns the text of one directive into a [`Directive`].
+
+use super::Directive;
+use super::layers::Blend;
+use super::scale::Sampling;
+use crate::diagnostic::{Diagnostic, code};
+use crate::image::{Pixel, colour};
+use crate::rules::ImageRules;
+use crate::text::{nearest, shorten};
+
+/// Each directive, with the arguments that a hint shows for it.
+const COMMON: &[(&str, &str)] = &[
+    ("hueshift", "=DEGREES"),
+    ("saturation", "=PERCENT"),
+    ("brightness", "=PERCENT"),
+    ("fade", "=COLOUR;AMOUNT"),
+    ("scanlines", "=COLOUR;AMOUNT;COLOUR;AMOUNT"),
+    ("setcolor", "=COLOUR"),
+    ("multiply", "=COLOUR"),
+    ("replace", ";OLD=NEW;OLD=NEW..."),
+    ("addmask", "=IMAGES[;X[;Y]]"),
+    ("submask", "=IMAGES[;X[;Y]]"),
+    ("blendmult", "=IMAGES[;X[;Y]]"),
+    ("blendscreen", "=IMAGES[;X[;Y]]"),
+    ("border", "=WIDTH;COLOUR[;COLOUR]"),
+    ("outline", "=WIDTH;COLOUR[;COLOUR]"),
+    ("scale", "=FACTOR[;FACTOR]"),
+    ("scalenearest", "=FACTOR[;FACTOR]"),
+    ("scalebilinear", "=FACTOR[;FACTOR]"),
+    ("scalebicubic", "=FACTOR[;FACTOR]"),
+    ("crop", "=LEFT;BOTTOM;RIGHT;TOP"),
+    ("flipx", ""),
+    ("flipy", ""),
+    ("flipxy", ""),
+];
+const EXTRA: &[(&str, &str)] = &[
+    ("setpixel", "=X;Y;COLOUR"),
+    ("blendpixel", "=X;Y;COLOUR"),
+    ("copyinto", "=IMAGE[;X[;Y]]"),
+    ("drawinto", "=IMAGE[;X[;Y]]"),
+];
+
+/// Why some text is not a directive. An engine may skip some kinds and fail on others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fault<'a> {
+    Unknown,
+    MissingArgument,
+    /// An argument, and what it should have been.
+    BadArgument(&'a str, &'static str),
+    /// An argument that the engine accepts, only to make undefined pixels of it.
+    NotFinite(&'a str),
+}
+
+impl Fault<'_> {
+    pub(super) fn describe(self, text: &str) -> Diagnostic {
+        let name = parts(text).next().unwrap_or_default();
+        let known = || COMMON.iter().chain(EXTRA);
+        let usage = known().find(|(known, _)| *known == name).map(|(_, usage)| usage);
+        let fault = match self {
+            Self::Unknown => {
+                let error = Diagnostic::error(
+                    code::DIRECTIVE_INVALID,
+                    format!("there is no directive `{}`", shorten(name, 60)),
+                );
+                return match usage {
+                    Some(_) => error.with_hint(format!("only xStarbound has `{name}`")),
+                    None => error.suggesting(nearest(name, known().map(|(name, _)| *name))),
+                };
+            }
+            Self::MissingArgument if name.is_empty() => "has no name".to_owned(),
+            Self::MissingArgument => "has too few arguments".to_owned(),
+            Self::BadArgument(found, wanted) => format!("has `{}` where it needs {wanted}", shorten(found, 30)),
+            Self::NotFinite(found) => format!("has `{}` where it needs a finite number", shorten(found, 30)),
+        };
+        let error = Diagnostic::error(code::DIRECTIVE_INVALID, format!("`?{}` {fault}", shorten(text, 60)));
+        match usage {
+            Some(usage) => error.with_hint(format!("the form is `?{name}{usage}`")),
+            None => error,
+        }
+    }
+}
+
+fn parts(text: &str) -> impl Iterator<Item = &str> {
+    text.split(['=', ';']).filter(|part| !part.is_empty())
+}
+
+/// `text` has no `?`.
+pub(super) fn parse<'a>(text: &'a str, rules: &ImageRules) -> Result<Directive<'a>, Fault<'a>> {
+    let extra = rules.extra_directives;
+    let mut parts = parts(text);
+    let name = parts.next().ok_or(Fault::MissingArgument)?;
+    let drops_skip = extra && name.starts_with("scale");
+    let parts: Vec<_> = parts.filter(|part| !(drops_skip && *part == "skip")).collect();
+    let given = Arguments { parts: &parts, extra };
+
+    let layers = |blend| {
+        let paths = given.text(0)?.split('+').filter(|path| !path.is_empty()).collect();
+        Ok(Directive::Layers { blend, paths, offset: given.offset()? })
+    };
+    let scale = |sampling| {
+        let across = given.number(0)?;
+        Ok(Directive::Scale { sampling, factors: [across, given.or(1, Arguments::number, across)?] })
+    };
+    let fade = |first| Ok((given.colour(first)?, given.number(first + 1)?));
+    let edge = |index| given.number(index).map(|edge| i64::from(edge as i32));
+    Ok(match name {
+        "hueshift" => Directive::HueShift(given.number(0)?),
+        "saturation" => Directive::Saturation(given.number(0)?),
+        "brightness" => Directive::Brightness(given.number(0)?),
+        "fade" => Directive::Fade([fade(0)?; 2]),
+        "scanlines" => Directive::Fade([fade(0)?, fade(2)?]),
+        "setcolor" => Directive::SetColour(given.colour(0)?),
+        "multiply" => Directive::Multiply(given.colour(0)?),
+        "replace" => {
+            let pairs = (0..parts.len() / 2).map(|pair| Ok((given.colour(2 * pair)?, given.colour(2 * pair + 1)?)));
+            Directive::Replace(pairs.collect::<Result<_, _>>()?)
+        }
+        "addmask" => layers(Blend::AddMask)?,
+        "submask" => layers(Blend::SubMask)?,
+        "blendmult" => layers(Blend::Multiply)?,
+        "blendscreen" => layers(Blend::Screen)?,
+        "border" | "outline" => {
+            let (width, inner) = (given.width(0)?, given.colour(1)?);
+            let colours = [inner, given.or(2, Arguments::colour, inner)?];
+            Directive::Border { width, colours, hollow: name == "outline" }
+        }
+        "scalenearest" => scale(Sampling::Nearest)?,
+        "scale" | "scalebilinear" => scale(Sampling::Bilinear)?,
+        "scalebicubic" => scale(Sampling::Bicubic)?,
+        "crop" => Directive::Crop([edge(0)?, edge(1)?, edge(2)?, edge(3)?]),
+        "flipx" | "flipy" | "flipxy" => Directive::Flip { x: name != "flipy", y: name != "flipx" },
+        "setpixel" | "blendpixel" if extra => Directive::Dot {
+            at: [given.integer(0)?, given.integer(1)?],
+            colour: given.colour(2)?,
+            blends: name == "blendpixel",
+        },
+        "copyinto" | "drawinto" if extra => {
+            Directive::Paste { path: given.text(0)?, at: given.offset()?, blends: name == "drawinto" }
+        }
+        _ => return Err(Fault::Unknown),
+    })
+}
+
+struct Arguments<'a, 'list> {
+    parts: &'list [&'a str],
+    /// Numbers are read as xStarbound reads them.
+    extra: bool,
+}
+
+impl<'a> Arguments<'a, '_> {
+    fn text(&self, index: usize) -> Result<&'a str, Fault<'a>> {
+        self.parts.get(index).copied().ok_or(Fault::MissingArgument)
+    }
+
+    fn or<T>(&self, index: usize, read: fn(&Self, usize) -> Result<T, Fault<'a>>, default: T) -> Result<T, Fault<'a>> {
+        if index < self.parts.len() { read(self, index) } else { Ok(default) }
+    }
+
+    fn colour(&self, index: usize) -> Result<Pixel, Fault<'a>> {
+        let text = self.text(index)?;
+        colour::from_hex(text).ok_or(Fault::BadArgument(text, "a colour of 3, 4, 6 or 8 hex digits with no `#`"))
+    }
+
+    fn decimal<T: std::str::FromStr>(&self, index: usize, wanted: &'static str) -> Result<T, Fault<'a>> {
+        let text = self.text(index)?;
+        if text.starts_with('+') && !self.extra {
+            return Err(Fault::BadArgument(text, "a number with no `+`"));
+        }
+        text.parse().map_err(|_| Fault::BadArgument(text, wanted))
+    }
+
+    fn number(&self, index: usize) -> Result<f32, Fault<'a>> {
+        let number: f32 = self.decimal(index, "a number")?;
+        if number.is_finite() { Ok(number) } else { Err(Fault::NotFinite(self.text(index)?)) }
+    }
+
+    fn integer(&self, index: usize) -> Result<i64, Fault<'a>> {
+        self.decimal::<i32>(index, "a whole number").map(i64::from)
+    }
+
+    fn width(&self, index: usize) -> Result<u32, Fault<'a>> {
+        self.decimal(index, "a whole number that is not negative")
+    }
+
+    /// The optional x and y after an image argument.
+    fn offset(&self) -> Result<[i64; 2], Fault<'a>> {
+        Ok([self.or(1, Self::integer, 0)?, self.or(2, Self::integer, 0)?])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::image::testing::{OPEN, X};
+
+    #[test]
+    fn separators_are_alike_and_surplus_is_ignored() {
+        let read = |text| parse(text, &X.rules().image);
+        assert_eq!(read("crop;1.9=-0.5;;3e0==+1;x"), Ok(Directive::Crop([1, 0, 3, 1])));
+        assert_eq!(read("replace;0000=fff;oddment"), Ok(Directive::Replace(vec![([0; 4], [255; 4])])));
+        assert_eq!(read("scale=skip;.5"), Ok(Directive::Scale { sampling: Sampling::Bilinear, factors: [0.5; 2] }));
+    }
+
+    #[test]
+    fn every_listed_name_is_known() {
+        for (name, _) in COMMON.iter().chain(EXTRA) {
+            assert_ne!(parse(name, &X.rules().image), Err(Fault::Unknown), "{name}");
+        }
+    }
+
+    #[test]
+    fn faults_say_what_was_expected() {
+        for (text, message, hint) in [
+            ("FLIPX", "there is no directive `FLIPX`", "did you mean `flipx`?"),
+            ("setpixel", "there is no directive `setpixel`", "only xStarbound has `setpixel`"),
+            ("fade=fff", "`?fade=fff` has too few arguments", "the form is `?fade=COLOUR;AMOUNT`"),
+            ("hueshift= 3", "`?hueshift= 3` has ` 3` where it needs a number", "the form is `?hueshift=DEGREES`"),
+            ("scale=+2", "`?scale=+2` has `+2` where it needs a number with no `+`", "`?scale=FACTOR[;FACTOR]`"),
+        ] {
+            let error = parse(text, &OPEN.rules().image).unwrap_err().describe(text);
+            assert_eq!(error.message, message);
+            assert!(error.hint.as_ref().unwrap().ends_with(hint), "{text}");
+        }
+    }
+}
