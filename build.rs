@@ -42,6 +42,8 @@ fn main() -> Result<()> {
     for define in DEFINES {
         common.define(define, None);
     }
+    // `table.sort` would otherwise pick pivots by the clock, and order equal elements differently on each run.
+    common.define("l_randomizePivot()", "0u");
     common.clone().files(sources(&pluto)?).try_compile("pluto")?;
     common.files(sources(&pluto.join("vendor/Soup/soup"))?).try_compile("soup")?;
     Ok(())

@@ -4,8 +4,12 @@ mod diagnostic;
 mod dialect;
 mod image;
 mod json;
+mod lua;
+mod order;
 mod path;
+mod project;
 mod rules;
+mod source;
 mod text;
 
 pub use diagnostic::{Details, Diagnostic, Excerpt, Severity};

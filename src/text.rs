@@ -108,6 +108,11 @@ pub(crate) fn decode(bytes: Vec<u8>) -> (String, Option<Foreign>) {
     if let Some((text, foreign)) = decode_wide(&bytes) {
         return (text, Some(foreign));
     }
+    decode_narrow(bytes)
+}
+
+/// Decodes UTF-8, taking any other byte as Windows-1252.
+pub(crate) fn decode_narrow(bytes: Vec<u8>) -> (String, Option<Foreign>) {
     let bytes = match String::from_utf8(bytes) {
         Ok(text) => return (text, None),
         Err(error) => error.into_bytes(),
@@ -146,6 +151,15 @@ pub fn printable(text: &str) -> Cow<'_, str> {
         }
     }
     Cow::Owned(safe)
+}
+
+/// Removes the games' colour codes, which run from `^` to `;`. With `carets`, a code may hold another `^`.
+pub(crate) fn strip_escape_codes(text: &str, carets: bool) -> String {
+    let strip = |piece| match str::strip_suffix(piece, ';') {
+        Some(body) => if carets { body.find('^') } else { body.rfind('^') }.map_or(piece, |start| &body[..start]),
+        None => piece,
+    };
+    text.split_inclusive(';').map(strip).collect()
 }
 
 /// At most `limit` characters of `text`, with `...` if some were cut.

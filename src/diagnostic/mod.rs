@@ -137,6 +137,18 @@ impl Diagnostic {
             .in_file(&Origin::file(file.to_string()))
     }
 
+    /// A warning that the `game` does one thing where xStarbound's `manual` says another.
+    pub(crate) fn surprise(game: &str, manual: &str, hint: &str) -> Self {
+        Self::warning(code::MANUAL_DIFFERS, game)
+            .with_note(format!("xStarbound's manual says {manual}"))
+            .with_hint(hint)
+    }
+
+    /// Turns the game's refusal of a file into a warning that it was read anyway.
+    pub(crate) fn repaired(self) -> Self {
+        self.with_severity(Severity::Warning).with_note("patchbound read it anyway; `--strict` gives the game's result")
+    }
+
     pub(crate) fn is(&self, code: Code) -> bool {
         self.code == code.0
     }
@@ -158,6 +170,11 @@ impl Diagnostic {
         this.0.column = place.column;
         this.0.excerpt = place.excerpt;
         this
+    }
+
+    /// Names the mod at fault, for a file that was read before its mod had a name.
+    pub(crate) fn blame(&mut self, source: &str) {
+        self.0.source = Some(source.to_owned());
     }
 
     /// Names the asset, unless an inner step already has.

@@ -8,7 +8,7 @@ use super::grammar::Tolerance;
 use super::outline::Outline;
 use super::parse::{Flaw, Parser};
 use super::{Grammar, Pointer, Step, pretty};
-use crate::diagnostic::{Diagnostic, Place, Severity, code};
+use crate::diagnostic::{Diagnostic, Place, code};
 use crate::text::{self, MAX_TEXT_BYTES, Origin, TextFile};
 
 #[derive(Debug)]
@@ -33,28 +33,26 @@ impl Document {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self, Diagnostic> {
         if bytes.len() > MAX_TEXT_BYTES {
-            return Err(Diagnostic::too_large(&origin));
+            return Err(Diagnostic::too_large(&origin, MAX_TEXT_BYTES));
         }
         let (text, foreign) = text::decode(bytes);
         let file = TextFile::new(origin, text);
         if let Some(foreign) = foreign {
-            let refused = grammar.foreign_text == Tolerance::Refuse;
-            let diagnostic = Diagnostic::encoding(&file, foreign, refused);
-            if refused {
+            let diagnostic = Diagnostic::encoding(&file, foreign);
+            if grammar.foreign_text == Tolerance::Refuse {
                 return Err(diagnostic);
             }
-            warnings.push(diagnostic);
+            warnings.push(diagnostic.repaired());
         }
         let mut parser = Parser::new(&file.text, grammar);
         let parsed = parser.document();
-        let describe = |flaw: Flaw, severity, lead: &str| {
-            let diagnostic = Diagnostic::new(severity, flaw.code, format!("{lead}{}", flaw.message));
+        let describe = |flaw: Flaw, lead: &str| {
+            let diagnostic = Diagnostic::error(flaw.code, format!("{lead}{}", flaw.message));
             flaw.hint.into_iter().fold(diagnostic.at(Place::span(&file, flaw.span)), Diagnostic::with_hint)
         };
-        let value = parsed.map_err(|flaw| describe(*flaw, Severity::Error, ""))?;
+        let value = parsed.map_err(|flaw| describe(*flaw, ""))?;
         for repair in parser.repairs {
-            let warning = describe(repair, Severity::Warning, "the game refuses this file because of ");
-            warnings.push(warning.with_note("patchbound read it anyway; `--strict` gives the game's result"));
+            warnings.push(describe(repair, "the game refuses this file because of ").repaired());
         }
         Ok(Self { value, spot: Spot::root(file) })
     }
@@ -116,25 +114,18 @@ impl Spot {
 }
 
 impl Diagnostic {
-    /// A JSON file or script over the size limit.
-    pub(crate) fn too_large(origin: &Origin) -> Self {
-        let message =
-            format!("the file is larger than the limit of {} MiB for one JSON file or script", MAX_TEXT_BYTES >> 20);
+    /// A file of more than `limit` bytes.
+    pub(crate) fn too_large(origin: &Origin, limit: usize) -> Self {
+        let message = format!("the file is larger than the limit of {} MiB for reading it whole", limit >> 20);
         Self::error(code::LIMIT_EXCEEDED, message).in_file(origin)
     }
 
-    /// A file that is not UTF-8: an error if it is `refused`, otherwise a warning.
-    pub(crate) fn encoding(file: &TextFile, foreign: text::Foreign, refused: bool) -> Self {
+    /// A file that is not UTF-8.
+    pub(crate) fn encoding(file: &TextFile, foreign: text::Foreign) -> Self {
         let message = format!("the game refuses this file because it is in {}, not UTF-8", foreign.name());
-        let diagnostic = Self::error(code::ENCODING, message)
+        Self::error(code::ENCODING, message)
             .at(Place::span(file, foreign.offset()..foreign.offset() + 1))
-            .with_hint("save it as UTF-8");
-        if refused {
-            return diagnostic;
-        }
-        diagnostic
-            .with_severity(Severity::Warning)
-            .with_note("patchbound read it anyway; `--strict` gives the game's result")
+            .with_hint("save it as UTF-8")
     }
 }
 

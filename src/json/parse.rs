@@ -27,6 +27,23 @@ pub(crate) fn parse_text(text: &str, grammar: Grammar) -> Result<Value, String> 
     parsed.map_err(|flaw| format!("{} at byte {}", flaw.message, flaw.span.start + 1))
 }
 
+/// Parses items separated by blanks into an array. A word that is no JSON value is a string.
+pub(crate) fn parse_sequence(text: &str, grammar: Grammar) -> Result<Value, String> {
+    let (mut items, mut rest) = (Vec::new(), text.trim_ascii_start());
+    while !rest.is_empty() {
+        let mut parser = Parser::new(rest, grammar);
+        let (item, length) = if rest.starts_with(['{', '[', '"', '-']) {
+            (parser.value(1).map_err(|flaw| flaw.message)?, parser.at)
+        } else {
+            let word = rest.split_ascii_whitespace().next().unwrap_or(rest);
+            (parse_text(word, grammar).ok().filter(|_| !word.contains('/')).unwrap_or_else(|| word.into()), word.len())
+        };
+        items.push(item);
+        rest = rest[length..].trim_ascii_start();
+    }
+    Ok(Value::Array(items))
+}
+
 pub(super) struct Parser<'a> {
     text: &'a str,
     pub(super) at: usize,

@@ -1,6 +1,6 @@
 //! Warnings for the places where xStarbound's manual promises another result than the engine gives.
 
-use crate::diagnostic::{Diagnostic, code};
+use crate::diagnostic::Diagnostic;
 use crate::json::Spot;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,9 +75,6 @@ impl Topic {
                 "use `copy` and `remove`, each with the `search`",
             ),
         };
-        Diagnostic::warning(code::MANUAL_DIFFERS, game)
-            .at(spot.place())
-            .with_note(format!("xStarbound's manual says {manual}"))
-            .with_hint(hint)
+        Diagnostic::surprise(game, manual, hint).at(spot.place())
     }
 }

@@ -1,0 +1,171 @@
+//! The `assets` table: reading and changing what is loaded.
+
+use std::sync::Arc;
+
+use mlua::Value;
+use serde_json::json;
+
+use super::bytes::ByteArray;
+use super::image::Picture;
+use crate::diagnostic::{Diagnostic, code};
+use crate::json::{Style, query, write};
+use crate::lua::call::{BOTH, Binding, Call, OPEN, Reply, X};
+use crate::lua::state::Surprise;
+use crate::lua::{Content, SourceList};
+use crate::path::{AssetPath, Reference, has_prefix, has_suffix};
+use crate::rules::Api;
+
+pub(super) const READING: &[Binding] = &[
+    ("json", BOTH, json),
+    ("bytes", BOTH, |call| call.give_bytes(&call.host()?.bytes(&path(call)?)?)),
+    ("exists", BOTH, exists),
+    ("byExtension", BOTH, by_extension),
+    ("scan", BOTH, scan),
+    ("frames", BOTH, frames),
+    ("origin", BOTH, origin),
+    ("source", X, origin),
+    ("patches", X, patches),
+    ("patchSources", X, patches),
+    ("sources", X, |call| call.give_list(&call.host()?.sources(SourceList::All))),
+    ("sourcePaths", X, source_files),
+    ("sourcePaths", OPEN, source_paths),
+    ("sourceMetadata", BOTH, source_metadata),
+];
+
+/// For load scripts only.
+pub(super) const CHANGING: &[Binding] = &[
+    ("add", BOTH, add),
+    ("patch", BOTH, patch),
+    ("erase", BOTH, erase),
+    ("loadedSources", X, |call| call.give_list(&call.host()?.sources(SourceList::Loaded))),
+];
+
+pub(super) fn path(call: &Call<'_>) -> Reply<AssetPath> {
+    Ok(Reference::plain(&call.text(0)?)?)
+}
+
+fn json(call: &Call<'_>) -> Reply {
+    let (text, host) = (call.text(0)?, call.host()?);
+    let reference = Reference::without_directives(&text)?;
+    let whole = host.json(&reference.path)?;
+    let value = query::find(&whole, reference.sub).map_err(|miss| {
+        let error = Diagnostic::error(code::ASSET_MISSING, format!("cannot read `{text}`: {}", String::from(miss)));
+        host.report(call.state.here(call.lua, error.clone()));
+        error
+    })?;
+    call.give_json(value)
+}
+
+fn exists(call: &Call<'_>) -> Reply {
+    let nil = call.argument(0).is_nil() && call.state.rules.lua.api == Api::X;
+    call.give(!nil && call.host()?.exists(&call.text(0)?))
+}
+
+fn by_extension(call: &Call<'_>) -> Reply {
+    let text = call.text(0)?;
+    let wanted = text.strip_prefix('.').unwrap_or(&text);
+    call.give_list(&call.host()?.list(&|path| path.extension().eq_ignore_ascii_case(wanted)))
+}
+
+fn scan(call: &Call<'_>) -> Reply {
+    let (prefix, suffix) = match (call.optional(0, Call::text)?, call.optional(1, Call::text)?) {
+        (prefix, Some(suffix)) => (prefix.unwrap_or_default(), suffix),
+        (suffix, None) => (String::new(), suffix.unwrap_or_default()),
+    };
+    call.give_list(&call.host()?.list(&|path| has_prefix(path.as_str(), &prefix) && has_suffix(path.as_str(), &suffix)))
+}
+
+fn frames(call: &Call<'_>) -> Reply {
+    let (path, host) = (path(call)?, call.host()?);
+    let Some(frames) = host.frames(&path)? else { return Ok(Value::Nil) };
+    if !host.exists(path.as_str()) || !path.is_png() {
+        call.surprise(&Surprise {
+            game: "`assets.frames` finds a frames file although there is no such picture",
+            manual: "that the result is nil",
+            hint: "test `assets.exists` first",
+        });
+    }
+    call.give_json(&frames)
+}
+
+fn origin(call: &Call<'_>) -> Reply {
+    let (path, host) = (call.text(0)?, call.host()?);
+    let origin = host.origin(&path);
+    if origin.is_none() && host.exists(&path) {
+        call.surprise(&Surprise {
+            game: "a file that these scripts added has no origin until they end",
+            manual: "that it has one at once",
+            hint: "use `assets.exists` to see whether the file is there",
+        });
+    }
+    call.give(origin)
+}
+
+fn patches(call: &Call<'_>) -> Reply {
+    let patches = call.host()?.patches(&call.text(0)?);
+    let describe = |(source, path): (Option<String>, AssetPath)| match call.flag(1) {
+        true => json!([source, path.as_str()]),
+        false => json!(path.as_str()),
+    };
+    patches.map_or(Ok(Value::Nil), |patches| call.give_json(&patches.into_iter().map(describe).collect()))
+}
+
+fn source_files(call: &Call<'_>) -> Reply {
+    call.host()?.source_files(&call.text(0)?).map_or(Ok(Value::Nil), |files| call.give_list(&files))
+}
+
+fn source_paths(call: &Call<'_>) -> Reply {
+    let host = call.host()?;
+    let sources = host.sources(SourceList::All);
+    if !call.flag(0) {
+        return call.give_list(&sources);
+    }
+    let table = call.lua.create_table()?;
+    for source in sources {
+        let Some(metadata) = host.source_metadata(&source, true) else {
+            return call.refuse(format_args!("cannot give the metadata of {source}, which is not loaded yet"));
+        };
+        table.raw_set(source, call.give_json(&metadata)?)?;
+    }
+    call.give(table)
+}
+
+fn source_metadata(call: &Call<'_>) -> Reply {
+    let metadata = call.host()?.source_metadata(&call.text(0)?, call.scope.group.is_some());
+    call.give_json(&metadata.unwrap_or_default())
+}
+
+/// Refuses a function that was kept beyond its group, where the game would crash or lose the change.
+fn check_group(call: &Call<'_>) -> Reply<()> {
+    match call.scope.group == call.state.group.get() {
+        true => Ok(()),
+        false => call.refuse("belongs to load scripts that have ended; use the running script's own `assets`"),
+    }
+}
+
+fn add(call: &Call<'_>) -> Reply {
+    check_group(call)?;
+    let path = path(call)?;
+    let content = if let Some(string) = call.as_string(call.argument(1))? {
+        Content::Bytes(Arc::new(string.as_bytes().to_vec()))
+    } else if let Some(picture) = call.object::<Picture>(1) {
+        Content::Image(picture.image())
+    } else if let Some(array) = call.object::<ByteArray>(1) {
+        Content::Bytes(array.bytes())
+    } else {
+        Content::Bytes(Arc::new(write(&call.json(1)?, Style::COMPACT).into()))
+    };
+    call.host()?.add(path, content)?;
+    call.charge(0).map(|_| Value::Nil)
+}
+
+fn patch(call: &Call<'_>) -> Reply {
+    check_group(call)?;
+    let attached = call.host()?.patch(&call.text(0)?, &call.text(1)?)?;
+    call.charge(0).map(|_| Value::Boolean(attached))
+}
+
+fn erase(call: &Call<'_>) -> Reply {
+    check_group(call)?;
+    call.give(call.host()?.erase(&call.text(0)?)?)
+}

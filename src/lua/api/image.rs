@@ -1,0 +1,176 @@
+//! Image, and the functions of `assets` that make one.
+
+use std::sync::Arc;
+
+use mlua::Value;
+
+use super::echo::Echo;
+use crate::diagnostic::{Diagnostic, code};
+use crate::image::{Image, Pixel, colour};
+use crate::lua::call::{BOTH, Binding, Call, Reply, X};
+use crate::lua::limits::Charge;
+use crate::lua::state::Surprise;
+use crate::text::shorten;
+
+pub(super) const FUNCTIONS: &[Binding] = &[("image", BOTH, load), ("newImage", X, new)];
+
+pub(super) const METHODS: &[Binding] = &[
+    ("size", BOTH, |call| own(call).and_then(|image| call.give([image.width(), image.height()]))),
+    ("get", BOTH, get),
+    ("getHex", X, |call| call.give(colour::to_hex(pixel(call)?))),
+    ("set", BOTH, |call| set(call, colour(call)?)),
+    ("setHex", X, set_hex),
+    ("copyInto", BOTH, |call| paste(call, Image::copy_into)),
+    ("drawInto", BOTH, |call| paste(call, Image::draw_into)),
+    ("subImage", BOTH, sub_image),
+    ("process", BOTH, process),
+    ("copy", X, copy),
+];
+
+/// An Image as scripts hold it. Copies share their pixels until one is changed.
+pub(in crate::lua) struct Picture {
+    image: Arc<Image>,
+    echo: Echo,
+    _charge: Charge,
+}
+
+impl Picture {
+    pub(in crate::lua) fn new(image: Arc<Image>, charge: Charge) -> Self {
+        Self { image, echo: Echo::default(), _charge: charge }
+    }
+
+    pub(in crate::lua) fn image(&self) -> Arc<Image> {
+        Arc::clone(&self.image)
+    }
+}
+
+fn give(call: &Call<'_>, image: impl Into<Arc<Image>>, echo: Echo) -> Reply {
+    let image = image.into();
+    call.give_object(Picture { _charge: call.charge(image.byte_size())?, image, echo })
+}
+
+fn own(call: &Call<'_>) -> Reply<Arc<Image>> {
+    Ok(call.receiver::<Picture>()?.image())
+}
+
+fn load(call: &Call<'_>) -> Reply {
+    let mut image = call.host()?.image(&call.text(0)?)?;
+    if !image.has_alpha() {
+        Arc::make_mut(&mut image).add_alpha();
+    }
+    give(call, image, Echo::default())
+}
+
+fn new(call: &Call<'_>) -> Reply {
+    let [width, height] = call.pair(0, Call::as_integer)?;
+    give(call, Image::new(width, height)?, Echo::default())
+}
+
+fn pixel(call: &Call<'_>) -> Reply<Pixel> {
+    Ok(own(call)?.get(call.integer(1)?, call.integer(2)?)?)
+}
+
+fn get(call: &Call<'_>) -> Reply {
+    match pixel(call)? {
+        [r, g, b, 255] => call.give([r, g, b]),
+        translucent => call.give(translucent),
+    }
+}
+
+/// Argument 3 as a colour.
+fn colour(call: &Call<'_>) -> Reply<Pixel> {
+    match call.argument(3) {
+        Value::String(text) => return Ok(colour::from_text(&text.to_string_lossy())?),
+        Value::Table(table) => {
+            let channel = |index: i64| call.as_integer(&table.raw_get(index).ok()?).map(|integer| integer as u8);
+            if let [Some(r), Some(g), Some(b)] = [1, 2, 3].map(channel) {
+                return Ok([r, g, b, channel(4).unwrap_or(255)]);
+            }
+        }
+        _ => {}
+    }
+    call.mismatch(3, "a colour such as `{255, 0, 0}`, `\"#ff0000\"` or `\"red\"`")
+}
+
+/// Edits the receiver, and gives what the engine gives after an edit.
+fn change(call: &Call<'_>, edit: impl FnOnce(&mut Image) -> Result<(), Diagnostic>) -> Reply {
+    let mut picture = call.receiver::<Picture>()?;
+    picture.echo.check(call);
+    edit(Arc::make_mut(&mut picture.image))?;
+    // Without this shortcut, every `set` in a loop would copy the whole picture.
+    if !call.wanted || !call.state.rules.image.edits_return_copy {
+        return Ok(Value::Nil);
+    }
+    let image = picture.image();
+    drop(picture);
+    give(call, image, Echo::new(call))
+}
+
+fn lost_alpha(call: &Call<'_>) {
+    call.surprise(&Surprise {
+        game: "this picture has no alpha channel, so the alpha written to it is lost",
+        manual: "that alpha is set",
+        hint: "save the PNG with alpha, or `copyInto` a picture from `assets.newImage` and return that",
+    });
+}
+
+fn set(call: &Call<'_>, pixel: Pixel) -> Reply {
+    let (x, y) = (call.integer(1)?, call.integer(2)?);
+    if pixel[3] != 255 && !own(call)?.has_alpha() {
+        lost_alpha(call);
+    }
+    change(call, |image| image.set(x, y, pixel))
+}
+
+fn set_hex(call: &Call<'_>) -> Reply {
+    let text = call.text(3)?;
+    let invalid = || Diagnostic::error(code::SCRIPT_ERROR, format!("`{}` is no hex colour", shorten(&text, 40)));
+    set(call, colour::from_hex(&text).ok_or_else(|| invalid().with_hint(colour::HEX_HINT))?)
+}
+
+fn paste(call: &Call<'_>, paste: fn(&mut Image, i64, i64, &Image)) -> Reply {
+    let [x, y] = call.pair(1, Call::as_integer)?;
+    let Some(other) = call.object::<Picture>(2).map(|other| other.image()) else { return call.mismatch(2, "an Image") };
+    if call.state.rules.warn_of_manual && other.has_alpha() && !own(call)?.has_alpha() {
+        let (mut without, mut with) = (Image::clone(&*own(call)?), Image::clone(&*own(call)?));
+        with.add_alpha();
+        [&mut without, &mut with].into_iter().for_each(|image| paste(image, x, y, &other));
+        without.add_alpha();
+        if with != without {
+            lost_alpha(call);
+        }
+    }
+    change(call, |image| {
+        paste(image, x, y, &other);
+        Ok(())
+    })
+}
+
+fn sub_image(call: &Call<'_>) -> Reply {
+    let (corner, size) = (call.pair(1, Call::as_integer)?, call.pair(2, Call::as_integer)?);
+    give(call, own(call)?.sub_image(corner, size, call.state.rules)?, Echo::default())
+}
+
+fn process(call: &Call<'_>) -> Reply {
+    let before = own(call)?;
+    let after = call.host()?.process(Image::clone(&before), &call.text(1)?)?;
+    if !call.wanted && after != *before {
+        call.surprise(&Surprise {
+            game: "`process` returns a new picture and leaves this one as it is, so this line does nothing",
+            manual: "that it also edits in place",
+            hint: "keep the result: `image = image:process(...)`",
+        });
+    }
+    give(call, after, Echo::default())
+}
+
+fn copy(call: &Call<'_>) -> Reply {
+    if call.pair(1, Call::as_integer).is_err() || call.pair(2, Call::as_integer).is_err() {
+        call.surprise(&Surprise {
+            game: "the game raises an error here, because `copy` wants two pairs that it ignores",
+            manual: "that it takes no arguments, and patchbound goes on as if it did",
+            hint: "write `copy({0, 0}, {0, 0})`, or `process(\"\")`",
+        });
+    }
+    give(call, own(call)?, Echo::default())
+}

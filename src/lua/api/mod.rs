@@ -1,0 +1,44 @@
+//! The engines' Lua tables and objects. `scripts/definitions` describes the same names to editors.
+
+mod assets;
+mod bytes;
+mod echo;
+mod generator;
+pub(super) mod image;
+pub(super) mod log;
+mod perlin;
+mod random;
+mod sb;
+mod settings;
+pub(super) mod show;
+
+use std::rc::Rc;
+
+use mlua::{Lua, Table};
+
+use super::call::{Scope, bind, bind_methods};
+use super::state::State;
+
+pub(super) fn register_types(lua: &Lua, state: &Rc<State>) -> mlua::Result<()> {
+    bind_methods::<image::Picture>(lua, state, "Image:", image::METHODS)?;
+    bind_methods::<bytes::ByteArray>(lua, state, "ByteArray:", bytes::METHODS)?;
+    bind_methods::<generator::Generator>(lua, state, "RandomSource:", random::METHODS)?;
+    bind_methods::<perlin::Perlin>(lua, state, "PerlinSource:", perlin::METHODS)
+}
+
+pub(super) fn sb_table(lua: &Lua, state: &Rc<State>) -> mlua::Result<Table> {
+    let table = lua.create_table()?;
+    for bindings in [sb::FUNCTIONS, log::FUNCTIONS, random::FUNCTIONS, perlin::FUNCTIONS] {
+        bind(lua, state, &Scope::default(), (&table, "sb."), bindings)?;
+    }
+    Ok(table)
+}
+
+pub(super) fn assets_table(lua: &Lua, state: &Rc<State>, scope: &Scope) -> mlua::Result<Table> {
+    let table = lua.create_table()?;
+    let changing = if scope.group.is_some() { assets::CHANGING } else { &[] };
+    for bindings in [assets::READING, changing, settings::FUNCTIONS, image::FUNCTIONS, bytes::FUNCTIONS] {
+        bind(lua, state, scope, (&table, "assets."), bindings)?;
+    }
+    Ok(table)
+}

@@ -1,0 +1,135 @@
+//! From a script's bytes to a function, and from a stack frame back to the script's text.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+use mlua::chunk::ChunkMode;
+use mlua::{Function, Lua, Table};
+
+use super::{Script, native};
+use crate::diagnostic::{Diagnostic, Place, Severity, code};
+use crate::rules::Rules;
+use crate::text::{TextFile, decode_wide};
+
+/// A line of a script.
+#[derive(Clone, Debug)]
+pub(super) struct Line {
+    pub(super) file: Rc<TextFile>,
+    pub(super) number: usize,
+}
+
+impl Line {
+    pub(super) fn place(&self) -> Place {
+        Place::line(&self.file, self.number)
+    }
+}
+
+pub(super) struct Compiler {
+    rules: &'static Rules,
+    strict: bool,
+    /// The text of every script so far, by chunk name.
+    texts: RefCell<HashMap<String, Rc<TextFile>>>,
+}
+
+impl Compiler {
+    pub(super) fn new(rules: &'static Rules, strict: bool) -> Self {
+        Self { rules, strict, texts: RefCell::default() }
+    }
+
+    /// Compiles a script whose globals are `env`. Each repair is given to `warn`.
+    pub(super) fn script(
+        &self,
+        lua: &Lua,
+        script: Script,
+        env: &Table,
+        warn: &dyn Fn(Diagnostic),
+    ) -> Result<Function, Diagnostic> {
+        let Script { origin, bytes } = script;
+        let name = format!("@{}", origin.file.replace('\0', " "));
+        let (bytes, foreign) =
+            decode_wide(&bytes).map_or((bytes, None), |(text, foreign)| (text.into(), Some(foreign)));
+        let file = Rc::new(TextFile::new(origin, String::from_utf8_lossy(&bytes).into_owned()));
+        let source = bytes.strip_prefix("\u{feff}".as_bytes());
+        let flaw = match foreign {
+            Some(foreign) => Some(Diagnostic::encoding(&file, foreign)),
+            None => source.map(|_| {
+                Diagnostic::error(
+                    code::ENCODING,
+                    "the game refuses this script because it starts with a byte-order mark",
+                )
+                .at(Place::line(&file, 1))
+                .with_hint("save it as UTF-8 without a byte-order mark (BOM)")
+            }),
+        };
+        match flaw {
+            Some(flaw) if self.strict => return Err(flaw),
+            Some(flaw) => warn(flaw.repaired()),
+            None => {}
+        }
+        self.texts.borrow_mut().insert(name.clone(), Rc::clone(&file));
+        self.chunk(lua, source.unwrap_or(&bytes), &name, env).map_err(|error| syntax_error(&error, &file))
+    }
+
+    /// Pluto's keywords are tried first. A script that then fails may be plain Lua that uses them as names.
+    pub(super) fn chunk(&self, lua: &Lua, source: &[u8], name: &str, env: &Table) -> mlua::Result<Function> {
+        let attempt = |plain| {
+            native::set_plain(lua, plain);
+            let chunk = lua.load(source).set_name(name).set_mode(ChunkMode::Text);
+            let function = chunk.set_environment(env.clone()).into_function();
+            native::set_plain(lua, false);
+            function
+        };
+        if !self.rules.lua.pluto {
+            return attempt(true);
+        }
+        attempt(false).or_else(|pluto| {
+            let line = |error: &mlua::Error| split_position(&error.to_string()).map(|(line, _)| line);
+            // The reading that got further is the one that the author meant.
+            attempt(true).map_err(|plain| if line(&plain) > line(&pluto) { plain } else { pluto })
+        })
+    }
+
+    /// The line that a stack frame is at, if it belongs to a mod's script.
+    pub(super) fn line_of(&self, frame: &mlua::debug::Debug<'_>) -> Option<Line> {
+        let number = frame.current_line()?;
+        Some(Line { file: self.text(&frame.source().source?)?, number })
+    }
+
+    pub(super) fn text(&self, chunk_name: &str) -> Option<Rc<TextFile>> {
+        self.texts.borrow().get(chunk_name).cloned()
+    }
+}
+
+/// Splits `name:12: text` into the line number and the text.
+pub(super) fn split_position(message: &str) -> Option<(usize, &str)> {
+    message.lines().next()?.match_indices(": ").find_map(|(at, _)| {
+        let (_, digits) = message[..at].rsplit_once(':')?;
+        Some((digits.parse().ok()?, &message[at + 2..]))
+    })
+}
+
+fn syntax_error(error: &mlua::Error, file: &TextFile) -> Diagnostic {
+    let whole = error.to_string();
+    let (place, text) = match split_position(&whole) {
+        Some((line, text)) => (Place::line(file, line.min(file.line_of(file.text.trim_end().len()))), text),
+        None => (Place::file(&file.origin), whole.as_str()),
+    };
+    // Pluto draws an excerpt of its own below the message, and may put a remark in it.
+    let remark = text.lines().skip(1).find_map(|line| Some(line.split_once("^ here: ")?.1));
+    let message = text.lines().next().unwrap_or_default().trim_end_matches('.');
+    let diagnostic =
+        Diagnostic::new(Severity::Error, code::SCRIPT_SYNTAX, format!("syntax error: {message}")).at(place);
+    remark.filter(|remark| !text.starts_with(remark)).into_iter().fold(diagnostic, Diagnostic::with_label)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn positions_survive_drive_letters() {
+        assert_eq!(split_position("syntax error: C:/a.lua:12: x: y\n1:2: z"), Some((12, "x: y\n1:2: z")));
+        assert_eq!(split_position("plain: text"), None);
+    }
+}

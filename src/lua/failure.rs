@@ -1,0 +1,103 @@
+//! From an uncaught Lua error to a diagnostic.
+
+use std::cell::RefCell;
+
+use mlua::Lua;
+
+use super::compile::{Compiler, Line, split_position};
+use crate::diagnostic::{Diagnostic, code};
+use crate::text::shorten;
+
+/// The most stack levels that are searched, and the most that are shown.
+const SEARCHED: usize = 60;
+const SHOWN: usize = 10;
+
+/// Globals that scripts have elsewhere, but not while assets load.
+const WITHHELD: [&str; 12] = [
+    "_G",
+    "load",
+    "loadfile",
+    "dofile",
+    "collectgarbage",
+    "io",
+    "debug",
+    "package",
+    "root",
+    "world",
+    "player",
+    "config",
+];
+
+/// Globals of xStarbound's newer Pluto that ours lacks.
+const GAPS: [&str; 6] = ["buffer", "callonce", "sdiv", "udiv", "smod", "umod"];
+
+struct Frame {
+    line: Line,
+    function: Option<String>,
+}
+
+/// What is known of the error that is on its way up.
+#[derive(Default)]
+pub(super) struct Failure {
+    /// The script frames where it was raised, innermost first.
+    frames: RefCell<Vec<Frame>>,
+    /// The last error that an engine function raised. It has more to say than its text.
+    raised: RefCell<Option<Diagnostic>>,
+}
+
+/// The innermost script line, starting at stack level `level`.
+pub(super) fn current_line(lua: &Lua, compiler: &Compiler, level: usize) -> Option<Line> {
+    (level..SEARCHED).map_while(|level| lua.inspect_stack(level, |frame| compiler.line_of(frame))).flatten().next()
+}
+
+impl Failure {
+    /// Notes the stack. It is the message handler's job, as the stack is gone afterwards.
+    pub(super) fn capture(&self, lua: &Lua, compiler: &Compiler) {
+        let frame = |frame: &mlua::debug::Debug<'_>| {
+            Some(Frame { line: compiler.line_of(frame)?, function: frame.names().name.map(String::from) })
+        };
+        self.frames.replace((0..SEARCHED).map_while(|level| lua.inspect_stack(level, frame)).flatten().collect());
+    }
+
+    pub(super) fn note_raised(&self, diagnostic: Diagnostic) {
+        self.raised.replace(Some(diagnostic));
+    }
+
+    /// Describes the error whose text is `text`, or the `limit` that caused it. It may have no position.
+    pub(super) fn describe(&self, text: &str, limit: Option<Diagnostic>) -> Diagnostic {
+        let frames = self.frames.take();
+        let (line, message) = split_position(text).map_or((None, text), |(line, message)| (Some(line), message));
+        let raised = self.raised.take().filter(|raised| text.ends_with(&raised.message));
+        let mut diagnostic = limit.or(raised).unwrap_or_else(|| plain(message));
+        // `error(message, 2)` blames the caller.
+        let blamed = frames.iter().find(|frame| Some(frame.line.number) == line).or(frames.first());
+        let elsewhere = diagnostic.file.is_some();
+        if let Some(frame) = blamed.filter(|_| !elsewhere) {
+            diagnostic = diagnostic.at(frame.line.place());
+        }
+        if frames.is_empty() {
+            return diagnostic;
+        }
+        let mut traceback = "traceback:".to_owned();
+        for Frame { line, function } in frames.iter().take(SHOWN) {
+            let function = function.as_ref().map(|name| format!(" in `{name}`")).unwrap_or_default();
+            traceback += &format!("\n  {}:{}{function}", line.file.origin.file, line.number);
+        }
+        diagnostic.with_note(traceback + if frames.len() > SHOWN { "\n  ..." } else { "" })
+    }
+}
+
+fn plain(message: &str) -> Diagnostic {
+    let message = message.split("\nstack traceback:").next().unwrap_or_default();
+    let error = Diagnostic::error(code::SCRIPT_ERROR, shorten(message, 2000));
+    let named = |kind: &str| Some(message.split_once(&format!("({kind} '"))?.1.split_once('\'')?.0);
+    match named("global") {
+        Some(name) if WITHHELD.contains(&name) => {
+            error.with_hint(format!("the game gives scripts no `{name}` while it loads assets"))
+        }
+        Some(name) if GAPS.contains(&name) => error.with_hint(format!(
+            "xStarbound has `{name}`, but patchbound runs Pluto 0.10.4, which lacks it; this is a known gap"
+        )),
+        _ => error,
+    }
+}

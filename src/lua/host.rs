@@ -1,0 +1,66 @@
+//! What scripts can ask of the loader.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use crate::diagnostic::Diagnostic;
+use crate::dialect::Dialect;
+use crate::image::Image;
+use crate::path::AssetPath;
+use crate::text::Origin;
+
+/// A script's undecoded text.
+#[derive(Debug)]
+pub(crate) struct Script {
+    pub(crate) origin: Origin,
+    pub(crate) bytes: Vec<u8>,
+}
+
+/// What a script can store as a file.
+#[derive(Clone, Debug)]
+pub(crate) enum Content {
+    Bytes(Arc<Vec<u8>>),
+    Image(Arc<Image>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SourceList {
+    All,
+    Loaded,
+}
+
+/// The loader, as scripts see it. An error becomes a Lua error; the host logs those that the game logs.
+///
+/// A source is named by its path where a script gave the name, and by its number otherwise.
+pub(crate) trait Host {
+    fn report(&self, diagnostic: Diagnostic);
+
+    /// The asset with its patches applied.
+    fn json(&self, path: &AssetPath) -> Result<Rc<Value>, Diagnostic>;
+    fn bytes(&self, path: &AssetPath) -> Result<Arc<Vec<u8>>, Diagnostic>;
+    /// `PATH[:FRAME][?DIRECTIVES]`.
+    fn image(&self, reference: &str) -> Result<Arc<Image>, Diagnostic>;
+    fn process(&self, image: Image, directives: &str) -> Result<Image, Diagnostic>;
+    fn frames(&self, image: &AssetPath) -> Result<Option<Value>, Diagnostic>;
+    /// The text that `require` runs in a script of source `own`.
+    fn module(&self, path: &str, own: usize) -> Result<Script, Diagnostic>;
+    fn apply(&self, dialect: Dialect, base: Value, patch: Value, own: usize) -> Result<Value, Diagnostic>;
+
+    fn exists(&self, path: &str) -> bool;
+    /// The asset paths that pass a test, sorted.
+    fn list(&self, wanted: &dyn Fn(&AssetPath) -> bool) -> Vec<AssetPath>;
+    fn origin(&self, path: &str) -> Option<String>;
+    /// Each patch's source, unless it is the running group's, and path.
+    fn patches(&self, path: &str) -> Option<Vec<(Option<String>, AssetPath)>>;
+    fn sources(&self, which: SourceList) -> Vec<String>;
+    fn source_files(&self, source: &str) -> Option<Vec<AssetPath>>;
+    fn source_metadata(&self, source: &str, from_load_script: bool) -> Option<Value>;
+
+    fn add(&self, path: AssetPath, content: Content) -> Result<(), Diagnostic>;
+    fn patch(&self, path: &str, patch: &str) -> Result<bool, Diagnostic>;
+    fn erase(&self, path: &str) -> Result<bool, Diagnostic>;
+    /// Roughly how many bytes scripts have made the host keep.
+    fn held_bytes(&self) -> usize;
+}

@@ -1,0 +1,20 @@
+//! Running mods' scripts.
+//!
+//! A [`Vm`] is one Pluto state on one thread, because mods pass data to each other through `shared`. Each group
+//! of load scripts and each patch script has a globals table of its own. Scripts reach assets only through
+//! [`Host`]. `native` holds all that touches Pluto's C interface, and `api` has a file for each Lua table.
+
+mod api;
+mod call;
+mod compile;
+mod failure;
+mod host;
+mod limits;
+mod lines;
+mod native;
+mod sandbox;
+mod state;
+mod vm;
+
+pub(crate) use host::{Content, Host, Script, SourceList};
+pub(crate) use vm::{Detail, PatchScript, Returned, Vm};

@@ -1,0 +1,139 @@
+//! The Pluto boundary: the only unsafe code. `build/edits.rs` defines the `pb_` functions.
+//!
+//! Pluto raises errors as C++ exceptions. Every function here that can raise runs inside a protected call,
+//! and is declared `C-unwind`, so an exception passes through Rust frames and drops what they own.
+
+#![allow(unsafe_code)]
+
+mod from_lua;
+mod to_lua;
+
+use std::cell::Cell;
+use std::ffi::{c_int, c_void};
+use std::sync::atomic::AtomicI32;
+
+use mlua::ffi::{self, lua_State};
+use mlua::{Function, LightUserData, Lua, Table, Value};
+
+pub(super) use from_lua::to_json;
+pub(super) use to_lua::{Metatables, Originals, to_lua};
+
+// SAFETY: these match the definitions in Pluto's source and in `build/edits.rs`.
+unsafe extern "C-unwind" {
+    fn pb_setstop(state: *mut lua_State, stop: *const AtomicI32);
+    fn pb_setplain(state: *mut lua_State, plain: c_int);
+    fn pb_settablemeta(state: *mut lua_State, index: c_int);
+    fn pb_resultswanted(state: *mut lua_State) -> c_int;
+    fn pb_identity(state: *mut lua_State, index: c_int) -> *const c_void;
+
+    fn luaopen_assert(state: *mut lua_State) -> c_int;
+    fn luaopen_base32(state: *mut lua_State) -> c_int;
+    fn luaopen_base64(state: *mut lua_State) -> c_int;
+    fn luaopen_bigint(state: *mut lua_State) -> c_int;
+    fn luaopen_canvas(state: *mut lua_State) -> c_int;
+    fn luaopen_cat(state: *mut lua_State) -> c_int;
+    fn luaopen_crypto(state: *mut lua_State) -> c_int;
+    fn luaopen_json(state: *mut lua_State) -> c_int;
+    fn luaopen_regex(state: *mut lua_State) -> c_int;
+    fn luaopen_scheduler(state: *mut lua_State) -> c_int;
+    fn luaopen_url(state: *mut lua_State) -> c_int;
+    fn luaopen_vector3(state: *mut lua_State) -> c_int;
+    fn luaopen_xml(state: *mut lua_State) -> c_int;
+}
+
+/// The address that Pluto gives `json.null`.
+const NULL: usize = 0xF01D;
+
+/// The first result of a binding that wants its second result raised.
+const RAISE: usize = 0xBAD;
+
+thread_local! {
+    static RESULT_WANTED: Cell<bool> = const { Cell::new(true) };
+}
+
+pub(super) fn raise_marker() -> Value {
+    Value::LightUserData(LightUserData(std::ptr::without_provenance_mut(RAISE)))
+}
+
+pub(super) fn is_null(value: &Value) -> bool {
+    matches!(value, Value::LightUserData(pointer) if pointer.0.addr() == NULL)
+}
+
+/// Whether the caller of the binding that was entered last uses its result.
+pub(super) fn result_wanted() -> bool {
+    RESULT_WANTED.get()
+}
+
+/// The openers of Pluto's own libraries, by name.
+pub(super) fn libraries(lua: &Lua) -> mlua::Result<Table> {
+    let openers: [(&str, ffi::lua_CFunction); 13] = [
+        ("assert", luaopen_assert),
+        ("base32", luaopen_base32),
+        ("base64", luaopen_base64),
+        ("bigint", luaopen_bigint),
+        ("canvas", luaopen_canvas),
+        ("cat", luaopen_cat),
+        ("crypto", luaopen_crypto),
+        ("json", luaopen_json),
+        ("regex", luaopen_regex),
+        ("scheduler", luaopen_scheduler),
+        ("url", luaopen_url),
+        ("vector3", luaopen_vector3),
+        ("xml", luaopen_xml),
+    ];
+    let table = lua.create_table()?;
+    for (name, opener) in openers {
+        // SAFETY: an opener is an ordinary Lua C function.
+        table.raw_set(name, unsafe { lua.create_c_function(opener) }?)?;
+    }
+    Ok(table)
+}
+
+/// Makes every loop and call raise while `stop` is not 0. The state keeps the flag alive.
+pub(super) fn watch_flag(lua: &Lua, stop: &std::sync::Arc<AtomicI32>) {
+    lua.set_app_data(std::sync::Arc::clone(stop));
+    // SAFETY: app data outlives the state, and `AtomicI32` has the layout of `std::atomic<int>`.
+    unsafe { pb_setstop(lua.state(), std::sync::Arc::as_ptr(stop)) }
+}
+
+/// Chooses whether the compiler takes Pluto's keywords as ordinary names.
+pub(super) fn set_plain(lua: &Lua, plain: bool) {
+    // SAFETY: this only stores a flag in a live state.
+    unsafe { pb_setplain(lua.state(), plain.into()) }
+}
+
+/// Sets the metatable that new tables start with.
+pub(super) fn set_default_metatable(lua: &Lua, metatable: Table) -> mlua::Result<()> {
+    lua.set_named_registry_value("default metatable", &metatable)?;
+    // SAFETY: the table is on top of the stack, and the registry keeps it from being collected.
+    unsafe { lua.exec_raw(metatable, |state| pb_settablemeta(state, -1)) }
+}
+
+/// A number that stands for an object, and is the same on every run.
+pub(super) fn identity(lua: &Lua, value: &Value) -> mlua::Result<usize> {
+    let mut identity = 0;
+    // SAFETY: the value is on top of the stack.
+    unsafe { lua.exec_raw::<()>(value, |state| identity = pb_identity(state, -1).addr()) }?;
+    Ok(identity)
+}
+
+/// Wraps a binding so that its errors are plain strings, as the games' are. mlua's own are userdata.
+pub(super) fn raising(lua: &Lua, binding: Function) -> mlua::Result<Function> {
+    // SAFETY: the binding is on top of the stack, and becomes the one upvalue that `trampoline` reads.
+    unsafe { lua.exec_raw(binding, |state| ffi::lua_pushcclosure(state, trampoline, 1)) }
+}
+
+unsafe extern "C-unwind" fn trampoline(state: *mut lua_State) -> c_int {
+    // SAFETY: Lua calls this with 20 free slots, of which it uses two. It owns nothing while it raises.
+    unsafe {
+        RESULT_WANTED.set(pb_resultswanted(state) != 0);
+        ffi::lua_pushvalue(state, ffi::lua_upvalueindex(1));
+        ffi::lua_insert(state, 1);
+        ffi::lua_call(state, ffi::lua_gettop(state) - 1, 2);
+        if ffi::lua_touserdata(state, 1).addr() == RAISE {
+            ffi::lua_error(state);
+        }
+        ffi::lua_pop(state, 1);
+        1
+    }
+}

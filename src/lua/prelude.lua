@@ -1,0 +1,297 @@
+-- The part of the sandbox that is simplest in Lua. It runs once, with the interpreter's real globals,
+-- which no script ever sees, and gives back the pieces that `sandbox.rs` needs.
+
+---@class PreludeHost
+---@field pluto boolean Pluto's additions are wanted.
+---@field libraries table<string, fun(): table> The openers of Pluto's own libraries.
+---@field maxNesting integer
+---@field entropy fun(): integer
+---@field clock fun(): integer? The pinned time, if there is one.
+---@field traceback fun(): string
+---@field surprise fun(topic: "jresize"|"jsize")
+
+---@type PreludeHost
+local host = ...
+
+local getmetatable, setmetatable, rawget, rawset = getmetatable, setmetatable, rawget, rawset
+local next, type, error, select, tonumber = next, type, error, select, tonumber
+local mathType, floor, match, gmatch = math.type, math.floor, string.match, string.gmatch
+
+---@param from table
+---@param names string Separated by spaces.
+---@param into table?
+---@return table
+local function pick(from, names, into)
+  into = into or {}
+  for name in gmatch(names, "%S+") do
+    into[name] = from[name]
+  end
+  return into
+end
+
+---@type table<string, any>
+local globals = pick(_G, [[assert error ipairs next pairs pcall rawequal rawget rawlen rawset select setmetatable
+  tonumber tostring type xpcall coroutine math string table utf8 _VERSION]])
+
+---------------------------------------------------------------------------------------------------- JSON tables
+
+---@type fun(t: table, key: any, value: any)
+local newindex
+
+---@param hint integer 1 for an array, 2 for an object.
+---@return table metatable
+---@return table nulls
+local function fresh(hint)
+  local nulls = {}
+  return { __typehint = hint, __nils = nulls, __newindex = newindex }, nulls
+end
+
+---@type table, table
+local sharedArray, sharedObject
+
+---A value's metatable. A JSON table that still shares one gets its own first.
+---@param t any
+---@return any
+local function ownMetatable(t)
+  local metatable = getmetatable(t)
+  if metatable == sharedArray or metatable == sharedObject then
+    metatable = fresh(metatable.__typehint)
+    setmetatable(t, metatable)
+  end
+  return metatable
+end
+
+---@param t table
+---@return table? nulls
+---@return any hint
+local function notes(t)
+  local metatable = getmetatable(t)
+  if type(metatable) == "table" then
+    local nulls = rawget(metatable, "__nils")
+    return type(nulls) == "table" and nulls or nil, rawget(metatable, "__typehint")
+  end
+end
+
+function newindex(t, key, value)
+  local isNull = type(value) == "nil"
+  if isNull then
+    ownMetatable(t)
+  else
+    rawset(t, key, value)
+  end
+  local nulls = notes(t)
+  if nulls then
+    rawset(nulls, key, isNull and 0 or nil)
+  end
+end
+
+sharedArray, sharedObject = fresh(1), (fresh(2))
+globals.getmetatable = ownMetatable
+
+---@param name string
+---@param t any
+local function expectTable(name, t)
+  if type(t) ~= "table" then
+    error("`" .. name .. "` needs a table as argument 1, not " .. type(t), 3)
+  end
+end
+
+for hint, name in ipairs({ "jarray", "jobject" }) do
+  globals[name] = function(t)
+    if type(t) == "nil" then
+      t = {}
+    end
+    expectTable(name, t)
+    return setmetatable(t, hint == 1 and sharedArray or sharedObject)
+  end
+end
+
+---@param t table
+---@param key any
+function globals.jremove(t, key)
+  expectTable("jremove", t)
+  rawset(t, key, nil)
+  rawset(notes(t) or t, key, nil)
+end
+
+---@param t table
+---@return integer
+function globals.jsize(t)
+  expectTable("jsize", t)
+  local nulls, hint = notes(t)
+  local count, highest, positional = 0, 0, true
+  for _, keys in ipairs({ t, nulls }) do
+    for key in next, keys do
+      count = count + 1
+      if mathType(key) ~= "integer" or key < 0 then
+        positional = false
+      elseif key > highest then
+        highest = key
+      end
+    end
+  end
+  if positional and not hint and highest ~= count then
+    host.surprise("jsize")
+  end
+  return positional and hint == 1 and highest or count
+end
+
+---@param t table
+---@param size integer
+function globals.jresize(t, size)
+  expectTable("jresize", t)
+  size = floor(tonumber(size) or error("`jresize` needs a number as argument 2, not " .. type(size), 2))
+  local nulls = notes(t)
+  for _, keys in ipairs({ t, nulls }) do
+    for key in next, keys do
+      if mathType(key) == "integer" and key > size then
+        rawset(keys, key, nil)
+      end
+    end
+  end
+  if size > 0 then
+    if not nulls and type(t[size]) == "nil" then
+      host.surprise("jresize")
+    end
+    t[size] = t[size]
+  end
+end
+
+------------------------------------------------------------------------------------------------------ Libraries
+
+if host.pluto then
+  ---@type table<string, table>
+  local opened = {}
+  ---Some of Pluto's libraries ask for themselves by name.
+  ---@param name string
+  ---@return table
+  function _G.require(name)
+    name = match(name, "[^:]*$")
+    opened[name] = opened[name] or host.libraries[name]()
+    return opened[name]
+  end
+  for name in gmatch("assert base32 base64 bigint canvas cat crypto json regex scheduler url vector3 xml", "%S+") do
+    globals[name == "assert" and "pluto_assert" or name] = _G.require(name)
+  end
+  pick(_G, "range dumpvar exportvar compareversions wcall warn _PVERSION", globals)
+  globals.null = globals.json.null
+else
+  globals._VERSION = "Lua 5.3"
+  for library, names in next, {
+    [coroutine] = "create isyieldable resume running status wrap yield",
+    [math] = [[abs acos asin atan ceil cos deg exp floor fmod huge log max maxinteger min mininteger modf pi rad
+      random randomseed round sin sqrt tan tointeger type ult]],
+    [string] = "byte char dump find format gmatch gsub len lower match pack packsize rep reverse sub unpack upper",
+    [table] = "concat insert move pack remove sort unpack",
+    [utf8] = "char charpattern codepoint codes len offset",
+  } do
+    local kept = pick(library, names)
+    for name in next, library do
+      library[name] = kept[name]
+    end
+  end
+end
+
+local resume = coroutine.resume
+
+---@param ok boolean
+---@param ... any
+---@return boolean, any ...
+local function resumed(ok, ...)
+  if not ok and type((...)) == "string" then
+    return false, (...) .. "\n" .. host.traceback()
+  end
+  return ok, ...
+end
+
+rawset(coroutine, "resume", function(thread, ...)
+  if type(thread) ~= "thread" then
+    return false, "`coroutine.resume` needs a coroutine, not " .. type(thread)
+  end
+  return resumed(resume(thread, ...))
+end)
+
+------------------------------------------------------------------------------------- The clock, and randomness
+
+local random, randomseed, seeded = math.random, math.randomseed, false
+
+---@param ... any
+---@return any ...
+local function seed(...)
+  seeded = true
+  if select("#", ...) == 0 then
+    return randomseed(host.entropy())
+  end
+  return randomseed(...)
+end
+
+---@param ... any
+---@return number
+local function draw(...)
+  if not seeded then
+    seed()
+  end
+  return random(...)
+end
+
+rawset(math, "randomseed", seed)
+rawset(math, "random", draw)
+rawset(math, "rand", host.pluto and draw or nil)
+
+globals.os = pick(os, host.pluto and "difftime platform" or "difftime")
+
+-- Each clock, and its ticks in a second. A pinned `os.clock` stays at 0.
+for name, ticks in next, { clock = 0.0, nanos = 1000000000, micros = 1000000, millis = 1000, seconds = 1, unixseconds = 1 } do
+  local real = rawget(os, name)
+  if host.pluto or name == "clock" then
+    globals.os[name] = function()
+      local pinned = host.clock()
+      return pinned and pinned * ticks or real()
+    end
+  end
+end
+
+---@param date osdateparam?
+---@return integer
+function globals.os.time(date)
+  return not date and host.clock() or os.time(date)
+end
+
+---@param format string?
+---@param time integer?
+---@return string|osdate
+function globals.os.date(format, time)
+  local pinned = not time and host.clock()
+  if pinned then
+    return os.date("!" .. match(format or "%c", "^!?(.*)"), pinned)
+  end
+  return os.date(format, time)
+end
+
+------------------------------------------------------------------------------------------------------- Contexts
+
+local depth = 0
+local leave = setmetatable({}, {
+  __close = function()
+    depth = depth - 1
+  end,
+})
+
+---Makes a context's `require`. The module runs from Lua, so that its errors reach the caller unchanged.
+---@param fetch fun(path: any): function? Compiles a module, unless it has run.
+---@return fun(path: any)
+local function makeRequire(fetch)
+  return function(path)
+    if depth >= host.maxNesting then
+      error("`require` is nested deeper than the limit of " .. host.maxNesting, 2)
+    end
+    local chunk = fetch(path)
+    if chunk then
+      depth = depth + 1
+      local _ <close> = leave
+      chunk()
+    end
+  end
+end
+
+return globals, sharedArray, sharedObject, fresh, makeRequire

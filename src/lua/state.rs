@@ -1,0 +1,127 @@
+//! What all bindings of one state share.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::hash::{BuildHasher, RandomState};
+use std::rc::{Rc, Weak};
+
+use foldhash::HashSet;
+use mlua::Lua;
+use serde_json::{Value, json};
+
+use super::Host;
+use super::compile::{Compiler, Line};
+use super::failure::{Failure, current_line};
+use super::limits::Limits;
+use super::native::{self, Metatables, Originals};
+use crate::diagnostic::{Diagnostic, code};
+use crate::project::Project;
+use crate::rules::Rules;
+
+pub(super) struct State {
+    pub(super) rules: &'static Rules,
+    pub(super) host: Weak<dyn Host>,
+    pub(super) limits: Limits,
+    pub(super) compiler: Compiler,
+    pub(super) failure: Failure,
+    pub(super) metatables: OnceCell<Metatables>,
+    /// The game's settings, as scripts have left them.
+    pub(super) settings: RefCell<Value>,
+    /// The number of the group of load scripts that is running.
+    pub(super) group: Cell<Option<usize>>,
+    /// A script has used the clock or unpinned random numbers, so another run may differ.
+    pub(super) volatile: Cell<bool>,
+    epoch: Option<i64>,
+    seed: Option<u64>,
+    draws: Cell<u64>,
+    /// The lines that have had each warning.
+    warned: RefCell<HashSet<(&'static str, *const (), usize)>>,
+}
+
+/// A place where xStarbound's manual promises something else.
+pub(super) struct Surprise {
+    pub(super) game: &'static str,
+    pub(super) manual: &'static str,
+    pub(super) hint: &'static str,
+}
+
+impl State {
+    pub(super) fn new(lua: &Lua, project: &Project, rules: &'static Rules, host: Weak<dyn Host>) -> mlua::Result<Self> {
+        Ok(Self {
+            rules,
+            host,
+            limits: Limits::new(lua, project.script_timeout, project.script_memory)?,
+            compiler: Compiler::new(rules, project.strict),
+            failure: Failure::default(),
+            metatables: OnceCell::new(),
+            settings: RefCell::new(json!({"safeScripts": true})),
+            group: Cell::new(None),
+            epoch: project.epoch,
+            volatile: Cell::new(false),
+            seed: project.seed,
+            draws: Cell::new(0),
+            warned: RefCell::default(),
+        })
+    }
+
+    pub(super) fn report(&self, diagnostic: Diagnostic) {
+        if let Some(host) = self.host.upgrade() {
+            host.report(diagnostic);
+        }
+    }
+
+    /// The script line that is running.
+    pub(super) fn line(&self, lua: &Lua) -> Option<Line> {
+        current_line(lua, &self.compiler, 0)
+    }
+
+    /// Points a diagnostic that has no file at the running line.
+    pub(super) fn here(&self, lua: &Lua, diagnostic: Diagnostic) -> Diagnostic {
+        match self.line(lua).filter(|_| diagnostic.file.is_none()) {
+            Some(line) => diagnostic.at(line.place()),
+            None => diagnostic,
+        }
+    }
+
+    /// Warns once for each line.
+    pub(super) fn surprise(&self, lua: &Lua, surprise: &Surprise) {
+        let Some(line) = self.line(lua).filter(|_| self.rules.warn_of_manual) else { return };
+        if self.warned.borrow_mut().insert((surprise.game, Rc::as_ptr(&line.file).cast(), line.number)) {
+            self.report(Diagnostic::surprise(surprise.game, surprise.manual, surprise.hint).at(line.place()));
+        }
+    }
+
+    /// The pinned time. Without one, the caller is about to read the clock.
+    pub(super) fn pinned_time(&self) -> Option<i64> {
+        self.volatile.set(self.volatile.get() || self.epoch.is_none());
+        self.epoch
+    }
+
+    /// A random number that `--seed` pins.
+    pub(super) fn entropy(&self) -> u64 {
+        let draw = self.draws.replace(self.draws.get() + 1);
+        let Some(seed) = self.seed else {
+            self.volatile.set(true);
+            return RandomState::new().hash_one(draw);
+        };
+        xxhash_rust::xxh64::xxh64(&draw.to_le_bytes(), seed)
+    }
+
+    pub(super) fn push<'a>(
+        &self,
+        lua: &Lua,
+        value: &'a Value,
+        originals: Option<&mut Originals<'a>>,
+    ) -> mlua::Result<mlua::Value> {
+        let metatables = self.metatables.get().ok_or_else(|| mlua::Error::runtime("the sandbox is not ready"))?;
+        native::to_lua(lua, metatables, value, originals)
+    }
+
+    /// Describes a failure of the interpreter itself, which is nearly always a limit.
+    pub(super) fn fault(&self, error: &mlua::Error) -> Diagnostic {
+        match self.limits.exceeded() {
+            Some(limit) => limit,
+            None if matches!(error, mlua::Error::MemoryError(_)) => self.limits.out_of_memory(),
+            None => Diagnostic::error(code::SCRIPT_ERROR, error.to_string().lines().next().unwrap_or_default()),
+        }
+    }
+}

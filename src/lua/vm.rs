@@ -1,0 +1,289 @@
+//! Running load scripts and patch scripts.
+
+use std::cell::{Cell, RefCell};
+use std::rc::{Rc, Weak};
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use mlua::{Function, IntoLuaMulti, Lua, LuaOptions, MultiValue, StdLib, Table};
+use serde_json::Value;
+
+use super::api::{image::Picture, show};
+use super::lines::LineWatcher;
+use super::native::{self, Originals};
+use super::sandbox::Sandbox;
+use super::state::State;
+use super::{Host, Script};
+use crate::diagnostic::{Diagnostic, Place, code};
+use crate::dialect::Site;
+use crate::image::Image;
+use crate::json::{Edit, edits_between};
+use crate::path::AssetPath;
+use crate::project::Project;
+use crate::rules::Rules;
+use crate::text::Origin;
+
+/// After this many stops at a limit a patch script is given up, or each of its assets would wait in turn.
+const MAX_STOPS: usize = 3;
+
+/// A patch script: what identifies its context, and how to read it if it has none yet.
+pub(crate) struct PatchScript<'a> {
+    pub(crate) source: usize,
+    pub(crate) path: &'a AssetPath,
+    pub(crate) read: &'a dyn Fn() -> Result<Script, Diagnostic>,
+}
+
+/// How much to find out about what a patch script did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Detail {
+    Result,
+    /// Also whether it lost edits by returning nothing.
+    Mistakes,
+    /// Also its changes.
+    Edits,
+    /// Also the line that made each change. This is slow.
+    Lines,
+}
+
+/// What `patch` made of a JSON asset.
+pub(crate) struct Returned {
+    /// `None` for nil or null.
+    pub(crate) value: Option<Value>,
+    /// It changed its argument and returned nothing.
+    pub(crate) lost_edits: bool,
+    pub(crate) edits: Vec<(Edit, Site)>,
+    /// Where the function is defined.
+    pub(crate) place: Place,
+}
+
+struct Context {
+    globals: Table,
+    origin: Origin,
+    /// Why its top level failed, or why it was given up.
+    failure: RefCell<Option<Diagnostic>>,
+    stops: Cell<usize>,
+}
+
+pub(crate) struct Vm {
+    lua: Lua,
+    state: Rc<State>,
+    sandbox: Sandbox,
+    xpcall: Function,
+    handler: Function,
+    contexts: RefCell<HashMap<(usize, AssetPath), Rc<Context>>>,
+    groups: Cell<usize>,
+}
+
+impl Drop for Vm {
+    fn drop(&mut self) {
+        self.state.limits.stop_for_good();
+    }
+}
+
+impl Vm {
+    pub(crate) fn new(project: &Project, rules: &'static Rules, host: Weak<dyn Host>) -> Result<Self, Diagnostic> {
+        let start = || -> mlua::Result<Self> {
+            let libraries =
+                StdLib::COROUTINE | StdLib::TABLE | StdLib::STRING | StdLib::UTF8 | StdLib::MATH | StdLib::OS;
+            let lua = Lua::new_with(libraries, LuaOptions::new())?;
+            let state = Rc::new(State::new(&lua, project, rules, host)?);
+            let (xpcall, sandbox) = (lua.globals().raw_get("xpcall")?, Sandbox::new(&lua, &state)?);
+            let seen = Rc::clone(&state);
+            let handler = lua.create_function(move |lua, error: mlua::Value| {
+                seen.failure.capture(lua, &seen.compiler);
+                Ok(error)
+            })?;
+            Ok(Self { lua, state, sandbox, xpcall, handler, contexts: RefCell::default(), groups: Cell::new(0) })
+        };
+        start().map_err(|error| {
+            Diagnostic::error(code::SCRIPT_MEMORY, format!("cannot start Lua: {error}"))
+                .with_hint("raise `--script-memory`")
+        })
+    }
+
+    /// Whether a script has used the clock or random numbers that were not pinned.
+    pub(crate) fn is_volatile(&self) -> bool {
+        self.state.volatile.get()
+    }
+
+    /// Whether the running script has passed a limit.
+    pub(crate) fn is_stopped(&self) -> bool {
+        self.state.limits.exceeded().is_some()
+    }
+
+    /// Points a diagnostic that has no file at the script line that is running.
+    pub(crate) fn here(&self, diagnostic: Diagnostic) -> Diagnostic {
+        self.state.here(&self.lua, diagnostic)
+    }
+
+    /// The script line that is running.
+    pub(crate) fn site(&self) -> Option<Site> {
+        self.state.line(&self.lua).map(|line| Site::Line(line.file.origin.clone(), Some(line.number)))
+    }
+
+    /// Runs `work` under the limits. An error without a file is put in `origin`.
+    fn guarded<T>(&self, origin: &Origin, work: impl FnOnce() -> Result<T, Diagnostic>) -> Result<T, Diagnostic> {
+        let result = self.state.limits.timed(&self.lua, || {
+            let result = work();
+            match self.state.limits.exceeded() {
+                // `return pcall(f)` ends a script without meeting the flag.
+                Some(limit) if !result.as_ref().is_err_and(|error| error.code == limit.code) => Err(limit),
+                _ => result,
+            }
+        });
+        result.map_err(|error| if error.file.is_some() { error } else { error.in_file(origin) })
+    }
+
+    fn checked<T>(&self, result: mlua::Result<T>) -> Result<T, Diagnostic> {
+        result.map_err(|error| self.state.fault(&error))
+    }
+
+    fn call(&self, function: &Function, arguments: impl IntoLuaMulti) -> Result<mlua::Value, Diagnostic> {
+        let arguments: MultiValue = self.checked(arguments.into_lua_multi(&self.lua))?;
+        let (succeeded, value): (bool, _) = self.checked(self.xpcall.call((function, &self.handler, arguments)))?;
+        if succeeded {
+            return Ok(value);
+        }
+        let text = show::text(&self.lua, &value).unwrap_or_else(|_| "the script raised a table".to_owned());
+        Err(self.state.failure.describe(&text, self.state.limits.exceeded()))
+    }
+
+    fn compile(&self, script: Script, globals: &Table) -> Result<Function, Diagnostic> {
+        self.state.compiler.script(&self.lua, script, globals, &|warning| self.state.report(warning))
+    }
+
+    /// Compiles a script without running it.
+    pub(crate) fn vet(&self, script: Script) -> Result<(), Diagnostic> {
+        self.guarded(&script.origin.clone(), || self.compile(script, &self.checked(self.lua.create_table())?).map(drop))
+    }
+
+    /// Runs one source's list of load scripts in a context of their own, up to the first error.
+    pub(crate) fn run_group(
+        &self,
+        source: usize,
+        mut scripts: impl Iterator<Item = Result<Script, Diagnostic>>,
+    ) -> Result<(), Diagnostic> {
+        let group = Some(self.groups.replace(self.groups.get() + 1));
+        self.state.group.set(group);
+        let mut context = None;
+        let result = scripts.try_for_each(|script| {
+            let script = script?;
+            self.guarded(&script.origin.clone(), || {
+                let globals = match &context {
+                    Some(globals) => globals,
+                    None => {
+                        context.insert(self.checked(self.sandbox.context(&self.lua, &self.state, source, group))?)
+                    }
+                };
+                self.call(&self.compile(script, globals)?, ()).map(drop)
+            })
+        });
+        self.state.group.set(None);
+        result
+    }
+
+    /// The script's context. Its top level runs at first need, and never again.
+    fn context(&self, script: &PatchScript<'_>) -> Result<Rc<Context>, Diagnostic> {
+        let key = (script.source, script.path.clone());
+        if let Some(context) = self.contexts.borrow().get(&key) {
+            return Ok(Rc::clone(context));
+        }
+        let text = (script.read)()?;
+        let origin = text.origin.clone();
+        let globals =
+            self.guarded(&origin, || self.checked(self.sandbox.context(&self.lua, &self.state, key.0, None)))?;
+        let context = Rc::new(Context { globals, origin, failure: RefCell::new(None), stops: Cell::new(0) });
+        self.contexts.borrow_mut().insert(key, Rc::clone(&context));
+        self.guarded(&context.origin, || self.call(&self.compile(text, &context.globals)?, ()))
+            .inspect_err(|error| drop(context.failure.replace(Some(error.clone()))))?;
+        Ok(context)
+    }
+
+    /// Runs `work` with the script's `patch` function and the place where that is defined.
+    fn with_patch<T>(
+        &self,
+        script: &PatchScript<'_>,
+        work: impl FnOnce(&Function, &dyn Fn() -> Place) -> Result<T, Diagnostic>,
+    ) -> Result<T, Diagnostic> {
+        let context = self.context(script)?;
+        let result = self.guarded(&context.origin, || {
+            let function = self.checked(context.globals.raw_get::<mlua::Value>("patch"))?;
+            let Some(function) = function.as_function().filter(|_| context.stops.get() < MAX_STOPS) else {
+                return Err(context.failure.borrow().clone().unwrap_or_else(|| {
+                    Diagnostic::error(code::SCRIPT_ERROR, "this patch script defines no global function `patch`")
+                        .with_hint("write `function patch(data, path) ... return data end`, without `local`")
+                }));
+            };
+            work(function, &|| {
+                let info = function.info();
+                match info.source.and_then(|name| self.state.compiler.text(&name)).zip(info.line_defined) {
+                    Some((file, line)) => Place::line(&file, line),
+                    None => Place::file(&context.origin),
+                }
+            })
+        });
+        if let Some(stop) =
+            result.as_ref().err().filter(|error| error.is(code::SCRIPT_TIMEOUT) || error.is(code::SCRIPT_MEMORY))
+            && context.stops.replace(context.stops.get() + 1) < MAX_STOPS
+        {
+            let note = format!("after {MAX_STOPS} such stops the script is not run again");
+            context.failure.replace(Some(stop.clone().with_note(note)));
+        }
+        result
+    }
+
+    pub(crate) fn patch_json(
+        &self,
+        script: &PatchScript<'_>,
+        before: &Value,
+        path: &str,
+        detail: Detail,
+    ) -> Result<Returned, Diagnostic> {
+        self.with_patch(script, |function, place| {
+            let (mut originals, place) = (Originals::default(), place());
+            let data = self.checked(self.state.push(&self.lua, before, Some(&mut originals)))?;
+            let convert =
+                |value: &mlua::Value| self.checked(native::to_json(&self.lua, value, Some(before), &originals));
+            let watcher = (detail == Detail::Lines).then(|| LineWatcher::start(&self.lua, &self.state, &data, before));
+            let watcher = self.checked(watcher.transpose())?;
+            let value = self.call(function, (&data, path)).and_then(|result| {
+                convert(&result)?.map_err(|why| {
+                    Diagnostic::error(code::SCRIPT_ERROR, format!("`patch` returned no asset: {why}")).at(place.clone())
+                })
+            });
+            let value = value.map(|value| Some(value).filter(|value| !value.is_null()));
+            let (site, result) =
+                (Site::Line(place.origin.clone(), place.line), value.as_ref().ok().and_then(Option::as_ref));
+            let edits = match (watcher, result) {
+                (Some(watcher), _) => watcher.finish(&self.lua, result, &site),
+                (None, Some(result)) if detail == Detail::Edits => {
+                    edits_between(before, result).into_iter().map(|edit| (edit, site.clone())).collect()
+                }
+                (None, _) => Vec::new(),
+            };
+            let value = value?;
+            let lost_edits = value.is_none() && detail >= Detail::Mistakes && convert(&data)?.as_ref() != Ok(before);
+            Ok(Returned { value, lost_edits, edits, place })
+        })
+    }
+
+    /// Gives the current picture, and an error if `patch` returned something that is no picture.
+    pub(crate) fn patch_image(
+        &self,
+        script: &PatchScript<'_>,
+        image: Arc<Image>,
+        path: &str,
+    ) -> Result<(Arc<Image>, Option<Diagnostic>), Diagnostic> {
+        self.with_patch(script, |function, place| {
+            let charge = self.state.limits.charge(&self.lua, image.byte_size(), 0)?;
+            let argument = self.checked(self.lua.create_any_userdata(Picture::new(image, charge)))?;
+            let result = self.call(function, (&argument, path))?;
+            let picture = result.as_userdata().filter(|object| object.is::<Picture>());
+            let wrong = (picture.is_none() && !result.is_nil()).then(|| {
+                let message = format!("`patch` returned a value of type {}, not an Image", result.type_name());
+                Diagnostic::error(code::SCRIPT_ERROR, message).at(place()).with_hint("return the image, or nothing")
+            });
+            Ok((self.checked(picture.unwrap_or(&argument).borrow::<Picture>())?.image(), wrong))
+        })
+    }
+}

@@ -1,0 +1,82 @@
+//! Opening a project's sources and putting them in load order.
+
+mod metadata;
+mod starbound;
+
+use rayon::prelude::*;
+
+use crate::diagnostic::Diagnostic;
+use crate::json::{Grammar, Spot};
+use crate::project::Project;
+use crate::rules::{Engine, Rules};
+use crate::source::{Opening, Source, discover};
+
+/// The phase whose scripts run just after their own source.
+pub(crate) const ON_LOAD: &str = "onLoad";
+
+/// The phases that run after all sources, in order.
+pub(crate) const LATE_PHASES: &[&str] = &["postLoad"];
+
+/// One phase's list of load scripts, each with the place that names it.
+#[derive(Clone, Debug)]
+pub(crate) struct Group {
+    pub(crate) phase: &'static str,
+    pub(crate) scripts: Vec<(String, Spot)>,
+}
+
+/// A source, and what its metadata means.
+#[derive(Clone, Debug)]
+pub(crate) struct Mod {
+    pub(crate) source: Source,
+    pub(crate) name: Option<String>,
+    pub(crate) priority: f32,
+    pub(crate) groups: Vec<Group>,
+    /// The positions of the mods that it includes or requires.
+    pub(crate) dependencies: Vec<usize>,
+    /// Why it has its place.
+    pub(crate) reason: String,
+}
+
+/// The mods in load order.
+#[derive(Clone, Debug)]
+pub(crate) struct Lineup {
+    pub(crate) rules: &'static Rules,
+    pub(crate) mods: Vec<Mod>,
+}
+
+impl Lineup {
+    /// With `stamps`, every file's size and stamp are known.
+    pub(crate) fn open(project: &Project, stamps: bool, found: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
+        let grammar = Grammar::game(project.engine.unwrap_or(Engine::XStarbound).rules(), project.strict);
+        let opening = Opening { grammar, follow_links: project.follow_links, stamps };
+        let open = |path: &_| {
+            let mut found = Vec::new();
+            (Source::open(camino::Utf8PathBuf::as_path(path), opening, &mut found), found)
+        };
+        let mut sources = Vec::new();
+        for (source, warnings) in discover(project, found)?.par_iter().map(open).collect::<Vec<_>>() {
+            found.extend(warnings);
+            sources.push(source?);
+        }
+        let is_open = sources.iter().any(|source| source.metadata.value["name"] == "opensb_base");
+        let rules = project.engine.unwrap_or(if is_open { Engine::OpenStarbound } else { Engine::XStarbound }).rules();
+        Ok(Self { rules, mods: starbound::arrange(sources, rules, &project.assume, found)? })
+    }
+
+    /// Whether the game's own assets are among the sources.
+    pub(crate) fn has_base(&self) -> bool {
+        self.mods.iter().any(|one| one.name.as_deref() == Some("base"))
+    }
+
+    /// Whether mod `later` is `earlier`, or includes or requires it, directly or through others.
+    pub(crate) fn builds_on(&self, later: usize, earlier: usize) -> bool {
+        let (mut pending, mut seen) = (vec![later], foldhash::HashSet::default());
+        while let Some(next) = pending.pop() {
+            if next == earlier {
+                return true;
+            }
+            pending.extend(self.mods[next].dependencies.iter().filter(|&&one| one >= earlier && seen.insert(one)));
+        }
+        false
+    }
+}

@@ -1,0 +1,131 @@
+//! What to load, and the shape of every answer. The jobs are methods that the modules above add to [`Project`].
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+
+use camino::Utf8PathBuf;
+use foldhash::HashSet;
+
+use crate::diagnostic::{Diagnostic, code};
+use crate::rules::Engine;
+
+/// A set of sources, and how to load them. Each job reads the sources afresh.
+///
+/// Sources are listed in the order `game`, `mods`, `sources`, and then sorted by the engine's rules.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Project {
+    /// Folders, `.pak` files and glob patterns.
+    pub sources: Vec<Utf8PathBuf>,
+    /// Folders of mods, or Steam Workshop content folders.
+    pub mods: Vec<Utf8PathBuf>,
+    /// A game install, whose `assets` and `mods` are loaded.
+    pub game: Option<Utf8PathBuf>,
+    /// Whose rules to follow. `None` is OpenStarbound if a source is named `opensb_base`, else xStarbound.
+    pub engine: Option<Engine>,
+    /// Refuse the files that the game refuses, instead of repairing them with a warning.
+    pub strict: bool,
+    /// Names of required sources to take as present.
+    pub assume: Vec<String>,
+    /// Follow links that lead out of their mod.
+    pub follow_links: bool,
+    /// The number of threads. `None` is one for each core.
+    pub jobs: Option<usize>,
+    /// Pins the random numbers that scripts ask for without a seed.
+    pub seed: Option<u64>,
+    /// Pins the clock that scripts see, in seconds since 1970.
+    pub epoch: Option<i64>,
+    /// How long one script call may take.
+    pub script_timeout: Duration,
+    /// How many bytes all scripts together may hold.
+    pub script_memory: usize,
+}
+
+impl Default for Project {
+    fn default() -> Self {
+        Self {
+            sources: Vec::new(),
+            mods: Vec::new(),
+            game: None,
+            engine: None,
+            strict: false,
+            assume: Vec::new(),
+            follow_links: false,
+            jobs: None,
+            seed: None,
+            epoch: None,
+            script_timeout: Duration::from_secs(120),
+            script_memory: 2 << 30,
+        }
+    }
+}
+
+/// Enough for the deepest JSON inside the deepest nesting of scripts. Untouched stack costs nothing.
+const STACK_BYTES: usize = 128 << 20;
+
+impl Project {
+    /// A project of these sources, with the default settings.
+    pub fn new(sources: impl IntoIterator<Item = impl Into<Utf8PathBuf>>) -> Self {
+        Self { sources: sources.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+
+    /// Runs a job on threads of its own, so that it does not depend on the caller's stack size.
+    pub(crate) fn run<T: Send>(
+        &self,
+        job: impl FnOnce(&mut Vec<Diagnostic>) -> Result<T, Diagnostic> + Send,
+    ) -> Answer<T> {
+        let mut diagnostics = Vec::new();
+        let threads = self.jobs.unwrap_or(0).min(256);
+        let result = match rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build() {
+            Ok(pool) => pool.install(|| job(&mut diagnostics)),
+            Err(error) => Err(Diagnostic::error(code::USAGE, format!("cannot start threads: {error}"))
+                .with_hint("ask for fewer with `-j`")),
+        };
+        // An asset that scripts read is made more than once. What scripts log is meant to repeat.
+        let mut seen = HashSet::default();
+        let first: Vec<_> = diagnostics.iter().map(|one| one.is(code::SCRIPT_LOG) || seen.insert(one)).collect();
+        let diagnostics = diagnostics.into_iter().zip(first).filter_map(|(one, first)| first.then_some(one)).collect();
+        Answer { result, diagnostics }
+    }
+}
+
+/// The result of a job, with what was found on the way.
+#[derive(Debug)]
+#[must_use]
+#[non_exhaustive]
+pub struct Answer<T> {
+    /// An error here means that the job could not be done. Errors in mods are among the `diagnostics`.
+    pub result: Result<T, Diagnostic>,
+    /// Errors, warnings and notes, in the same order on every run.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl<T> Answer<T> {
+    /// Whether the job failed or a diagnostic is an error.
+    pub fn has_errors(&self) -> bool {
+        self.result.is_err() || self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+}
+
+/// How far a build has come, for another thread to watch.
+#[derive(Debug, Default)]
+pub struct Progress {
+    done: AtomicUsize,
+    total: AtomicUsize,
+}
+
+impl Progress {
+    /// The number of assets done, and their total. The total is 0 while the sources are loading.
+    pub fn get(&self) -> (usize, usize) {
+        (self.done.load(Ordering::Relaxed), self.total.load(Ordering::Relaxed))
+    }
+
+    pub(crate) fn start(&self, total: usize) {
+        self.done.store(0, Ordering::Relaxed);
+        self.total.store(total, Ordering::Relaxed);
+    }
+
+    pub(crate) fn advance(&self, assets: usize) {
+        self.done.fetch_add(assets, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,97 @@
+//! From a project's folders and patterns to a list of sources.
+
+use camino::{Utf8Path, Utf8PathBuf};
+use foldhash::HashSet;
+
+use super::METADATA_NAMES;
+use crate::diagnostic::{Diagnostic, code};
+use crate::path::has_suffix;
+use crate::project::Project;
+use crate::text::Origin;
+
+/// The folders whose entries are sources.
+pub(crate) fn mods_folders(project: &Project) -> Vec<Utf8PathBuf> {
+    let game = project.game.iter().flat_map(|game| [game.join("assets"), game.join("mods")]);
+    game.filter(|folder| folder.is_dir()).chain(project.mods.iter().cloned()).collect()
+}
+
+/// The paths of a project's sources, in the order in which the game would list them.
+pub(crate) fn discover(project: &Project, found: &mut Vec<Diagnostic>) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
+    if let Some(game) = project.game.as_ref().filter(|game| !game.join("assets").is_dir()) {
+        return Err(missing(game, format!("{game} is not a game install: it has no `assets` folder")));
+    }
+    let mut paths = Vec::new();
+    for folder in mods_folders(project) {
+        for entry in entries(&folder)? {
+            match workshop_paks(&entry) {
+                Some(paks) => paths.extend(paks),
+                None => paths.extend(candidate(entry, found)),
+            }
+        }
+    }
+    for source in &project.sources {
+        if source.exists() {
+            paths.push(source.clone());
+        } else {
+            paths.extend(expand(source)?.into_iter().filter_map(|path| candidate(path, found)));
+        }
+    }
+    if paths.is_empty() {
+        return Err(Diagnostic::error(code::NO_SOURCES, "there are no sources to load")
+            .with_hint("name a mod's folder or `.pak`, a folder of mods with `--mods`, or an install with `--game`"));
+    }
+    let mut seen = HashSet::default();
+    paths.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.into())));
+    Ok(paths)
+}
+
+fn missing(path: &Utf8Path, message: String) -> Diagnostic {
+    Diagnostic::error(code::SOURCE_MISSING, message).in_file(&Origin::file(path.as_str()))
+}
+
+/// A folder's entries by name, less those that the game passes over.
+fn entries(folder: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
+    let entries = folder.read_dir_utf8().and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let mut entries = entries.map_err(|error| Diagnostic::io("list", folder, &error))?;
+    entries.retain(|entry| !entry.file_name().starts_with(['.', '_']));
+    entries.sort_by(|a, b| a.file_name().cmp(b.file_name()));
+    Ok(entries.into_iter().map(|entry| entry.into_path()).collect())
+}
+
+fn is_pak(path: &Utf8Path) -> bool {
+    has_suffix(path.as_str(), ".pak") && path.is_file()
+}
+
+/// The `.pak` files of a numbered Workshop folder.
+fn workshop_paks(folder: &Utf8Path) -> Option<Vec<Utf8PathBuf>> {
+    let numbered = folder.file_name()?.bytes().all(|byte| byte.is_ascii_digit());
+    if !numbered || METADATA_NAMES.iter().any(|name| folder.join(name).exists()) {
+        return None;
+    }
+    let paks: Vec<_> = entries(folder).ok()?.into_iter().filter(|path| is_pak(path)).collect();
+    (!paks.is_empty()).then_some(paks)
+}
+
+fn candidate(path: Utf8PathBuf, found: &mut Vec<Diagnostic>) -> Option<Utf8PathBuf> {
+    if path.is_dir() || is_pak(&path) {
+        return Some(path);
+    }
+    let mut warning = Diagnostic::warning(code::FILE_SKIPPED, format!("{path} is neither a folder nor a `.pak`"));
+    if [".zip", ".rar", ".7z"].iter().any(|ending| has_suffix(path.as_str(), ending)) {
+        warning = warning.with_hint("the game reads no archives; extract it");
+    }
+    found.push(warning.in_file(&Origin::file(path)));
+    None
+}
+
+/// The matches of a path that does not exist as written.
+fn expand(pattern: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
+    if !pattern.as_str().contains(['*', '?', '[']) {
+        return Err(missing(pattern, format!("the source {pattern} does not exist")));
+    }
+    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let matches = glob::glob_with(pattern.as_str(), options)
+        .map_err(|error| missing(pattern, format!("{pattern} does not exist, and is no pattern: {}", error.msg)))?;
+    let paths: Vec<_> = matches.filter_map(|path| Utf8PathBuf::from_path_buf(path.ok()?).ok()).collect();
+    if paths.is_empty() { Err(missing(pattern, format!("nothing matches {pattern}"))) } else { Ok(paths) }
+}

@@ -1,0 +1,156 @@
+//! Listing a folder source, on all threads.
+
+use std::fs::{self, DirEntry, Metadata};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use camino::Utf8Path;
+use rayon::prelude::*;
+use serde_json::json;
+
+use super::{Entry, METADATA_NAMES, Opening, Stamp, read_file, shown};
+use crate::diagnostic::{Code, Diagnostic, code};
+use crate::json::Document;
+use crate::path::{AssetPath, has_suffix};
+use crate::text::Origin;
+
+const IGNORED_ENDINGS: [&str; 8] = ["thumbs.db", ".bak", ".tmp", ".zip", ".orig", ".fail", ".psd", ".tmx"];
+
+/// The most links to folders that one source may have followed. Links to links can multiply without a loop.
+const MAX_FOLDER_LINKS: usize = 1000;
+
+pub(super) fn open(
+    root: &Utf8Path,
+    opening: Opening,
+    found: &mut Vec<Diagnostic>,
+) -> Result<(Document, Vec<Entry>), Diagnostic> {
+    let real = fs::canonicalize(root).map_err(|error| Diagnostic::io("read", root, &error))?;
+    let walker = Walker { root, real: &real, opening, links: AtomicUsize::new(0) };
+    let mut listing = walker.folder(&real, "", &[])?;
+    listing.skipped.sort_by(|a, b| a.file.cmp(&b.file));
+    found.append(&mut listing.skipped);
+
+    let Some(name) = METADATA_NAMES.into_iter().find(|name| listing.metadata.contains(&format!("/{name}"))) else {
+        if let Some(nested) = listing.metadata.iter().min_by_key(|path| (path.len(), *path)) {
+            let file = shown(root, &nested[1..]);
+            let folder = file.rsplit_once('/').map_or("", |(folder, _)| folder);
+            let warning = Diagnostic::warning(code::METADATA_MISPLACED, format!("{root} has no metadata at its top"))
+                .with_hint(format!("if the mod is {folder}, name that folder; for a folder of mods, use `--mods`"));
+            found.push(warning.in_file(&Origin::file(file)));
+        }
+        return Ok((Document::from_value(Origin::file(root.as_str()), json!({})), listing.files));
+    };
+    let bytes = read_file(&root.join(name))?;
+    Ok((Document::parse(Origin::file(shown(root, name)), bytes, opening.grammar, found)?, listing.files))
+}
+
+#[derive(Default)]
+struct Listing {
+    files: Vec<Entry>,
+    /// The paths of metadata files, at any depth.
+    metadata: Vec<String>,
+    skipped: Vec<Diagnostic>,
+}
+
+/// A folder to list: its real path, its asset path, and whether a link led to it.
+type Pending = (PathBuf, String, bool);
+
+struct Walker<'a> {
+    root: &'a Utf8Path,
+    real: &'a Path,
+    opening: Opening,
+    links: AtomicUsize,
+}
+
+impl Walker<'_> {
+    /// `trail` holds the folders whose links led here.
+    fn folder(&self, real: &Path, prefix: &str, trail: &[&Path]) -> Result<Listing, Diagnostic> {
+        let unreadable = |error| Diagnostic::io("list", format_args!("{}{prefix}", self.root), &error);
+        let (mut listing, mut folders) = (Listing::default(), Vec::new());
+        let trail_here = [trail, &[real]].concat();
+        let entries = match fs::read_dir(real) {
+            Ok(entries) => entries,
+            Err(error) if prefix.is_empty() => return Err(unreadable(error)),
+            Err(error) => return Ok(Listing { skipped: vec![unreadable(error)], ..listing }),
+        };
+        for entry in entries {
+            folders.extend(self.entry(&entry.map_err(unreadable)?, prefix, &trail_here, &mut listing));
+        }
+        if self.links.load(Ordering::Relaxed) > MAX_FOLDER_LINKS {
+            let message = format!("{} has more than the limit of {MAX_FOLDER_LINKS} links to folders", self.root);
+            return Err(Diagnostic::error(code::LIMIT_EXCEEDED, message).in_file(&Origin::file(self.root.as_str())));
+        }
+        let list = |(real, path, linked): &Pending| self.folder(real, path, if *linked { &trail_here } else { trail });
+        for inner in folders.par_iter().map(list).collect::<Result<Vec<_>, _>>()? {
+            listing.files.extend(inner.files);
+            listing.metadata.extend(inner.metadata);
+            listing.skipped.extend(inner.skipped);
+        }
+        Ok(listing)
+    }
+
+    fn entry(&self, entry: &DirEntry, prefix: &str, trail: &[&Path], listing: &mut Listing) -> Option<Pending> {
+        let name = entry.file_name();
+        let text = name.to_string_lossy();
+        let is_metadata = METADATA_NAMES.contains(&&*text);
+        if text.starts_with(['.', '~']) && !is_metadata {
+            return None;
+        }
+        let path = [prefix, "/", &text].concat();
+        let mut skip = |warning| {
+            listing.skipped.push(warning);
+            None
+        };
+        if name.to_str().is_none() {
+            return skip(self.skipped(code::FILE_SKIPPED, &path, "its name is not valid UTF-8").with_hint("rename it"));
+        }
+        // A file that vanishes while it is being listed was never there.
+        let mut kind = entry.file_type().ok()?;
+        let mut link = None;
+        if kind.is_symlink() {
+            match self.follow(entry, &path, trail) {
+                Ok(target) => kind = link.insert(target).1.file_type(),
+                Err(warning) => return skip(warning),
+            }
+        }
+        if kind.is_dir() {
+            self.links.fetch_add(usize::from(link.is_some()), Ordering::Relaxed);
+            let linked = link.is_some();
+            return (text != ".metadata").then(|| (link.map_or_else(|| entry.path(), |link| link.0), path, linked));
+        } else if !kind.is_file() {
+            return skip(self.skipped(code::FILE_SKIPPED, &path, "it is not an ordinary file"));
+        }
+        if is_metadata {
+            listing.metadata.push(path.clone());
+        }
+        let is_asset = !matches!(&*path, "/_metadata" | "/patchbound.toml") && text != ".metadata";
+        if is_asset && !IGNORED_ENDINGS.iter().any(|ending| has_suffix(&text, ending)) {
+            let metadata = match link {
+                Some((_, metadata)) => Some(metadata),
+                None if self.opening.stamps => Some(entry.metadata().ok()?),
+                None => None,
+            };
+            let (size, stamp) =
+                metadata.map(|metadata| (metadata.len(), Stamp::settled(&metadata))).unwrap_or_default();
+            listing.files.push(Entry { path: AssetPath::new(&path).ok()?, size, stamp, offset: 0 });
+        }
+        None
+    }
+
+    fn follow(&self, entry: &DirEntry, path: &str, trail: &[&Path]) -> Result<(PathBuf, Metadata), Diagnostic> {
+        let skipped = |why: &str| self.skipped(code::LINK_SKIPPED, path, why);
+        let target = fs::canonicalize(entry.path()).and_then(|target| Ok((fs::metadata(&target)?, target)));
+        let (metadata, target) = target.map_err(|error| skipped(&format!("the link leads nowhere: {error}")))?;
+        if !self.opening.follow_links && !target.starts_with(self.real) {
+            return Err(skipped("the link leads outside its mod")
+                .with_hint("if you trust the mod and mean to include the target, pass `--follow-links`"));
+        } else if trail.iter().any(|folder| folder.starts_with(&target)) {
+            return Err(skipped("the link leads back to a folder that holds it"));
+        }
+        Ok((target, metadata))
+    }
+
+    fn skipped(&self, code: Code, path: &str, why: &str) -> Diagnostic {
+        Diagnostic::warning(code, format!("skipped {path}: {why}")).in_file(&Origin::file(shown(self.root, &path[1..])))
+    }
+}

@@ -1,0 +1,156 @@
+//! Sources: folders and `.pak` files, as a sorted list of files and their metadata.
+//!
+//! A source keeps no file open, so a pack may have more mods than the system allows open files.
+
+mod discover;
+mod folder;
+pub(crate) mod pak;
+mod stamp;
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Take};
+
+use camino::{Utf8Path, Utf8PathBuf};
+use serde_json::Value;
+
+pub(crate) use discover::{discover, mods_folders};
+pub(crate) use stamp::Stamp;
+
+use crate::diagnostic::{Diagnostic, code};
+use crate::json::{Document, Grammar, Map, kind};
+use crate::path::AssetPath;
+use crate::text::{MAX_TEXT_BYTES, Origin, strip_escape_codes};
+
+/// The names that a folder's metadata may have, in order of preference.
+pub(crate) const METADATA_NAMES: [&str; 2] = ["_metadata", ".metadata"];
+
+/// How to open a source.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Opening {
+    pub(crate) grammar: Grammar,
+    pub(crate) follow_links: bool,
+    /// Fill in the size and stamp of a folder's files, at the cost of a system call for each.
+    pub(crate) stamps: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub(crate) path: AssetPath,
+    pub(crate) size: u64,
+    pub(crate) stamp: Stamp,
+    /// Where the content starts in an archive.
+    offset: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Folder,
+    Pak,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    /// As it was given. Scripts know the source by this.
+    pub(crate) path: Utf8PathBuf,
+    pub(crate) kind: Kind,
+    /// What people call it.
+    pub(crate) label: String,
+    /// Always an object.
+    pub(crate) metadata: Document,
+    /// In byte order of their paths.
+    pub(crate) files: Vec<Entry>,
+}
+
+impl Source {
+    pub(crate) fn open(path: &Utf8Path, opening: Opening, found: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
+        let first = found.len();
+        let (kind, (metadata, mut files)) = match path.is_dir() {
+            true => (Kind::Folder, folder::open(path, opening, found)?),
+            false => (Kind::Pak, pak::open(path, found)?),
+        };
+        if !metadata.value.is_object() {
+            let message = format!("metadata must be an object, not {}", self::kind(&metadata.value));
+            return Err(Diagnostic::error(code::METADATA_INVALID, message).at(metadata.spot.place()));
+        }
+        files.sort_by(|a, b| a.path.as_str().cmp(b.path.as_str()));
+        let label = label(path, &metadata.value);
+        found[first..].iter_mut().for_each(|diagnostic| diagnostic.blame(&label));
+        Ok(Self { path: path.to_owned(), kind, label, metadata, files })
+    }
+
+    /// The metadata's members.
+    pub(crate) fn members(&self) -> Map {
+        self.metadata.value.as_object().cloned().unwrap_or_default()
+    }
+
+    /// The index of the file with exactly this path.
+    pub(crate) fn find(&self, path: &str) -> Option<usize> {
+        self.files.binary_search_by(|entry| entry.path.as_str().cmp(path)).ok()
+    }
+
+    pub(crate) fn origin(&self, path: &AssetPath) -> Origin {
+        Origin { file: shown(&self.path, path.relative()), source: Some(self.label.clone()) }
+    }
+
+    /// A reader of one file's content.
+    pub(crate) fn reader(&self, entry: &Entry) -> io::Result<Take<File>> {
+        match self.kind {
+            Kind::Folder => Ok(File::open(self.path.join(entry.path.relative()))?.take(u64::MAX)),
+            Kind::Pak => {
+                let mut file = File::open(&self.path)?;
+                file.seek(SeekFrom::Start(entry.offset))?;
+                Ok(file.take(entry.size))
+            }
+        }
+    }
+
+    /// A file's content, if it has at most `limit` bytes.
+    pub(crate) fn read(&self, entry: &Entry, limit: usize) -> Result<Vec<u8>, Diagnostic> {
+        read_limited(self.reader(entry), limit, || self.origin(&entry.path))
+    }
+}
+
+/// Reads a JSON file or script that is in no source.
+pub(crate) fn read_file(path: &Utf8Path) -> Result<Vec<u8>, Diagnostic> {
+    read_limited(File::open(path).map(|file| file.take(u64::MAX)), MAX_TEXT_BYTES, || Origin::file(path.as_str()))
+}
+
+fn read_limited(
+    reader: io::Result<Take<File>>,
+    limit: usize,
+    origin: impl Fn() -> Origin,
+) -> Result<Vec<u8>, Diagnostic> {
+    let read = reader.and_then(|mut reader| {
+        let size = reader.limit().min(reader.get_ref().metadata()?.len());
+        if size > limit as u64 {
+            return Ok(None);
+        }
+        // A pipe has no size, so the limit also holds while reading.
+        let mut bytes = Vec::with_capacity(size as usize + 1);
+        reader.set_limit(reader.limit().min(limit as u64 + 1));
+        reader.read_to_end(&mut bytes)?;
+        Ok(Some(bytes).filter(|bytes| bytes.len() <= limit))
+    });
+    match read {
+        Ok(bytes) => bytes.ok_or_else(|| Diagnostic::too_large(&origin(), limit)),
+        Err(error) => Err(Diagnostic::io("read", origin().file, &error).in_file(&origin())),
+    }
+}
+
+/// A file's path as the user would type it.
+fn shown(root: &Utf8Path, relative: &str) -> String {
+    if root == "." { relative.to_owned() } else { format!("{}/{relative}", root.as_str().trim_end_matches('/')) }
+}
+
+/// The first of the friendly name, the name and the file name that says anything.
+fn label(path: &Utf8Path, metadata: &Value) -> String {
+    let texts = ["friendlyName", "name"].into_iter().filter_map(|key| metadata.get(key)?.as_str());
+    let mut names = texts.map(|text| strip_escape_codes(text, false).trim().to_owned());
+    names.find(|name| !name.is_empty()).unwrap_or_else(|| {
+        let whole = path.canonicalize_utf8().ok().filter(|_| path.file_name().is_none());
+        match whole.as_deref().unwrap_or(path).file_name() {
+            Some(name) if name != "contents.pak" => name.to_owned(),
+            _ => path.to_string(),
+        }
+    })
+}

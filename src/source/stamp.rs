@@ -1,0 +1,48 @@
+//! Telling whether a file has changed without reading it.
+
+use std::fs::Metadata;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use serde::{Deserialize, Serialize};
+
+/// A hash of a file's size, times and identity. The default is unknown, and matches nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Stamp(#[serde(with = "postcard::fixint::le")] u64);
+
+impl Stamp {
+    pub(crate) fn of(metadata: &Metadata) -> Self {
+        let (changed, identity) = change(metadata);
+        let parts = [metadata.len().into(), modified(metadata).as_nanos(), changed.as_nanos(), identity.into()];
+        Self(xxhash_rust::xxh3::xxh3_64(parts.map(u128::to_le_bytes).as_flattened()))
+    }
+
+    /// Unknown if the file changed so lately that another change could leave the same times.
+    pub(crate) fn settled(metadata: &Metadata) -> Self {
+        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        let (changed, _) = change(metadata);
+        // Whole seconds betray a file system, such as FAT, whose clock may tick only every two.
+        let tick = Duration::from_millis(if changed.subsec_nanos() == 0 { 2100 } else { 25 });
+        if now.abs_diff(changed) < tick { Self::default() } else { Self::of(metadata) }
+    }
+
+    pub(crate) fn is_known(self) -> bool {
+        self != Self::default()
+    }
+}
+
+fn modified(metadata: &Metadata) -> Duration {
+    metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok()).unwrap_or_default()
+}
+
+/// The time of the last change, which programs cannot set back, and the file's number.
+#[cfg(unix)]
+fn change(metadata: &Metadata) -> (Duration, u64) {
+    use std::os::unix::fs::MetadataExt;
+    let seconds = Duration::from_secs(metadata.ctime().try_into().unwrap_or(0));
+    (seconds + Duration::from_nanos(metadata.ctime_nsec().try_into().unwrap_or(0)), metadata.ino())
+}
+
+#[cfg(not(unix))]
+fn change(metadata: &Metadata) -> (Duration, u64) {
+    (modified(metadata), 0)
+}
