@@ -1,6 +1,7 @@
 //! The patch dialects. Each is a function from a value and a patch to an [`Outcome`].
 
 pub(crate) mod addon;
+mod common;
 pub(crate) mod crosscode;
 pub(crate) mod nymph;
 mod outcome;

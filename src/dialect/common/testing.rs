@@ -1,0 +1,56 @@
+//! An in-memory host for the dialects' tests.
+
+use serde_json::Value;
+
+use crate::diagnostic::{Diagnostic, code};
+use crate::dialect::{Context, Dialect, Host, Outcome};
+use crate::json::{Document, Grammar};
+use crate::rules::Engine;
+use crate::text::Origin;
+
+/// Files by name: assets with a leading `/`, mod files without. The one loaded mod is `present`.
+#[derive(Default)]
+pub(crate) struct Files<'a>(pub(crate) &'a [(&'a str, &'a str)]);
+
+impl Host for Files<'_> {
+    fn asset(&self, path: &str) -> Result<Value, Diagnostic> {
+        self.mod_file(path, Grammar::plain(true)).map(|document| document.value)
+    }
+
+    fn mod_file(&self, path: &str, grammar: Grammar) -> Result<Document, Diagnostic> {
+        let found = self.0.iter().find(|(name, _)| *name == path);
+        let (_, text) = found.ok_or_else(|| Diagnostic::error(code::ASSET_MISSING, format!("there is no {path}")))?;
+        Document::parse(Origin::file(path), text.as_bytes().to_vec(), grammar, &mut Vec::new())
+    }
+
+    fn is_loaded(&self, name: &str) -> bool {
+        name == "present"
+    }
+}
+
+impl Files<'_> {
+    /// A context that traces and lints.
+    pub(crate) fn context(&self) -> Context<'_> {
+        let rules = Engine::CrossCode.rules();
+        Context { rules, strict: true, target: "/base", host: self, trace: true, lint: true }
+    }
+
+    /// Applies `patch`, as the file `patch`, to the asset `/base`.
+    pub(crate) fn apply(&self, dialect: Dialect, mut base: Value, patch: &str) -> (Value, Outcome) {
+        let outcome = dialect.apply(&mut base, &document("patch", patch), &self.context());
+        (base, outcome)
+    }
+}
+
+pub(crate) fn document(name: &str, text: &str) -> Document {
+    Document::parse(Origin::file(name), text.into(), Grammar::plain(true), &mut Vec::new()).unwrap()
+}
+
+pub(crate) fn messages(diagnostics: &[Diagnostic]) -> Vec<String> {
+    diagnostics.iter().map(Diagnostic::to_string).collect()
+}
+
+/// Each mark as `pointer@line`.
+pub(crate) fn marks(outcome: &Outcome) -> Vec<String> {
+    outcome.marks.iter().map(|mark| format!("{}@{}", mark.target, mark.by.line())).collect()
+}
