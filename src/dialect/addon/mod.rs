@@ -1,10 +1,23 @@
-//! Not written yet.
+//! Addons: documents shaped like their base, which add by merging and change through `name::FUNCTION` keys.
+//!
+//! `merge` walks the two documents together and hands each such key to `directive`. `world` reads the files
+//! that a world and its addons are spread over.
+
+mod directive;
+mod merge;
+mod world;
 
 use serde_json::Value;
 
+pub(crate) use world::assemble;
+
+use super::common::{Journal, Node};
 use super::{Context, Outcome};
 use crate::json::Document;
 
-pub(super) fn apply(_: &mut Value, _: &Document, _: &Context<'_>) -> Outcome {
-    Outcome::default()
+/// Applies one addon. Any error leaves `value` as it was. `includes` is an ordinary member here.
+pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
+    let mut journal = Journal::new(context);
+    merge::apply(value, &Node::root(patch), context.target, &mut journal);
+    journal.finish()
 }

@@ -1,0 +1,190 @@
+//! The `name::FUNCTION` keys: `DIFF`, `REPLACE` and `FIND`.
+
+use serde_json::Value;
+
+use super::merge::{Merger, SEPARATOR};
+use crate::diagnostic::{Diagnostic, dialect_code};
+use crate::dialect::common::{Node, contents, nearest_key, offer, quoted};
+use crate::json::{Size, Step, equal, kind, preview};
+
+const ACTIONS: &[&str] = &["REPLACE", "FIND"];
+const FUNCTIONS: &[&str] = &["DIFF", "REPLACE", "FIND"];
+const MODES: &[&str] = &["merge", "replace"];
+
+impl Merger<'_> {
+    /// Runs `name::function` on the object `base`.
+    pub(super) fn directive(&mut self, base: &mut Value, name: &str, function: &str, argument: &Node<'_>) {
+        if !FUNCTIONS.contains(&function) {
+            return self.fail(|_| argument.at_key(unknown_function(function)));
+        }
+        let Some(member) = base.get_mut(name) else {
+            return self.fail(|site| {
+                let message = format!("`::{function}` found no key {} at {site}", quoted(name));
+                argument
+                    .at_key(Diagnostic::error(dialect_code::ADDON_MEMBER_MISSING, message))
+                    .with_label(contents(base))
+                    .with_hint(format!("to add a member, leave out `::{function}`"))
+                    .suggesting(nearest_key(name, base).map(|key| format!("{key}::{function}")))
+            });
+        };
+        self.within(name, |merger| match function {
+            "REPLACE" => merger.replace(member, argument),
+            "FIND" => merger.find(member, argument),
+            _ => merger.diff(member, argument),
+        });
+    }
+
+    fn diff(&mut self, member: &mut Value, actions: &Node<'_>) {
+        if actions.value.as_array().is_some_and(Vec::is_empty) {
+            self.journal.does_nothing(actions, || "this `::DIFF` has no actions".to_owned());
+        }
+        for action in actions.one_or_many() {
+            let Some(name) = self.argument(&action, "an action", "action") else { continue };
+            match name.value.as_str() {
+                Some("FIND") => self.find(member, &action),
+                Some("REPLACE") => {
+                    if let Some(content) = self.argument(&action, "`REPLACE`", "content") {
+                        self.replace(member, &content);
+                    }
+                }
+                _ => self.fail(|_| unknown("action", &name, ACTIONS)),
+            }
+        }
+    }
+
+    fn find(&mut self, member: &mut Value, arguments: &Node<'_>) {
+        let Some(query) = self.argument(arguments, "`FIND`", "query") else { return };
+        let Some(mode) = self.argument(arguments, "`FIND`", "mode") else { return };
+        let Some(content) = self.argument(arguments, "`FIND`", "content") else { return };
+        if !MODES.iter().any(|name| mode.value == name) {
+            return self.fail(|_| unknown("mode", &mode, MODES));
+        }
+        if let Some((step, found)) = self.search(member, &query) {
+            self.within(step, |merger| {
+                if mode.value == "merge" { merger.merge(found, &content) } else { merger.replace(found, &content) }
+            });
+        }
+    }
+
+    /// The first child of `member` that matches. Says why if there is none.
+    fn search<'v>(&mut self, member: &'v mut Value, query: &Node<'_>) -> Option<(Step, &'v mut Value)> {
+        // A patch that is over its limit has been told so once, and searches no more.
+        self.journal.budget.work(0).ok()?;
+        let is_match = |candidate| matches(query.value, candidate);
+        let (position, length) = match &*member {
+            Value::Array(items) => (items.iter().position(is_match), items.len()),
+            Value::Object(map) => (map.values().position(is_match), map.len()),
+            scalar => {
+                self.fail(|site| {
+                    let message = format!("`FIND` needs an array or an object, but {site} is {}", kind(scalar));
+                    query.error(dialect_code::ADDON_CLASH, message).with_label(contents(scalar))
+                });
+                return None;
+            }
+        };
+        if let Err(error) = self.journal.budget.search(position.unwrap_or(length), Size::of(query.value).values) {
+            self.fail(|_| query.locate(error));
+            return None;
+        }
+        let Some(position) = position else {
+            self.warn(|site| {
+                let message = format!("`FIND` found nothing like `{}` in {site}", preview(query.value));
+                query.warning(dialect_code::ADDON_NO_MATCH, message).with_label(contents(member))
+            });
+            return None;
+        };
+        match member {
+            Value::Object(map) => map.iter_mut().nth(position).map(|(key, found)| (key.as_str().into(), found)),
+            array => array.get_mut(position).map(|found| (position.into(), found)),
+        }
+    }
+
+    /// A required member of `holder`, which messages call `what`.
+    fn argument<'n>(&mut self, holder: &'n Node<'_>, what: &str, name: &str) -> Option<Node<'n>> {
+        let found = holder.get(name);
+        if found.is_none() {
+            self.fail(|_| {
+                let message = match holder.value {
+                    Value::Object(_) => format!("{what} needs `{name}`"),
+                    other => format!("{what} must be an object with `{name}`, not {}", kind(other)),
+                };
+                let error = holder.error(dialect_code::ADDON_INVALID, message);
+                match nearest_key(name, holder.value) {
+                    Some(key) => error.with_hint(format!("is {} a misspelling of it?", quoted(key))),
+                    None => error,
+                }
+            });
+        }
+        found
+    }
+}
+
+/// Only the top level of an object query is a subset test.
+fn matches(query: &Value, candidate: &Value) -> bool {
+    match (query, candidate) {
+        (Value::Object(query), Value::Object(candidate)) => {
+            query.iter().all(|(key, wanted)| candidate.get(key).is_some_and(|found| equal(wanted, found)))
+        }
+        _ => equal(query, candidate),
+    }
+}
+
+fn unknown_function(function: &str) -> Diagnostic {
+    if function.contains(SEPARATOR) {
+        return Diagnostic::error(dialect_code::ADDON_INVALID, "a key can hold only one `::`")
+            .with_hint("to reach a nested member, nest objects: `\"a\": {\"b::REPLACE\": 1}`");
+    }
+    let message = format!("there is no function {}", quoted(function));
+    offer(Diagnostic::error(dialect_code::ADDON_INVALID, message), function, FUNCTIONS)
+}
+
+fn unknown(what: &str, name: &Node<'_>, names: &[&str]) -> Diagnostic {
+    let written = name.value.as_str().map_or_else(|| preview(name.value), str::to_owned);
+    offer(name.error(dialect_code::ADDON_INVALID, format!("there is no {what} {}", quoted(&written))), &written, names)
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::dialect::Dialect;
+    use crate::dialect::common::testing::{Files, marks};
+
+    fn only_report(addon: &str) -> Diagnostic {
+        let (_, mut outcome) = Files::default().apply(Dialect::Addon, json!({"price": 1, "l": [1]}), addon);
+        assert_eq!(outcome.diagnostics.len(), 1);
+        outcome.diagnostics.remove(0)
+    }
+
+    #[test]
+    fn misspellings_get_suggestions() {
+        let error = only_report(r#"{"pirce::REPLACE": 2}"#);
+        assert_eq!(
+            error.to_string(),
+            "error[addon-member-missing]: `::REPLACE` found no key `pirce` at the root of /base (patch:1:2)"
+        );
+        assert_eq!(error.label.as_deref(), Some("the object here has `price`, `l`"));
+        assert_eq!(error.hint.as_deref(), Some("did you mean `price::REPLACE`?"));
+        assert_eq!(only_report(r#"{"price::replace": 2}"#).hint.as_deref(), Some("did you mean `REPLACE`?"));
+    }
+
+    #[test]
+    fn a_bad_mode_is_an_error_even_without_a_match() {
+        assert_eq!(
+            only_report(r#"{"l::FIND": {"query": 9, "mode": "drop", "content": 0}}"#).to_string(),
+            "error[addon-invalid]: there is no mode `drop` (patch:1:34)"
+        );
+        assert_eq!(
+            only_report(r#"{"l::FIND": {"query": 9, "mode": "merge", "content": 0}}"#).to_string(),
+            "warning[addon-no-match]: `FIND` found nothing like `9` in `/l` of /base (patch:1:23)"
+        );
+    }
+
+    #[test]
+    fn a_found_member_is_marked_by_its_key() {
+        let addon = "{\"o::FIND\": {\"query\": 2.0, \"mode\": \"replace\",\n\"content\": 3}}";
+        let (value, outcome) = Files::default().apply(Dialect::Addon, json!({"o": {"a": 1, "b": 2}}), addon);
+        assert_eq!((value, marks(&outcome)), (json!({"o": {"a": 1, "b": 3}}), vec!["/o/b@2".to_owned()]));
+    }
+}
