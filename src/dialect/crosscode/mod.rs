@@ -1,10 +1,34 @@
-//! Not written yet.
+//! CrossCode's two patch formats: an object patch, or an array of Patch Steps.
+//!
+//! Both drive a `Cursor`, which owns the rules for keys. `steps` runs the steps, with `for_in`, `condition` and
+//! `files` for those that hold other steps or read files.
+
+mod backtracking;
+mod condition;
+mod cursor;
+mod files;
+mod for_in;
+mod key;
+mod keyword;
+mod machine;
+mod object;
+mod steps;
 
 use serde_json::Value;
 
+use super::common::Node;
 use super::{Context, Outcome};
 use crate::json::Document;
+use machine::Machine;
 
-pub(super) fn apply(_: &mut Value, _: &Document, _: &Context<'_>) -> Outcome {
-    Outcome::default()
+/// Applies one patch file. As in the game, a failed step ends only the file that it is in, and earlier changes
+/// stay. Reaching a limit ends the including files too.
+pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
+    let mut machine = Machine::new(std::mem::take(value), context);
+    if let Err(error) = machine.run_file(patch.spot.origin().file.clone(), &Node::root(patch)) {
+        machine.cursor.journal.error(|| error);
+    }
+    let journal;
+    (*value, journal) = machine.cursor.finish();
+    journal.finish()
 }

@@ -1,0 +1,180 @@
+//! `IMPORT` and `INCLUDE`, and the `game:` and `mod:` URLs that they read.
+
+use std::fmt;
+use std::rc::Rc;
+
+use percent_encoding::percent_decode_str;
+use serde_json::Value;
+
+use super::key::Key;
+use super::machine::Machine;
+use super::object;
+use super::steps::{mistyped, required};
+use crate::diagnostic::{Diagnostic, dialect_code};
+use crate::dialect::common::{Fallible, Node, offer, path_parts, quoted, site};
+use crate::json::{Grammar, Pointer, Size, Spot};
+
+/// What starting a file counts as, in values, so that a tangle of tiny files meets the limit soon.
+const INCLUDE_COST: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Root {
+    Game,
+    Mod,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Url {
+    root: Root,
+    /// Without a leading `/`, `.` or `..`.
+    path: String,
+}
+
+impl Url {
+    fn parse(src: &str, default: Root) -> Fallible<Self> {
+        let invalid = |fault: &str| Diagnostic::error(dialect_code::INCLUDE_PATH, format!("{} {fault}", quoted(src)));
+        let (root, path) = match src.split_once(':').filter(|(scheme, _)| is_scheme(scheme)) {
+            None => (default, src.into()),
+            Some((scheme, rest)) => {
+                let root = match scheme.to_ascii_lowercase().as_str() {
+                    "game" => Root::Game,
+                    "mod" => Root::Mod,
+                    _ => {
+                        return Err(offer(invalid("has an unknown scheme"), &format!("{scheme}:"), &["game:", "mod:"]));
+                    }
+                };
+                let rest = rest.split(['?', '#']).next().unwrap_or_default();
+                let rest =
+                    rest.strip_prefix("//").map_or(rest, |host| host.split_once('/').map_or("", |(_, path)| path));
+                (root, percent_decode_str(rest).decode_utf8().map_err(|_| invalid("has escapes that are not UTF-8"))?)
+            }
+        };
+        match path_parts(&path).as_slice() {
+            [] => Err(invalid("names no file")),
+            ["..", ..] if root == Root::Mod => Err(invalid("leads out of the mod")),
+            ["..", ..] => Err(invalid("leads out of the game's assets")),
+            parts => Ok(Self { root, path: parts.join("/") }),
+        }
+    }
+}
+
+impl fmt::Display for Url {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", if self.root == Root::Game { "game" } else { "mod" }, self.path)
+    }
+}
+
+fn is_scheme(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_alphabetic())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '+' | '-' | '.'))
+}
+
+/// A file, read once however many steps name it.
+pub(super) struct Loaded {
+    url: Url,
+    value: Value,
+    /// An asset has none: it is the work of many files.
+    spot: Option<Spot>,
+}
+
+impl Machine<'_> {
+    pub(super) fn import(&mut self, step: &Node<'_>) -> Fallible {
+        let src = required(step, "src")?;
+        let file = self.load(&src, Root::Game)?;
+        let (mut value, mut at) = (&file.value, Pointer::default());
+        if let Some(path) = step.get("path") {
+            if !path.value.is_array() {
+                return Err(mistyped(&path, "path", "an array of keys"));
+            }
+            for key in path.elements() {
+                let key = Key::read(key)?;
+                let missing = || key.missing("IMPORT", value, &site(&at, &file.url.to_string()));
+                let (step, child) = key.find(value).ok_or_else(missing)?;
+                at.push(step);
+                value = child;
+            }
+        }
+        self.cursor.journal.budget.create(Size::of(value).values)?;
+        let spot = file.spot.as_ref().map(|spot| spot.descend(&at));
+        let content = spot.as_ref().map_or(src.holding(value), |spot| Node::new(value, spot));
+        let result = match step.get("index") {
+            Some(index) => return self.cursor.write(&Key::read(index)?, &content),
+            None => object::merge_shallow(&mut self.cursor, &content),
+        };
+        // Content that does not suit the cursor is the step's fault, not the file's.
+        result.map_err(|error| error.at(src.spot().place()))
+    }
+
+    pub(super) fn include(&mut self, step: &Node<'_>) -> Fallible {
+        let src = required(step, "src")?;
+        let file = self.load(&src, Root::Mod)?;
+        let name = file.spot.as_ref().map_or_else(|| file.url.to_string(), |spot| spot.origin().file.clone());
+        if let Some(start) = self.running.iter().position(|running| *running == name) {
+            let cycle = format!("the cycle is {} -> {name}", self.running[start..].join(" -> "));
+            let message = format!("{} includes itself", quoted(&file.url.to_string()));
+            return Err(src.error(dialect_code::INCLUDE_CYCLE, message).with_note(cycle));
+        }
+        self.cursor.journal.budget.create(INCLUDE_COST + Size::of(&file.value).values)?;
+        let patch = file.spot.as_ref().map_or(src.holding(&file.value), |spot| Node::new(&file.value, spot));
+        self.run_file(name, &patch)
+    }
+
+    fn load(&mut self, src: &Node<'_>, default: Root) -> Fallible<Rc<Loaded>> {
+        let text = src.value.as_str().ok_or_else(|| mistyped(src, "src", "a string"))?;
+        let url = Url::parse(text, default).map_err(|error| src.locate(error))?;
+        if let Some(file) = self.loaded.get(&url) {
+            return Ok(Rc::clone(file));
+        }
+        let host = self.context.host;
+        let read = match url.root {
+            Root::Game => host.asset(&format!("/{}", url.path)).map(|value| (value, None)),
+            Root::Mod => {
+                let grammar = Grammar::commented(self.context.strict);
+                host.mod_file(&url.path, grammar).map(|file| (file.value, Some(file.spot)))
+            }
+        };
+        let (value, spot) = read.map_err(|error| src.failed_to_read(error))?;
+        // One file can go by many spellings, and each of them is kept.
+        self.cursor.journal.budget.work(Size::of(&value).values.saturating_mul(16))?;
+        let file = Rc::new(Loaded { url: url.clone(), value, spot });
+        self.loaded.insert(url, Rc::clone(&file));
+        Ok(file)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::dialect::Dialect;
+    use crate::dialect::common::testing::{Files, messages};
+
+    #[test]
+    fn urls_are_resolved_or_refused() {
+        let parse = |src| Url::parse(src, Root::Mod).map_or_else(|error| error.message.clone(), |url| url.to_string());
+        assert_eq!(parse("GAME://host/a%20b/../c%2Ejson?v=1#top"), "game:c.json");
+        assert_eq!(parse("/a%20b?.json"), "mod:a%20b?.json");
+        assert_eq!(parse("mod:a/%2e%2e/../x"), "`mod:a/%2e%2e/../x` leads out of the mod");
+        assert_eq!(parse("save:x"), "`save:x` has an unknown scheme");
+    }
+
+    #[test]
+    fn an_error_ends_only_the_included_file() {
+        let inner = "[{\"type\": \"ENTER\", \"index\": \"o\"},\n{\"type\": \"INCLUDE\", \"src\": \"inner\"}]";
+        let patch = r#"[{"type": "INCLUDE", "src": "inner"}, {"type": "SET_KEY", "index": "k", "content": 1}]"#;
+        let (value, outcome) = Files(&[("inner", inner)]).apply(Dialect::CrossCode, json!({"o": {}}), patch);
+        assert_eq!(value, json!({"o": {}, "k": 1}));
+        assert_eq!(messages(&outcome.diagnostics), ["error[include-cycle]: `mod:inner` includes itself (inner:2:28)"]);
+    }
+
+    #[test]
+    fn an_import_names_the_file_that_lacks_the_key() {
+        let patch = r#"[{"type": "IMPORT", "src": "a.json", "path": ["l", 3]}]"#;
+        let (_, outcome) = Files(&[("/a.json", r#"{"l": []}"#)]).apply(Dialect::CrossCode, json!({}), patch);
+        assert_eq!(
+            messages(&outcome.diagnostics),
+            ["error[step-key-missing]: `IMPORT` found no key `3` at `/l` of game:a.json (patch:1:52)"]
+        );
+    }
+}

@@ -1,0 +1,84 @@
+//! The state of a running patch, and what an error ends.
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+use serde_json::Value;
+
+use super::cursor::Cursor;
+use super::files::{Loaded, Url};
+use super::keyword::Keyword;
+use super::object;
+use crate::diagnostic::{code, dialect_code};
+use crate::dialect::Context;
+use crate::dialect::common::{Fallible, Node, check_nesting};
+use crate::json::kind;
+
+/// What a failed file counts as, in values: describing an error costs as much as many steps.
+const ERROR_COST: usize = 4500;
+
+/// State that lasts through included files.
+pub(super) struct Machine<'a> {
+    pub(super) context: &'a Context<'a>,
+    pub(super) cursor: Cursor<'a>,
+    /// The files being run, outermost first.
+    pub(super) running: Vec<String>,
+    pub(super) loaded: HashMap<Url, Rc<Loaded>>,
+    pub(super) keywords: HashMap<String, Rc<Keyword>>,
+    /// How many lists of steps are open.
+    nesting: usize,
+}
+
+/// State that each file has to itself.
+#[derive(Default)]
+pub(super) struct Scope {
+    /// The cursor's depth when the file began, which `EXIT` cannot go above.
+    pub(super) floor: usize,
+    pub(super) clips: HashMap<String, Value>,
+    pub(super) debug: bool,
+}
+
+impl<'a> Machine<'a> {
+    pub(super) fn new(root: Value, context: &'a Context<'a>) -> Self {
+        Self {
+            context,
+            cursor: Cursor::new(root, context),
+            running: Vec::new(),
+            loaded: HashMap::default(),
+            keywords: HashMap::default(),
+            nesting: 0,
+        }
+    }
+
+    /// Runs a patch of either format at the cursor, and puts the cursor back. It reports its own errors, and
+    /// fails only when a limit is reached.
+    pub(super) fn run_file(&mut self, name: String, patch: &Node<'_>) -> Fallible {
+        let mut scope = Scope { floor: self.cursor.depth(), ..Scope::default() };
+        self.running.push(name);
+        let result = match patch.value {
+            Value::Object(_) => object::apply(&mut self.cursor, patch),
+            Value::Array(_) => self.run_steps(patch, &mut scope),
+            other => {
+                let message = format!("a patch must be an object or an array of steps, not {}", kind(other));
+                Err(patch.error(dialect_code::STEP_INVALID, message))
+            }
+        };
+        self.running.pop();
+        self.cursor.exit_to(scope.floor);
+        match result {
+            Err(error) if !error.is(code::LIMIT_EXCEEDED) => {
+                self.cursor.journal.error(|| error.with_note("the rest of the patch is skipped; earlier changes stay"));
+                if self.running.is_empty() { Ok(()) } else { self.cursor.journal.budget.create(ERROR_COST) }
+            }
+            other => other,
+        }
+    }
+
+    pub(super) fn run_steps(&mut self, steps: &Node<'_>, scope: &mut Scope) -> Fallible {
+        check_nesting(self.nesting, "`INCLUDE`, `FOR_IN` and `IF` steps")?;
+        self.nesting += 1;
+        let result = steps.elements().try_for_each(|step| self.step(&step, scope).map_err(|error| step.locate(error)));
+        self.nesting -= 1;
+        result
+    }
+}
