@@ -1,10 +1,27 @@
-//! Not written yet.
+//! Nymph: a database of objects, built by plugins whose `$` keys say how to merge.
+//!
+//! `patcher` applies one patch to one value, with `object`, `list`, `removal` and `mutation` for the operators.
+//! It reaches other objects through a `Store`. There are two: `database` for plugins, and `chain` for assets.
+//! `flag` holds the promises that are checked when all patches have run.
 
-use serde_json::Value;
+mod chain;
+mod database;
+mod flag;
+mod list;
+mod matcher;
+mod mutation;
+mod object;
+mod operator;
+mod patcher;
+mod plugin;
+mod reference;
+mod removal;
+mod selector;
+mod store;
+#[cfg(test)]
+mod testing;
+mod value_set;
+mod verdict;
 
-use super::{Context, Outcome};
-use crate::json::Document;
-
-pub(super) fn apply(_: &mut Value, _: &Document, _: &Context<'_>) -> Outcome {
-    Outcome::default()
-}
+pub(crate) use chain::apply;
+pub(crate) use database::load;
