@@ -6,7 +6,7 @@
 --   "Only in: xStarbound.", "Only in: OpenStarbound.", "Only in: load scripts.", "Only in: patchbound."
 
 ---@alias Json any Nil, a boolean, a number, a string, or a table of these.
----@alias Pair integer[] `{x, y}` or `{width, height}`.
+---@alias Pair [integer, integer] `{x, y}` or `{width, height}`.
 ---@alias Colour integer[]|string `{r, g, b}`, `{r, g, b, a}`, `"#rrggbb"`, `"#rrggbbaa"` or a name such as `"red"`.
 ---@alias Byte integer|string A number or numeric string, taken modulo 256.
 ---@alias Hashable boolean|number|string
@@ -109,6 +109,7 @@ function patchbound.apply(dialect, base, patch) end
 ---@field aliases table<string, string>
 
 ---The assets loaded so far. Asset paths start with `/` and match in any letter case.
+---@class Assets
 assets = {}
 
 ---A copy of a JSON asset, with its patches applied. A failed read is logged as an error even under `pcall`.
@@ -275,6 +276,7 @@ function assets.setConfigurationPath(query, value) end
 ------------------------------------------------------------------------------------------------------------- sb
 
 ---Logging, JSON, text and random numbers.
+---@class Sb
 sb = {}
 
 ---Logs a note.

@@ -55,7 +55,7 @@ local sharedArray, sharedObject
 local function ownMetatable(t)
   local metatable = getmetatable(t)
   if metatable == sharedArray or metatable == sharedObject then
-    metatable = fresh(metatable.__typehint)
+    metatable = fresh(metatable == sharedArray and 1 or 2)
     setmetatable(t, metatable)
   end
   return metatable
@@ -166,12 +166,12 @@ if host.pluto then
   ---@param name string
   ---@return table
   function _G.require(name)
-    name = match(name, "[^:]*$")
+    name = match(name, "[^:]*$") --[[@as string]]
     opened[name] = opened[name] or host.libraries[name]()
     return opened[name]
   end
   for name in gmatch("assert base32 base64 bigint canvas cat crypto json regex scheduler url vector3 xml", "%S+") do
-    globals[name == "assert" and "pluto_assert" or name] = _G.require(name)
+    rawset(globals, name == "assert" and "pluto_assert" or name, _G.require(name))
   end
   pick(_G, "range dumpvar exportvar compareversions wcall warn _PVERSION", globals)
   globals.null = globals.json.null
@@ -241,7 +241,8 @@ rawset(math, "rand", host.pluto and draw or nil)
 globals.os = pick(os, host.pluto and "difftime platform" or "difftime")
 
 -- Each clock, and its ticks in a second. A pinned `os.clock` stays at 0.
-for name, ticks in next, { clock = 0.0, nanos = 1000000000, micros = 1000000, millis = 1000, seconds = 1, unixseconds = 1 } do
+local clocks = { clock = 0.0, nanos = 1000000000, micros = 1000000, millis = 1000, seconds = 1, unixseconds = 1 }
+for name, ticks in next, clocks do
   local real = rawget(os, name)
   if host.pluto or name == "clock" then
     globals.os[name] = function()
@@ -251,7 +252,7 @@ for name, ticks in next, { clock = 0.0, nanos = 1000000000, micros = 1000000, mi
   end
 end
 
----@param date osdateparam?
+---@param date table?
 ---@return integer
 function globals.os.time(date)
   return not date and host.clock() or os.time(date)
@@ -259,7 +260,7 @@ end
 
 ---@param format string?
 ---@param time integer?
----@return string|osdate
+---@return string|table
 function globals.os.date(format, time)
   local pinned = not time and host.clock()
   if pinned then
