@@ -1,5 +1,6 @@
 //! patchbound.
 
+mod assets;
 mod diagnostic;
 mod dialect;
 mod image;
@@ -14,5 +15,6 @@ mod text;
 
 pub use diagnostic::{Details, Diagnostic, Excerpt, Severity};
 pub use dialect::Dialect;
+pub use project::{Answer, Progress, Project};
 pub use rules::Engine;
 pub use text::printable;

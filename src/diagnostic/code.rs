@@ -39,6 +39,7 @@ super::codes! {
     ENGINE_IGNORES = "engine-ignores",
     // Chains
     ASSET_MISSING = "asset-missing",
+    ASSET_FAILED = "asset-failed",
     ASSET_CYCLE = "asset-cycle",
     PATCH_NO_TARGET = "patch-no-target",
     PATCH_BEFORE_TARGET = "patch-before-target",

@@ -172,6 +172,19 @@ impl Diagnostic {
         this
     }
 
+    /// Forgets the file and the position.
+    pub(crate) fn unplaced(mut self) -> Self {
+        let details = &mut self.0;
+        (details.source, details.file, details.line, details.column, details.excerpt) = Default::default();
+        details.notes.extend(details.label.take());
+        self
+    }
+
+    /// Whether two diagnostics say the same of the same line.
+    pub(crate) fn repeats(&self, other: &Self) -> bool {
+        (&self.message, &self.file, self.line) == (&other.message, &other.file, other.line)
+    }
+
     /// Names the mod at fault, for a file that was read before its mod had a name.
     pub(crate) fn blame(&mut self, source: &str) {
         self.0.source = Some(source.to_owned());

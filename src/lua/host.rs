@@ -1,6 +1,5 @@
 //! What scripts can ask of the loader.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
 use serde_json::Value;
@@ -25,6 +24,23 @@ pub(crate) enum Content {
     Image(Arc<Image>),
 }
 
+impl Content {
+    pub(crate) fn size(&self) -> usize {
+        match self {
+            Self::Bytes(bytes) => bytes.len(),
+            Self::Image(image) => image.byte_size(),
+        }
+    }
+
+    /// An Image gives its raw pixels, as in the games.
+    pub(crate) fn bytes(&self) -> Arc<Vec<u8>> {
+        match self {
+            Self::Bytes(bytes) => Arc::clone(bytes),
+            Self::Image(image) => Arc::new(image.raw_bytes()),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SourceList {
     All,
@@ -38,7 +54,7 @@ pub(crate) trait Host {
     fn report(&self, diagnostic: Diagnostic);
 
     /// The asset with its patches applied.
-    fn json(&self, path: &AssetPath) -> Result<Rc<Value>, Diagnostic>;
+    fn json(&self, path: &AssetPath) -> Result<Arc<Value>, Diagnostic>;
     fn bytes(&self, path: &AssetPath) -> Result<Arc<Vec<u8>>, Diagnostic>;
     /// `PATH[:FRAME][?DIRECTIVES]`.
     fn image(&self, reference: &str) -> Result<Arc<Image>, Diagnostic>;

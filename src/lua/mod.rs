@@ -17,4 +17,4 @@ mod state;
 mod vm;
 
 pub(crate) use host::{Content, Host, Script, SourceList};
-pub(crate) use vm::{Detail, PatchScript, Returned, Vm};
+pub(crate) use vm::{Detail, PatchScript, Vm};

@@ -63,6 +63,19 @@ impl Lineup {
         Ok(Self { rules, mods: starbound::arrange(sources, rules, &project.assume, found)? })
     }
 
+    /// Each file as a mod of its own, in the order given.
+    pub(crate) fn of_files<'a>(
+        project: &Project,
+        files: impl Iterator<Item = &'a camino::Utf8Path>,
+    ) -> Result<Self, Diagnostic> {
+        let single = |file| {
+            let (name, priority, groups, dependencies, reason) = Default::default();
+            Source::single(file).map(|source| Mod { source, name, priority, groups, dependencies, reason })
+        };
+        let rules = project.engine.unwrap_or(Engine::XStarbound).rules();
+        Ok(Self { rules, mods: files.map(single).collect::<Result<_, _>>()? })
+    }
+
     /// Whether the game's own assets are among the sources.
     pub(crate) fn has_base(&self) -> bool {
         self.mods.iter().any(|one| one.name.as_deref() == Some("base"))

@@ -78,6 +78,25 @@ impl Source {
         Ok(Self { path: path.to_owned(), kind, label, metadata, files })
     }
 
+    /// A source of one file that belongs to no mod.
+    pub(crate) fn single(file: &Utf8Path) -> Result<Self, Diagnostic> {
+        let size = file.metadata().map_err(|error| Diagnostic::io("read", file, &error))?.len();
+        let path = AssetPath::new(&format!("/{}", file.file_name().unwrap_or_default()))
+            .map_err(|fault| Diagnostic::error(code::USAGE, format!("{file} {fault}")))?;
+        let folder = file.parent().filter(|folder| *folder != "").unwrap_or(".".into());
+        let metadata = Document::from_value(Origin::default(), Value::Object(Map::new()));
+        let files = vec![Entry { path, size, stamp: Stamp::default(), offset: 0 }];
+        Ok(Self { path: folder.to_owned(), kind: Kind::Folder, label: String::new(), metadata, files })
+    }
+
+    /// A JSON file or script, by its path from the mod's top.
+    pub(crate) fn mod_file(&self, path: &str) -> Result<(Origin, Vec<u8>), Diagnostic> {
+        let Some(entry) = self.find(&format!("/{path}")).map(|index| &self.files[index]) else {
+            return Err(Diagnostic::error(code::ASSET_MISSING, format!("\"{}\" has no file `{path}`", self.label)));
+        };
+        Ok((self.origin(&entry.path), self.read(entry, MAX_TEXT_BYTES)?))
+    }
+
     /// The metadata's members.
     pub(crate) fn members(&self) -> Map {
         self.metadata.value.as_object().cloned().unwrap_or_default()
@@ -89,7 +108,10 @@ impl Source {
     }
 
     pub(crate) fn origin(&self, path: &AssetPath) -> Origin {
-        Origin { file: shown(&self.path, path.relative()), source: Some(self.label.clone()) }
+        Origin {
+            file: shown(&self.path, path.relative()),
+            source: Some(self.label.clone()).filter(|label| !label.is_empty()),
+        }
     }
 
     /// A reader of one file's content.

@@ -55,7 +55,8 @@ fn set(call: &Call<'_>, steps: &[String]) -> Reply {
         (Some(Value::Array(items)), Ok(index)) if index < items.len() => items[index] = value,
         (Some(Value::Array(items)), Ok(index)) if index == items.len() => items.push(value),
         (other, _) => {
-            return call.refuse(format_args!("cannot put `{last}` in {}", other.map_or("nothing", |value| kind(value))));
+            return call
+                .refuse(format_args!("cannot put `{last}` in {}", other.map_or("nothing", |value| kind(value))));
         }
     }
     result
