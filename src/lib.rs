@@ -7,6 +7,7 @@ mod image;
 mod json;
 mod lua;
 mod order;
+mod output;
 mod path;
 mod project;
 mod rules;
@@ -15,6 +16,7 @@ mod text;
 
 pub use diagnostic::{Details, Diagnostic, Excerpt, Severity};
 pub use dialect::Dialect;
+pub use output::{BuildOptions, Summary};
 pub use project::{Answer, Progress, Project};
 pub use rules::Engine;
 pub use text::printable;

@@ -38,6 +38,11 @@ impl AssetPath {
         &self.0[1..]
     }
 
+    /// The path of its folder, with no final `/`. Empty at the top.
+    pub(crate) fn folder(&self) -> &str {
+        self.0.rsplit_once('/').map_or("", |(folder, _)| folder)
+    }
+
     pub(crate) fn file_name(&self) -> &str {
         self.0.rsplit('/').next().unwrap_or_default()
     }

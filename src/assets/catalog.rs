@@ -153,12 +153,11 @@ impl Catalog {
 
     /// The asset that `path` is most likely a mistake for. It looks at every asset.
     pub(crate) fn nearest(&self, path: &AssetPath) -> Option<&str> {
-        let folder = |path: &'_ AssetPath| path.as_str().len() - path.file_name().len();
         let (mut neighbours, mut namesakes) = (Vec::new(), Vec::new());
         for other in self.assets.keys() {
             if other.file_name().eq_ignore_ascii_case(path.file_name()) {
                 namesakes.push(other.as_str());
-            } else if other.as_str()[..folder(other)].eq_ignore_ascii_case(&path.as_str()[..folder(path)]) {
+            } else if other.folder().eq_ignore_ascii_case(path.folder()) {
                 neighbours.push(other);
             }
         }

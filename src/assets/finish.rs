@@ -127,9 +127,6 @@ impl Session {
         diagnostics.reverse();
         diagnostics.dedup_by(|earlier, later| earlier.is_error() && earlier.repeats(later));
         diagnostics.reverse();
-        if diagnostics.iter().any(|one| one.is(code::SCRIPT_TIMEOUT) || one.is(code::SCRIPT_MEMORY)) {
-            self.note_untracked();
-        }
         Finished::new(made.ok(), diagnostics, trace, true).without_null(&self.catalog(), path, asset)
     }
 

@@ -117,6 +117,9 @@ impl Session {
 
     /// Takes what has been logged since the last call.
     pub(crate) fn take_log(&self) -> Vec<Diagnostic> {
+        if self.log.borrow().iter().any(Diagnostic::is_transient) {
+            self.note_untracked();
+        }
         self.log.take()
     }
 
@@ -160,9 +163,6 @@ impl Session {
     pub(super) fn log_script_error(&self, error: Diagnostic) {
         let mut log = self.log.borrow_mut();
         log.pop_if(|last| last.repeats(&error));
-        if error.is(code::SCRIPT_TIMEOUT) || error.is(code::SCRIPT_MEMORY) {
-            self.note_untracked();
-        }
         log.push(error);
     }
 

@@ -180,6 +180,11 @@ impl Diagnostic {
         self
     }
 
+    /// Whether the same input might not cause it again.
+    pub(crate) fn is_transient(&self) -> bool {
+        [code::FILE_ACCESS, code::SCRIPT_TIMEOUT, code::SCRIPT_MEMORY].into_iter().any(|code| self.is(code))
+    }
+
     /// Whether two diagnostics say the same of the same line.
     pub(crate) fn repeats(&self, other: &Self) -> bool {
         (&self.message, &self.file, self.line) == (&other.message, &other.file, other.line)

@@ -91,6 +91,11 @@ impl Spot {
         &self.sheet.file.origin
     }
 
+    /// The whole file.
+    pub(crate) fn text(&self) -> &str {
+        &self.sheet.file.text
+    }
+
     fn outline(&self) -> &Outline {
         let outline = self.sheet.outline.get_or_init(|| Outline::of(&self.sheet.file.text));
         outline.find(&self.pointer)

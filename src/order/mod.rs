@@ -5,7 +5,7 @@ mod starbound;
 
 use rayon::prelude::*;
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Grammar, Spot};
 use crate::project::Project;
 use crate::rules::{Engine, Rules};
@@ -63,17 +63,34 @@ impl Lineup {
         Ok(Self { rules, mods: starbound::arrange(sources, rules, &project.assume, found)? })
     }
 
-    /// Each file as a mod of its own, in the order given.
+    /// Sources in the order given, whatever their metadata says.
+    fn unordered(project: &Project, sources: Vec<Source>) -> Self {
+        let bare = |source| {
+            let (name, priority, groups, dependencies, reason) = Default::default();
+            Mod { source, name, priority, groups, dependencies, reason }
+        };
+        Self {
+            rules: project.engine.unwrap_or(Engine::XStarbound).rules(),
+            mods: sources.into_iter().map(bare).collect(),
+        }
+    }
+
+    /// Each file as a mod of its own.
     pub(crate) fn of_files<'a>(
         project: &Project,
         files: impl Iterator<Item = &'a camino::Utf8Path>,
     ) -> Result<Self, Diagnostic> {
-        let single = |file| {
-            let (name, priority, groups, dependencies, reason) = Default::default();
-            Source::single(file).map(|source| Mod { source, name, priority, groups, dependencies, reason })
-        };
-        let rules = project.engine.unwrap_or(Engine::XStarbound).rules();
-        Ok(Self { rules, mods: files.map(single).collect::<Result<_, _>>()? })
+        Ok(Self::unordered(project, files.map(Source::single).collect::<Result<_, _>>()?))
+    }
+
+    /// The project's one source, with no regard for what it requires.
+    pub(crate) fn lone(project: &Project, found: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
+        let grammar = Grammar::game(Engine::XStarbound.rules(), project.strict);
+        let opening = Opening { grammar, follow_links: project.follow_links, stamps: true };
+        match &discover(project, found)?[..] {
+            [path] => Ok(Self::unordered(project, vec![Source::open(path, opening, found)?])),
+            many => Err(Diagnostic::error(code::USAGE, format!("this takes one source, not {}", many.len()))),
+        }
     }
 
     /// Whether the game's own assets are among the sources.

@@ -9,10 +9,24 @@ use crate::path::has_suffix;
 use crate::project::Project;
 use crate::text::Origin;
 
+const GLOB_MARKS: [char; 3] = ['*', '?', '['];
+
 /// The folders whose entries are sources.
 pub(crate) fn mods_folders(project: &Project) -> Vec<Utf8PathBuf> {
     let game = project.game.iter().flat_map(|game| [game.join("assets"), game.join("mods")]);
     game.filter(|folder| folder.is_dir()).chain(project.mods.iter().cloned()).collect()
+}
+
+impl Project {
+    /// The folders and files in which a change can change a result, for a program that watches them.
+    pub fn folders(&self) -> Vec<Utf8PathBuf> {
+        let fixed_part = |source: &Utf8PathBuf| -> Utf8PathBuf {
+            let part: Utf8PathBuf =
+                source.iter().take_while(|part| source.exists() || !part.contains(GLOB_MARKS)).collect();
+            if part == "" { ".".into() } else { part }
+        };
+        mods_folders(self).into_iter().chain(self.sources.iter().map(fixed_part)).collect()
+    }
 }
 
 /// The paths of a project's sources, in the order in which the game would list them.
@@ -86,7 +100,7 @@ fn candidate(path: Utf8PathBuf, found: &mut Vec<Diagnostic>) -> Option<Utf8PathB
 
 /// The matches of a path that does not exist as written.
 fn expand(pattern: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
-    if !pattern.as_str().contains(['*', '?', '[']) {
+    if !pattern.as_str().contains(GLOB_MARKS) {
         return Err(missing(pattern, format!("the source {pattern} does not exist")));
     }
     let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };

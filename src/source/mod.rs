@@ -126,6 +126,11 @@ impl Source {
         }
     }
 
+    pub(crate) fn unreadable(&self, entry: &Entry, error: &io::Error) -> Diagnostic {
+        let origin = self.origin(&entry.path);
+        Diagnostic::io("read", &origin.file, error).in_file(&origin)
+    }
+
     /// A file's content, if it has at most `limit` bytes.
     pub(crate) fn read(&self, entry: &Entry, limit: usize) -> Result<Vec<u8>, Diagnostic> {
         read_limited(self.reader(entry), limit, || self.origin(&entry.path))

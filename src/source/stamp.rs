@@ -25,8 +25,9 @@ impl Stamp {
         if now.abs_diff(changed) < tick { Self::default() } else { Self::of(metadata) }
     }
 
-    pub(crate) fn is_known(self) -> bool {
-        self != Self::default()
+    /// Its bytes, unless it is unknown.
+    pub(crate) fn known(self) -> Option<[u8; 8]> {
+        (self != Self::default()).then(|| self.0.to_le_bytes())
     }
 }
 

@@ -1,0 +1,94 @@
+//! Writing one file. An old file is unlinked and never written through, so a link in its place leads nowhere.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read, Write};
+
+use camino::Utf8Path;
+
+use crate::diagnostic::Diagnostic;
+use crate::source::{Entry, Source, Stamp};
+
+/// Files from this size on are copied by the system, which can reflink them, and are never held in memory.
+pub(super) const STREAMED: u64 = 256 << 10;
+
+#[derive(Clone, Copy)]
+pub(super) enum Body<'a> {
+    Bytes(&'a [u8]),
+    Stored(&'a Source, &'a Entry),
+}
+
+pub(super) enum Fault {
+    /// Only this asset is affected.
+    Source(Diagnostic),
+    /// The build cannot go on.
+    Output(Diagnostic),
+}
+
+impl From<Fault> for Diagnostic {
+    fn from(fault: Fault) -> Self {
+        let (Fault::Source(diagnostic) | Fault::Output(diagnostic)) = fault;
+        diagnostic
+    }
+}
+
+/// Makes `path` hold `body`. Gives the file's stamp, and whether it had to be written.
+pub(super) fn put(path: &Utf8Path, body: Body<'_>, may_exist: bool) -> Result<(Stamp, bool), Fault> {
+    let unwritable = |error| Fault::Output(Diagnostic::io("write", path, &error));
+    match body {
+        Body::Bytes(bytes) => put_from(path, bytes.len() as u64, || Ok(bytes), may_exist).map_err(unwritable),
+        Body::Stored(source, entry) => {
+            let unreadable = |error| Fault::Source(source.unreadable(entry, &error));
+            let mut reader = source.reader(entry).map_err(unreadable)?;
+            if entry.size >= STREAMED {
+                return put_from(path, entry.size, || source.reader(entry), may_exist).map_err(unwritable);
+            }
+            let mut bytes = Vec::with_capacity(entry.size as usize + 1);
+            reader.read_to_end(&mut bytes).map_err(unreadable)?;
+            put(path, Body::Bytes(&bytes), may_exist)
+        }
+    }
+}
+
+fn put_from<R: Read>(
+    path: &Utf8Path,
+    size: u64,
+    content: impl Fn() -> io::Result<R>,
+    may_exist: bool,
+) -> io::Result<(Stamp, bool)> {
+    if let Some(old) = may_exist.then(|| path.symlink_metadata().ok()).flatten() {
+        if old.is_file() && old.len() == size && File::open(path).and_then(|old| same(old, content()?)).unwrap_or(false)
+        {
+            return Ok((Stamp::of(&old), false));
+        }
+        if old.is_dir() { fs::remove_dir(path) } else { fs::remove_file(path) }?;
+    }
+    let mut file = File::create_new(path).or_else(|error| match path.parent() {
+        Some(folder) if error.kind() == ErrorKind::NotFound => {
+            fs::create_dir_all(folder).and_then(|()| File::create_new(path))
+        }
+        _ => Err(error),
+    })?;
+    let written = content().and_then(|mut content| io::copy(&mut content, &mut file)).and_then(|_| file.flush());
+    match written.and_then(|()| file.metadata()) {
+        Ok(about) => Ok((Stamp::of(&about), true)),
+        Err(error) => {
+            // The first error is the one to tell.
+            let _ = fs::remove_file(path);
+            Err(error)
+        }
+    }
+}
+
+/// Whether two readers give the same bytes.
+pub(super) fn same(mut a: impl Read, mut b: impl Read) -> io::Result<bool> {
+    let (mut left, mut right) = (Vec::new(), Vec::new());
+    loop {
+        left.clear();
+        right.clear();
+        let length = (&mut a).take(STREAMED).read_to_end(&mut left)?;
+        (&mut b).take(STREAMED).read_to_end(&mut right)?;
+        if left != right || length == 0 {
+            return Ok(left == right);
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! An output folder, and which of its files are ours to change.
+//!
+//! The record lists a file before that file is written, and until it has been removed. So however a build
+//! ends, the next one knows all that may be lying about.
+
+use std::fs::{self, File};
+use std::io::{Read, Write};
+
+use camino::{Utf8Path, Utf8PathBuf};
+use foldhash::HashSet;
+use rayon::prelude::*;
+
+use super::files::{self, Body, Fault};
+use super::record::{Cache, Record};
+use super::safety::unsafe_place;
+use super::{lock, names};
+use crate::diagnostic::{Diagnostic, code};
+use crate::path::AssetPath;
+use crate::source::Stamp;
+use crate::text::Origin;
+
+const RECORD: &str = ".patchbound";
+const NEXT_RECORD: &str = ".patchbound.new";
+
+pub(super) struct Folder {
+    root: Utf8PathBuf,
+    /// The record, which is also the lock.
+    record: File,
+    program: u64,
+    owned: Vec<AssetPath>,
+    /// It held nothing but the record.
+    empty: bool,
+    /// The record was damaged, so any file may be ours.
+    lost: bool,
+    /// We made the folder and have put nothing in it yet.
+    created: bool,
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        if self.created {
+            // A build that could not start leaves nothing behind, if it can help it.
+            let _ = fs::remove_file(self.root.join(RECORD)).and_then(|()| fs::remove_dir(&self.root));
+        }
+    }
+}
+
+impl Folder {
+    /// Locks the folder, which is made if need be. `program` identifies the program whose cache is wanted.
+    pub(super) fn open(
+        root: &Utf8Path,
+        program: u64,
+        found: &mut Vec<Diagnostic>,
+    ) -> Result<(Self, Option<Cache>), Diagnostic> {
+        let (path, created) = (root.join(RECORD), !root.exists());
+        if !created && !root.is_dir() {
+            return Err(unsafe_place(root, "it is a file").with_hint("name a folder, or a file that ends in `.pak`"));
+        }
+        fs::create_dir_all(root).map_err(|error| Diagnostic::io("create", root, &error))?;
+        let is_empty = || -> Result<bool, Diagnostic> {
+            let mut entries = fs::read_dir(root).map_err(|error| Diagnostic::io("list", root, &error))?;
+            Ok(entries.all(|entry| {
+                entry.is_ok_and(|entry| [RECORD, NEXT_RECORD].iter().any(|own| entry.file_name() == *own))
+            }))
+        };
+        if !is_empty()? && path.symlink_metadata().is_err() {
+            return Err(unsafe_place(root, "it is not empty, and patchbound did not build it")
+                .with_hint("choose a new or empty folder; nothing in this one was touched"));
+        }
+        let (mut record, mut bytes) = (lock::acquire(&path, root)?, Vec::new());
+        record.read_to_end(&mut bytes).map_err(|error| Diagnostic::io("read", &path, &error))?;
+        let (last, empty) = (Record::decode(&bytes, program), is_empty()?);
+        let lost = last.is_none() && !empty;
+        if lost {
+            let message = format!("the record of the last build is damaged, so all of {root} is built again");
+            found.push(Diagnostic::warning(code::OUTPUT_RECORD_LOST, message).in_file(&Origin::file(path)).with_hint(
+                "files that only earlier builds wrote are left in place; empty the folder to be rid of them",
+            ));
+        }
+        let Record { owned, cache } = last.unwrap_or(Record { owned: Vec::new(), cache: None });
+        Ok((Self { root: root.to_owned(), record, program, owned, empty, lost, created: created && empty }, cache))
+    }
+
+    fn place(&self, path: &AssetPath) -> Utf8PathBuf {
+        self.root.join(path.relative())
+    }
+
+    /// The stamp of the ordinary file at an asset's place.
+    pub(super) fn stamp(&self, path: &AssetPath) -> Option<Stamp> {
+        self.place(path).symlink_metadata().ok().filter(fs::Metadata::is_file).map(|about| Stamp::of(&about))
+    }
+
+    /// Readies the folder to hold exactly `wanted`, of which `due` are about to be written. Gives the paths that
+    /// it removed. If anything that is not ours is in the way, it changes nothing.
+    pub(super) fn prepare(&mut self, wanted: &[&AssetPath], due: &[&AssetPath]) -> Result<Vec<String>, Diagnostic> {
+        let unchanged = wanted.iter().map(|path| path.as_str()).eq(self.owned.iter().map(AssetPath::as_str));
+        let (mut stale, mut new) = (Vec::new(), Vec::new());
+        if !unchanged {
+            let (before, after): (HashSet<_>, HashSet<_>) =
+                (self.owned.iter().map(AssetPath::as_str).collect(), wanted.iter().map(|path| path.as_str()).collect());
+            stale.extend(self.owned.iter().filter(|path| !after.contains(path.as_str())).cloned());
+            new.extend(wanted.iter().copied().filter(|path| !before.contains(path.as_str())));
+            // A record from elsewhere could name what this system reads as a way out of the folder.
+            stale.retain(|path| path.as_str() == "/_metadata" || names::faults([path].into_iter()).is_empty());
+        }
+        if !self.empty {
+            self.check_folders(due.iter().copied().chain(&stale), &stale)?;
+            self.check_vacant(&new, &stale)?;
+        }
+        if !new.is_empty() {
+            self.owned.extend(new.into_iter().cloned());
+            self.store(Record::encode(self.owned.iter(), None, self.program))?;
+        }
+        self.created = false;
+        let mut removed = Vec::new();
+        for path in &stale {
+            removed.extend(self.remove(path)?.then(|| path.to_string()));
+        }
+        Ok(removed)
+    }
+
+    /// Refuses a link or a foreign file where one of these paths needs a folder.
+    fn check_folders<'a>(
+        &self,
+        paths: impl Iterator<Item = &'a AssetPath>,
+        stale: &[AssetPath],
+    ) -> Result<(), Diagnostic> {
+        let mut folders = HashSet::default();
+        for path in paths {
+            let parents = std::iter::successors(Some(path.folder()), |folder| Some(folder.rsplit_once('/')?.0));
+            parents.take_while(|folder| !folder.is_empty() && folders.insert(*folder)).for_each(drop);
+        }
+        let blocked = |folder: &&str| {
+            let going = || stale.iter().any(|path| path.as_str().eq_ignore_ascii_case(folder));
+            self.root
+                .join(&folder[1..])
+                .symlink_metadata()
+                .is_ok_and(|about| !(about.is_dir() || about.is_file() && going()))
+        };
+        Vec::from_iter(folders)
+            .into_par_iter()
+            .filter(blocked)
+            .min()
+            .map_or(Ok(()), |folder| Err(self.in_the_way(folder)))
+    }
+
+    /// Refuses to overwrite a file that we did not write.
+    fn check_vacant(&self, new: &[&AssetPath], stale: &[AssetPath]) -> Result<(), Diagnostic> {
+        // Where letter case is ignored, a respelled asset meets its own old file.
+        let going: HashSet<_> = stale.iter().collect();
+        let taken = |path: &&&AssetPath| match self.place(path).symlink_metadata() {
+            Ok(about) if about.is_dir() => !self.holds_only(path, &going),
+            Ok(_) => !self.lost && !going.contains(**path),
+            Err(_) => false,
+        };
+        new.par_iter().find_first(taken).map_or(Ok(()), |path| Err(self.in_the_way(path.as_str())))
+    }
+
+    /// Whether a folder will be gone once the files in `going` are.
+    fn holds_only(&self, folder: &AssetPath, going: &HashSet<&AssetPath>) -> bool {
+        let goes = |entry: camino::Utf8DirEntry| {
+            let path = AssetPath::new(&format!("{folder}/{}", entry.file_name())).ok()?;
+            Some(going.contains(&path) || (entry.file_type().ok()?.is_dir() && self.holds_only(&path, going)))
+        };
+        self.place(folder)
+            .read_dir_utf8()
+            .is_ok_and(|mut entries| entries.all(|entry| entry.ok().and_then(goes) == Some(true)))
+    }
+
+    fn in_the_way(&self, path: &str) -> Diagnostic {
+        let place = self.root.join(&path[1..]);
+        let what = if place.is_symlink() { "a link" } else { "something" };
+        unsafe_place(&place, format_args!("{what} that patchbound did not make is in the way"))
+            .with_hint("move it elsewhere")
+    }
+
+    /// Removes one of our files, and the folders that this empties. Gives whether it was there.
+    pub(super) fn remove(&self, path: &AssetPath) -> Result<bool, Diagnostic> {
+        let place = self.place(path);
+        let present = place.symlink_metadata().is_ok_and(|about| !about.is_dir());
+        if present {
+            fs::remove_file(&place).map_err(|error| Diagnostic::io("remove", &place, &error))?;
+        }
+        let folders = place.ancestors().skip(1).take(path.relative().matches('/').count());
+        folders.take_while(|folder| fs::remove_dir(folder).is_ok() || !folder.exists()).for_each(drop);
+        Ok(present)
+    }
+
+    pub(super) fn put(&self, path: &AssetPath, body: Body<'_>) -> Result<(Stamp, bool), Fault> {
+        files::put(&self.place(path), body, !self.empty)
+    }
+
+    /// Ends a build that has written `owned`.
+    pub(super) fn commit<'a>(
+        &mut self,
+        owned: impl Iterator<Item = &'a AssetPath>,
+        cache: &Cache,
+    ) -> Result<(), Diagnostic> {
+        self.store(Record::encode(owned, Some(cache), self.program))
+    }
+
+    /// Replaces the record in one step, and keeps the lock.
+    fn store(&mut self, bytes: Vec<u8>) -> Result<(), Diagnostic> {
+        let (next, path) = (self.root.join(NEXT_RECORD), self.root.join(RECORD));
+        // Whatever is at `next` was left by a build that died, or is what this attempt could not finish.
+        let discard = || drop(fs::remove_file(&next));
+        discard();
+        let stored = File::create_new(&next).and_then(|mut file| {
+            let _unsupported = file.try_lock();
+            file.write_all(&bytes).and_then(|()| fs::rename(&next, &path)).map(|()| file)
+        });
+        self.record = stored.inspect_err(|_| discard()).map_err(|error| Diagnostic::io("write", &path, &error))?;
+        Ok(())
+    }
+}

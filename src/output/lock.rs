@@ -1,0 +1,36 @@
+//! Keeping two builds out of one output. The system frees a lock when its process ends, however that happens.
+
+use std::fs::{File, TryLockError};
+use std::time::{Duration, Instant};
+
+use camino::Utf8Path;
+
+use super::safety::unsafe_place;
+use crate::diagnostic::{Diagnostic, code};
+use crate::source::Stamp;
+use crate::text::Origin;
+
+/// How long to wait for another build to finish.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// Opens a file, creating it if need be, once no other build holds it.
+pub(super) fn acquire(path: &Utf8Path, output: &Utf8Path) -> Result<File, Diagnostic> {
+    let (start, failed) = (Instant::now(), |error| Diagnostic::io("write", path, &error));
+    while start.elapsed() < PATIENCE {
+        if path.symlink_metadata().is_ok_and(|about| !about.is_file()) {
+            return Err(unsafe_place(output, format_args!("{path} is not an ordinary file")).with_hint("remove it"));
+        }
+        let file = File::options().read(true).write(true).create(true).truncate(false).open(path).map_err(failed)?;
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            std::thread::sleep(Duration::from_millis(10));
+            continue;
+        }
+        // The last holder may have put another file in this one's place. A file system without locks gets none.
+        if path.metadata().is_ok_and(|now| file.metadata().is_ok_and(|held| Stamp::of(&held) == Stamp::of(&now))) {
+            return Ok(file);
+        }
+    }
+    Err(Diagnostic::error(code::OUTPUT_BUSY, format!("another build is still writing to {output}"))
+        .in_file(&Origin::file(output.as_str()))
+        .with_hint("wait for it to end, or choose another output"))
+}

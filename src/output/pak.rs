@@ -1,0 +1,164 @@
+//! Writing a `.pak`. Stored files come first: their sizes are known, so threads can copy them side by side.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use camino::{Utf8Path, Utf8PathBuf};
+use rayon::prelude::*;
+
+use super::files::{STREAMED, same};
+use super::plan::{Filter, Plan, metadata};
+use super::safety::unsafe_place;
+use super::{BuildOptions, Summary, lock};
+use crate::assets::{Holder, Session};
+use crate::diagnostic::Diagnostic;
+use crate::json::Map;
+use crate::path::AssetPath;
+use crate::project::Progress;
+use crate::source::{Entry, Source, pak};
+
+/// How many files one thread copies at a time.
+const BATCH: usize = 256;
+
+/// A source's file, and its path in the `.pak`.
+pub(super) type Stored<'a> = (&'a AssetPath, &'a Source, &'a Entry);
+
+pub(super) fn build(
+    session: &Session,
+    filter: &Filter,
+    options: &BuildOptions,
+    found: &mut Vec<Diagnostic>,
+) -> Result<Summary, Diagnostic> {
+    let (catalog, progress) = (&*session.catalog(), &*options.progress);
+    let (mut stored, mut changed) = (Vec::new(), Vec::new());
+    for (path, asset) in Plan::new(catalog, filter).0 {
+        match catalog.holder(asset.file) {
+            Holder::Stored(source, entry) if asset.chain.is_empty() => stored.push((path, source, entry)),
+            _ => changed.push((path, asset)),
+        }
+    }
+    progress.start(stored.len() + changed.len());
+    let (writer, mut copied) = (Writer::create(&options.output)?, Ok(()));
+    let results = rayon::in_place_scope(|scope| {
+        scope.spawn(|_| copied = writer.copy(&stored, progress));
+        session.make_all(&changed, |index, mut finished| {
+            progress.advance(1);
+            (finished.encode(catalog, changed[index].0, changed[index].1), finished.diagnostics)
+        })
+    });
+    let mut made = Vec::new();
+    for ((path, _), (bytes, diagnostics)) in changed.iter().zip(results) {
+        found.extend(diagnostics);
+        made.extend(bytes.map(|bytes| (*path, bytes)));
+    }
+    copied?;
+    let written =
+        writer.finish(&stored, &made, &metadata(&catalog.lineup, options.changed_only).unwrap_or_default())?;
+    let (assets, changed, unmatched_patches) = (stored.len() + made.len(), made.len(), catalog.unmatched.len());
+    Ok(Summary { assets, changed, unmatched_patches, written, ..Summary::new(&catalog.lineup) })
+}
+
+/// Gives the offset for `size` bytes, and moves past them.
+fn advance(offset: &mut u64, size: u64) -> u64 {
+    std::mem::replace(offset, *offset + size)
+}
+
+/// A `.pak` in the making, under a hidden name. A build that dies leaves that for the next one to reuse.
+pub(super) struct Writer<'a> {
+    output: &'a Utf8Path,
+    partial: Utf8PathBuf,
+    /// Also the lock.
+    file: File,
+    placed: bool,
+}
+
+impl Drop for Writer<'_> {
+    fn drop(&mut self) {
+        if !self.placed {
+            // If it cannot be removed, the next build reuses it.
+            let _ = fs::remove_file(&self.partial);
+        }
+    }
+}
+
+impl<'a> Writer<'a> {
+    pub(super) fn create(output: &'a Utf8Path) -> Result<Self, Diagnostic> {
+        let (Some(folder), Some(name), false) = (output.parent(), output.file_name(), output.is_dir()) else {
+            return Err(unsafe_place(output, "it is a folder"));
+        };
+        fs::create_dir_all(folder).map_err(|error| Diagnostic::io("create", folder, &error))?;
+        let partial = folder.join(format!(".{name}.partial"));
+        let writer = Self { output, file: lock::acquire(&partial, output)?, partial, placed: false };
+        writer.file.set_len(0).map_err(|error| writer.unwritable(&error))?;
+        Ok(writer)
+    }
+
+    fn unwritable(&self, error: &io::Error) -> Diagnostic {
+        Diagnostic::io("write", self.output, error)
+    }
+
+    /// Copies the stored files to their places, straight after the header.
+    pub(super) fn copy(&self, stored: &[Stored<'_>], progress: &Progress) -> Result<(), Diagnostic> {
+        let mut offset = pak::HEADER_BYTES;
+        let size = |batch: &[Stored<'_>]| batch.iter().map(|(_, _, entry)| entry.size).sum::<u64>();
+        let place = |batch| (advance(&mut offset, size(batch)), batch);
+        let batches: Vec<_> = stored.chunks(BATCH).map(place).collect();
+        let shared = Mutex::new(&self.file);
+        batches.into_par_iter().with_max_len(1).try_for_each(|(mut offset, batch)| {
+            let mut flush = |buffer: &mut Vec<u8>| {
+                let mut file = shared.lock().unwrap_or_else(PoisonError::into_inner);
+                file.seek(SeekFrom::Start(offset))
+                    .and_then(|_| file.write_all(buffer))
+                    .map_err(|error| self.unwritable(&error))?;
+                offset += buffer.drain(..).len() as u64;
+                Ok(())
+            };
+            let mut buffer = Vec::with_capacity(2 * STREAMED as usize);
+            for (_, source, entry) in batch {
+                let unreadable = |error| source.unreadable(entry, &error);
+                let (mut reader, mut left) = (source.reader(entry).map_err(unreadable)?, entry.size);
+                while left > 0 {
+                    let start = buffer.len();
+                    buffer.resize(start + left.min(STREAMED) as usize, 0);
+                    reader.read_exact(&mut buffer[start..]).map_err(unreadable)?;
+                    left -= left.min(STREAMED);
+                    if buffer.len() >= STREAMED as usize {
+                        flush(&mut buffer)?;
+                    }
+                }
+            }
+            progress.advance(batch.len());
+            flush(&mut buffer)
+        })
+    }
+
+    /// Adds the made files and the index, and puts the `.pak` in its place unless the same one is there. Gives
+    /// the paths written.
+    pub(super) fn finish(
+        mut self,
+        stored: &[Stored<'_>],
+        made: &[(&AssetPath, Arc<Vec<u8>>)],
+        metadata: &Map,
+    ) -> Result<Vec<String>, Diagnostic> {
+        let mut end = pak::HEADER_BYTES;
+        let sizes = stored.iter().map(|(path, _, entry)| (*path, entry.size));
+        let sizes = sizes.chain(made.iter().map(|(path, bytes)| (*path, bytes.len() as u64)));
+        let rows: Vec<_> = sizes.map(|(path, size)| (path.as_str(), advance(&mut end, size), size)).collect();
+        let write = || {
+            let mut out = BufWriter::with_capacity(STREAMED as usize, &self.file);
+            out.rewind()?;
+            out.write_all(&pak::header(end))?;
+            out.seek(SeekFrom::Start(rows.get(stored.len()).map_or(end, |(_, offset, _)| *offset)))?;
+            made.iter().try_for_each(|(_, bytes)| out.write_all(bytes))?;
+            out.write_all(&pak::index(metadata, &rows))?;
+            let length = out.stream_position()?;
+            out.rewind()?;
+            let rival = self.output.symlink_metadata().is_ok_and(|old| old.is_file() && old.len() == length);
+            let current = rival && File::open(self.output).and_then(|old| same(old, &self.file)).unwrap_or(false);
+            if current { Ok(false) } else { fs::rename(&self.partial, self.output).map(|()| true) }
+        };
+        self.placed = write().map_err(|error| self.unwritable(&error))?;
+        Ok(rows.iter().filter(|_| self.placed).map(|(path, ..)| (*path).to_owned()).collect())
+    }
+}

@@ -1,0 +1,100 @@
+//! Which assets a build writes, and the metadata that goes with them.
+
+use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
+use serde_json::json;
+
+use super::{BuildOptions, names};
+use crate::assets::{Asset, Catalog, is_patch_file};
+use crate::diagnostic::{Diagnostic, code};
+use crate::json::Map;
+use crate::order::Lineup;
+use crate::path::AssetPath;
+use crate::rules::Layout;
+
+#[derive(Default)]
+pub(super) struct Filter {
+    changed_only: bool,
+    include: GlobSet,
+    exclude: GlobSet,
+}
+
+impl Filter {
+    pub(super) fn new(options: &BuildOptions) -> Result<Self, Diagnostic> {
+        Ok(Self {
+            changed_only: options.changed_only,
+            include: globs(&options.include)?,
+            exclude: globs(&options.exclude)?,
+        })
+    }
+
+    fn admits(&self, path: &AssetPath) -> bool {
+        let matches = |set: &GlobSet| !set.is_empty() && set.is_match(path.relative());
+        (self.include.is_empty() || matches(&self.include)) && !matches(&self.exclude)
+    }
+}
+
+/// `*` also matches `/`, the first `/` is optional, and a folder stands for everything in it.
+fn globs(patterns: &[String]) -> Result<GlobSet, Diagnostic> {
+    let invalid = |error: globset::Error| Diagnostic::error(code::USAGE, error.to_string());
+    let mut set = GlobSetBuilder::new();
+    for pattern in patterns.iter().map(|pattern| pattern.trim_matches('/')) {
+        for pattern in [pattern.to_owned(), format!("{pattern}/**").trim_start_matches('/').to_owned()] {
+            set.add(GlobBuilder::new(&pattern).case_insensitive(true).build().map_err(invalid)?);
+        }
+    }
+    set.build().map_err(invalid)
+}
+
+/// The assets to write, in path order.
+pub(crate) struct Plan<'a>(pub(crate) Vec<(&'a AssetPath, &'a Asset)>);
+
+impl<'a> Plan<'a> {
+    /// Everything but patch files, which the game would apply a second time.
+    pub(super) fn new(catalog: &'a Catalog, filter: &Filter) -> Self {
+        let mut assets = catalog.sorted();
+        assets.retain(|(path, asset)| {
+            (!filter.changed_only || catalog.is_changed(asset))
+                && !is_patch_file(path, catalog.rules)
+                && filter.admits(path)
+        });
+        Self(assets)
+    }
+
+    /// Leaves out, with an error, the assets that no folder can hold on every system.
+    pub(crate) fn fit_for_folder(mut self, catalog: &Catalog, found: &mut Vec<Diagnostic>) -> Self {
+        let faults = names::faults(self.0.iter().map(|(path, _)| *path));
+        for (index, fault) in &faults {
+            let (path, asset) = self.0[*index];
+            found.push(fault.clone().in_file(&catalog.origin(asset.file)).for_asset(path.as_str()));
+        }
+        let mut indices = 0..;
+        self.0.retain(|_| {
+            indices.next().is_some_and(|index| faults.binary_search_by_key(&index, |fault| fault.0).is_err())
+        });
+        self
+    }
+}
+
+/// The output's own metadata. It has no `scripts`, as they have run.
+pub(super) fn metadata(lineup: &Lineup, changed_only: bool) -> Option<Map> {
+    let first = lineup.mods.first().filter(|_| lineup.rules.layout == Layout::Starbound)?;
+    if lineup.mods.len() == 1 {
+        let mut members = first.source.members();
+        members.shift_remove("scripts");
+        return Some(members);
+    }
+    let labels: Vec<_> = lineup.mods.iter().map(|one| one.source.label.as_str()).collect();
+    let names: Vec<_> = lineup.mods.iter().filter_map(|one| one.name.as_deref()).collect();
+    let mut members = Map::new();
+    members.insert("name".into(), json!("patchbound_build"));
+    members.insert("friendlyName".into(), json!("Built by patchbound"));
+    members.insert("description".into(), json!(format!("Built from: {}", labels.join(", "))));
+    if changed_only {
+        members.insert("includes".into(), json!(names));
+    } else {
+        // A whole build takes its sources' place.
+        members.insert("priority".into(), json!(first.priority.clamp(f32::MIN, f32::MAX)));
+        members.insert("substitutes".into(), json!(names));
+    }
+    Some(members)
+}

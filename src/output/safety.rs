@@ -1,0 +1,54 @@
+//! Refusing an output place that overlaps a source.
+
+use std::path::{Component, Path, PathBuf};
+
+use camino::Utf8Path;
+
+use crate::diagnostic::{Diagnostic, code};
+use crate::order::Lineup;
+use crate::project::Project;
+use crate::source::mods_folders;
+use crate::text::Origin;
+
+pub(super) fn unsafe_place(path: impl ToString, why: impl std::fmt::Display) -> Diagnostic {
+    let path = path.to_string();
+    Diagnostic::error(code::OUTPUT_UNSAFE, format!("cannot write to {path}: {why}")).in_file(&Origin::file(path))
+}
+
+/// The path with its links followed, whether or not all of it exists.
+fn real(path: &Utf8Path) -> PathBuf {
+    let mut real = if path.is_absolute() { PathBuf::new() } else { Path::new(".").canonicalize().unwrap_or_default() };
+    for part in path.as_std_path().components() {
+        match part {
+            Component::ParentDir => drop(real.pop()),
+            _ => real.push(part),
+        }
+        real = real.canonicalize().unwrap_or(real);
+    }
+    real
+}
+
+/// Whether `inner` is `outer` or lies in it, other than under a name that starts with one of `hidden`.
+fn is_seen_in(inner: &Path, outer: &Path, hidden: &[char]) -> bool {
+    let first = |rest: &Path| rest.iter().next().map(|name| name.to_string_lossy().into_owned());
+    inner.strip_prefix(outer).is_ok_and(|rest| !first(rest).is_some_and(|name| name.starts_with(hidden)))
+}
+
+pub(super) fn check_place(output: &Utf8Path, project: &Project, lineup: &Lineup) -> Result<(), Diagnostic> {
+    let place = real(output);
+    let refuse = |why: String| Err(unsafe_place(output, why).with_hint("choose a place outside the sources"));
+    for source in lineup.mods.iter().map(|one| &one.source.path) {
+        let real = source.canonicalize().unwrap_or_else(|_| source.into());
+        if real == place {
+            return refuse("it is a source".to_owned());
+        } else if is_seen_in(&place, &real, &['.']) {
+            return refuse(format!("it is inside the source {source}"));
+        } else if real.starts_with(&place) {
+            return refuse(format!("it holds the source {source}"));
+        }
+    }
+    match mods_folders(project).into_iter().find(|folder| is_seen_in(&place, &real(folder), &['.', '_'])) {
+        Some(folder) => refuse(format!("it is in the mods folder {folder}, so the next build would load it")),
+        None => Ok(()),
+    }
+}
