@@ -1,6 +1,8 @@
 //! patchbound.
 
+mod apply;
 mod assets;
+mod config;
 mod diagnostic;
 mod dialect;
 mod image;
@@ -14,6 +16,8 @@ mod rules;
 mod source;
 mod text;
 
+pub use apply::ApplyOptions;
+pub use config::Config;
 pub use diagnostic::{Details, Diagnostic, Excerpt, Severity};
 pub use dialect::Dialect;
 pub use output::{BuildOptions, Summary};

@@ -131,8 +131,13 @@ impl Diagnostic {
         Self::new(Severity::Note, code, message)
     }
 
+    /// An error in what was asked for, as opposed to one in a mod.
+    pub fn usage(message: impl Into<String>) -> Self {
+        Self::error(code::USAGE, message)
+    }
+
     /// A file that the system would not let us `verb`.
-    pub(crate) fn io(verb: &str, file: impl fmt::Display, error: &std::io::Error) -> Self {
+    pub fn io(verb: &str, file: impl fmt::Display, error: &std::io::Error) -> Self {
         Self::error(code::FILE_ACCESS, format!("cannot {verb} {file}: {error}"))
             .in_file(&Origin::file(file.to_string()))
     }
@@ -211,7 +216,9 @@ impl Diagnostic {
         self
     }
 
-    pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Self {
+    /// Says what to do about it.
+    #[must_use]
+    pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
         self
     }

@@ -1,0 +1,204 @@
+//! Patching one file, with no mod around it.
+
+mod roots;
+
+use camino::{Utf8Path, Utf8PathBuf};
+use serde_json::Value;
+
+use crate::diagnostic::Diagnostic;
+use crate::dialect::{Context, Dialect, addon, nymph};
+use crate::json::{Document, pretty};
+use crate::path::has_suffix;
+use crate::project::{Answer, Project};
+use crate::rules::{Engine, Layout, Rules};
+use crate::source::read_file;
+use crate::text::Origin;
+use roots::{Roots, folder_of};
+
+/// What [`Project::apply`] is to patch, and with what.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ApplyOptions {
+    /// The file to patch. For addons, the world; for Nymph, the first plugin.
+    pub base: Utf8PathBuf,
+    /// The patches, addon files or further plugins, in order. A folder of Nymph plugins stands for its `*.json`.
+    pub patches: Vec<Utf8PathBuf>,
+    /// `None` is the dialect that the patches' names end in, as in `x.patch.addon`, or else the engine's own.
+    pub dialect: Option<Dialect>,
+    /// The folder whose files a patch may include. `None` is each patch's own folder.
+    pub mod_root: Option<Utf8PathBuf>,
+    /// The folder that stands for the game's assets.
+    pub game_root: Option<Utf8PathBuf>,
+    /// The names of addons that the world lists, to apply before `patches`.
+    pub addons: Vec<String>,
+}
+
+impl ApplyOptions {
+    /// These files, with the default settings.
+    pub fn new(base: impl Into<Utf8PathBuf>, patches: impl IntoIterator<Item = impl Into<Utf8PathBuf>>) -> Self {
+        let patches = patches.into_iter().map(Into::into).collect();
+        Self { base: base.into(), patches, dialect: None, mod_root: None, game_root: None, addons: Vec::new() }
+    }
+
+    fn choose_dialect(&self, rules: &Rules) -> Result<Dialect, Diagnostic> {
+        let own = if rules.layout == Layout::CrossCode { Dialect::CrossCode } else { Dialect::Starbound };
+        let named = |patch: &Utf8PathBuf| patch.extension().and_then(|ending| ending.parse().ok()).unwrap_or(own);
+        let first = self.patches.first().map_or(own, named);
+        match (self.dialect, self.patches.iter().map(named).find(|dialect| *dialect != first)) {
+            (Some(dialect), _) => Ok(dialect),
+            (None, None) => Ok(first),
+            (None, Some(other)) => Err(Diagnostic::usage(format!("the patches mix `{first}` and `{other}`"))
+                .with_hint("apply one dialect at a time, or name the one to use with `--dialect`")),
+        }
+    }
+
+    fn check(&self, dialect: Dialect) -> Result<(), Diagnostic> {
+        if !self.addons.is_empty() && dialect != Dialect::Addon {
+            return Err(Diagnostic::usage("only a world has named addons").with_hint("add `--dialect addon`"));
+        }
+        if self.patches.is_empty() && matches!(dialect, Dialect::Starbound | Dialect::CrossCode) {
+            return Err(Diagnostic::usage("there is no patch to apply").with_hint("name one after the file to patch"));
+        }
+        match self.mod_root.iter().chain(&self.game_root).find(|root| !root.is_dir()) {
+            Some(root) => Err(Diagnostic::usage(format!("the root {root} is not a folder"))),
+            None => Ok(()),
+        }
+    }
+
+    fn needs_scripts(&self) -> bool {
+        let is_script = |patch: &Utf8PathBuf| [".lua", ".pluto"].iter().any(|end| has_suffix(patch.as_str(), end));
+        has_suffix(self.base.as_str(), ".png") || self.patches.iter().any(is_script)
+    }
+}
+
+impl Project {
+    /// Patches one file, and gives the result as indented JSON or as a PNG. The project's sources are not read.
+    ///
+    /// After an error in a patch, the result is what the game would go on with: `None` if it would give up on the
+    /// file. The job itself fails only if a named file cannot be read or the options make no sense.
+    ///
+    /// ```
+    /// use patchbound::{ApplyOptions, Project};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # std::env::set_current_dir(&folder)?;
+    /// std::fs::write("lamp.item", r#"{ "price": 20 }"#)?;
+    /// std::fs::write("cheap.patch", r#"[{ "op": "replace", "path": "/price", "value": 5 }]"#)?;
+    ///
+    /// let answer = Project::default().apply(&ApplyOptions::new("lamp.item", ["cheap.patch"]));
+    /// assert!(answer.diagnostics.is_empty());
+    /// assert_eq!(answer.result?, Some(b"{\n  \"price\": 5\n}\n".to_vec()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn apply(&self, options: &ApplyOptions) -> Answer<Option<Vec<u8>>> {
+        self.run(|found| {
+            let rules = self.engine.unwrap_or(Engine::XStarbound).rules();
+            let dialect = options.choose_dialect(rules)?;
+            options.check(dialect)?;
+            if dialect == Dialect::Starbound && options.needs_scripts() {
+                return self.apply_chain(&options.base, &options.patches, found);
+            }
+            let mut job = Job { project: self, options, rules, dialect, found };
+            let value = match dialect {
+                Dialect::Starbound | Dialect::CrossCode => job.patch_in_turn()?,
+                Dialect::Addon => job.assemble_world()?,
+                Dialect::Nymph => job.load_plugins()?,
+            };
+            Ok(value.map(|value| pretty(&value).into_bytes()))
+        })
+    }
+}
+
+struct Job<'a> {
+    project: &'a Project,
+    options: &'a ApplyOptions,
+    rules: &'static Rules,
+    dialect: Dialect,
+    found: &'a mut Vec<Diagnostic>,
+}
+
+impl Job<'_> {
+    fn patch_in_turn(&mut self) -> Result<Option<Value>, Diagnostic> {
+        let (options, dialect) = (self.options, self.dialect);
+        let Some(Document { mut value, .. }) = self.read(&options.base)? else { return Ok(None) };
+        for path in &options.patches {
+            let failed = match self.read(path)? {
+                Some(patch) => {
+                    let root = options.mod_root.as_deref().unwrap_or(folder_of(path));
+                    let outcome = self.within(root, &[], |context| dialect.apply(&mut value, &patch, context));
+                    self.found.extend(outcome.diagnostics);
+                    outcome.asset_failed
+                }
+                None => dialect == Dialect::Starbound && self.rules.chain.bad_patch_fails_asset,
+            };
+            if failed {
+                return Ok(None);
+            }
+        }
+        Ok(Some(value))
+    }
+
+    fn assemble_world(&mut self) -> Result<Option<Value>, Diagnostic> {
+        let options = self.options;
+        let Some(world) = self.read(&options.base)? else { return Ok(None) };
+        let files = self.read_all(&options.patches)?;
+        let beside: Vec<_> = options.patches.iter().map(|file| folder_of(file)).collect();
+        let assemble = |context: &Context<'_>| addon::assemble(world, &files, &options.addons, context);
+        let (value, diagnostics) = self.within(folder_of(&options.base), &beside, assemble);
+        self.found.extend(diagnostics);
+        Ok(Some(value))
+    }
+
+    fn load_plugins(&mut self) -> Result<Option<Value>, Diagnostic> {
+        let options = self.options;
+        let mut plugins = Vec::new();
+        for path in std::iter::once(&options.base).chain(&options.patches) {
+            plugins.extend(self.read_all(&plugin_files(path)?)?);
+        }
+        let (value, diagnostics) = self.within(folder_of(&options.base), &[], |context| nymph::load(plugins, context));
+        self.found.extend(diagnostics);
+        Ok(Some(value))
+    }
+
+    /// A file that the user named. One that cannot be parsed is reported, and is `None`.
+    fn read(&mut self, path: &Utf8Path) -> Result<Option<Document>, Diagnostic> {
+        let grammar = self.dialect.grammar(self.rules, self.project.strict);
+        let parsed = Document::parse(Origin::file(path.as_str()), read_file(path)?, grammar, self.found);
+        Ok(parsed.map_err(|error| self.found.push(error)).ok())
+    }
+
+    fn read_all(&mut self, paths: &[Utf8PathBuf]) -> Result<Vec<Document>, Diagnostic> {
+        paths.iter().filter_map(|path| self.read(path).transpose()).collect()
+    }
+
+    /// Runs `step` with `root` as its mod. Its paths may also lead into the folders `beside`.
+    fn within<T>(&mut self, root: &Utf8Path, beside: &[&Utf8Path], step: impl FnOnce(&Context<'_>) -> T) -> T {
+        let (rules, strict) = (self.rules, self.project.strict);
+        let host = Roots {
+            mod_root: root,
+            beside,
+            game_root: self.options.game_root.as_deref(),
+            grammar: self.dialect.grammar(rules, strict),
+            follow_links: self.project.follow_links,
+            warnings: Default::default(),
+        };
+        let target = self.options.base.as_str();
+        let result = step(&Context { rules, strict, target, host: &host, trace: false, lint: false });
+        self.found.extend(host.warnings.into_inner());
+        result
+    }
+}
+
+/// A plugin, or a folder's plugins in name order.
+fn plugin_files(path: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let entries = path.read_dir_utf8().and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let entries = entries.map_err(|error| Diagnostic::io("list", path, &error))?;
+    let visible = entries.into_iter().filter(|entry| !entry.file_name().starts_with('.'));
+    let mut files: Vec<_> = visible.map(|entry| entry.into_path()).collect();
+    files.retain(|file| has_suffix(file.as_str(), ".json") && file.is_file());
+    files.sort();
+    if files.is_empty() { Err(Diagnostic::usage(format!("{path} holds no `.json` plugins"))) } else { Ok(files) }
+}

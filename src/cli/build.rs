@@ -1,0 +1,111 @@
+//! `patchbound build`.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use camino::Utf8PathBuf;
+use clap::Args;
+use patchbound::{BuildOptions, Config, Diagnostic, Summary};
+use serde_json::json;
+
+use super::options::SourceArgs;
+use super::print::{Printer, Tally, count};
+use super::{Session, Status, watch};
+
+const EXAMPLES: &str = "\
+Examples:
+  patchbound build base mods/* -o out
+  patchbound build --game ~/Starbound my-mod --changed-only -o out --watch
+  patchbound build --mods mods --assume base --exclude '**/*.ogg' -o pack.pak";
+
+/// Write the final assets to a folder or a .pak
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Build {
+    /// The folder to write, or a file that ends in .pak [default: `output` in patchbound.toml]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<Utf8PathBuf>,
+    /// Write only the assets that a patch or a script made or changed
+    #[arg(long)]
+    changed_only: bool,
+    /// Write only the assets whose path matches (repeatable)
+    #[arg(long, value_name = "GLOB")]
+    include: Vec<String>,
+    /// Leave out the assets whose path matches (repeatable)
+    #[arg(long, value_name = "GLOB")]
+    exclude: Vec<String>,
+    /// Keep running, and build again whenever a source changes
+    #[arg(short, long)]
+    watch: bool,
+    #[command(flatten)]
+    sources: SourceArgs,
+}
+
+impl Build {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
+        let job = |config: &Config| build(config, &session.printer);
+        if self.watch {
+            watch::run(&session.printer, || self.config(session), job)
+        } else {
+            job(&self.config(session)?)
+        }
+    }
+
+    fn config(&self, session: &Session) -> Result<Config> {
+        let mut config = session.load(&self.sources)?;
+        config.output = self.output.clone().or(config.output);
+        config.changed_only |= self.changed_only;
+        for (given, patterns) in [(&self.include, &mut config.include), (&self.exclude, &mut config.exclude)] {
+            if !given.is_empty() {
+                patterns.clone_from(given);
+            }
+        }
+        Ok(config)
+    }
+}
+
+fn build(config: &Config, printer: &Printer) -> Result<Status> {
+    let output = config.output.as_ref().ok_or_else(|| {
+        Diagnostic::usage("`build` needs a place to write")
+            .with_hint("name a folder or a `.pak` with `-o OUT`, or set `output` in patchbound.toml")
+    })?;
+    let mut options = BuildOptions::new(output.clone());
+    options.changed_only = config.changed_only;
+    options.include.clone_from(&config.include);
+    options.exclude.clone_from(&config.exclude);
+    let start = Instant::now();
+    let answer = printer.with_progress(&options.progress, || config.project.build(&options));
+    let seconds = start.elapsed().as_secs_f64();
+    let (summary, tally) = printer.answer(answer, &config.allow)?;
+    summarise(printer, output.as_str(), &summary, seconds, tally);
+    Ok(tally.status())
+}
+
+fn summarise(printer: &Printer, output: &str, summary: &Summary, seconds: f64, tally: Tally) {
+    let (written, removed) = (summary.written.len(), summary.removed.len());
+    let mut text = format!(
+        "{output} for {} in {seconds:.2} s: {} from {}, {} changed, {written} written",
+        summary.engine,
+        count(summary.assets, "asset"),
+        count(summary.sources, "source"),
+        summary.changed,
+    );
+    if removed > 0 {
+        text += &format!(", {removed} removed");
+    }
+    if summary.unmatched_patches > 0 {
+        text += &format!("; {} found no target", count(summary.unmatched_patches, "patch"));
+    }
+    let facts = json!({
+        "engine": summary.engine,
+        "output": output,
+        "sources": summary.sources,
+        "assets": summary.assets,
+        "changed": summary.changed,
+        "unmatched_patches": summary.unmatched_patches,
+        "written": written,
+        "removed": removed,
+        "seconds": seconds,
+    });
+    printer.summary("Built", &text, tally, facts);
+}

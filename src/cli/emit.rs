@@ -1,0 +1,85 @@
+//! Results: to standard output, or to the file that `-o` names.
+
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Write};
+
+use anyhow::Result;
+use camino::Utf8Path;
+use patchbound::Diagnostic;
+
+use super::print::{printable_json, printable_lines};
+
+/// Writes a result to `output`, or to standard output if that is absent or `-`. A terminal gets only printable text.
+pub(super) fn bytes(content: &[u8], output: Option<&Utf8Path>) -> Result<()> {
+    match output.filter(|path| *path != "-") {
+        Some(path) => Ok(replace(path, content).map_err(|error| Diagnostic::io("write", path, &error))?),
+        None if io::stdout().is_terminal() => send(io::stdout(), for_terminal(content)?.as_bytes()),
+        None => send(io::stdout(), content),
+    }
+}
+
+/// Writes what `--json` asks for to standard output.
+#[allow(dead_code, reason = "for the commands that take `--json`")]
+pub(super) fn json(value: &impl serde::Serialize) -> Result<()> {
+    send(io::stdout(), (printable_json(&serde_json::to_string_pretty(value)?) + "\n").as_bytes())
+}
+
+/// Writes a report for people to standard output. Its colours follow `--color`, so text from mods must already
+/// have been made printable.
+#[allow(dead_code, reason = "for the commands that print reports")]
+pub(super) fn styled(text: &str) -> Result<()> {
+    send(anstream::stdout(), text.as_bytes())
+}
+
+fn for_terminal(content: &[u8]) -> Result<String, Diagnostic> {
+    let text = str::from_utf8(content).ok().filter(|text| !text.contains('\0')).ok_or_else(|| {
+        Diagnostic::usage("the result is binary data, which would garble the terminal")
+            .with_hint("write it to a file with `-o FILE`")
+    })?;
+    Ok(printable_lines(text) + if text.is_empty() || text.ends_with('\n') { "" } else { "\n" })
+}
+
+/// A reader that has left, such as `head`, has all that it wanted.
+fn send(mut stream: impl Write, content: &[u8]) -> Result<()> {
+    match stream.write_all(content).and_then(|()| stream.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Diagnostic::io("write", "standard output", &error).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a whole file or leaves the old one.
+fn replace(path: &Utf8Path, content: &[u8]) -> io::Result<()> {
+    let old = path.metadata().ok();
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        // A rename would put a file in the place of a device or a pipe.
+        return fs::write(path, content);
+    }
+    let path = path.canonicalize_utf8().unwrap_or_else(|_| path.to_owned());
+    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Utf8Path::new("."));
+    fs::create_dir_all(folder)?;
+    // Left to itself, `tempfile` would make a file that only its owner can read.
+    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+    file.write_all(content)?;
+    if let Some(old) = old {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    file.persist(path)?;
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_terminal_gets_lines_and_tabs_but_no_other_controls() {
+        assert_eq!(for_terminal(b"a\r\n\tb\x1b[2J\r").unwrap(), "a\n\tb\\u{1b}[2J\\r\n");
+    }
+
+    #[test]
+    fn a_terminal_gets_no_binary_data() {
+        assert!(for_terminal(b"\x89PNG").unwrap_err().hint.as_ref().unwrap().contains("-o"));
+    }
+}

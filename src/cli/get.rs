@@ -1,0 +1,39 @@
+//! `patchbound get`.
+
+use anyhow::Result;
+use camino::Utf8PathBuf;
+use clap::Args;
+
+use super::options::SourceArgs;
+use super::{Session, Status, emit};
+
+const EXAMPLES: &str = "\
+Examples:
+  patchbound get /items/lamp.item base my-mod
+  patchbound get /player.config:defaultItems[0] --game ~/Starbound
+  patchbound get '/objects/lamp.png:on?hueshift=90' base my-mod -o lamp.png";
+
+/// Print one final asset
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Get {
+    /// The asset's path. JSON takes `:sub.path`; an image takes `:frame` and `?directives`
+    asset: String,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<Utf8PathBuf>,
+    #[command(flatten)]
+    sources: SourceArgs,
+}
+
+impl Get {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
+        let config = session.load(&self.sources)?;
+        // Git Bash rewrites arguments that start with a slash, so it may be left out.
+        let reference = format!("/{}", self.asset.strip_prefix('/').unwrap_or(&self.asset));
+        let (content, tally) = session.printer.answer(config.project.get(&reference), &config.allow)?;
+        let Some(content) = content else { return Ok(Status::Errors) };
+        emit::bytes(&content, self.output.as_deref())?;
+        Ok(tally.status())
+    }
+}

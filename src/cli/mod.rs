@@ -1,0 +1,132 @@
+//! The command line. Each command is a file with an argument struct and its `run`.
+//!
+//! A command gets its settings from [`Session`], asks the library, and hands the diagnostics to the printer and the
+//! result to `emit`. An `Err` from `run` means that the command could not run at all.
+
+mod apply;
+mod build;
+mod completions;
+mod emit;
+mod get;
+mod init;
+mod options;
+mod pack;
+mod print;
+mod session;
+mod unpack;
+mod watch;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand, ValueEnum};
+use patchbound::Diagnostic;
+
+use options::Options;
+use print::{Format, Printer};
+use session::Session;
+
+const AFTER_HELP: &str = "\
+Examples:
+  patchbound build --game ~/Starbound my-mod -o out    Write the assets that the game would load
+  patchbound get /items/lamp.item base my-mod          Print one of them
+  patchbound apply lamp.item lamp.item.patch           Try one patch on one file
+
+Exit status:
+  0  No errors
+  1  Errors in the mods; like the game, patchbound went on with the rest
+  2  Could not run; nothing was written";
+
+/// Runs Starbound mods' patches and load scripts without the game, and says what each one did
+#[derive(Debug, Parser)]
+#[command(name = "patchbound", bin_name = "patchbound", version, after_help = AFTER_HELP, max_term_width = 120)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Build(build::Build),
+    Get(get::Get),
+    Apply(apply::Apply),
+    Pack(pack::Pack),
+    Unpack(unpack::Unpack),
+    Init(init::Init),
+    Completions(completions::Completions),
+}
+
+impl Command {
+    fn run(&self, session: &Session) -> Result<Status> {
+        match self {
+            Self::Build(command) => command.run(session),
+            Self::Get(command) => command.run(session),
+            Self::Apply(command) => command.run(session),
+            Self::Pack(command) => command.run(session),
+            Self::Unpack(command) => command.run(session),
+            Self::Init(command) => command.run(session),
+            Self::Completions(command) => command.run(),
+        }
+    }
+}
+
+/// The exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Clean = 0,
+    Errors = 1,
+    CouldNotRun = 2,
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        Self::from(status as u8)
+    }
+}
+
+pub(crate) fn main() -> Status {
+    let arguments: Vec<_> = std::env::args_os().collect();
+    match Cli::try_parse_from(&arguments) {
+        Ok(Cli { command, options }) => {
+            let session = Session::new(options);
+            command.run(&session).unwrap_or_else(|error| session.printer.failure(error))
+        }
+        Err(error) => refuse(&error, requested_format(&arguments)),
+    }
+}
+
+/// Prints help, the version, or what is wrong with the arguments.
+fn refuse(error: &clap::Error, format: Format) -> Status {
+    if format == Format::Human || !error.use_stderr() {
+        let _ = error.print();
+        return if error.use_stderr() { Status::CouldNotRun } else { Status::Clean };
+    }
+    let text = error.render().to_string();
+    let mut paragraphs = text.split("\n\n").map(|text| text.split_whitespace().collect::<Vec<_>>().join(" "));
+    let message = paragraphs.next().unwrap_or_default();
+    let tip = paragraphs.find_map(|text| text.strip_prefix("tip: ").map(str::to_owned));
+    let diagnostic = Diagnostic::usage(message.trim_start_matches("error: "))
+        .with_hint(tip.unwrap_or_else(|| "`--help` lists the options".to_owned()));
+    Printer::new(format, print::Verbosity::Normal).failure(diagnostic.into())
+}
+
+/// The `--message-format` among arguments that could not be parsed.
+fn requested_format(arguments: &[OsString]) -> Format {
+    let arguments = arguments.iter().map(|argument| argument.to_str().unwrap_or_default());
+    let words = arguments.take_while(|argument| *argument != "--").flat_map(|argument| argument.splitn(2, '='));
+    let name = words.skip_while(|word| *word != "--message-format").nth(1);
+    name.and_then(|name| Format::from_str(name, false).ok()).unwrap_or(Format::Human)
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_arguments_are_consistent() {
+        super::Cli::command().debug_assert();
+    }
+}

@@ -1,0 +1,116 @@
+//! The arguments that commands share.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use camino::Utf8PathBuf;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ColorChoice};
+use patchbound::{Engine, Project};
+
+use super::print::{Format, Verbosity};
+
+/// Options that are accepted before or after any command.
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Common options")]
+pub(super) struct Options {
+    /// Whose rules to follow [default: openstarbound if a source is named opensb_base, else xstarbound]
+    #[arg(long, global = true, ignore_case = true)]
+    #[arg(value_parser = PossibleValuesParser::new(Engine::NAMES).try_map(|name| name.parse::<Engine>()))]
+    engine: Option<Engine>,
+    /// Refuse the files that the game refuses, instead of repairing them with a warning
+    #[arg(long, global = true)]
+    strict: bool,
+    /// Take a required source, usually `base`, as present (repeatable)
+    #[arg(long, global = true, value_name = "NAME")]
+    assume: Vec<String>,
+    /// Follow links that lead out of their mod
+    #[arg(long, global = true)]
+    follow_links: bool,
+    /// Pin the random numbers that scripts ask for without a seed; SOURCE_DATE_EPOCH pins the clock
+    #[arg(long, global = true, value_name = "NUMBER")]
+    seed: Option<u64>,
+    /// Stop a script call after this long [default: 120]
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    script_timeout: Option<Duration>,
+    /// The memory that all scripts together may hold [default: 2048]
+    #[arg(long, global = true, value_name = "MIB")]
+    script_memory: Option<NonZeroUsize>,
+    /// The number of threads [default: one for each core]
+    #[arg(short, long, global = true, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// How to write messages on standard error
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human")]
+    pub(super) message_format: Format,
+    /// When to use colour
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub(super) color: ColorChoice,
+    /// Show only errors
+    #[arg(short, long, global = true, conflicts_with = "verbose")]
+    quiet: bool,
+    /// Show every message, instead of the first few of each kind
+    #[arg(short, long, global = true)]
+    verbose: bool,
+}
+
+impl Options {
+    pub(super) fn verbosity(&self) -> Verbosity {
+        match (self.quiet, self.verbose) {
+            (true, _) => Verbosity::Quiet,
+            (_, true) => Verbosity::Verbose,
+            _ => Verbosity::Normal,
+        }
+    }
+
+    /// Lays the options that were given over a project's own settings.
+    pub(super) fn adjust(&self, project: &mut Project) {
+        project.engine = self.engine.or(project.engine);
+        project.strict |= self.strict;
+        project.assume.extend_from_slice(&self.assume);
+        project.follow_links |= self.follow_links;
+        project.seed = self.seed.or(project.seed);
+        project.jobs = self.jobs.map(NonZeroUsize::get);
+        project.script_timeout = self.script_timeout.unwrap_or(project.script_timeout);
+        if let Some(mebibytes) = self.script_memory {
+            project.script_memory = mebibytes.get().saturating_mul(1 << 20);
+        }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    // The cap keeps a deadline within what the system's clock can hold.
+    let seconds = text.parse().ok().filter(|seconds: &f64| *seconds > 0.0).map(|seconds| seconds.min(1e9));
+    seconds.map(Duration::from_secs_f64).ok_or("expected a number of seconds above 0, such as 30 or 0.5")
+}
+
+/// The sources to load. Flatten it after a command's own arguments, which would otherwise join its heading.
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Sources")]
+pub(super) struct SourceArgs {
+    /// Mod folders, .pak files or glob patterns [default: those in patchbound.toml, else the current folder]
+    #[arg(value_name = "SOURCE")]
+    sources: Vec<Utf8PathBuf>,
+    /// Load every source in a mods folder or a Steam Workshop content folder (repeatable)
+    #[arg(long, value_name = "DIR")]
+    mods: Vec<Utf8PathBuf>,
+    /// Load a game install: its `assets` and `mods`
+    #[arg(long, value_name = "DIR")]
+    game: Option<Utf8PathBuf>,
+}
+
+impl SourceArgs {
+    /// Replaces a project's sources if any were named. If it then has none, a current folder with metadata is one.
+    pub(super) fn adjust(&self, project: &mut Project) {
+        if !self.sources.is_empty() || !self.mods.is_empty() || self.game.is_some() {
+            project.sources.clone_from(&self.sources);
+            project.mods.clone_from(&self.mods);
+            project.game.clone_from(&self.game);
+        } else if project.sources.is_empty()
+            && project.mods.is_empty()
+            && project.game.is_none()
+            && ["_metadata", ".metadata"].iter().any(|name| std::path::Path::new(name).is_file())
+        {
+            project.sources.push(".".into());
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! `patchbound pack`.
+
+use anyhow::Result;
+use camino::{Utf8Path, Utf8PathBuf};
+use clap::Args;
+use patchbound::{Answer, Project, Summary};
+use serde_json::json;
+
+use super::print::count;
+use super::{Session, Status};
+
+/// Put a mod's folder into a .pak, with its patches unapplied
+#[derive(Debug, Args)]
+#[command(after_help = "Example:\n  patchbound pack my-mod -o my-mod.pak")]
+pub(super) struct Pack {
+    /// The mod's folder
+    folder: Utf8PathBuf,
+    /// The .pak to write
+    #[arg(short, long, value_name = "FILE")]
+    output: Utf8PathBuf,
+}
+
+impl Pack {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
+        convert(session, "Packed", &self.folder, &self.output, Project::pack)
+    }
+}
+
+/// Runs a job that copies one source into another form.
+pub(super) fn convert(
+    session: &Session,
+    verb: &str,
+    input: &Utf8Path,
+    output: &Utf8Path,
+    job: fn(&Project, &Utf8Path) -> Answer<Summary>,
+) -> Result<Status> {
+    let mut config = session.settings()?;
+    let project = &mut config.project;
+    (project.sources, project.mods, project.game) = (vec![input.to_owned()], Vec::new(), None);
+    let (summary, tally) = session.printer.answer(job(project, output), &config.allow)?;
+    let text = format!("{} into {output}", count(summary.assets, "file"));
+    let facts = json!({ "engine": summary.engine, "output": output, "assets": summary.assets });
+    session.printer.summary(verb, &text, tally, facts);
+    Ok(tally.status())
+}

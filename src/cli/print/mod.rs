@@ -1,0 +1,185 @@
+//! Everything that goes to standard error. A message that cannot be written is dropped: there is nowhere to say so.
+
+mod github;
+mod human;
+mod progress;
+
+use std::io::Write;
+
+use anyhow::Result;
+use clap::ValueEnum;
+use clap::builder::styling::{AnsiColor, Style};
+use patchbound::{Answer, Diagnostic, Severity, printable};
+use serde_json::{Value, json};
+
+use super::Status;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    Human,
+    Json,
+    Github,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Verbosity {
+    Quiet,
+    Normal,
+    Verbose,
+}
+
+/// How many problems were reported.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Tally {
+    pub(super) errors: usize,
+    pub(super) warnings: usize,
+}
+
+impl Tally {
+    pub(super) fn status(self) -> Status {
+        if self.errors == 0 { Status::Clean } else { Status::Errors }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Printer {
+    format: Format,
+    verbosity: Verbosity,
+}
+
+impl Printer {
+    pub(super) fn new(format: Format, verbosity: Verbosity) -> Self {
+        Self { format, verbosity }
+    }
+
+    /// Reports a job's diagnostics, and gives its result.
+    pub(super) fn answer<T>(&self, answer: Answer<T>, allow: &[String]) -> Result<(T, Tally)> {
+        let tally = self.report(&answer.diagnostics, allow);
+        Ok((answer.result?, tally))
+    }
+
+    /// Prints and counts diagnostics, less the warnings and notes whose code is in `allow`.
+    pub(super) fn report(&self, diagnostics: &[Diagnostic], allow: &[String]) -> Tally {
+        let mut shown: Vec<_> = diagnostics.iter().filter(|one| one.is_error() || !allow.contains(&one.code)).collect();
+        let total = |severity| shown.iter().filter(|one| one.severity == severity).count();
+        let tally = Tally { errors: total(Severity::Error), warnings: total(Severity::Warning) };
+        shown.retain(|one| one.is_error() || self.verbosity != Verbosity::Quiet);
+        write(&match self.format {
+            Format::Human => human::draw_all(&shown, self.verbosity == Verbosity::Verbose),
+            Format::Json => shown.into_iter().map(|one| json_line(to_json(one))).collect(),
+            Format::Github => shown.into_iter().map(github::annotation).collect(),
+        });
+        tally
+    }
+
+    /// Says why a command could not run.
+    pub(super) fn failure(&self, error: anyhow::Error) -> Status {
+        let diagnostic = error.downcast().unwrap_or_else(|error| Diagnostic::usage(format!("{error:#}")));
+        self.report(&[diagnostic], &[]);
+        Status::CouldNotRun
+    }
+
+    /// The closing line: `verb`, `text` and the tally. As JSON it also has the members of `facts`.
+    pub(super) fn summary(&self, verb: &str, text: &str, tally: Tally, mut facts: Value) {
+        let (errors, warnings) = (count(tally.errors, "error"), count(tally.warnings, "warning"));
+        let (colour, problems) = match (tally.errors, tally.warnings) {
+            (0, 0) => (AnsiColor::Green, "no problems".to_owned()),
+            (0, _) => (AnsiColor::Yellow, warnings),
+            (_, 0) => (AnsiColor::Red, errors),
+            _ => (AnsiColor::Red, format!("{errors}, {warnings}")),
+        };
+        facts["errors"] = tally.errors.into();
+        facts["warnings"] = tally.warnings.into();
+        self.line("summary", colour, verb, &format!("{text}; {problems}"), facts);
+    }
+
+    /// A line about what is going on. As JSON, its `type` is `verb` in lower case, and it has the members of `facts`.
+    pub(super) fn status(&self, verb: &str, text: &str, facts: Value) {
+        self.line(&verb.to_lowercase(), AnsiColor::Cyan, verb, text, facts);
+    }
+
+    fn line(&self, kind: &str, colour: AnsiColor, verb: &str, text: &str, facts: Value) {
+        if self.verbosity == Verbosity::Quiet {
+            return;
+        }
+        if self.format == Format::Json {
+            let mut line = json!({ "type": kind, "message": format!("{verb} {text}") });
+            if let (Value::Object(line), Value::Object(facts)) = (&mut line, facts) {
+                line.extend(facts);
+            }
+            return write(&json_line(line));
+        }
+        let style = Style::new().bold().fg_color(Some(colour.into()));
+        // A workflow runner takes `##[` anywhere in a line as the start of a command.
+        write(&format!("{style}{verb}{style:#} {}\n", printable(text).replace("##[", "##\\[")));
+    }
+}
+
+fn write(text: &str) {
+    // Standard error is not buffered, and stripping colour as it is written would make a system call of each piece.
+    let _ = match anstream::AutoStream::choice(&std::io::stderr()) {
+        anstream::ColorChoice::Never => {
+            std::io::stderr().write_all(anstream::adapter::strip_str(text).to_string().as_bytes())
+        }
+        _ => anstream::stderr().write_all(text.as_bytes()),
+    };
+}
+
+/// A diagnostic's JSON form. What is not known is left out.
+pub(super) fn to_json(diagnostic: &Diagnostic) -> Value {
+    let mut value = json!({
+        "severity": diagnostic.severity,
+        "code": diagnostic.code,
+        "message": diagnostic.message,
+        "source": diagnostic.source,
+        "file": diagnostic.file,
+        "line": diagnostic.line,
+        "column": diagnostic.column,
+        "asset": diagnostic.asset,
+        "hint": diagnostic.hint,
+        "label": diagnostic.label,
+        "notes": (!diagnostic.notes.is_empty()).then_some(&diagnostic.notes),
+    });
+    if let Value::Object(members) = &mut value {
+        members.retain(|_, member| !member.is_null());
+    }
+    value
+}
+
+fn json_line(value: Value) -> String {
+    printable_json(&value.to_string()) + "\n"
+}
+
+/// The same JSON, with escapes for the unprintable characters that JSON allows in a string.
+pub(super) fn printable_json(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c > '~' && printable(c.encode_utf8(&mut [0; 4])).starts_with('\\') {
+            safe.push_str(&format!("\\u{:04x}", u32::from(c)));
+        } else {
+            safe.push(c);
+        }
+    }
+    safe
+}
+
+/// Text that is safe to print, with its line breaks and tabs kept.
+pub(super) fn printable_lines(text: &str) -> String {
+    let line = |line: &str| line.split('\t').map(printable).collect::<Vec<_>>().join("\t");
+    text.replace("\r\n", "\n").split('\n').map(line).collect::<Vec<_>>().join("\n")
+}
+
+/// `1 patch`, `2 patches`.
+pub(super) fn count(n: usize, noun: &str) -> String {
+    let ending = if noun.ends_with("ch") { "es" } else { "s" };
+    format!("{n} {noun}{}", if n == 1 { "" } else { ending })
+}
+
+/// The first few names, and how many more there are.
+pub(super) fn first_few(names: &[String]) -> String {
+    const SHOWN: usize = 4;
+    match names.split_at_checked(SHOWN) {
+        Some((shown, rest)) if !rest.is_empty() => format!("{} and {} more", shown.join(", "), rest.len()),
+        _ => names.join(", "),
+    }
+}

@@ -1,0 +1,57 @@
+//! What every command starts from: the printer, and settings gathered from the command line, the environment and
+//! `patchbound.toml`.
+
+use anyhow::Result;
+use camino::Utf8PathBuf;
+use clap::ColorChoice;
+use patchbound::{Config, Diagnostic};
+
+use super::options::{Options, SourceArgs};
+use super::print::Printer;
+
+pub(super) struct Session {
+    options: Options,
+    pub(super) printer: Printer,
+}
+
+impl Session {
+    pub(super) fn new(options: Options) -> Self {
+        match options.color {
+            ColorChoice::Auto => {}
+            ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
+            ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
+        }
+        Self { printer: Printer::new(options.message_format, options.verbosity()), options }
+    }
+
+    /// The settings for a command that loads sources. Each call reads the configuration file again.
+    pub(super) fn load(&self, sources: &SourceArgs) -> Result<Config> {
+        let mut config = self.settings()?;
+        sources.adjust(&mut config.project);
+        Ok(config)
+    }
+
+    /// The settings for a command that names its own input.
+    pub(super) fn settings(&self) -> Result<Config> {
+        let mut config = config_file().map(|file| Config::read(&file)).transpose()?.unwrap_or_default();
+        self.options.adjust(&mut config.project);
+        config.project.epoch = epoch()?;
+        Ok(config)
+    }
+}
+
+/// The nearest configuration file. The path is relative, so that the paths in messages are short.
+pub(super) fn config_file() -> Option<Utf8PathBuf> {
+    let levels = std::env::current_dir().ok()?.ancestors().count();
+    let mut candidates = (0..levels).map(|up| Utf8PathBuf::from("../".repeat(up) + Config::FILE_NAME));
+    candidates.find(|file| file.is_file())
+}
+
+fn epoch() -> Result<Option<i64>, Diagnostic> {
+    let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else { return Ok(None) };
+    let text = text.to_string_lossy();
+    text.trim().parse().map(Some).map_err(|_| {
+        Diagnostic::usage(format!("`SOURCE_DATE_EPOCH` is `{text}`, which is not a whole number"))
+            .with_hint("set it to a number of seconds since 1970, or unset it")
+    })
+}

@@ -1,0 +1,26 @@
+//! `patchbound unpack`.
+
+use anyhow::Result;
+use camino::Utf8PathBuf;
+use clap::Args;
+use patchbound::Project;
+
+use super::pack::convert;
+use super::{Session, Status};
+
+/// Extract a .pak into a folder, with its patches unapplied
+#[derive(Debug, Args)]
+#[command(after_help = "Example:\n  patchbound unpack ~/Starbound/assets/packed.pak -o base")]
+pub(super) struct Unpack {
+    /// The .pak to read
+    pak: Utf8PathBuf,
+    /// The folder to write
+    #[arg(short, long, value_name = "DIR")]
+    output: Utf8PathBuf,
+}
+
+impl Unpack {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
+        convert(session, "Unpacked", &self.pak, &self.output, Project::unpack)
+    }
+}
