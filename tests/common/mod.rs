@@ -1,0 +1,112 @@
+//! Lays out files in a temporary folder and runs the binary there.
+
+#![allow(dead_code, reason = "each test crate uses a different part")]
+#![allow(clippy::unwrap_used, reason = "clippy does not count helpers as test code")]
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::Duration;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub(crate) struct Sandbox(TempDir);
+
+impl Sandbox {
+    /// A fresh folder with these paths and texts.
+    pub(crate) fn new(files: &[(&str, &str)]) -> Self {
+        let sandbox = Self(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(path, text)| sandbox.write(path, text));
+        sandbox
+    }
+
+    pub(crate) fn path(&self, path: &str) -> PathBuf {
+        self.0.path().join(path)
+    }
+
+    pub(crate) fn write(&self, path: &str, content: impl AsRef<[u8]>) {
+        let path = self.path(path);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, content).unwrap();
+    }
+
+    pub(crate) fn read(&self, path: &str) -> String {
+        fs::read_to_string(self.path(path)).unwrap()
+    }
+
+    pub(crate) fn json(&self, path: &str) -> Value {
+        serde_json::from_str(&self.read(path)).unwrap()
+    }
+
+    /// The binary, set to run in this folder and unaffected by the caller's environment.
+    pub(crate) fn command(&self) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_patchbound"));
+        command.current_dir(self.0.path());
+        for name in ["SOURCE_DATE_EPOCH", "CLICOLOR_FORCE", "NO_COLOR", "COLUMNS"] {
+            command.env_remove(name);
+        }
+        command
+    }
+
+    /// Runs the binary with the words of `line`. For arguments with spaces, use [`Self::command`] and [`Run::of`].
+    pub(crate) fn run(&self, line: &str) -> Run {
+        self.run_in(".", line)
+    }
+
+    pub(crate) fn run_in(&self, folder: &str, line: &str) -> Run {
+        let mut command = self.command();
+        command.current_dir(self.path(folder)).args(line.split_whitespace());
+        Run::of(command)
+    }
+}
+
+/// A finished run.
+#[derive(Debug)]
+pub(crate) struct Run {
+    /// `None` if it was killed or took too long.
+    pub(crate) status: Option<i32>,
+    pub(crate) stdout: String,
+    pub(crate) stderr: String,
+}
+
+impl Run {
+    pub(crate) fn of(command: Command) -> Self {
+        let output = assert_cmd::Command::from_std(command).timeout(Duration::from_secs(120)).output().unwrap();
+        let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+        Self { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
+
+    #[track_caller]
+    pub(crate) fn exits(self, status: i32) -> Self {
+        assert_eq!(self.status, Some(status), "standard error:\n{}", self.stderr);
+        self
+    }
+
+    /// Asserts that standard error holds `text`.
+    #[track_caller]
+    pub(crate) fn says(self, text: &str) -> Self {
+        assert!(self.stderr.contains(text), "no `{text}` in:\n{}", self.stderr);
+        self
+    }
+
+    /// Standard output, parsed.
+    #[track_caller]
+    pub(crate) fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap()
+    }
+
+    /// The lines of standard error under `--message-format json`.
+    #[track_caller]
+    pub(crate) fn messages(&self) -> Vec<Value> {
+        self.stderr.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    /// The first diagnostic with this code, under `--message-format json`.
+    #[track_caller]
+    pub(crate) fn diagnostic(&self, code: &str) -> Value {
+        let found = self.messages().into_iter().find(|message| message["code"] == code);
+        assert!(found.is_some(), "no `{code}` in:\n{}", self.stderr);
+        found.unwrap()
+    }
+}

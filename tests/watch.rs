@@ -1,0 +1,153 @@
+//! `build --watch`. Every test waits for the binary's own reports, never for time to pass.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, reason = "clippy does not count helpers as test code")]
+
+mod common;
+
+use std::fs;
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Stdio};
+use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
+
+use common::Sandbox;
+use serde_json::{Value, json};
+
+struct Watch {
+    child: Child,
+    lines: Receiver<Value>,
+    sandbox: Sandbox,
+}
+
+impl Watch {
+    /// Starts on a base with one item and a mod that sets its price to 1, and waits for the first build.
+    fn start(arguments: &str, files: &[(&str, &str)]) -> Self {
+        let sandbox = Sandbox::new(files);
+        sandbox.write("base/lamp.item", r#"{"price": 0}"#);
+        sandbox.write("mods/a/_metadata", "{}");
+        sandbox.write("mods/a/lamp.item.patch", patch(1));
+        let mut command = sandbox.command();
+        command.args(["build", "--watch", "--message-format", "json"]).args(arguments.split_whitespace());
+        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+        let stderr = BufReader::new(child.stderr.take().unwrap());
+        let (sender, lines) = mpsc::channel();
+        std::thread::spawn(move || {
+            stderr.lines().map_while(Result::ok).try_for_each(|line| sender.send(serde_json::from_str(&line).unwrap()))
+        });
+        let watch = Self { child, lines, sandbox };
+        watch.until("type", "watching");
+        watch
+    }
+
+    fn until(&self, field: &str, value: &str) -> Value {
+        loop {
+            let line = self.lines.recv_timeout(Duration::from_secs(60)).expect("the watcher fell silent");
+            if line[field] == value {
+                return line;
+            }
+        }
+    }
+
+    /// Waits for a build that gives this price. One change may set off several builds.
+    fn until_price(&self, output: &str, price: u32) {
+        loop {
+            self.until("type", "watching");
+            let text = fs::read_to_string(self.sandbox.path(&format!("{output}/lamp.item"))).unwrap_or_default();
+            if serde_json::from_str::<Value>(&text).is_ok_and(|lamp| lamp["price"] == price) {
+                return;
+            }
+        }
+    }
+
+    fn rename(&self, from: &str, to: &str) {
+        fs::rename(self.sandbox.path(from), self.sandbox.path(to)).unwrap();
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+fn patch(price: u32) -> String {
+    json!({ "price": price }).to_string()
+}
+
+#[test]
+fn only_a_real_change_is_reported() {
+    let watch = Watch::start("base mods/a -o mods/a/.build", &[]);
+    watch.sandbox.read("mods/a/lamp.item.patch");
+    watch.sandbox.write("unrelated.txt", "");
+    watch.sandbox.write("mods/a/.git/index", "");
+    watch.sandbox.write("mods/a/.saving", patch(2));
+    watch.rename("mods/a/.saving", "mods/a/lamp.item.patch");
+    let changed = watch.until("type", "changed");
+    assert_eq!(changed["paths"], json!(["mods/a/lamp.item.patch".replace('/', std::path::MAIN_SEPARATOR_STR)]));
+    assert!(watch.until("type", "summary")["seconds"].is_f64());
+    watch.until_price("mods/a/.build", 2);
+}
+
+#[test]
+fn files_and_whole_sources_may_come_and_go() {
+    let watch = Watch::start("base mods/a -o out", &[]);
+    fs::remove_file(watch.sandbox.path("mods/a/lamp.item.patch")).unwrap();
+    watch.until_price("out", 0);
+    fs::remove_dir_all(watch.sandbox.path("mods")).unwrap();
+    watch.until("code", "source-missing");
+    for price in [2, 3] {
+        watch.sandbox.write("mods/a/lamp.item.patch", patch(price));
+        watch.until_price("out", price);
+    }
+}
+
+#[test]
+fn a_source_may_be_swapped_for_another_folder() {
+    let watch = Watch::start("base mods/a -o out", &[("next/lamp.item.patch", &patch(2))]);
+    watch.rename("mods/a", "old");
+    watch.rename("next", "mods/a");
+    watch.until_price("out", 2);
+    watch.sandbox.write("mods/a/lamp.item.patch", patch(3));
+    watch.until_price("out", 3);
+}
+
+#[test]
+fn new_mods_are_found() {
+    for sources in ["base --mods mods", "base mods/*"] {
+        let watch = Watch::start(&format!("{sources} -o out"), &[]);
+        watch.sandbox.write("mods/b/_metadata", r#"{"priority": 1}"#);
+        for price in [2, 3] {
+            watch.sandbox.write("mods/b/lamp.item.patch", patch(price));
+            watch.until_price("out", price);
+        }
+    }
+}
+
+#[test]
+fn broken_metadata_can_be_mended() {
+    let watch = Watch::start("base mods/a -o out", &[]);
+    watch.sandbox.write("mods/a/_metadata", "{");
+    watch.until("severity", "error");
+    watch.sandbox.write("mods/a/lamp.item.patch", patch(2));
+    watch.sandbox.write("mods/a/_metadata", "{}");
+    watch.until_price("out", 2);
+}
+
+#[test]
+fn the_configuration_is_read_afresh() {
+    let watch = Watch::start("", &[("patchbound.toml", "sources = [")]);
+    watch.sandbox.write("patchbound.toml", "sources = ['base']\noutput = 'out'");
+    watch.until_price("out", 0);
+    watch.sandbox.write("patchbound.toml", "sorces = []");
+    watch.until("message", "there is no setting `sorces`");
+    watch.sandbox.write("patchbound.toml", "sources = ['base', 'mods/a']\noutput = 'other'");
+    watch.until_price("other", 1);
+    watch.sandbox.write("mods/a/lamp.item.patch", patch(2));
+    watch.until_price("other", 2);
+}
+
+#[test]
+fn a_wrong_command_does_not_start_watching() {
+    Sandbox::new(&[("mod/_metadata", "{}")]).run("build mod --watch").exits(2).says("`-o OUT`");
+}
