@@ -12,6 +12,8 @@ mod search;
 
 use serde_json::Value;
 
+pub(crate) use search::find as find_match;
+
 use super::{Context, Outcome};
 use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Document, Map, Spot};

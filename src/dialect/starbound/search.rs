@@ -6,7 +6,7 @@ use crate::json::equal;
 use crate::rules::PatchRules;
 
 /// The index of the first match.
-pub(super) fn find(items: &[Value], wanted: &Value, exact: bool, rules: &PatchRules) -> Option<usize> {
+pub(crate) fn find(items: &[Value], wanted: &Value, exact: bool, rules: &PatchRules) -> Option<usize> {
     items.iter().position(|item| if exact { equal(item, wanted) } else { contains(item, wanted, rules) })
 }
 

@@ -1,0 +1,157 @@
+//! Comparing two sources, and writing a mod that turns the first into the second.
+
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader};
+
+use camino::Utf8Path;
+use foldhash::{HashMap, HashSet};
+use rayon::prelude::*;
+
+use super::{Difference, Job, real_path, write};
+use crate::diagnostic::{Diagnostic, code};
+use crate::json::Document;
+use crate::path::AssetPath;
+use crate::source::{Entry, Opening, Source};
+use crate::text::{MAX_TEXT_BYTES, Origin};
+
+/// What to write for one file of the new source.
+enum Product {
+    Nothing,
+    Copy,
+    Patch { text: String, changes: usize },
+}
+
+pub(super) fn compare(
+    job: &Job<'_>,
+    follow_links: bool,
+    found: &mut Vec<Diagnostic>,
+) -> Result<Difference, Diagnostic> {
+    let output = job.options.output.as_deref().ok_or_else(|| {
+        Diagnostic::error(code::USAGE, "comparing folders needs a folder to write the patches to")
+            .with_hint("name a new or empty folder with `-o`")
+    })?;
+    job.keep_out_of_inputs(output)?;
+    let real = real_path(output)?;
+    if real.exists() && !fs::read_dir(real).is_ok_and(|mut entries| entries.next().is_none()) {
+        return Err(Diagnostic::error(code::OUTPUT_UNSAFE, format!("{output} exists and is not an empty folder"))
+            .with_hint("name a new or empty folder, so that nothing is overwritten"));
+    }
+    let opening = Opening { grammar: job.grammar, follow_links, stamps: false };
+    let (old, new) = (Source::open(&job.options.old, opening, found)?, Source::open(&job.options.new, opening, found)?);
+    let pair = Pair {
+        job,
+        old: &old,
+        new: &new,
+        old_files: old.files.iter().map(|entry| (&entry.path, entry)).collect(),
+        new_paths: new.files.iter().map(|entry| &entry.path).collect(),
+    };
+    let examine = |entry| {
+        let mut found = Vec::new();
+        (pair.product(entry, &mut found), found)
+    };
+    let products: Vec<_> = new.files.par_iter().map(examine).collect();
+
+    write(output, |folder| fs::create_dir_all(folder))?;
+    let mut difference = Difference { engine: job.rules.engine, patch: None, changes: 0, patched: 0, copied: 0 };
+    for (entry, (product, warnings)) in new.files.iter().zip(products) {
+        found.extend(warnings);
+        let stored = product.and_then(|product| pair.store(entry, product, output, &mut difference));
+        found.extend(stored.err());
+    }
+    for gone in old.files.iter().filter(|entry| !pair.new_paths.contains(&entry.path)) {
+        let why = format!("{} is not in {}, and a patch cannot delete a file", gone.path, new.path);
+        found.push(skipped(why, &old.origin(&gone.path)).with_hint("a load script can, with `assets.erase`"));
+    }
+    Ok(difference)
+}
+
+struct Pair<'a> {
+    job: &'a Job<'a>,
+    old: &'a Source,
+    new: &'a Source,
+    old_files: HashMap<&'a AssetPath, &'a Entry>,
+    new_paths: HashSet<&'a AssetPath>,
+}
+
+impl Pair<'_> {
+    fn product(&self, entry: &Entry, found: &mut Vec<Diagnostic>) -> Result<Product, Diagnostic> {
+        let (path, origin) = (&entry.path, self.new.origin(&entry.path));
+        let same_spelling = self.old.find(path.as_str()).map(|index| &self.old.files[index]);
+        let Some(before) = same_spelling.or_else(|| self.old_files.get(path).copied()) else {
+            return Ok(Product::Copy);
+        };
+        if self.same_bytes(before, entry)? {
+            return Ok(Product::Nothing);
+        } else if is_patch(path) {
+            let why = format!("{path} has changed, but it is a patch, and a copy would run as well as the original");
+            found.push(skipped(why, &origin).with_hint("build both folders first, and compare the results"));
+            return Ok(Product::Nothing);
+        }
+        let name_taken = AssetPath::new(&format!("{path}.patch")).is_ok_and(|patch| self.new_paths.contains(&patch));
+        if path.is_png() || name_taken {
+            return Ok(Product::Copy);
+        }
+        let parse = |source: &Source, entry: &Entry, found: &mut Vec<_>| {
+            Document::parse(source.origin(&entry.path), source.read(entry, MAX_TEXT_BYTES)?, self.job.grammar, found)
+        };
+        // The original decides whether this is JSON, so that a slip in the edited copy is reported, not copied.
+        let Ok(old) = parse(self.old, before, &mut Vec::new()) else { return Ok(Product::Copy) };
+        let (text, changes) = self.job.patch(old.value, &parse(self.new, entry, found)?)?;
+        Ok(if changes == 0 { Product::Nothing } else { Product::Patch { text, changes } })
+    }
+
+    fn same_bytes(&self, before: &Entry, after: &Entry) -> Result<bool, Diagnostic> {
+        let old_fault = |error| Diagnostic::io("read", self.old.origin(&before.path).file, &error);
+        let new_fault = |error| Diagnostic::io("read", self.new.origin(&after.path).file, &error);
+        let mut old = BufReader::new(self.old.reader(before).map_err(old_fault)?);
+        let mut new = BufReader::new(self.new.reader(after).map_err(new_fault)?);
+        loop {
+            let (a, b) = (old.fill_buf().map_err(old_fault)?, new.fill_buf().map_err(new_fault)?);
+            let length = a.len().min(b.len());
+            if length == 0 || a[..length] != b[..length] {
+                return Ok(a.is_empty() && b.is_empty());
+            }
+            old.consume(length);
+            new.consume(length);
+        }
+    }
+
+    fn store(
+        &self,
+        entry: &Entry,
+        product: Product,
+        output: &Utf8Path,
+        sum: &mut Difference,
+    ) -> Result<(), Diagnostic> {
+        let target = output.join(entry.path.relative());
+        match product {
+            Product::Nothing => {}
+            // On Windows either could lead out of the output folder.
+            _ if entry.path.as_str().contains(['\\', ':']) => {
+                let why = format!("{} has a `\\` or `:` in its path", entry.path);
+                return Err(skipped(why, &self.new.origin(&entry.path)).with_hint("rename it"));
+            }
+            Product::Copy => {
+                write(&target, |path| io::copy(&mut self.new.reader(entry)?, &mut File::create(path)?))?;
+                sum.copied += 1;
+            }
+            Product::Patch { text, changes } => {
+                write(Utf8Path::new(&format!("{target}.patch")), |path| fs::write(path, text))?;
+                sum.patched += 1;
+                sum.changes += changes;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `.patch`, `.patch3`, `.patchlist`, `.patch.lua` and the like.
+fn is_patch(path: &AssetPath) -> bool {
+    let name = path.file_name().to_ascii_lowercase();
+    let mut endings = name.split('.').skip(1).filter_map(|ending| ending.strip_prefix("patch"));
+    endings.any(|rest| matches!(rest.as_bytes(), [] | [b'0'..=b'9'] | b"list"))
+}
+
+fn skipped(why: String, origin: &Origin) -> Diagnostic {
+    Diagnostic::warning(code::DIFF_SKIPPED, why).in_file(&Origin::file(&origin.file))
+}
