@@ -1,9 +1,9 @@
 //! Filling the catalog: each source in turn, then its load scripts.
 
 use super::generated::Generated;
-use super::patch_kind::is_patchlist;
+use super::patch_kind::{is_patchlist, target_of};
 use super::{FileId, Session};
-use crate::diagnostic::{Diagnostic, code};
+use crate::diagnostic::{Diagnostic, code, dialect_code};
 use crate::json::Spot;
 use crate::lua::Script;
 use crate::order::{Group, LATE_PHASES, ON_LOAD};
@@ -24,6 +24,7 @@ impl Session {
         self.catalog.borrow_mut().assets.reserve(sizes.iter().sum());
         if self.catalog().rules.chain.first_supplier_wins {
             (0..sizes.len()).flat_map(files).for_each(|file| self.catalog.borrow_mut().supply(file));
+            self.log.borrow_mut().extend((0..sizes.len()).flat_map(files).filter_map(|file| self.shadowed(file)));
         }
         for source in 0..sizes.len() {
             self.register(files(source))?;
@@ -31,6 +32,18 @@ impl Session {
             self.run_phase(source, ON_LOAD)?;
         }
         LATE_PHASES.iter().try_for_each(|phase| (0..sizes.len()).try_for_each(|source| self.run_phase(source, phase)))
+    }
+
+    /// A warning if an earlier mod has a file of the same path. Patches of one name all apply.
+    fn shadowed(&self, file: FileId) -> Option<Diagnostic> {
+        let catalog = self.catalog();
+        let path = catalog.path(file);
+        let used = catalog.assets.get(path)?.file.source;
+        (used < file.source && target_of(path, catalog.rules).is_none()).then(|| {
+            let first = &catalog.lineup.mods[used].source.label;
+            let message = format!("\"{first}\" also has {path} and loads first, so this file is not used");
+            Diagnostic::warning(dialect_code::MOD_ASSET_SHADOWED, message).in_file(&catalog.origin(file))
+        })
     }
 
     fn register(&self, files: impl Iterator<Item = FileId>) -> Result<(), Diagnostic> {
@@ -84,7 +97,12 @@ impl Session {
         let own = &catalog.lineup.mods[source].source;
         if catalog.rules.layout == Layout::CrossCode {
             self.note_untracked();
-            return own.mod_file(path.trim_start_matches('/')).map(|(origin, bytes)| Script { origin, bytes });
+            let read = own.mod_file(path).map(|(origin, bytes)| Script { origin, bytes });
+            return read.map_err(|error| {
+                let mut error = if error.file.is_some() { error } else { error.at(spot.place()) };
+                error.blame(&own.label);
+                error
+            });
         }
         let front = catalog.get(&format!("{path}.frontload")).filter(|_| catalog.rules.lua.frontload);
         let Some(file) = front.map(|asset| asset.file).or_else(|| catalog.find_in(source, path)) else {

@@ -25,6 +25,11 @@ super::codes! {
     STEP_KEYWORD = "step-keyword",
     STEP_CONDITION = "step-condition",
     STEP_COMMENT = "step-comment",
+    // CrossCode mods
+    MOD_VERSION = "mod-version",
+    MOD_ASSET_MISSING = "mod-asset-missing",
+    MOD_ASSET_SHADOWED = "mod-asset-shadowed",
+    MOD_SCRIPT_NOT_RUN = "mod-script-not-run",
     // Nymph
     NYMPH_PLUGIN = "nymph-plugin",
     NYMPH_MASTER_MISSING = "nymph-master-missing",

@@ -7,9 +7,10 @@ use camino::Utf8Path;
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::{Difference, Job, real_path, write};
+use super::{Difference, Job, write};
 use crate::diagnostic::{Diagnostic, code};
 use crate::json::Document;
+use crate::output::{name_faults, real_path};
 use crate::path::AssetPath;
 use crate::source::{Entry, Opening, Source};
 use crate::text::{MAX_TEXT_BYTES, Origin};
@@ -31,7 +32,7 @@ pub(super) fn compare(
             .with_hint("name a new or empty folder with `-o`")
     })?;
     job.keep_out_of_inputs(output)?;
-    let real = real_path(output)?;
+    let real = real_path(output);
     if real.exists() && !fs::read_dir(real).is_ok_and(|mut entries| entries.next().is_none()) {
         return Err(Diagnostic::error(code::OUTPUT_UNSAFE, format!("{output} exists and is not an empty folder"))
             .with_hint("name a new or empty folder, so that nothing is overwritten"));
@@ -123,14 +124,14 @@ impl Pair<'_> {
         output: &Utf8Path,
         sum: &mut Difference,
     ) -> Result<(), Diagnostic> {
+        if !matches!(product, Product::Nothing)
+            && let Some((_, fault)) = name_faults(std::iter::once(&entry.path)).pop()
+        {
+            return Err(fault.in_file(&self.new.origin(&entry.path)).with_hint("rename it"));
+        }
         let target = output.join(entry.path.relative());
         match product {
             Product::Nothing => {}
-            // On Windows either could lead out of the output folder.
-            _ if entry.path.as_str().contains(['\\', ':']) => {
-                let why = format!("{} has a `\\` or `:` in its path", entry.path);
-                return Err(skipped(why, &self.new.origin(&entry.path)).with_hint("rename it"));
-            }
             Product::Copy => {
                 write(&target, |path| io::copy(&mut self.new.reader(entry)?, &mut File::create(path)?))?;
                 sum.copied += 1;

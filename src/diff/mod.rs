@@ -17,6 +17,7 @@ use serde_json::Value;
 
 use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Document, Grammar, MAX_DEPTH, Size};
+use crate::output::real_path;
 use crate::path::has_suffix;
 use crate::project::{Answer, Project};
 use crate::rules::{Engine, Layout, Rules};
@@ -113,7 +114,13 @@ impl Job<'_> {
             self.keep_out_of_inputs(output)?;
             write(output, |path| fs::write(path, &text))?;
         }
-        Ok(Difference { engine: self.rules.engine, patch: Some(text), changes, patched: usize::from(changes > 0), copied: 0 })
+        Ok(Difference {
+            engine: self.rules.engine,
+            patch: Some(text),
+            changes,
+            patched: usize::from(changes > 0),
+            copied: 0,
+        })
     }
 
     /// The text of a patch, and its number of changes.
@@ -128,7 +135,7 @@ impl Job<'_> {
     }
 
     fn keep_out_of_inputs(&self, output: &Utf8Path) -> Result<(), Diagnostic> {
-        let target = real_path(output)?;
+        let target = real_path(output);
         for input in [&self.options.old, &self.options.new] {
             // A pipe has no real path, and nothing can be inside it.
             if input.canonicalize().is_ok_and(|input| target.starts_with(input)) {
@@ -138,20 +145,6 @@ impl Job<'_> {
         }
         Ok(())
     }
-}
-
-/// Where a path leads, even if its end does not exist yet.
-fn real_path(path: &Utf8Path) -> Result<std::path::PathBuf, Diagnostic> {
-    let absolute = std::path::absolute(path).map_err(|error| Diagnostic::io("write", path, &error))?;
-    let mut real = std::path::PathBuf::new();
-    for part in absolute.components() {
-        match part {
-            std::path::Component::ParentDir => drop(real.pop()),
-            part => real.push(part),
-        }
-        real = real.canonicalize().unwrap_or(real);
-    }
-    Ok(real)
 }
 
 /// Makes a file's folder, and then the file.

@@ -1,5 +1,6 @@
 //! Opening a project's sources and putting them in load order.
 
+mod crosscode;
 mod metadata;
 mod starbound;
 
@@ -8,14 +9,14 @@ use rayon::prelude::*;
 use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Grammar, Spot};
 use crate::project::Project;
-use crate::rules::{Engine, Rules};
-use crate::source::{Opening, Source, discover};
+use crate::rules::{Engine, Layout, Rules};
+use crate::source::{Kind, Opening, Source, discover};
 
 /// The phase whose scripts run just after their own source.
 pub(crate) const ON_LOAD: &str = "onLoad";
 
-/// The phases that run after all sources, in order.
-pub(crate) const LATE_PHASES: &[&str] = &["postLoad"];
+/// The phases that run after all sources, in order: Starbound's one, then CrossCode's.
+pub(crate) const LATE_PHASES: &[&str] = &["postLoad", "plugin", "preload", "postload", "prestart", "poststart"];
 
 /// One phase's list of load scripts, each with the place that names it.
 #[derive(Clone, Debug)]
@@ -47,6 +48,9 @@ pub(crate) struct Lineup {
 impl Lineup {
     /// With `stamps`, every file's size and stamp are known.
     pub(crate) fn open(project: &Project, stamps: bool, found: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
+        if let Some(rules) = project.engine.map(Engine::rules).filter(|rules| rules.layout == Layout::CrossCode) {
+            return Ok(Self { rules, mods: crosscode::open(project, stamps, found)? });
+        }
         let grammar = Grammar::game(project.engine.unwrap_or(Engine::XStarbound).rules(), project.strict);
         let opening = Opening { grammar, follow_links: project.follow_links, stamps };
         let open = |path: &_| {
@@ -95,7 +99,10 @@ impl Lineup {
 
     /// Whether the game's own assets are among the sources.
     pub(crate) fn has_base(&self) -> bool {
-        self.mods.iter().any(|one| one.name.as_deref() == Some("base"))
+        match self.rules.layout {
+            Layout::Starbound => self.mods.iter().any(|one| one.name.as_deref() == Some("base")),
+            Layout::CrossCode => self.mods.first().is_some_and(|one| one.source.kind != Kind::Package),
+        }
     }
 
     /// Whether mod `later` is `earlier`, or includes or requires it, directly or through others.

@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind, Read, Write};
 use camino::Utf8Path;
 
 use crate::diagnostic::Diagnostic;
-use crate::source::{Entry, Source, Stamp};
+use crate::source::{Content, Entry, Source, Stamp};
 
 /// Files from this size on are copied by the system, which can reflink them, and are never held in memory.
 pub(super) const STREAMED: u64 = 256 << 10;
@@ -39,7 +39,12 @@ pub(super) fn put(path: &Utf8Path, body: Body<'_>, may_exist: bool) -> Result<(S
         Body::Stored(source, entry) => {
             let unreadable = |error| Fault::Source(source.unreadable(entry, &error));
             let mut reader = source.reader(entry).map_err(unreadable)?;
-            if entry.size >= STREAMED {
+            if entry.size >= STREAMED && matches!(reader, Content::Plain(_)) {
+                let content = || source.reader(entry)?.into_plain();
+                return put_from(path, entry.size, content, may_exist).map_err(unwritable);
+            } else if entry.size >= STREAMED {
+                // A first pass tells a damaged zip from a failing output.
+                io::copy(&mut reader, &mut io::sink()).map_err(unreadable)?;
                 return put_from(path, entry.size, || source.reader(entry), may_exist).map_err(unwritable);
             }
             let mut bytes = Vec::with_capacity(entry.size as usize + 1);

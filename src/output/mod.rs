@@ -18,7 +18,9 @@ use std::sync::Arc;
 
 use camino::Utf8PathBuf;
 
+pub(crate) use names::faults as name_faults;
 pub(crate) use plan::Plan;
+pub(crate) use safety::real as real_path;
 
 use crate::assets::Session;
 use crate::lua::Detail;

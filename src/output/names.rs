@@ -10,7 +10,7 @@ use crate::text::shorten;
 const LONGEST: usize = 1000;
 
 /// The paths that cannot be written, by their index, in order.
-pub(super) fn faults<'a>(paths: impl Iterator<Item = &'a AssetPath> + Clone) -> Vec<(usize, Diagnostic)> {
+pub(crate) fn faults<'a>(paths: impl Iterator<Item = &'a AssetPath> + Clone) -> Vec<(usize, Diagnostic)> {
     let (mut folders, mut previous) = (HashSet::default(), "");
     for path in paths.clone().filter(|path| path.as_str().len() <= LONGEST) {
         let folder = path.folder();

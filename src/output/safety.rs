@@ -16,7 +16,7 @@ pub(super) fn unsafe_place(path: impl ToString, why: impl std::fmt::Display) -> 
 }
 
 /// The path with its links followed, whether or not all of it exists.
-fn real(path: &Utf8Path) -> PathBuf {
+pub(crate) fn real(path: &Utf8Path) -> PathBuf {
     let mut real = if path.is_absolute() { PathBuf::new() } else { Path::new(".").canonicalize().unwrap_or_default() };
     for part in path.as_std_path().components() {
         match part {

@@ -99,7 +99,7 @@ fn candidate(path: Utf8PathBuf, found: &mut Vec<Diagnostic>) -> Option<Utf8PathB
 }
 
 /// The matches of a path that does not exist as written.
-fn expand(pattern: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
+pub(crate) fn expand(pattern: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
     if !pattern.as_str().contains(GLOB_MARKS) {
         return Err(missing(pattern, format!("the source {pattern} does not exist")));
     }

@@ -24,12 +24,7 @@ pub(super) fn open(
     opening: Opening,
     found: &mut Vec<Diagnostic>,
 ) -> Result<(Document, Vec<Entry>), Diagnostic> {
-    let real = fs::canonicalize(root).map_err(|error| Diagnostic::io("read", root, &error))?;
-    let walker = Walker { root, real: &real, opening, links: AtomicUsize::new(0) };
-    let mut listing = walker.folder(&real, "", &[])?;
-    listing.skipped.sort_by(|a, b| a.file.cmp(&b.file));
-    found.append(&mut listing.skipped);
-
+    let listing = walk(root, root, None, opening, found)?;
     let Some(name) = METADATA_NAMES.into_iter().find(|name| listing.metadata.contains(&format!("/{name}"))) else {
         if let Some(nested) = listing.metadata.iter().min_by_key(|path| (path.len(), *path)) {
             let file = shown(root, &nested[1..]);
@@ -44,9 +39,36 @@ pub(super) fn open(
     Ok((Document::parse(Origin::file(shown(root, name)), bytes, opening.grammar, found)?, listing.files))
 }
 
+/// Lists `root`, less the folder whose asset path is `except`. Links may lead anywhere inside `boundary`.
+pub(super) fn walk(
+    root: &Utf8Path,
+    boundary: &Utf8Path,
+    except: Option<&str>,
+    opening: Opening,
+    found: &mut Vec<Diagnostic>,
+) -> Result<Listing, Diagnostic> {
+    let real = |path| fs::canonicalize(path).map_err(|error| Diagnostic::io("read", path, &error));
+    let walker = Walker { root, boundary: &real(boundary)?, except, opening, links: AtomicUsize::new(0) };
+    let mut listing = walker.folder(&real(root)?, "", &[])?;
+    listing.skipped.sort_by(|a, b| a.file.cmp(&b.file));
+    found.append(&mut listing.skipped);
+    Ok(listing)
+}
+
+/// Whether a folder's listing would leave out a file with this path.
+pub(super) fn passes_over(path: &AssetPath) -> bool {
+    path.as_str().split('/').any(|part| part.starts_with(['.', '~'])) || is_no_asset(path.as_str())
+}
+
+fn is_no_asset(path: &str) -> bool {
+    matches!(path, "/_metadata" | "/patchbound.toml")
+        || path.ends_with("/.metadata")
+        || IGNORED_ENDINGS.iter().any(|ending| has_suffix(path, ending))
+}
+
 #[derive(Default)]
-struct Listing {
-    files: Vec<Entry>,
+pub(super) struct Listing {
+    pub(super) files: Vec<Entry>,
     /// The paths of metadata files, at any depth.
     metadata: Vec<String>,
     skipped: Vec<Diagnostic>,
@@ -57,7 +79,8 @@ type Pending = (PathBuf, String, bool);
 
 struct Walker<'a> {
     root: &'a Utf8Path,
-    real: &'a Path,
+    boundary: &'a Path,
+    except: Option<&'a str>,
     opening: Opening,
     links: AtomicUsize,
 }
@@ -97,6 +120,9 @@ impl Walker<'_> {
             return None;
         }
         let path = [prefix, "/", &text].concat();
+        if self.except == Some(&path) {
+            return None;
+        }
         let mut skip = |warning| {
             listing.skipped.push(warning);
             None
@@ -123,8 +149,7 @@ impl Walker<'_> {
         if is_metadata {
             listing.metadata.push(path.clone());
         }
-        let is_asset = !matches!(&*path, "/_metadata" | "/patchbound.toml") && text != ".metadata";
-        if is_asset && !IGNORED_ENDINGS.iter().any(|ending| has_suffix(&text, ending)) {
+        if !is_no_asset(&path) {
             let metadata = match link {
                 Some((_, metadata)) => Some(metadata),
                 None if self.opening.stamps => Some(entry.metadata().ok()?),
@@ -141,7 +166,7 @@ impl Walker<'_> {
         let skipped = |why: &str| self.skipped(code::LINK_SKIPPED, path, why);
         let target = fs::canonicalize(entry.path()).and_then(|target| Ok((fs::metadata(&target)?, target)));
         let (metadata, target) = target.map_err(|error| skipped(&format!("the link leads nowhere: {error}")))?;
-        if !self.opening.follow_links && !target.starts_with(self.real) {
+        if !self.opening.follow_links && !target.starts_with(self.boundary) {
             return Err(skipped("the link leads outside its mod")
                 .with_hint("if you trust the mod and mean to include the target, pass `--follow-links`"));
         } else if trail.iter().any(|folder| folder.starts_with(&target)) {

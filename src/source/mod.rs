@@ -1,19 +1,24 @@
-//! Sources: folders and `.pak` files, as a sorted list of files and their metadata.
+//! Sources: folders, `.pak` files and CrossCode mods, as a sorted list of files and their metadata.
 //!
 //! A source keeps no file open, so a pack may have more mods than the system allows open files.
 
+mod ccmod;
+mod content;
 mod discover;
 mod folder;
 pub(crate) mod pak;
 mod stamp;
+mod zip;
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Take};
+use std::io::{self, Read, Seek, SeekFrom};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use serde_json::Value;
 
-pub(crate) use discover::{discover, mods_folders};
+pub(crate) use ccmod::{Package, inner_path};
+pub(crate) use content::Content;
+pub(crate) use discover::{discover, expand, mods_folders};
 pub(crate) use stamp::Stamp;
 
 use crate::diagnostic::{Diagnostic, code};
@@ -46,6 +51,8 @@ pub(crate) struct Entry {
 pub(crate) enum Kind {
     Folder,
     Pak,
+    /// A CrossCode mod, whose assets are one folder of a folder or of a zip.
+    Package,
 }
 
 #[derive(Clone, Debug)]
@@ -59,6 +66,7 @@ pub(crate) struct Source {
     pub(crate) metadata: Document,
     /// In byte order of their paths.
     pub(crate) files: Vec<Entry>,
+    package: Option<Package>,
 }
 
 impl Source {
@@ -75,7 +83,7 @@ impl Source {
         files.sort_by(|a, b| a.path.as_str().cmp(b.path.as_str()));
         let label = label(path, &metadata.value);
         found[first..].iter_mut().for_each(|diagnostic| diagnostic.blame(&label));
-        Ok(Self { path: path.to_owned(), kind, label, metadata, files })
+        Ok(Self { path: path.to_owned(), kind, label, metadata, files, package: None })
     }
 
     /// A source of one file that belongs to no mod.
@@ -86,11 +94,14 @@ impl Source {
         let folder = file.parent().filter(|folder| *folder != "").unwrap_or(".".into());
         let metadata = Document::from_value(Origin::default(), Value::Object(Map::new()));
         let files = vec![Entry { path, size, stamp: Stamp::default(), offset: 0 }];
-        Ok(Self { path: folder.to_owned(), kind: Kind::Folder, label: String::new(), metadata, files })
+        Ok(Self { path: folder.to_owned(), kind: Kind::Folder, label: String::new(), metadata, files, package: None })
     }
 
     /// A JSON file or script, by its path from the mod's top.
     pub(crate) fn mod_file(&self, path: &str) -> Result<(Origin, Vec<u8>), Diagnostic> {
+        if let Some(package) = &self.package {
+            return package.read(path, Some(&self.label));
+        }
         let Some(entry) = self.find(&format!("/{path}")).map(|index| &self.files[index]) else {
             return Err(Diagnostic::error(code::ASSET_MISSING, format!("\"{}\" has no file `{path}`", self.label)));
         };
@@ -108,20 +119,20 @@ impl Source {
     }
 
     pub(crate) fn origin(&self, path: &AssetPath) -> Origin {
-        Origin {
-            file: shown(&self.path, path.relative()),
-            source: Some(self.label.clone()).filter(|label| !label.is_empty()),
-        }
+        let inner = self.package.as_ref().map(|package| package.inner(path));
+        let file = shown(&self.path, inner.as_deref().unwrap_or(path.relative()));
+        Origin { file, source: Some(self.label.clone()).filter(|label| !label.is_empty()) }
     }
 
     /// A reader of one file's content.
-    pub(crate) fn reader(&self, entry: &Entry) -> io::Result<Take<File>> {
-        match self.kind {
-            Kind::Folder => Ok(File::open(self.path.join(entry.path.relative()))?.take(u64::MAX)),
-            Kind::Pak => {
+    pub(crate) fn reader(&self, entry: &Entry) -> io::Result<Content> {
+        match &self.package {
+            Some(package) => package.reader(&package.inner(&entry.path)),
+            None if self.kind == Kind::Folder => Content::open(&self.path.join(entry.path.relative())),
+            None => {
                 let mut file = File::open(&self.path)?;
                 file.seek(SeekFrom::Start(entry.offset))?;
-                Ok(file.take(entry.size))
+                Ok(Content::Plain(file.take(entry.size)))
             }
         }
     }
@@ -139,23 +150,18 @@ impl Source {
 
 /// Reads a JSON file or script that is in no source.
 pub(crate) fn read_file(path: &Utf8Path) -> Result<Vec<u8>, Diagnostic> {
-    read_limited(File::open(path).map(|file| file.take(u64::MAX)), MAX_TEXT_BYTES, || Origin::file(path.as_str()))
+    read_limited(Content::open(path), MAX_TEXT_BYTES, || Origin::file(path.as_str()))
 }
 
-fn read_limited(
-    reader: io::Result<Take<File>>,
-    limit: usize,
-    origin: impl Fn() -> Origin,
-) -> Result<Vec<u8>, Diagnostic> {
-    let read = reader.and_then(|mut reader| {
-        let size = reader.limit().min(reader.get_ref().metadata()?.len());
+fn read_limited(reader: io::Result<Content>, limit: usize, origin: impl Fn() -> Origin) -> Result<Vec<u8>, Diagnostic> {
+    let read = reader.and_then(|reader| {
+        let size = reader.expected_size()?;
         if size > limit as u64 {
             return Ok(None);
         }
         // A pipe has no size, so the limit also holds while reading.
         let mut bytes = Vec::with_capacity(size as usize + 1);
-        reader.set_limit(reader.limit().min(limit as u64 + 1));
-        reader.read_to_end(&mut bytes)?;
+        reader.take(limit as u64 + 1).read_to_end(&mut bytes)?;
         Ok(Some(bytes).filter(|bytes| bytes.len() <= limit))
     });
     match read {

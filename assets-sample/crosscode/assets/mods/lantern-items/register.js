@@ -1,0 +1,1 @@
+console.log("Lantern Items is ready");

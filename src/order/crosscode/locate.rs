@@ -1,0 +1,65 @@
+//! From a project's folders and patterns to the game's assets folder and a list of mods.
+
+use camino::{Utf8Path, Utf8PathBuf};
+use foldhash::HashSet;
+
+use super::manifest::{CCMOD, MANIFEST_NAMES};
+use crate::diagnostic::{Diagnostic, code};
+use crate::path::has_suffix;
+use crate::project::Project;
+use crate::source::expand;
+use crate::text::Origin;
+
+/// The game's assets, if given, and what may be mods.
+pub(super) fn sources(
+    project: &Project,
+    found: &mut Vec<Diagnostic>,
+) -> Result<(Option<Utf8PathBuf>, Vec<Utf8PathBuf>), Diagnostic> {
+    let mut game = project.game.as_ref().map(|install| install.join("assets"));
+    if let Some(install) = project.game.as_ref().filter(|install| !install.join("assets").is_dir()) {
+        let message = format!("{install} is not a game install: it has no `assets` folder");
+        return Err(Diagnostic::error(code::SOURCE_MISSING, message).in_file(&Origin::file(install.as_str())));
+    }
+    let installed = game.as_ref().map(|assets| assets.join("mods")).filter(|folder| folder.is_dir());
+    let mut mods = Vec::new();
+    for folder in installed.iter().chain(&project.mods) {
+        mods.extend(entries(folder)?.into_iter().filter(|path| may_be_mod(path, found)));
+    }
+    for source in &project.sources {
+        if !source.exists() {
+            mods.extend(expand(source)?.into_iter().filter(|path| may_be_mod(path, found)));
+        } else if game.is_none() && source.is_dir() && !MANIFEST_NAMES.iter().any(|name| source.join(name).exists()) {
+            game = Some(source.clone());
+        } else {
+            mods.push(source.clone());
+        }
+    }
+    if game.is_none() && mods.is_empty() {
+        return Err(Diagnostic::error(code::NO_SOURCES, "there are no sources to load").with_hint(
+            "name a mod's folder or `.ccmod`, a folder of mods with `--mods`, or an install with `--game`",
+        ));
+    }
+    let real = |path: &Utf8PathBuf| path.canonicalize().unwrap_or_else(|_| path.into());
+    let mut seen: HashSet<_> = game.iter().map(real).collect();
+    mods.retain(|path| seen.insert(real(path)));
+    Ok((game, mods))
+}
+
+fn entries(folder: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
+    let entries = folder.read_dir_utf8().and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let entries = entries.map_err(|error| Diagnostic::io("list", folder, &error))?;
+    let visible = entries.into_iter().filter(|entry| !entry.file_name().starts_with('.'));
+    let mut paths: Vec<_> = visible.map(|entry| entry.into_path()).collect();
+    paths.sort();
+    Ok(paths)
+}
+
+/// Other files are passed over in silence, except a zip, which was probably meant as a mod.
+fn may_be_mod(path: &Utf8Path, found: &mut Vec<Diagnostic>) -> bool {
+    if path.is_file() && has_suffix(path.as_str(), ".zip") {
+        let warning = Diagnostic::warning(code::FILE_SKIPPED, format!("{path} is neither a folder nor a `{CCMOD}`"))
+            .with_hint(format!("extract it, or rename it to end in `{CCMOD}`"));
+        found.push(warning.in_file(&Origin::file(path.as_str())));
+    }
+    path.is_dir() || has_suffix(path.as_str(), CCMOD)
+}

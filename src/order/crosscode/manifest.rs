@@ -1,0 +1,197 @@
+//! Reading a mod's `ccmod.json` or `package.json`.
+
+use camino::Utf8Path;
+use nodejs_semver::{Range, Version};
+use serde_json::Value;
+
+use crate::diagnostic::{Diagnostic, code, dialect_code};
+use crate::json::{Document, Spot, kind};
+use crate::order::{Group, LATE_PHASES, Mod};
+use crate::path::has_suffix;
+use crate::source::{Opening, Package, Source, inner_path};
+use crate::text::{Origin, shorten};
+
+/// In order of preference. The two are never combined.
+pub(super) const MANIFEST_NAMES: [&str; 2] = ["ccmod.json", "package.json"];
+pub(super) const CCMOD: &str = ".ccmod";
+
+/// A mod that has no place yet.
+pub(super) struct Manifest {
+    pub(super) inner: Mod,
+    pub(super) id: String,
+    /// The name of its folder, or of its zip less the ending.
+    pub(super) stem: String,
+    pub(super) version: Version,
+    pub(super) needs: Vec<Need>,
+    /// The scripts that only the game can run, each after its phase.
+    pub(super) javascript: Vec<String>,
+    /// Its place in the loader's list: whether it has a `ccmod.json`, whether it is a zip, and its file name.
+    pub(super) listing: (bool, bool, String),
+}
+
+/// A dependency.
+pub(super) struct Need {
+    pub(super) id: String,
+    pub(super) range: Range,
+    /// The range as it is written.
+    pub(super) text: String,
+    pub(super) optional: bool,
+    pub(super) spot: Spot,
+}
+
+impl Manifest {
+    /// An error means that this mod is not loaded.
+    pub(super) fn open(path: &Utf8Path, opening: Opening, found: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
+        let package = Package::open(path, opening, found)?;
+        let Some(name) = MANIFEST_NAMES.into_iter().find(|name| package.has(name)) else {
+            let message = format!("{path} has no `ccmod.json` or `package.json` at its top");
+            return Err(Diagnostic::warning(code::METADATA_MISPLACED, message)
+                .in_file(&Origin::file(path.as_str()))
+                .with_hint("a mod's files must not be wrapped in another folder"));
+        };
+        let (origin, bytes) = package.read(name, None)?;
+        let document = Document::parse(origin, bytes, opening.grammar, found)?;
+        let fields = Fields { value: &document.value, spot: &document.spot, modern: name == MANIFEST_NAMES[0] };
+        if !document.value.is_object() {
+            return Err(mistyped(&document.value, &document.spot, "a manifest", "an object"));
+        }
+        let whole = path.canonicalize_utf8().ok().filter(|_| path.file_name().is_none());
+        let file_name = whole.as_deref().unwrap_or(path).file_name().unwrap_or_default().to_owned();
+        let zipped = package.is_zip() && has_suffix(&file_name, CCMOD);
+        let stem = file_name[..file_name.len() - if zipped { CCMOD.len() } else { 0 }].to_owned();
+        let id = fields.text(if fields.modern { "id" } else { "name" })?.unwrap_or(&stem).to_owned();
+        let label = fields.title().unwrap_or(&id).to_owned();
+
+        let first = found.len();
+        let listing = (fields.modern, package.is_zip(), file_name);
+        let mut describe = || {
+            let (version, needs, (groups, javascript)) = (fields.version(found)?, fields.needs()?, fields.scripts()?);
+            let source =
+                package.clone().into_source(&fields.asset_folder()?, label.clone(), document.clone(), found)?;
+            found.extend(fields.missing_assets(&source));
+            let name = Some(id.clone());
+            let inner = Mod { source, name, priority: 0.0, groups, dependencies: Vec::new(), reason: String::new() };
+            Ok((inner, version, needs, javascript))
+        };
+        let mut described: Result<_, Diagnostic> = describe();
+        found[first..].iter_mut().chain(described.as_mut().err()).for_each(|problem| problem.blame(&label));
+        let (inner, version, needs, javascript) = described?;
+        Ok(Self { inner, id, stem, version, needs, javascript, listing })
+    }
+
+    pub(super) fn label(&self) -> &str {
+        &self.inner.source.label
+    }
+}
+
+struct Fields<'a> {
+    value: &'a Value,
+    spot: &'a Spot,
+    /// The manifest is a `ccmod.json`.
+    modern: bool,
+}
+
+impl<'a> Fields<'a> {
+    fn text(&self, key: &str) -> Result<Option<&'a str>, Diagnostic> {
+        match &self.value[key] {
+            Value::Null => Ok(None),
+            Value::String(text) => Ok(Some(text.as_str()).filter(|text| !text.is_empty())),
+            other => Err(mistyped(other, &self.spot.child(key), &format!("`{key}`"), "a string")),
+        }
+    }
+
+    /// A member that names something inside the mod.
+    fn path(&self, key: &str) -> Result<Option<String>, Diagnostic> {
+        let refuse = |fault| {
+            Diagnostic::error(code::METADATA_INVALID, format!("the path in `{key}` {fault}"))
+                .at(self.spot.child(key).place())
+        };
+        self.text(key)?.map(inner_path).transpose().map_err(refuse)
+    }
+
+    fn title(&self) -> Option<&'a str> {
+        let keys: &[_] = if self.modern { &["title"] } else { &["displayName", "ccmodHumanName"] };
+        let titles = keys.iter().map(|key| &self.value[key]);
+        let texts = titles.filter_map(|title| title.as_str().or_else(|| title["en_US"].as_str()));
+        texts.map(str::trim).find(|text| !text.is_empty())
+    }
+
+    fn version(&self, found: &mut Vec<Diagnostic>) -> Result<Version, Diagnostic> {
+        let text = self.text("version")?.unwrap_or("0.0.0");
+        Ok(Version::parse(text).unwrap_or_else(|_| {
+            let message = format!("`{}` is not a version, so it counts as 0.0.0", shorten(text, 60));
+            let warning = Diagnostic::warning(code::METADATA_INVALID, message).at(self.spot.child("version").place());
+            found.push(warning.with_hint("a version has three numbers, as in `1.0.0`"));
+            Version::from((0_u64, 0_u64, 0_u64))
+        }))
+    }
+
+    fn needs(&self) -> Result<Vec<Need>, Diagnostic> {
+        let key = if self.value["ccmodDependencies"].is_null() { "dependencies" } else { "ccmodDependencies" };
+        let spot = self.spot.child(key);
+        match &self.value[key] {
+            Value::Null => Ok(Vec::new()),
+            Value::Array(items) if items.is_empty() => Ok(Vec::new()),
+            Value::Object(needs) => needs.iter().map(|(id, range)| need(id, range, spot.child(id.as_str()))).collect(),
+            other => Err(mistyped(other, &spot, &format!("`{key}`"), "an object")),
+        }
+    }
+
+    /// The Lua scripts, and a description of each of the others.
+    fn scripts(&self) -> Result<(Vec<Group>, Vec<String>), Diagnostic> {
+        let (mut groups, mut javascript) = (Vec::new(), Vec::new());
+        for &phase in &LATE_PHASES[1..] {
+            let key = if phase == "poststart" && !self.modern && self.value[phase].is_null() { "main" } else { phase };
+            match self.path(key)? {
+                Some(path) if has_suffix(&path, ".lua") => {
+                    groups.push(Group { phase, scripts: vec![(path, self.spot.child(key))] });
+                }
+                Some(path) => javascript.push(format!("{phase} `{path}`")),
+                None => {}
+            }
+        }
+        Ok((groups, javascript))
+    }
+
+    fn asset_folder(&self) -> Result<String, Diagnostic> {
+        let chosen = if self.modern { self.path("assetsDir")? } else { None };
+        Ok(chosen.unwrap_or_else(|| "assets".to_owned()))
+    }
+
+    fn missing_assets(&self, source: &Source) -> Vec<Diagnostic> {
+        let has = |path: &str| source.find(&format!("/{path}")).is_some();
+        let listed = self.value["assets"].as_array().into_iter().flatten().enumerate();
+        let check = |(index, item): (usize, &Value)| {
+            let text = item.as_str()?;
+            let exists = inner_path(text).is_ok_and(|path| has(&path) || path.strip_prefix("assets/").is_some_and(has));
+            (!exists).then(|| {
+                let message = format!("`assets` lists `{}`, which is not in the asset folder", shorten(text, 200));
+                Diagnostic::warning(dialect_code::MOD_ASSET_MISSING, message).at(self
+                    .spot
+                    .child("assets")
+                    .child(index)
+                    .place())
+            })
+        };
+        listed.filter_map(check).collect()
+    }
+}
+
+fn need(id: &str, value: &Value, spot: Spot) -> Result<Need, Diagnostic> {
+    let (range, at) =
+        if value.is_object() { (&value["version"], spot.child("version")) } else { (value, spot.clone()) };
+    let text = match range {
+        Value::Null if value.is_object() => "*",
+        other => other.as_str().ok_or_else(|| mistyped(other, &at, "a version range", "a string"))?,
+    };
+    let range = Range::parse(text).map_err(|_| {
+        Diagnostic::error(code::METADATA_INVALID, format!("`{}` is not a version range", shorten(text, 60)))
+            .at(at.place())
+            .with_hint("ranges are npm's, such as `^1.2.0`, `>=1.4` or `*`")
+    })?;
+    Ok(Need { id: id.to_owned(), range, text: text.to_owned(), optional: value["optional"] == true, spot })
+}
+
+fn mistyped(value: &Value, spot: &Spot, what: &str, wanted: &str) -> Diagnostic {
+    Diagnostic::error(code::METADATA_INVALID, format!("{what} must be {wanted}, not {}", kind(value))).at(spot.place())
+}
