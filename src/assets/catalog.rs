@@ -203,9 +203,12 @@ impl Catalog {
         !asset.chain.is_empty() || self.is_generated(asset.file)
     }
 
-    /// Whether the chain has only Starbound's JSON patches, so that any thread can run it.
+    /// Whether any thread can make it: it has only Starbound's JSON patches, and is no picture that must be loaded.
     pub(super) fn is_plain(&self, asset: &Asset) -> bool {
-        asset.chain.iter().all(|link| self.kind(link) == PatchKind::Json(Dialect::Starbound))
+        let drawn =
+            matches!(self.holder(asset.file), Holder::Generated(GeneratedFile { content: Content::Image(_), .. }));
+        let picture = (drawn || !asset.chain.is_empty()) && self.path(asset.file).is_png();
+        !picture && asset.chain.iter().all(|link| self.kind(link) == PatchKind::Json(Dialect::Starbound))
     }
 
     /// Whether the asset is plain and follows from stored files alone.

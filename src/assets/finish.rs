@@ -12,7 +12,7 @@ use super::{Asset, Catalog, FileId, PatchKind, Session, Trace};
 use crate::diagnostic::{Diagnostic, code};
 use crate::image::Image;
 use crate::json::{Document, Grammar, pretty};
-use crate::lua::{Content, Detail, Vm};
+use crate::lua::{Detail, Vm};
 use crate::path::AssetPath;
 
 /// How many results of the Lua thread may wait for another thread before it deals with them itself.
@@ -102,12 +102,7 @@ fn make_alone(catalog: &Catalog, path: &AssetPath, asset: &Asset, detail: Detail
     let product = if !catalog.is_changed(asset) {
         Some(Product::Stored(asset.file))
     } else if asset.chain.is_empty() {
-        catalog.content(asset.file).ok().map(|content| match content {
-            Content::Image(image) if path.is_png() => Product::Image(image),
-            other => Product::Bytes(other.bytes()),
-        })
-    } else if path.is_png() {
-        runner.image(asset).ok().map(Product::Image)
+        catalog.content(asset.file).ok().map(|content| Product::Bytes(content.bytes()))
     } else {
         runner.json(asset).ok().map(|value| Product::Json(Arc::new(value)))
     };
@@ -116,9 +111,14 @@ fn make_alone(catalog: &Catalog, path: &AssetPath, asset: &Asset, detail: Detail
 }
 
 impl Session {
+    fn log_failed_picture(&self, path: &AssetPath, error: &Diagnostic) {
+        let note = format!("the game cannot load {path}, so it is left out");
+        self.log_failed_read(&error.clone().with_note(note).for_asset(path.as_str()));
+    }
+
     fn make_here(&self, path: &AssetPath, asset: &Asset) -> Finished {
         let made = match path.is_png() {
-            true => self.read_image(path).map(Product::Image),
+            true => self.read_whole(path).map(Product::Image).inspect_err(|error| self.log_failed_picture(path, error)),
             false => self.read_json(path).map(Product::Json),
         };
         let trace = self.traces.borrow_mut().remove(path).unwrap_or_default();

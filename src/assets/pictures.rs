@@ -23,6 +23,11 @@ impl Session {
         })
     }
 
+    /// The same, unless its frames file is invalid, which the games also refuse when no frame is asked for.
+    pub(super) fn read_whole(&self, path: &AssetPath) -> Result<Arc<Image>, Diagnostic> {
+        self.read_image(path).and_then(|image| self.read_frames(path).map(|_| image))
+    }
+
     /// The frames file that governs a picture.
     pub(super) fn read_frames(&self, image: &AssetPath) -> Result<Option<(AssetPath, Rc<Frames>)>, Diagnostic> {
         let chosen = self.frames_files.borrow().get(image.as_str()).cloned();
@@ -45,8 +50,7 @@ impl Session {
 
     pub(super) fn compose(&self, reference: &Reference<'_>, rescue: Rescue<'_>) -> Result<Arc<Image>, Diagnostic> {
         let Reference { path, sub: frame, directives } = reference;
-        let whole = self.read_image(path).and_then(|image| self.read_frames(path).map(|_| image));
-        let mut image = whole.or_else(rescue)?;
+        let mut image = self.read_whole(path).or_else(rescue)?;
         if !frame.is_empty() {
             image = self.cut(&image, path, frame).map(Arc::new).or_else(rescue)?;
         }

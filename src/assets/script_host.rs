@@ -71,10 +71,13 @@ impl Session {
     /// OpenStarbound patches a file that the running group added at once, and stores the result as its text.
     fn patch_now(&self, file: FileId, link: Link) -> Result<(), Diagnostic> {
         let (path, mark) = (self.catalog().path(file).clone(), self.log.borrow().len());
-        let result =
-            self.run(&path, &Asset { chain: vec![link], ..Asset::new(file, &[]) }, |runner, asset| runner.json(asset));
-        let value = result.map_err(|error| self.log.borrow_mut().drain(mark..).next_back().unwrap_or(error))?;
-        self.store(path, Content::Bytes(Arc::new(write(&value, Style::COMPACT).into()))).map(drop)
+        let asset = Asset { chain: vec![link], ..Asset::new(file, &[]) };
+        let result = self.run(&path, &asset, |runner, asset| match path.is_png() {
+            true => runner.image(asset).map(Content::Image),
+            false => runner.json(asset).map(|value| Content::Bytes(Arc::new(write(&value, Style::COMPACT).into()))),
+        });
+        let content = result.map_err(|error| self.log.borrow_mut().drain(mark..).next_back().unwrap_or(error))?;
+        self.store(path, content).map(drop)
     }
 
     fn warn_of_manual(&self, game: &str, manual: &str, hint: &str) -> Option<Diagnostic> {
