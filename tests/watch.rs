@@ -124,6 +124,17 @@ fn new_mods_are_found() {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn a_mod_that_is_linked_in_is_watched() {
+    let files = [("work/_metadata", r#"{"priority": 1}"#), ("work/lamp.item.patch", &patch(2))];
+    let watch = Watch::start("base --mods mods -o out", &files);
+    std::os::unix::fs::symlink("../work", watch.sandbox.path("mods/b")).unwrap();
+    watch.until_price("out", 2);
+    watch.sandbox.write("work/lamp.item.patch", patch(3));
+    watch.until_price("out", 3);
+}
+
 #[test]
 fn broken_metadata_can_be_mended() {
     let watch = Watch::start("base mods/a -o out", &[]);
