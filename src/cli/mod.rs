@@ -6,6 +6,7 @@
 mod apply;
 mod build;
 mod completions;
+mod diff;
 mod emit;
 mod get;
 mod init;
@@ -53,6 +54,7 @@ enum Command {
     Build(build::Build),
     Get(get::Get),
     Apply(apply::Apply),
+    Diff(diff::Diff),
     Pack(pack::Pack),
     Unpack(unpack::Unpack),
     Init(init::Init),
@@ -65,6 +67,7 @@ impl Command {
             Self::Build(command) => command.run(session),
             Self::Get(command) => command.run(session),
             Self::Apply(command) => command.run(session),
+            Self::Diff(command) => command.run(session),
             Self::Pack(command) => command.run(session),
             Self::Unpack(command) => command.run(session),
             Self::Init(command) => command.run(session),

@@ -1,0 +1,59 @@
+//! `patchbound diff`.
+
+use anyhow::Result;
+use camino::Utf8PathBuf;
+use clap::Args;
+use patchbound::DiffOptions;
+use serde_json::json;
+
+use super::print::count;
+use super::{Session, Status, emit};
+
+const EXAMPLES: &str = "\
+Examples:
+  patchbound diff base/lamp.item edited/lamp.item -o lamp.item.patch
+  patchbound diff base edited -o my-mod --guard
+  patchbound diff packed.pak edited -o my-mod --engine vanilla";
+
+/// Write the patch that turns one file, or folder, into another
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Diff {
+    /// The original: a JSON file, a folder or a .pak
+    old: Utf8PathBuf,
+    /// The edited copy
+    new: Utf8PathBuf,
+    /// Write to this file instead of standard output; for folders, a new or empty folder
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<Utf8PathBuf>,
+    /// Skip each change if another mod has changed the same place
+    #[arg(long)]
+    guard: bool,
+}
+
+impl Diff {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
+        let config = session.settings()?;
+        let mut options = DiffOptions::new(&self.old, &self.new);
+        options.output = self.output.clone().filter(|path| path != "-");
+        options.guard = self.guard;
+        let (found, tally) = session.printer.answer(config.project.diff(&options), &config.allow)?;
+        let Some(output) = &options.output else {
+            emit::bytes(found.patch.unwrap_or_default().as_bytes(), None)?;
+            return Ok(tally.status());
+        };
+        let mut text = count(found.changes, "change");
+        if found.patch.is_none() {
+            text += &format!(" in {}, and {} whole,", count(found.patched, "file"), count(found.copied, "file"));
+        }
+        let facts = json!({
+            "engine": found.engine,
+            "output": output,
+            "changes": found.changes,
+            "patched": found.patched,
+            "copied": found.copied,
+        });
+        session.printer.summary("Wrote", &format!("{text} to {output} for {}", found.engine), tally, facts);
+        Ok(tally.status())
+    }
+}
