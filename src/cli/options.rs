@@ -101,6 +101,10 @@ pub(super) struct SourceArgs {
 impl SourceArgs {
     /// Replaces a project's sources if any were named. If it then has none, a current folder with metadata is one.
     pub(super) fn adjust(&self, project: &mut Project) {
+        let metadata = match project.engine {
+            Some(Engine::CrossCode) => ["ccmod.json", "package.json"],
+            _ => ["_metadata", ".metadata"],
+        };
         if !self.sources.is_empty() || !self.mods.is_empty() || self.game.is_some() {
             project.sources.clone_from(&self.sources);
             project.mods.clone_from(&self.mods);
@@ -108,7 +112,7 @@ impl SourceArgs {
         } else if project.sources.is_empty()
             && project.mods.is_empty()
             && project.game.is_none()
-            && ["_metadata", ".metadata"].iter().any(|name| std::path::Path::new(name).is_file())
+            && metadata.iter().any(|name| std::path::Path::new(name).is_file())
         {
             project.sources.push(".".into());
         }
