@@ -4,7 +4,7 @@
 #![allow(clippy::unwrap_used, reason = "clippy does not count helpers as test code")]
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
@@ -29,6 +29,17 @@ impl Sandbox {
         let path = self.path(path);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, content).unwrap();
+    }
+
+    /// Copies a file or folder of the repository to the same place here.
+    pub(crate) fn copy_from_repository(&self, path: &str) {
+        let original = Path::new(env!("CARGO_MANIFEST_DIR")).join(path);
+        if original.is_file() {
+            return self.write(path, fs::read(original).unwrap());
+        }
+        for entry in fs::read_dir(original).unwrap() {
+            self.copy_from_repository(&format!("{path}/{}", entry.unwrap().file_name().display()));
+        }
     }
 
     pub(crate) fn read(&self, path: &str) -> String {
