@@ -22,7 +22,7 @@ pub use config::Config;
 pub use diagnostic::{Details, Diagnostic, Excerpt, Severity};
 pub use dialect::Dialect;
 pub use diff::{DiffOptions, Difference};
-pub use output::{BuildOptions, Summary};
+pub use output::{BuildOptions, Rebuilder, Summary};
 pub use project::{Answer, Progress, Project};
 pub use rules::Engine;
 pub use text::printable;

@@ -12,7 +12,7 @@ use crate::rules::Engine;
 /// A set of sources, and how to load them. Each job reads the sources afresh.
 ///
 /// Sources are listed in the order `game`, `mods`, `sources`, and then sorted by the engine's rules.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Project {
     /// Folders, `.pak` files and glob patterns.

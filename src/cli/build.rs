@@ -5,7 +5,7 @@ use std::time::Instant;
 use anyhow::Result;
 use camino::Utf8PathBuf;
 use clap::Args;
-use patchbound::{BuildOptions, Config, Diagnostic, Summary};
+use patchbound::{Answer, BuildOptions, Config, Diagnostic, Rebuilder, Summary};
 use serde_json::json;
 
 use super::options::SourceArgs;
@@ -43,11 +43,18 @@ pub(super) struct Build {
 
 impl Build {
     pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        let job = |config: &Config| build(config, &session.printer);
+        let mut rebuilder = Rebuilder::default();
         if self.watch {
-            watch::run(&session.printer, || self.config(session), job)
+            watch::run(
+                &session.printer,
+                || self.config(session),
+                |config, changed| {
+                    build(config, &session.printer, |options| rebuilder.build(&config.project, options, changed))
+                },
+            )
         } else {
-            job(&self.config(session)?)
+            let config = self.config(session)?;
+            build(&config, &session.printer, |options| config.project.build(options))
         }
     }
 
@@ -64,7 +71,7 @@ impl Build {
     }
 }
 
-fn build(config: &Config, printer: &Printer) -> Result<Status> {
+fn build(config: &Config, printer: &Printer, job: impl FnOnce(&BuildOptions) -> Answer<Summary>) -> Result<Status> {
     let output = config.output.as_ref().ok_or_else(|| {
         Diagnostic::usage("`build` needs a place to write")
             .with_hint("name a folder or a `.pak` with `-o OUT`, or set `output` in patchbound.toml")
@@ -74,7 +81,7 @@ fn build(config: &Config, printer: &Printer) -> Result<Status> {
     options.include.clone_from(&config.include);
     options.exclude.clone_from(&config.exclude);
     let start = Instant::now();
-    let answer = printer.with_progress(&options.progress, || config.project.build(&options));
+    let answer = printer.with_progress(&options.progress, || job(&options));
     let seconds = start.elapsed().as_secs_f64();
     let (summary, tally) = printer.answer(answer, &config.allow)?;
     summarise(printer, output.as_str(), &summary, seconds, tally);

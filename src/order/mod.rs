@@ -97,6 +97,17 @@ impl Lineup {
         }
     }
 
+    /// Takes in changes at these real paths. Gives false if the sources must be opened again.
+    pub(crate) fn update(&mut self, changed: &[std::path::PathBuf]) -> bool {
+        let roots: Vec<_> = self.mods.iter().map(|one| one.source.path.canonicalize().ok()).collect();
+        let taken_in = changed.iter().all(|path| {
+            let inside = |(one, root): (_, &Option<_>)| Some((one, path.strip_prefix(root.as_ref()?).ok()?));
+            let holders: Vec<(&mut Mod, _)> = self.mods.iter_mut().zip(&roots).filter_map(inside).collect();
+            !holders.is_empty() && holders.into_iter().all(|(one, relative)| one.source.update(relative))
+        });
+        taken_in && self.mods.iter_mut().all(|one| one.source.settle())
+    }
+
     /// Whether the game's own assets are among the sources.
     pub(crate) fn has_base(&self) -> bool {
         match self.rules.layout {

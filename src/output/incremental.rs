@@ -28,6 +28,7 @@ pub(super) fn build(
     session: &Session,
     filter: &Filter,
     options: &BuildOptions,
+    trust_output: bool,
     found: &mut Vec<Diagnostic>,
 ) -> Result<Summary, Diagnostic> {
     let exe = std::env::current_exe().and_then(|exe| exe.metadata()).ok().map(|about| Stamp::of(&about));
@@ -37,7 +38,7 @@ pub(super) fn build(
     let listing = prints.listing(&session.catalog(), project, options);
     let summary = Summary::new(&session.catalog().lineup);
     let mut build = Build { session, options, folder, prints, cache: cache.unwrap_or_default(), summary };
-    if build.cache.listing != listing || !build.refresh()? {
+    if build.cache.listing != listing || !build.refresh(trust_output)? {
         build.cache.listing = listing;
         build.rebuild(filter, found)?;
     }
@@ -78,7 +79,10 @@ impl Fingerprints {
         files.try_fold(Fingerprint::default(), |so_far, file| {
             let Holder::Stored(_, entry) = catalog.holder(file) else { return None };
             let seed = self.0[file.source] ^ xxh3_64(entry.path.as_str().as_bytes());
-            Some(xxh3_128_with_seed(&[&so_far[..], &entry.stamp.known()?].concat(), seed).to_le_bytes())
+            let mut both = [0; 24];
+            both[..16].copy_from_slice(&so_far);
+            both[16..].copy_from_slice(&entry.stamp.known()?);
+            Some(xxh3_128_with_seed(&both, seed).to_le_bytes())
         })
     }
 }
@@ -94,7 +98,7 @@ struct Build<'a> {
 
 impl Build<'_> {
     /// Remakes the assets whose own files changed, without loading. Gives false if that is not enough.
-    fn refresh(&mut self) -> Result<bool, Diagnostic> {
+    fn refresh(&mut self, trust_output: bool) -> Result<bool, Diagnostic> {
         let (catalog, prints, folder) = (&*self.session.catalog(), &self.prints, &self.folder);
         let holds =
             |files: &[FileId], print| prints.of(catalog, files.iter().copied()).is_some_and(|now| Some(now) == print);
@@ -103,7 +107,7 @@ impl Build<'_> {
         }
         let is_stale = |(_, built): &(usize, &Built)| {
             !(built.recipe.is_empty() || holds(&built.recipe, built.inputs))
-                || folder.stamp(&built.path) != built.output
+                || (!trust_output && folder.stamp(&built.path) != built.output)
         };
         let recipe = |(index, built): (usize, &Built)| {
             built.recipe.split_first().map(|(file, patches)| (index, built.path.clone(), Asset::new(*file, patches)))

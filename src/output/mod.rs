@@ -11,6 +11,7 @@ mod lock;
 mod names;
 mod pak;
 mod plan;
+mod rebuild;
 mod record;
 mod safety;
 
@@ -20,9 +21,11 @@ use camino::Utf8PathBuf;
 
 pub(crate) use names::faults as name_faults;
 pub(crate) use plan::Plan;
+pub use rebuild::Rebuilder;
 pub(crate) use safety::real as real_path;
 
 use crate::assets::Session;
+use crate::diagnostic::Diagnostic;
 use crate::lua::Detail;
 use crate::order::Lineup;
 use crate::path::has_suffix;
@@ -94,18 +97,26 @@ impl Project {
     /// It never writes into a source, refuses a folder that holds files but is not an earlier build's output,
     /// and removes only files that it wrote. Building into the same folder again rewrites only what changed.
     pub fn build(&self, options: &BuildOptions) -> Answer<Summary> {
-        self.run(|found| {
-            options.progress.start(0);
-            let filter = plan::Filter::new(options)?;
-            let lineup = Lineup::open(self, true, found)?;
-            safety::check_place(&options.output, self, &lineup)?;
-            let session = Session::new(self, lineup, Detail::Result);
-            if has_suffix(options.output.as_str(), ".pak") {
-                session.load(found)?;
-                pak::build(&session, &filter, options, found)
-            } else {
-                incremental::build(self, &session, &filter, options, found)
-            }
-        })
+        self.run(|found| self.build_lineup(Lineup::open(self, true, found)?, options, false, found))
+    }
+
+    /// With `trust_output`, the files of the last build are taken to be as it left them.
+    fn build_lineup(
+        &self,
+        lineup: Lineup,
+        options: &BuildOptions,
+        trust_output: bool,
+        found: &mut Vec<Diagnostic>,
+    ) -> Result<Summary, Diagnostic> {
+        options.progress.start(0);
+        let filter = plan::Filter::new(options)?;
+        safety::check_place(&options.output, self, &lineup)?;
+        let session = Session::new(self, lineup, Detail::Result);
+        if has_suffix(options.output.as_str(), ".pak") {
+            session.load(found)?;
+            pak::build(&session, &filter, options, found)
+        } else {
+            incremental::build(self, &session, &filter, options, trust_output, found)
+        }
     }
 }

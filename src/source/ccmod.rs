@@ -93,7 +93,15 @@ impl Package {
             None => folder::walk(&root, &self.path, None, self.opening, found)?.files,
         };
         files.sort_by(|a, b| a.path.as_str().cmp(b.path.as_str()));
-        Ok(Source { path: self.path.clone(), kind: Kind::Package, label, metadata, files, package: Some(self) })
+        Ok(Source {
+            path: self.path.clone(),
+            kind: Kind::Package,
+            label,
+            metadata,
+            files,
+            package: Some(self),
+            linked: false,
+        })
     }
 
     fn zipped_assets(&self, zip: &Archive) -> Vec<Entry> {
@@ -116,7 +124,7 @@ impl Source {
         files.sort_by(|a, b| a.path.as_str().cmp(b.path.as_str()));
         let metadata = Document::from_value(Origin::file(root.as_str()), json!({}));
         let label = "CrossCode".to_owned();
-        Ok(Self { path: root.to_owned(), kind: Kind::Folder, label, metadata, files, package: None })
+        Ok(Self { path: root.to_owned(), kind: Kind::Folder, label, metadata, files, package: None, linked: false })
     }
 }
 

@@ -23,7 +23,7 @@ pub(super) fn open(
     root: &Utf8Path,
     opening: Opening,
     found: &mut Vec<Diagnostic>,
-) -> Result<(Document, Vec<Entry>), Diagnostic> {
+) -> Result<(Document, Listing), Diagnostic> {
     let listing = walk(root, root, None, opening, found)?;
     let Some(name) = METADATA_NAMES.into_iter().find(|name| listing.metadata.contains(&format!("/{name}"))) else {
         if let Some(nested) = listing.metadata.iter().min_by_key(|path| (path.len(), *path)) {
@@ -33,10 +33,10 @@ pub(super) fn open(
                 .with_hint(format!("if the mod is {folder}, name that folder; for a folder of mods, use `--mods`"));
             found.push(warning.in_file(&Origin::file(file)));
         }
-        return Ok((Document::from_value(Origin::file(root.as_str()), json!({})), listing.files));
+        return Ok((Document::from_value(Origin::file(root.as_str()), json!({})), listing));
     };
     let bytes = read_file(&root.join(name))?;
-    Ok((Document::parse(Origin::file(shown(root, name)), bytes, opening.grammar, found)?, listing.files))
+    Ok((Document::parse(Origin::file(shown(root, name)), bytes, opening.grammar, found)?, listing))
 }
 
 /// Lists `root`, less the folder whose asset path is `except`. Links may lead anywhere inside `boundary`.
@@ -69,6 +69,8 @@ fn is_no_asset(path: &str) -> bool {
 #[derive(Default)]
 pub(super) struct Listing {
     pub(super) files: Vec<Entry>,
+    /// Whether there are links, followed or not.
+    pub(super) linked: bool,
     /// The paths of metadata files, at any depth.
     metadata: Vec<String>,
     skipped: Vec<Diagnostic>,
@@ -105,6 +107,7 @@ impl Walker<'_> {
         }
         let list = |(real, path, linked): &Pending| self.folder(real, path, if *linked { &trail_here } else { trail });
         for inner in folders.par_iter().map(list).collect::<Result<Vec<_>, _>>()? {
+            listing.linked |= inner.linked;
             listing.files.extend(inner.files);
             listing.metadata.extend(inner.metadata);
             listing.skipped.extend(inner.skipped);
@@ -134,6 +137,7 @@ impl Walker<'_> {
         let mut kind = entry.file_type().ok()?;
         let mut link = None;
         if kind.is_symlink() {
+            listing.linked = true;
             match self.follow(entry, &path, trail) {
                 Ok(target) => kind = link.insert(target).1.file_type(),
                 Err(warning) => return skip(warning),

@@ -8,12 +8,14 @@ mod discover;
 mod folder;
 pub(crate) mod pak;
 mod stamp;
+mod update;
 mod zip;
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
 use camino::{Utf8Path, Utf8PathBuf};
+use rayon::slice::ParallelSliceMut;
 use serde_json::Value;
 
 pub(crate) use ccmod::{Package, inner_path};
@@ -67,23 +69,28 @@ pub(crate) struct Source {
     /// In byte order of their paths.
     pub(crate) files: Vec<Entry>,
     package: Option<Package>,
+    /// It holds links, so a change at one path may show at another.
+    linked: bool,
 }
 
 impl Source {
     pub(crate) fn open(path: &Utf8Path, opening: Opening, found: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
         let first = found.len();
-        let (kind, (metadata, mut files)) = match path.is_dir() {
-            true => (Kind::Folder, folder::open(path, opening, found)?),
-            false => (Kind::Pak, pak::open(path, found)?),
+        let (kind, (metadata, mut files, linked)) = match path.is_dir() {
+            true => (
+                Kind::Folder,
+                folder::open(path, opening, found).map(|(metadata, all)| (metadata, all.files, all.linked))?,
+            ),
+            false => (Kind::Pak, pak::open(path, found).map(|(metadata, files)| (metadata, files, false))?),
         };
         if !metadata.value.is_object() {
             let message = format!("metadata must be an object, not {}", self::kind(&metadata.value));
             return Err(Diagnostic::error(code::METADATA_INVALID, message).at(metadata.spot.place()));
         }
-        files.sort_by(|a, b| a.path.as_str().cmp(b.path.as_str()));
+        files.par_sort_by(|a, b| a.path.as_str().cmp(b.path.as_str()));
         let label = label(path, &metadata.value);
         found[first..].iter_mut().for_each(|diagnostic| diagnostic.blame(&label));
-        Ok(Self { path: path.to_owned(), kind, label, metadata, files, package: None })
+        Ok(Self { path: path.to_owned(), kind, label, metadata, files, package: None, linked })
     }
 
     /// A source of one file that belongs to no mod.
@@ -94,7 +101,15 @@ impl Source {
         let folder = file.parent().filter(|folder| *folder != "").unwrap_or(".".into());
         let metadata = Document::from_value(Origin::default(), Value::Object(Map::new()));
         let files = vec![Entry { path, size, stamp: Stamp::default(), offset: 0 }];
-        Ok(Self { path: folder.to_owned(), kind: Kind::Folder, label: String::new(), metadata, files, package: None })
+        Ok(Self {
+            path: folder.to_owned(),
+            kind: Kind::Folder,
+            label: String::new(),
+            metadata,
+            files,
+            package: None,
+            linked: false,
+        })
     }
 
     /// A JSON file or script, by its path from the mod's top.

@@ -25,22 +25,23 @@ const PATIENCE: Duration = Duration::from_secs(1);
 type Notice = notify::Result<Event>;
 
 /// Runs `job` now and after every change, with settings fresh from `load`, until the process is stopped.
+/// The job is also given every path that changed since its last run, if they are known.
 ///
 /// Only a failure to start is returned. Later ones are printed, since the next save may mend them.
 pub(super) fn run(
     printer: &Printer,
     load: impl Fn() -> Result<Config>,
-    job: impl Fn(&Config) -> Result<Status>,
+    mut job: impl FnMut(&Config, Option<&[PathBuf]>) -> Result<Status>,
 ) -> Result<Status> {
     let (sender, notices) = mpsc::channel();
     let mut config = load();
     let mut scope = Scope::of(config.as_ref().unwrap_or(&Config::default()));
     // Watching starts before the job, so that a save during the job is not missed.
     let mut _watcher = start(&scope, &sender)?;
-    let mut first = true;
+    let (mut first, mut changed) = (true, None::<Vec<_>>);
     loop {
         let configured = config.is_ok();
-        match config.and_then(|config| job(&config)) {
+        match config.and_then(|config| job(&config, changed.as_deref())) {
             Err(error) if first && configured && is_usage(&error) => return Err(error),
             Err(error) => drop(printer.failure(error)),
             Ok(_) => {}
@@ -51,7 +52,9 @@ pub(super) fn run(
         announce(printer, &changes);
         config = load();
         let wanted = config.as_ref().map_or_else(|_| scope.clone(), Scope::of);
-        if changes.uprooted || wanted != scope {
+        let restart = changes.uprooted || wanted != scope;
+        changed = (configured && !restart).then(|| changes.paths.into_iter().collect());
+        if restart {
             match start(&wanted, &sender) {
                 Ok(watcher) => (_watcher, scope) = (watcher, wanted),
                 Err(error) => drop(printer.failure(error)),
