@@ -49,7 +49,8 @@ impl AssetPath {
 
     /// The part of the file name after its last dot; empty if there is none.
     pub(crate) fn extension(&self) -> &str {
-        self.file_name().rsplit_once('.').map_or("", |(_, extension)| extension)
+        let mark = self.0.bytes().rposition(|byte| byte == b'.' || byte == b'/');
+        mark.and_then(|at| self.0[at..].strip_prefix('.')).unwrap_or_default()
     }
 
     pub(crate) fn is_png(&self) -> bool {

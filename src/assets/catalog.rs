@@ -205,8 +205,10 @@ impl Catalog {
 
     /// Whether any thread can make it: it has only Starbound's JSON patches, and is no picture that must be loaded.
     pub(super) fn is_plain(&self, asset: &Asset) -> bool {
-        let drawn =
-            matches!(self.holder(asset.file), Holder::Generated(GeneratedFile { content: Content::Image(_), .. }));
+        let drawn = matches!(
+            self.holder(asset.file),
+            Holder::Generated(GeneratedFile { content: Content::Image(_) | Content::Packed(_), .. })
+        );
         let picture = (drawn || !asset.chain.is_empty()) && self.path(asset.file).is_png();
         !picture && asset.chain.iter().all(|link| self.kind(link) == PatchKind::Json(Dialect::Starbound))
     }

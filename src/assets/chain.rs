@@ -12,7 +12,7 @@ use crate::diagnostic::{Diagnostic, Severity, code};
 use crate::dialect::{self, Context, Dialect, Operation, Site, Verdict};
 use crate::image::Image;
 use crate::json::{Document, Grammar, kind};
-use crate::lua::{Content, Detail, PatchScript, Vm};
+use crate::lua::{Detail, PatchScript, Vm};
 use crate::path::{AssetPath, has_suffix};
 
 /// What a chain may need beyond its own files. Only the thread that owns Lua can give it.
@@ -211,10 +211,7 @@ impl Runner<'_> {
 
     pub(super) fn image(&mut self, asset: &Asset) -> Result<Arc<Image>, Failed> {
         let rules = self.catalog.rules;
-        let decoded = self.catalog.content(asset.file).and_then(|content| match content {
-            Content::Image(image) => Ok(image),
-            Content::Bytes(bytes) => Image::decode(&bytes).map(Arc::new),
-        });
+        let decoded = self.catalog.content(asset.file).and_then(|content| content.image());
         let mut image = decoded.map_err(|error| self.fail(asset.file, error))?;
         self.trace.base = self.tracing().then(|| Base::Image(Arc::clone(&image)));
         for link in &asset.chain {

@@ -8,11 +8,12 @@ use rayon::prelude::*;
 use serde_json::Value;
 
 use super::chain::{Runner, Services};
-use super::{Asset, Catalog, FileId, PatchKind, Session, Trace};
+use super::generated::GeneratedFile;
+use super::{Asset, Catalog, FileId, Holder, PatchKind, Session, Trace};
 use crate::diagnostic::{Diagnostic, code};
 use crate::image::Image;
 use crate::json::{Document, Grammar, pretty};
-use crate::lua::{Detail, Vm};
+use crate::lua::{Content, Detail, Vm};
 use crate::path::AssetPath;
 
 /// How many results of the Lua thread may wait for another thread before it deals with them itself.
@@ -111,6 +112,15 @@ fn make_alone(catalog: &Catalog, path: &AssetPath, asset: &Asset, detail: Detail
 }
 
 impl Session {
+    fn final_picture(&self, path: &AssetPath, asset: &Asset) -> Result<Product, Diagnostic> {
+        match self.catalog().holder(asset.file) {
+            Holder::Generated(GeneratedFile { content: Content::Packed(png), .. }) if asset.chain.is_empty() => {
+                self.read_frames(path).map(|_| Product::Bytes(Arc::clone(png)))
+            }
+            _ => self.read_whole(path).map(Product::Image),
+        }
+    }
+
     fn log_failed_picture(&self, path: &AssetPath, error: &Diagnostic) {
         let note = format!("the game cannot load {path}, so it is left out");
         self.log_failed_read(&error.clone().with_note(note).for_asset(path.as_str()));
@@ -118,7 +128,7 @@ impl Session {
 
     fn make_here(&self, path: &AssetPath, asset: &Asset) -> Finished {
         let made = match path.is_png() {
-            true => self.read_whole(path).map(Product::Image).inspect_err(|error| self.log_failed_picture(path, error)),
+            true => self.final_picture(path, asset).inspect_err(|error| self.log_failed_picture(path, error)),
             false => self.read_json(path).map(Product::Json),
         };
         let trace = self.traces.borrow_mut().remove(path).unwrap_or_default();

@@ -18,9 +18,7 @@ pub(super) type Rescue<'a> = &'a dyn Fn(Diagnostic) -> Result<Arc<Image>, Diagno
 impl Session {
     /// A picture with its patches applied, through the cache.
     pub(super) fn read_image(&self, path: &AssetPath) -> Result<Arc<Image>, Diagnostic> {
-        Self::remembered(&self.cache.images, path, || {
-            self.run(path, &self.lookup(path)?, |runner, asset| runner.image(asset))
-        })
+        self.read(&self.cache.images, path, |runner, asset| runner.image(asset))
     }
 
     /// The same, unless its frames file is invalid, which the games also refuse when no frame is asked for.

@@ -19,6 +19,9 @@ use crate::text::Origin;
 /// What the bookkeeping for one added file or patch counts as against the memory limit.
 const OVERHEAD: usize = 400;
 
+/// Once scripts have added this many bytes, further pictures are kept as PNGs. Some mods add every picture again.
+const PACKING_FROM: usize = 32 << 20;
+
 impl Session {
     /// The games log a failed read even if the script catches the error.
     pub(super) fn log_failed_read(&self, error: &Diagnostic) {
@@ -39,6 +42,7 @@ impl Session {
     }
 
     fn store(&self, path: AssetPath, content: Content) -> Result<FileId, Diagnostic> {
+        let content = if self.held_bytes.get() > PACKING_FROM { content.packed() } else { content };
         let (made_by, size, length) = (self.running_lua().and_then(Vm::site), content.size(), path.as_str().len());
         let (mut catalog, source) = self.changing()?;
         let slot = source - catalog.lineup.mods.len();

@@ -26,13 +26,9 @@ const MAX_LOG_BYTES: usize = 32 << 20;
 /// First outcomes, by path as spelled.
 pub(super) type Memo<T> = RefCell<HashMap<String, Result<T, Diagnostic>>>;
 
-/// A remembered JSON asset. Scripts that read every item once would otherwise keep them all in memory.
-#[derive(Clone)]
-pub(super) enum Kept {
-    Value(Arc<Value>),
-    /// How to make it again.
-    Recipe(Asset),
-}
+/// A remembered asset, or until its second read, how to make it again. Scripts that read every item or picture
+/// once would otherwise keep them all in memory.
+pub(super) type Kept<T> = Result<Arc<T>, Asset>;
 
 /// A remembered file: a stored one is read again.
 pub(super) type KeptBytes = Result<Arc<Vec<u8>>, FileId>;
@@ -40,9 +36,9 @@ pub(super) type KeptBytes = Result<Arc<Vec<u8>>, FileId>;
 /// The games' cache, which makes reads stale until a group of scripts ends.
 #[derive(Default)]
 pub(super) struct Cache {
-    pub(super) json: Memo<Kept>,
+    pub(super) json: Memo<Kept<Value>>,
     pub(super) bytes: Memo<KeptBytes>,
-    pub(super) images: Memo<Arc<Image>>,
+    pub(super) images: Memo<Kept<Image>>,
     pub(super) frames: Memo<Rc<Frames>>,
 }
 
@@ -227,24 +223,31 @@ impl Session {
         Ok(())
     }
 
-    /// A JSON asset with its patches applied, through the cache.
-    pub(super) fn read_json(&self, path: &AssetPath) -> Result<Arc<Value>, Diagnostic> {
+    /// An asset with its patches applied, through the cache.
+    pub(super) fn read<T>(
+        &self,
+        memo: &Memo<Kept<T>>,
+        path: &AssetPath,
+        chain: fn(&mut Runner<'_>, &Asset) -> Result<Arc<T>, Failed>,
+    ) -> Result<Arc<T>, Diagnostic> {
         let mut fresh = None;
-        let kept = Self::remembered(&self.cache.json, path, || {
+        let kept = Self::remembered(memo, path, || {
             let asset = self.lookup(path)?;
-            let value = fresh.insert(Arc::new(self.run(path, &asset, |runner, asset| runner.json(asset))?));
+            let value = fresh.insert(self.run(path, &asset, chain)?);
             let catalog = self.catalog();
-            let repeatable = catalog.is_self_contained(&asset) && !catalog.rules.patch.asset_references;
-            Ok(if repeatable { Kept::Recipe(asset) } else { Kept::Value(Arc::clone(value)) })
+            let reads_others = catalog.rules.patch.asset_references && !asset.chain.is_empty();
+            let repeatable = catalog.is_self_contained(&asset) && !reads_others;
+            Ok(if repeatable { Err(asset) } else { Ok(Arc::clone(value)) })
         })?;
-        match (fresh, kept) {
-            (Some(value), _) | (None, Kept::Value(value)) => Ok(value),
-            (None, Kept::Recipe(asset)) => {
-                let value = Arc::new(self.run(path, &asset, |runner, asset| runner.json(asset))?);
-                self.cache.json.borrow_mut().insert(path.as_str().to_owned(), Ok(Kept::Value(Arc::clone(&value))));
-                Ok(value)
-            }
-        }
+        fresh.map_or(kept, Ok).or_else(|recipe| {
+            let value = self.run(path, &recipe, chain)?;
+            memo.borrow_mut().insert(path.as_str().to_owned(), Ok(Ok(Arc::clone(&value))));
+            Ok(value)
+        })
+    }
+
+    pub(super) fn read_json(&self, path: &AssetPath) -> Result<Arc<Value>, Diagnostic> {
+        self.read(&self.cache.json, path, |runner, asset| runner.json(asset).map(Arc::new))
     }
 }
 

@@ -22,12 +22,14 @@ pub(crate) struct Script {
 pub(crate) enum Content {
     Bytes(Arc<Vec<u8>>),
     Image(Arc<Image>),
+    /// An Image that is kept as a PNG, to save memory.
+    Packed(Arc<Vec<u8>>),
 }
 
 impl Content {
     pub(crate) fn size(&self) -> usize {
         match self {
-            Self::Bytes(bytes) => bytes.len(),
+            Self::Bytes(bytes) | Self::Packed(bytes) => bytes.len(),
             Self::Image(image) => image.byte_size(),
         }
     }
@@ -37,6 +39,25 @@ impl Content {
         match self {
             Self::Bytes(bytes) => Arc::clone(bytes),
             Self::Image(image) => Arc::new(image.raw_bytes()),
+            Self::Packed(_) => Arc::new(self.image().map(|image| image.raw_bytes()).unwrap_or_default()),
+        }
+    }
+
+    pub(crate) fn image(&self) -> Result<Arc<Image>, Diagnostic> {
+        match self {
+            Self::Image(image) => Ok(Arc::clone(image)),
+            Self::Bytes(png) | Self::Packed(png) => Image::decode(png).map(Arc::new),
+        }
+    }
+
+    /// The same content in less memory, if it is an Image.
+    pub(crate) fn packed(self) -> Self {
+        match &self {
+            Self::Image(image) => image.encode().map_or(self, |mut png| {
+                png.shrink_to_fit();
+                Self::Packed(Arc::new(png))
+            }),
+            _ => self,
         }
     }
 }

@@ -47,8 +47,13 @@ pub(super) fn put(path: &Utf8Path, body: Body<'_>, may_exist: bool) -> Result<(S
                 io::copy(&mut reader, &mut io::sink()).map_err(unreadable)?;
                 return put_from(path, entry.size, || source.reader(entry), may_exist).map_err(unwritable);
             }
-            let mut bytes = Vec::with_capacity(entry.size as usize + 1);
-            reader.read_to_end(&mut bytes).map_err(unreadable)?;
+            // One read that gives the listed size with room to spare has met the end, so a second is saved.
+            let mut bytes = vec![0; entry.size as usize + 1];
+            let length = reader.read(&mut bytes).map_err(unreadable)?;
+            bytes.truncate(length);
+            if length as u64 != entry.size || !matches!(reader, Content::Plain(_)) {
+                reader.read_to_end(&mut bytes).map_err(unreadable)?;
+            }
             put(path, Body::Bytes(&bytes), may_exist)
         }
     }

@@ -51,9 +51,17 @@ pub(super) fn resize(
     let scaled = |length: u32, factor: f32| ((length as f32 * factor).round() as i64).max(1);
     let mut result =
         Image::new(scaled(image.width(), across), scaled(image.height(), up)).map_err(|error| step.blame(error))?;
+    // Rounding costs more than copying a pixel, so it is done once for all rows.
+    let shared = if sampling == Sampling::Nearest && result.height() >= 4 { result.width() } else { 0 };
+    let columns: Vec<_> = (0..shared).map(|x| (x as f32 / across).round() as u32).collect();
     for (y, row) in (0u32..).zip(result.rows_mut()) {
         step.poll()?;
         let q = y as f32 / up;
+        if !columns.is_empty() {
+            let [source] = rows_from(&image, q.round());
+            row.iter_mut().zip(&columns).for_each(|(pixel, x)| *pixel = clamped(source, *x as usize));
+            continue;
+        }
         let places = (0u32..).map(|x| x as f32 / across).zip(row);
         match sampling {
             Sampling::Nearest => {

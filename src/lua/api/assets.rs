@@ -64,7 +64,9 @@ fn exists(call: &Call<'_>) -> Reply {
 fn by_extension(call: &Call<'_>) -> Reply {
     let text = call.text(0)?;
     let wanted = text.strip_prefix('.').unwrap_or(&text);
-    call.give_list(&call.host()?.list(&|path| path.extension().eq_ignore_ascii_case(wanted)))
+    call.give_list(
+        &call.host()?.list(&|path| has_suffix(path.as_str(), wanted) && path.extension().len() == wanted.len()),
+    )
 }
 
 fn scan(call: &Call<'_>) -> Reply {
