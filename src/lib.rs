@@ -7,6 +7,7 @@ mod diagnostic;
 mod dialect;
 mod diff;
 mod image;
+pub mod inspect;
 mod json;
 mod lua;
 mod order;

@@ -163,6 +163,16 @@ impl Session {
         Ok(self.make_here(path, asset))
     }
 
+    /// Makes a JSON asset again with [`Detail::Lines`]. `None` unless its scripts come to the same `value` again.
+    pub(crate) fn retrace(&self, path: &AssetPath, asset: &Asset, value: Arc<Value>) -> Option<Finished> {
+        let (catalog, detail) = (&*self.catalog(), Detail::Lines);
+        let mut runner = Runner { catalog, services: self, log: &self.log, detail, path, trace: Trace::default() };
+        let same = runner.json(asset).is_ok_and(|again| again == *value);
+        // All of this has been said the first time.
+        self.take_log();
+        same.then(|| Finished::new(Some(Product::Json(value)), Vec::new(), runner.trace, true))
+    }
+
     /// Makes assets, which must be in path order, and gives each to `take` with its index, on any thread.
     pub(crate) fn make_all<T: Send + Sync>(
         &self,

@@ -51,6 +51,7 @@ pub(super) fn operations(name: &str, edits: Vec<(Edit, Site)>) -> Vec<Operation>
                 verdict: Verdict::Applied,
                 edits: vec![(edit, site)],
                 indexed: Vec::new(),
+                cause: None,
             }),
         }
     }

@@ -19,14 +19,12 @@ pub(super) fn bytes(content: &[u8], output: Option<&Utf8Path>) -> Result<()> {
 }
 
 /// Writes what `--json` asks for to standard output.
-#[allow(dead_code, reason = "for the commands that take `--json`")]
 pub(super) fn json(value: &impl serde::Serialize) -> Result<()> {
     send(io::stdout(), (printable_json(&serde_json::to_string_pretty(value)?) + "\n").as_bytes())
 }
 
 /// Writes a report for people to standard output. Its colours follow `--color`, so text from mods must already
 /// have been made printable.
-#[allow(dead_code, reason = "for the commands that print reports")]
 pub(super) fn styled(text: &str) -> Result<()> {
     send(anstream::stdout(), text.as_bytes())
 }

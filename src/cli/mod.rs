@@ -4,16 +4,21 @@
 //! result to `emit`. An `Err` from `run` means that the command could not run at all.
 
 mod apply;
+mod blame;
 mod build;
 mod completions;
+mod conflicts;
 mod diff;
 mod emit;
+mod explain;
 mod get;
 mod init;
 mod options;
+mod order;
 mod pack;
 mod print;
 mod session;
+mod table;
 mod unpack;
 mod watch;
 
@@ -53,6 +58,10 @@ struct Cli {
 enum Command {
     Build(build::Build),
     Get(get::Get),
+    Explain(explain::Explain),
+    Blame(blame::Blame),
+    Conflicts(conflicts::Conflicts),
+    Order(order::Order),
     Apply(apply::Apply),
     Diff(diff::Diff),
     Pack(pack::Pack),
@@ -66,6 +75,10 @@ impl Command {
         match self {
             Self::Build(command) => command.run(session),
             Self::Get(command) => command.run(session),
+            Self::Explain(command) => command.run(session),
+            Self::Blame(command) => command.run(session),
+            Self::Conflicts(command) => command.run(session),
+            Self::Order(command) => command.run(session),
             Self::Apply(command) => command.run(session),
             Self::Diff(command) => command.run(session),
             Self::Pack(command) => command.run(session),

@@ -67,6 +67,8 @@ pub(crate) struct Operation {
     pub(crate) edits: Vec<(Edit, Site)>,
     /// The places that it reached by a written index, which an earlier patch may have shifted.
     pub(crate) indexed: Vec<Pointer>,
+    /// The index of the operation whose failure undid this one, or kept it from running.
+    pub(crate) cause: Option<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -72,6 +72,13 @@ impl Image {
         size_of_val(self.pixels.as_slice())
     }
 
+    /// The number of pixels that differ from `other`'s, or that only one of the two has.
+    pub(crate) fn pixels_unlike(&self, other: &Self) -> u64 {
+        let shared = self.rows().zip(other.rows()).flat_map(|(ours, theirs)| ours.iter().zip(theirs));
+        let counted_twice: usize = shared.map(|(ours, theirs)| 1 + usize::from(ours == theirs)).sum();
+        (self.pixels.len() + other.pixels.len() - counted_twice) as u64
+    }
+
     pub(crate) fn get(&self, x: i64, y: i64) -> Result<Pixel, Diagnostic> {
         self.pixel(x, y).ok_or_else(|| self.no_pixel(x, y))
     }

@@ -75,6 +75,10 @@ impl Differ {
     }
 
     fn arrays(&mut self, old: &[Value], new: &[Value]) {
+        // In a colour or a position, a number that turns up at another index has not moved there.
+        if old.len() == new.len() && old.iter().chain(new).all(Value::is_number) {
+            return old.iter().zip(new).enumerate().for_each(|(index, (old, new))| self.within(index, old, new));
+        }
         let prints = |items: &[Value]| items.iter().map(fingerprint).collect::<Vec<_>>();
         let (old_prints, new_prints) = (prints(old), prints(new));
         // A common start is matched first, so that an appended duplicate counts as the new one.
@@ -166,6 +170,11 @@ mod tests {
         assert_eq!(summary(json!(["a", "b", "c"]), json!(["x", "a", "y", "c"])), ["+/0", "=/2"]);
         assert_eq!(summary(json!(["a", "b", "c"]), json!(["b", "c", "d"])), ["-/0", "+/2"]);
         assert_eq!(summary(json!(["a"]), json!(["a", "a"])), ["+/1"]);
+    }
+
+    #[test]
+    fn tuples_of_numbers_change_in_place() {
+        assert_eq!(summary(json!([255, 200, 90]), json!([120, 200, 255])), ["=/0", "=/2"]);
     }
 
     #[test]

@@ -47,7 +47,7 @@ impl<'a> Run<'a> {
         let root = &*self.executor.journal.root;
         if self.context.rules.patch.scalar_result_ignored && !root.is_object() && !root.is_array() {
             let reason = format!("the game ignores this patch because it turns the whole asset into {}", kind(root));
-            self.undo(Start::default(), &reason);
+            self.undo(Start::default(), &reason, None);
             self.executor.diagnostics.push(Diagnostic::warning(code::PATCH_ROOT, reason).at(file.place()));
         }
         let Self { executor, operations, asset_failed, .. } = self;
@@ -67,19 +67,20 @@ impl<'a> Run<'a> {
         self.trace(&patch.spot, ("merge", ""), Verdict::Applied, Vec::new());
     }
 
-    pub(super) fn file(&mut self, items: &[Value], spot: &Spot) {
+    pub(super) fn file(&mut self, items: &[Value], file: &Spot) {
         if self.context.rules.patch.nested_scopes || !items.first().is_some_and(Value::is_array) {
-            self.scope(items, spot, 0);
+            self.scope(items, file, 0);
             return;
         }
         for (index, item) in items.iter().enumerate() {
-            let spot = spot.child(index);
+            let spot = file.child(index);
             let Value::Array(list) = item else {
                 let message = format!("expected a list of operations, as the first item is one, found {}", kind(item));
                 return self.fail_asset(Diagnostic::error(code::PATCH_INVALID, message).at(spot.place()));
             };
             if !self.scope(list, &spot, 1) {
-                return;
+                let cause = self.operations.iter().rposition(|operation| operation.cause.is_none());
+                return self.leave_out(items, index + 1, file, cause);
             }
         }
     }
@@ -90,7 +91,7 @@ impl<'a> Run<'a> {
     }
 
     /// Gives false if the scope ended in an error.
-    fn scope(&mut self, items: &[Value], spot: &Spot, depth: usize) -> bool {
+    fn scope(&mut self, items: &[Value], scope: &Spot, depth: usize) -> bool {
         let start =
             Start { changes: self.executor.journal.len(), operations: self.operations.len(), applied: self.applied };
         let verified = self.verified.len();
@@ -98,7 +99,7 @@ impl<'a> Run<'a> {
         let mut missed: Option<(Spot, usize)> = None;
         let mut clean = true;
         for (index, item) in items.iter().enumerate() {
-            let (spot, before) = (spot.child(index), self.executor.journal.len());
+            let (spot, before) = (scope.child(index), self.executor.journal.len());
             match self.item(item, &spot, depth) {
                 Ok(true) => {}
                 Ok(false) => drop(missed.get_or_insert((spot.child("search"), before))),
@@ -106,6 +107,7 @@ impl<'a> Run<'a> {
                     self.executor.journal.undo_to(before);
                     clean = matches!(stop, Stop::Test);
                     self.stop(stop, &spot, start, items.len() - index - 1, depth);
+                    self.leave_out(items, index + 1, scope, self.operations.len().checked_sub(1));
                     break;
                 }
             }
@@ -120,11 +122,6 @@ impl<'a> Run<'a> {
     fn stop(&mut self, stop: Stop, spot: &Spot, start: Start, later: usize, depth: usize) {
         let undone = if self.context.rules.patch.failed_scope_undone { self.applied - start.applied } else { 0 };
         let skips = (later > 0).then(|| format!("skips the {}", count(later, "later operation")));
-        if let Some(Operation { verdict: Verdict::Skipped(why) | Verdict::Failed(why), .. }) =
-            self.operations.last_mut()
-        {
-            why.extend(skips.iter().map(|skips| format!("; the game {skips} in its scope")));
-        }
         if let Stop::Error(mut error) = stop {
             let undoes = (undone > 0).then(|| format!("undoes the {}", count(undone, "earlier operation")));
             let effects: Vec<_> = undoes.into_iter().chain(skips).collect();
@@ -137,16 +134,44 @@ impl<'a> Run<'a> {
         if undone > 0 {
             self.executor.warn_of(Topic::Undo, spot);
             let line = if self.context.trace { spot.line() } else { 0 };
-            self.undo(start, &format!("undone, because the operation on line {line} failed"));
+            self.undo(
+                start,
+                &format!("undone, because the operation on line {line} failed"),
+                self.operations.len().checked_sub(1),
+            );
         }
     }
 
-    fn undo(&mut self, Start { changes, operations, applied }: Start, reason: &str) {
+    /// Traces the operations from `first` on, which the failure of the operation `cause` keeps from running.
+    fn leave_out(&mut self, items: &[Value], first: usize, scope: &Spot, cause: Option<usize>) {
+        let Some(line) = cause.and_then(|cause| self.operations.get(cause)?.site.line(&[])) else { return };
+        for (index, item) in items.iter().enumerate().skip(first) {
+            if let Value::Array(inner) = item {
+                self.leave_out(inner, 0, &scope.child(index), cause);
+                continue;
+            }
+            let text = |member| item.get(member).and_then(Value::as_str).unwrap_or_default().to_owned();
+            let verdict = Verdict::Skipped(format!("not reached, because the operation on line {line} failed"));
+            let (site, edits, indexed) = (Site::Json(scope.child(index)), Vec::new(), Vec::new());
+            self.operations.push(Operation {
+                site,
+                name: text("op"),
+                path: text("path"),
+                verdict,
+                edits,
+                indexed,
+                cause,
+            });
+        }
+    }
+
+    fn undo(&mut self, Start { changes, operations, applied }: Start, reason: &str, cause: Option<usize>) {
         self.executor.journal.undo_to(changes);
         self.applied = applied;
         for operation in self.operations.iter_mut().skip(operations).filter(|operation| !operation.edits.is_empty()) {
             operation.edits.clear();
             operation.verdict = Verdict::Skipped(reason.to_owned());
+            operation.cause = cause;
         }
     }
 
@@ -234,7 +259,9 @@ impl<'a> Run<'a> {
         // An insertion names a gap, not an element.
         let end = at.len()
             - usize::from(op.kind == Kind::Add && op.search.is_none() && text == at.to_string() && !at.is_empty());
-        let elements = (1..=end).map(|length| &at[..length]).filter(|way| matches!(way.last(), Some(Step::Index(_))));
+        let numbered = (1..=end).zip(text.split('/').skip(1)).filter(|(_, segment)| *segment != "-");
+        let elements =
+            numbered.map(|(length, _)| &at[..length]).filter(|way| matches!(way.last(), Some(Step::Index(_))));
         elements.filter(|way| !self.verified.iter().any(|place| place.starts_with(way))).map(Pointer::from).collect()
     }
 
@@ -243,7 +270,7 @@ impl<'a> Run<'a> {
             let mut edits = self.executor.journal.take_edits();
             edits.retain(|_| verdict == Verdict::Applied);
             let (site, name, path) = (Site::Json(spot.clone()), name.to_owned(), path.to_owned());
-            self.operations.push(Operation { site, name, path, verdict, edits, indexed });
+            self.operations.push(Operation { site, name, path, verdict, edits, indexed, cause: None });
         }
     }
 }

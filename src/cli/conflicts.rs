@@ -1,0 +1,80 @@
+//! `patchbound conflicts`.
+
+use anyhow::Result;
+use clap::Args;
+use patchbound::inspect::{Conflict, ConflictKind, Excuse, Side};
+use serde_json::json;
+
+use super::options::SourceArgs;
+use super::print::count;
+use super::table::{BOLD, CYAN, Cell, DIM, PLAIN, YELLOW, brief, cell, pointer, table};
+use super::{Session, Status, emit};
+
+/// Show where one mod undoes another's work
+#[derive(Debug, Args)]
+pub(super) struct Conflicts {
+    /// Also show appends to one list, equal values, and overrides of a mod that the later one includes or requires
+    #[arg(long)]
+    all: bool,
+    /// Print the result as JSON, with every value in full
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    sources: SourceArgs,
+}
+
+impl Conflicts {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
+        let config = session.load(&self.sources)?;
+        let (mut found, tally) = session.printer.answer(config.project.conflicts(), &config.allow)?;
+        let harmless = found.conflicts.iter().filter(|conflict| conflict.excuse.is_some()).count();
+        let real = found.conflicts.len() - harmless;
+        found.conflicts.retain(|conflict| self.all || conflict.excuse.is_none());
+        if self.json { emit::json(&found) } else { emit::styled(&draw(&found.conflicts)) }?;
+
+        let others = match (harmless, self.all) {
+            (0, _) => String::new(),
+            (_, true) => format!(" and {}", count(harmless, "harmless overlap")),
+            (_, false) => format!(" (`--all` adds {})", count(harmless, "harmless overlap")),
+        };
+        let text = format!("{}{others} for {}", count(real, "conflict"), found.engine);
+        let facts = json!({ "engine": found.engine, "conflicts": real, "harmless": harmless });
+        session.printer.summary("Found", &text, tally, facts);
+        Ok(tally.status())
+    }
+}
+
+fn draw(conflicts: &[Conflict]) -> String {
+    let group =
+        |group: &[Conflict]| cell(BOLD, &group[0].asset).line() + &group.iter().map(draw_one).collect::<String>();
+    conflicts.chunk_by(|a, b| a.asset == b.asset).map(group).collect::<Vec<_>>().join("\n")
+}
+
+fn draw_one(conflict: &Conflict) -> String {
+    let excuse = match conflict.excuse {
+        Some(Excuse::Equal) => " (harmless: nothing is lost)",
+        Some(Excuse::BuildsOn) => " (harmless: it includes or requires that mod)",
+        Some(_) => " (harmless)",
+        None => "",
+    };
+    let at = conflict.pointer.as_deref().map(|at| format!("{}: ", pointer(at))).unwrap_or_default();
+    let style = if conflict.excuse.is_some() { PLAIN } else { YELLOW };
+    let heading = cell(PLAIN, "  ").and(CYAN, at).and(style, &conflict.message).and(DIM, excuse);
+
+    let (earlier, later) = (&conflict.earlier, &conflict.later);
+    let value = |side: &Side, absent: &str| side.value.as_ref().map_or(absent.to_owned(), brief);
+    let values = match conflict.kind {
+        ConflictKind::Shifted => [format!("was {}", value(earlier, "")), format!("hits {}", value(later, "nothing"))],
+        ConflictKind::Replaced => ["ignored".to_owned(), "used".to_owned()],
+        _ => [value(earlier, ""), value(later, "removed")],
+    };
+    let mut rows = Vec::new();
+    for (Side { place, .. }, value) in [earlier, later].into_iter().zip(values) {
+        rows.push(vec![cell(BOLD, &place.source), cell(DIM, place), cell(PLAIN, value)]);
+        rows.extend(place.added_by.as_ref().map(|line| vec![Cell::default(), cell(DIM, format!("added by {line}"))]));
+    }
+    if conflict.order_may_differ {
+        rows.push(vec![cell(PLAIN, "they tie in priority, so the game may load them the other way round")]);
+    }
+    heading.line() + &table(4, &rows)
+}

@@ -1,0 +1,41 @@
+//! `patchbound order`.
+
+use anyhow::Result;
+use clap::Args;
+use patchbound::inspect::LoadOrder;
+use serde_json::json;
+
+use super::options::SourceArgs;
+use super::print::count;
+use super::table::{BOLD, DIM, PLAIN, cell, table};
+use super::{Session, Status, emit};
+
+/// Show the load order, with the reason for each place
+#[derive(Debug, Args)]
+pub(super) struct Order {
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    sources: SourceArgs,
+}
+
+impl Order {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
+        let config = session.load(&self.sources)?;
+        let (order, tally) = session.printer.answer(config.project.order(), &config.allow)?;
+        if self.json { emit::json(&order) } else { emit::styled(&draw(&order)) }?;
+        let (sources, engine) = (order.sources.len(), &order.engine);
+        let text = format!("{} for {engine}", count(sources, "source"));
+        session.printer.summary("Ordered", &text, tally, json!({ "engine": engine, "sources": sources }));
+        Ok(tally.status())
+    }
+}
+
+fn draw(order: &LoadOrder) -> String {
+    let digits = order.sources.len().to_string().len();
+    let rows = order.sources.iter().zip(1..).map(|(one, number)| {
+        vec![cell(PLAIN, number).right(digits), cell(BOLD, &one.source), cell(DIM, &one.path), cell(PLAIN, &one.reason)]
+    });
+    table(0, &rows.collect::<Vec<_>>())
+}

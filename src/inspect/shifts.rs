@@ -1,0 +1,120 @@
+//! The history of each array, from which follows the element that a patch's index was written for.
+
+use foldhash::HashMap;
+use serde_json::Value;
+
+use super::author::Author;
+use crate::json::{Action, Edit, Step, edits_between};
+
+/// A sparse tree in the shape of the asset.
+#[derive(Default)]
+pub(super) struct History {
+    members: HashMap<String, History>,
+    /// An array's first elements, and in their old places those that were removed.
+    slots: Vec<Slot>,
+    /// The number of slots that are not removed.
+    present: usize,
+}
+
+#[derive(Default)]
+struct Slot {
+    inserted: Option<Author>,
+    removed: Option<(Author, Value)>,
+    inside: History,
+}
+
+/// An index that names another element than it was written for.
+pub(super) struct Shift {
+    pub(super) by: Author,
+    pub(super) meant: Value,
+}
+
+impl History {
+    pub(super) fn record(&mut self, edit: &Edit, author: &Author) {
+        let parent = edit.at.split_last().map(|(last, way)| (last, self.reach(way)));
+        match (&edit.action, parent) {
+            (Action::Insert(_), Some((&Step::Index(index), array))) => {
+                array.cover(index);
+                let slot = if index == array.present { array.slots.len() } else { array.slot_of(index) };
+                array.slots.insert(slot, Slot { inserted: Some(author.clone()), ..Slot::default() });
+                array.present += 1;
+            }
+            (Action::Remove(old), Some((&Step::Index(index), array))) => {
+                let slot = array.slot_of(index);
+                array.slots[slot].removed = Some((author.clone(), old.clone()));
+                array.present -= 1;
+            }
+            // A list that is written out anew shifts its elements as much as insertions do.
+            (Action::Replace { old, new }, _)
+                if (old.is_array() && new.is_array()) || (old.is_object() && new.is_object()) =>
+            {
+                let inside = self.reach(&edit.at);
+                edits_between(old, new).iter().for_each(|edit| inside.record(edit, author));
+            }
+            _ => *self.reach(&edit.at) = Self::default(),
+        }
+    }
+
+    fn reach(&mut self, way: &[Step]) -> &mut Self {
+        way.iter().fold(self, |history, step| match step {
+            Step::Key(key) => history.members.entry(key.clone()).or_default(),
+            Step::Index(index) => {
+                let slot = history.slot_of(*index);
+                &mut history.slots[slot].inside
+            }
+        })
+    }
+
+    /// Gives slots to the first `length` elements.
+    fn cover(&mut self, length: usize) {
+        self.slots.resize_with(self.slots.len() + length.saturating_sub(self.present), Slot::default);
+        self.present = self.present.max(length);
+    }
+
+    fn slot_of(&mut self, index: usize) -> usize {
+        self.cover(index + 1);
+        if self.present == self.slots.len() {
+            return index;
+        }
+        let mut present = self.slots.iter().enumerate().filter(|(_, slot)| slot.removed.is_none());
+        present.nth(index).map_or(index, |(slot, _)| slot)
+    }
+
+    /// Who inserted an element of the array at `way`, unless it was there from the start.
+    pub(super) fn inserter(&mut self, way: &[Step], index: usize) -> Option<&Author> {
+        let array = self.reach(way);
+        let slot = array.slot_of(index);
+        array.slots[slot].inserted.as_ref()
+    }
+
+    /// Compares `items`, the array at `way`, with the array that a patch was written for: the one that only
+    /// the authors that it `knows` have changed.
+    pub(super) fn shift(
+        &mut self,
+        way: &[Step],
+        items: &[Value],
+        index: usize,
+        knows: &dyn Fn(&Author) -> bool,
+    ) -> Option<Shift> {
+        let array = self.reach(way);
+        array.cover(items.len());
+        let expected = |slot: &Slot| {
+            slot.inserted.as_ref().is_none_or(knows) && !slot.removed.as_ref().is_some_and(|(by, _)| knows(by))
+        };
+        // An index past the end of that array must have been written for this one.
+        let (position, meant) = array.slots.iter().enumerate().filter(|(_, slot)| expected(slot)).nth(index)?;
+        if let Some((by, old)) = &meant.removed {
+            let hit = array.slots.iter().filter(|slot| slot.removed.is_none()).nth(index);
+            let exchanged = hit.and_then(|slot| slot.inserted.as_ref()).is_some_and(|other| other.owner == by.owner);
+            return (!exchanged).then(|| Shift { by: by.clone(), meant: old.clone() });
+        }
+        let before = &array.slots[..position];
+        let now = before.iter().filter(|slot| slot.removed.is_none()).count();
+        let by = before.iter().rev().find_map(|slot| match &slot.removed {
+            None if now > index && !expected(slot) => slot.inserted.as_ref(),
+            Some((by, _)) if now < index && expected(slot) => Some(by),
+            _ => None,
+        })?;
+        Some(Shift { by: by.clone(), meant: items.get(now)?.clone() })
+    }
+}
