@@ -69,6 +69,11 @@ impl Config {
         Ok(config)
     }
 
+    /// Adds to [`Config::allow`]. It is an error if no diagnostic has that code.
+    pub fn allow_code(&mut self, code: &str) -> Result<(), Diagnostic> {
+        known_code(code).map(|code| self.allow.push(code))
+    }
+
     fn set(&mut self, setting: &Setting<'_>) -> Result<(), Diagnostic> {
         let project = &mut self.project;
         match setting.name {
@@ -90,6 +95,13 @@ impl Config {
         }
         Ok(())
     }
+}
+
+fn known_code(code: &str) -> Result<String, Diagnostic> {
+    Diagnostic::codes().find(|known| *known == code).map(str::to_owned).ok_or_else(|| {
+        Diagnostic::usage(format!("there is no diagnostic code `{code}`"))
+            .suggesting(nearest(code, Diagnostic::codes()))
+    })
 }
 
 fn syntax_error(file: &TextFile, error: &toml::de::Error) -> Diagnostic {
@@ -163,11 +175,6 @@ impl Setting<'_> {
     }
 
     fn code(&self) -> Result<String, Diagnostic> {
-        let code = self.string()?;
-        if Diagnostic::codes().any(|known| known == code) {
-            return Ok(code);
-        }
-        let error = Diagnostic::usage(format!("there is no diagnostic code `{code}`"));
-        Err(self.locate(error).suggesting(nearest(&code, Diagnostic::codes())))
+        known_code(&self.string()?).map_err(|error| self.locate(error))
     }
 }

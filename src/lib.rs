@@ -2,6 +2,7 @@
 
 mod apply;
 mod assets;
+mod check;
 mod config;
 mod diagnostic;
 mod dialect;
@@ -19,6 +20,7 @@ mod source;
 mod text;
 
 pub use apply::ApplyOptions;
+pub use check::{CheckOptions, Checked};
 pub use config::Config;
 pub use diagnostic::{Details, Diagnostic, Excerpt, Severity};
 pub use dialect::Dialect;

@@ -204,7 +204,6 @@ fn the_summary_lists_every_page() {
 }
 
 #[test]
-#[ignore = "book/src/codes.md does not exist yet"]
 fn every_diagnostic_code_has_a_heading() {
     let pages = ["codes.md", "dialect-codes.md"].map(|name| Page::read(book().join(name)));
     let explained = |code: &&str| pages.iter().flat_map(|page| &page.headings).any(|heading| heading == code);

@@ -109,6 +109,11 @@ impl Catalog {
         self.generated(source).map_or(source, |generated| generated.parent)
     }
 
+    /// The phase whose scripts generated a source. `None` for a stored one.
+    pub(crate) fn phase(&self, source: usize) -> Option<&'static str> {
+        self.generated(source).map(|generated| generated.phase)
+    }
+
     /// The name by which scripts know a source.
     pub(super) fn source_path(&self, source: usize) -> String {
         let path = &self.lineup.mods[self.owner(source)].source.path;

@@ -160,6 +160,7 @@ impl Host for Session {
     fn list(&self, wanted: &dyn Fn(&AssetPath) -> bool) -> Vec<AssetPath> {
         let mut paths: Vec<_> = self.catalog().assets.keys().filter(|path| wanted(path)).cloned().collect();
         paths.sort_unstable_by(|a, b| a.as_str().cmp(b.as_str()));
+        self.listed_nothing.set(self.listed_nothing.get() || paths.is_empty());
         paths
     }
 

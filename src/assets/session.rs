@@ -60,6 +60,7 @@ pub(crate) struct Session {
     /// Files that the running group has added and then erased, with the warning that they will return.
     pub(super) returning: RefCell<Vec<(AssetPath, Diagnostic)>>,
     pub(super) held_bytes: Cell<usize>,
+    pub(super) listed_nothing: Cell<bool>,
     /// The assets being made, outermost first.
     making: RefCell<Vec<AssetPath>>,
     /// With [`Detail::Lines`], the one asset that is traced.
@@ -88,6 +89,7 @@ impl Session {
             group: Cell::new(None),
             returning: RefCell::default(),
             held_bytes: Cell::new(0),
+            listed_nothing: Cell::new(false),
             making: RefCell::default(),
             focus: RefCell::default(),
             traces: RefCell::default(),
@@ -117,6 +119,11 @@ impl Session {
             self.note_untracked();
         }
         self.log.take()
+    }
+
+    /// Whether a script has asked for a list of assets and got an empty one.
+    pub(crate) fn listed_nothing(&self) -> bool {
+        self.listed_nothing.get()
     }
 
     pub(crate) fn note_inputs(&self, files: impl IntoIterator<Item = FileId>) {

@@ -6,6 +6,7 @@
 mod apply;
 mod blame;
 mod build;
+mod check;
 mod completions;
 mod conflicts;
 mod diff;
@@ -35,6 +36,7 @@ use session::Session;
 
 const AFTER_HELP: &str = "\
 Examples:
+  patchbound check my-mod                              Find the mistakes in a mod, without the game
   patchbound build --game ~/Starbound my-mod -o out    Write the assets that the game would load
   patchbound get /items/lamp.item base my-mod          Print one of them
   patchbound apply lamp.item lamp.item.patch           Try one patch on one file
@@ -57,6 +59,7 @@ struct Cli {
 #[derive(Debug, Subcommand)]
 enum Command {
     Build(build::Build),
+    Check(check::Check),
     Get(get::Get),
     Explain(explain::Explain),
     Blame(blame::Blame),
@@ -74,6 +77,7 @@ impl Command {
     fn run(&self, session: &Session) -> Result<Status> {
         match self {
             Self::Build(command) => command.run(session),
+            Self::Check(command) => command.run(session),
             Self::Get(command) => command.run(session),
             Self::Explain(command) => command.run(session),
             Self::Blame(command) => command.run(session),

@@ -17,6 +17,7 @@ super::codes! {
     FILE_SKIPPED = "file-skipped",
     LINK_SKIPPED = "link-skipped",
     METADATA_INVALID = "metadata-invalid",
+    METADATA_IGNORED = "metadata-ignored",
     METADATA_MISPLACED = "metadata-misplaced",
     SOURCE_DUPLICATE = "source-duplicate",
     REQUIREMENT_MISSING = "requirement-missing",

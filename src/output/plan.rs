@@ -60,6 +60,11 @@ impl<'a> Plan<'a> {
         Self(assets)
     }
 
+    /// What a build without options writes.
+    pub(crate) fn everything(catalog: &'a Catalog) -> Self {
+        Self::new(catalog, &Filter::default())
+    }
+
     /// Leaves out, with an error, the assets that no folder can hold on every system.
     pub(crate) fn fit_for_folder(mut self, catalog: &Catalog, found: &mut Vec<Diagnostic>) -> Self {
         let faults = names::faults(self.0.iter().map(|(path, _)| *path));

@@ -52,6 +52,11 @@ impl Printer {
         Self { format, verbosity }
     }
 
+    /// The same printer, but not so quiet as to hide warnings.
+    pub(super) fn showing_warnings(&self) -> Self {
+        Self::new(self.format, if self.verbosity == Verbosity::Quiet { Verbosity::Normal } else { self.verbosity })
+    }
+
     /// Reports a job's diagnostics, and gives its result.
     pub(super) fn answer<T>(&self, answer: Answer<T>, allow: &[String]) -> Result<(T, Tally)> {
         let tally = self.report(&answer.diagnostics, allow);

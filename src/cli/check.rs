@@ -1,0 +1,90 @@
+//! `patchbound check`.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use clap::Args;
+use patchbound::{CheckOptions, Checked, Config};
+use serde_json::json;
+
+use super::options::SourceArgs;
+use super::print::{Printer, Tally, count};
+use super::{Session, Status, watch};
+
+const EXAMPLES: &str = "\
+Examples:
+  patchbound check my-mod
+  patchbound check --game ~/Starbound my-mod --only my-mod --watch
+  patchbound check . --deny-warnings --message-format github";
+
+/// Run everything, write nothing, and report every problem
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Check {
+    /// Report only on this source, given by path, name or friendly name; the others still load (repeatable)
+    #[arg(long, value_name = "SOURCE")]
+    only: Vec<String>,
+    /// Hide the warnings and notes that have this code (repeatable)
+    #[arg(long, value_name = "CODE")]
+    allow: Vec<String>,
+    /// Exit with status 1 if there are warnings
+    #[arg(long)]
+    deny_warnings: bool,
+    /// Keep running, and check again whenever a source changes
+    #[arg(short, long)]
+    watch: bool,
+    #[command(flatten)]
+    sources: SourceArgs,
+}
+
+impl Check {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
+        let job = |config: &Config| self.check(config, &session.printer);
+        if self.watch {
+            watch::run(&session.printer, || self.config(session), |config, _| job(config))
+        } else {
+            job(&self.config(session)?)
+        }
+    }
+
+    fn config(&self, session: &Session) -> Result<Config> {
+        let mut config = session.load(&self.sources)?;
+        self.allow.iter().try_for_each(|code| config.allow_code(code))?;
+        Ok(config)
+    }
+
+    fn check(&self, config: &Config, printer: &Printer) -> Result<Status> {
+        let mut options = CheckOptions::default();
+        options.only.clone_from(&self.only);
+        let start = Instant::now();
+        let answer = printer.with_progress(&options.progress, || config.project.check(&options));
+        let seconds = start.elapsed().as_secs_f64();
+        // Warnings that fail the run are shown even under `--quiet`.
+        let loud = printer.showing_warnings();
+        let (checked, tally) = if self.deny_warnings { &loud } else { printer }.answer(answer, &config.allow)?;
+        summarise(printer, &checked, seconds, tally);
+        Ok(if self.deny_warnings && tally.warnings > 0 { Status::Errors } else { tally.status() })
+    }
+}
+
+fn summarise(printer: &Printer, checked: &Checked, seconds: f64, tally: Tally) {
+    let mut text = format!(
+        "{} from {} for {}: {} changed",
+        count(checked.assets, "asset"),
+        count(checked.sources, "source"),
+        checked.engine,
+        checked.changed,
+    );
+    if checked.unmatched_patches > 0 {
+        text += &format!(", {} found no target", count(checked.unmatched_patches, "patch"));
+    }
+    let facts = json!({
+        "engine": checked.engine,
+        "sources": checked.sources,
+        "assets": checked.assets,
+        "changed": checked.changed,
+        "unmatched_patches": checked.unmatched_patches,
+        "seconds": seconds,
+    });
+    printer.summary("Checked", &text, tally, facts);
+}
