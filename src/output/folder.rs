@@ -78,7 +78,18 @@ impl Folder {
             ));
         }
         let Record { owned, cache } = last.unwrap_or(Record { owned: Vec::new(), cache: None });
-        Ok((Self { root: root.to_owned(), record, program, owned, empty, lost, created: created && empty }, cache))
+        Ok((
+            Self {
+                root: root.to_owned(),
+                record,
+                program,
+                owned,
+                empty: empty && cache.is_none(),
+                lost,
+                created: created && empty,
+            },
+            cache,
+        ))
     }
 
     fn place(&self, path: &AssetPath) -> Utf8PathBuf {

@@ -131,11 +131,11 @@ impl Build<'_> {
                 && prints.of(catalog, asset.files()) == old.inputs;
             (same && folder.stamp(path) == old.output).then(|| Built { recipe: asset.files().collect(), ..old.clone() })
         };
-        let carried: Vec<_> = assets.par_iter().map(carry_over).collect();
-        let due = assets.iter().enumerate().filter(|(index, _)| carried[*index].is_none());
-        let due: Vec<_> = due.map(|(index, (path, asset))| (index, *path, *asset)).collect();
-        let entries = carried.into_iter().zip(&assets);
-        self.cache.assets = entries.map(|(built, (path, _))| built.unwrap_or_else(|| Built::blank(path))).collect();
+        let entry = |asset: &(&AssetPath, &Asset)| carry_over(asset).unwrap_or_else(|| Built::blank(asset.0));
+        self.cache.assets = assets.par_iter().map(entry).collect();
+        drop(before);
+        let due = assets.into_iter().enumerate().filter(|(index, _)| self.cache.assets[*index].inputs.is_none());
+        let due: Vec<_> = due.map(|(index, (path, asset))| (index, path, asset)).collect();
         self.cache.unmatched_patches = catalog.unmatched.len();
         self.write(&due, true).map(drop)
     }

@@ -2,7 +2,7 @@
 //!
 //! The file has two parts. The first is text and keeps its form in every release: a heading, the path of each
 //! file that is ours on a line of its own, and a line with `#` and a checksum. The second is a cache that only
-//! the program that wrote it uses: a checksum, then [`Cache`].
+//! the program that wrote it uses: [`Cache`], then a checksum.
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
@@ -65,7 +65,7 @@ impl Record {
         let rest = rest.strip_prefix(checksum_line(list).as_bytes())?;
         let lines = str::from_utf8(list).ok()?.strip_prefix(HEADING)?.lines();
         let cache = || {
-            let (sum, body) = rest.split_first_chunk()?;
+            let (body, sum) = rest.split_last_chunk()?;
             (u64::from_le_bytes(*sum) == xxh3_64(body) ^ program).then(|| postcard::from_bytes(body).ok())?
         };
         let (owned, cache) = rayon::join(|| lines.map(|line| AssetPath::new(line).ok()).collect::<Option<_>>(), cache);
@@ -77,13 +77,14 @@ impl Record {
         cache: Option<&Cache>,
         program: u64,
     ) -> Vec<u8> {
-        let mut text = HEADING.to_owned();
-        text.extend(owned.flat_map(|path| [path.as_str(), "\n"]));
-        text += &checksum_line(text.as_bytes());
-        let mut bytes = text.into_bytes();
-        if let Some(body) = cache.and_then(|cache| postcard::to_stdvec(cache).ok()) {
-            bytes.extend((xxh3_64(&body) ^ program).to_le_bytes());
-            bytes.extend(body);
+        // Room that is never used costs no memory, but growing would leave copies behind.
+        let mut bytes = Vec::with_capacity(cache.map_or(0, |cache| 256 * cache.assets.len()));
+        bytes.extend(HEADING.as_bytes());
+        owned.flat_map(|path| [path.as_str(), "\n"]).for_each(|text| bytes.extend(text.as_bytes()));
+        bytes.extend(checksum_line(&bytes).as_bytes());
+        let start = bytes.len();
+        if cache.is_some_and(|cache| postcard::to_io(cache, &mut bytes).is_ok()) {
+            bytes.extend((xxh3_64(&bytes[start..]) ^ program).to_le_bytes());
         }
         bytes
     }
