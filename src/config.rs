@@ -9,7 +9,7 @@ use toml::de::{DeTable, DeValue};
 use crate::diagnostic::{Diagnostic, Place};
 use crate::project::Project;
 use crate::source::read_file;
-use crate::text::{self, Origin, TextFile, nearest};
+use crate::text::{self, Foreign, Origin, TextFile, nearest};
 
 const KEYS: [&str; 14] = [
     "sources",
@@ -52,8 +52,13 @@ impl Config {
 
     /// Reads a configuration file. The paths in it are taken from its own folder.
     pub fn read(path: &Utf8Path) -> Result<Self, Diagnostic> {
-        let (text, _) = text::decode(read_file(path)?);
+        let (text, foreign) = text::decode(read_file(path)?);
         let file = TextFile::new(Origin::file(path.as_str()), text);
+        if let Some(Foreign::Legacy(at)) = foreign {
+            return Err(Diagnostic::usage("this file is in a legacy code page, so its text cannot be known")
+                .at(Place::span(&file, at..at + 1))
+                .with_hint("save it as UTF-8"));
+        }
         let table = DeTable::parse(&file.text).map_err(|error| syntax_error(&file, &error))?;
         let mut config = Self::default();
         for (key, value) in table.get_ref() {

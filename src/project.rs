@@ -63,6 +63,13 @@ impl Default for Project {
 /// Enough for the deepest JSON inside the deepest nesting of scripts. Untouched stack costs nothing.
 const STACK_BYTES: usize = 128 << 20;
 
+/// The number of threads whose stacks leave most of a cap on address space (`ulimit -v`) free, if there is one.
+fn threads_within_cap() -> Option<usize> {
+    let limits = cfg!(target_os = "linux").then(|| std::fs::read_to_string("/proc/self/limits"))?.ok()?;
+    let cap: usize = limits.split_once("Max address space")?.1.split_whitespace().next()?.parse().ok()?;
+    Some((cap / (8 * STACK_BYTES)).clamp(1, std::thread::available_parallelism().ok()?.get()))
+}
+
 impl Project {
     /// A project of these sources, with the default settings.
     pub fn new(sources: impl IntoIterator<Item = impl Into<Utf8PathBuf>>) -> Self {
@@ -75,7 +82,7 @@ impl Project {
         job: impl FnOnce(&mut Vec<Diagnostic>) -> Result<T, Diagnostic> + Send,
     ) -> Answer<T> {
         let mut diagnostics = Vec::new();
-        let threads = self.jobs.unwrap_or(0).min(256);
+        let threads = self.jobs.or_else(threads_within_cap).unwrap_or(0).min(256);
         let result = match rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build() {
             Ok(pool) => pool.install(|| job(&mut diagnostics)),
             Err(error) => Err(Diagnostic::error(code::USAGE, format!("cannot start threads: {error}"))

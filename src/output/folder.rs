@@ -115,7 +115,7 @@ impl Folder {
             stale.retain(|path| path.as_str() == "/_metadata" || names::faults([path].into_iter()).is_empty());
         }
         if !self.empty {
-            self.check_folders(due.iter().copied().chain(&stale), &stale)?;
+            self.check_folders(due.iter().copied().chain(&stale))?;
             self.check_vacant(&new, &stale)?;
         }
         if !new.is_empty() {
@@ -131,22 +131,19 @@ impl Folder {
     }
 
     /// Refuses a link or a foreign file where one of these paths needs a folder.
-    fn check_folders<'a>(
-        &self,
-        paths: impl Iterator<Item = &'a AssetPath>,
-        stale: &[AssetPath],
-    ) -> Result<(), Diagnostic> {
+    fn check_folders<'a>(&self, paths: impl Iterator<Item = &'a AssetPath>) -> Result<(), Diagnostic> {
         let mut folders = HashSet::default();
         for path in paths {
             let parents = std::iter::successors(Some(path.folder()), |folder| Some(folder.rsplit_once('/')?.0));
             parents.take_while(|folder| !folder.is_empty() && folders.insert(*folder)).for_each(drop);
         }
         let blocked = |folder: &&str| {
-            let going = || stale.iter().any(|path| path.as_str().eq_ignore_ascii_case(folder));
+            // After a build that died, the record may list both a file and what a folder of that name held.
+            let ours = || self.owned.iter().any(|path| path.as_str().eq_ignore_ascii_case(folder));
             self.root
                 .join(&folder[1..])
                 .symlink_metadata()
-                .is_ok_and(|about| !(about.is_dir() || about.is_file() && going()))
+                .is_ok_and(|about| !(about.is_dir() || about.is_file() && ours()))
         };
         Vec::from_iter(folders)
             .into_par_iter()

@@ -64,7 +64,7 @@ fn advance(offset: &mut u64, size: u64) -> u64 {
     std::mem::replace(offset, *offset + size)
 }
 
-/// A `.pak` in the making, under a hidden name. A build that dies leaves that for the next one to reuse.
+/// A `.pak` in the making, under a hidden name. A build that dies leaves that for the next one to remove.
 pub(super) struct Writer<'a> {
     output: &'a Utf8Path,
     partial: Utf8PathBuf,
@@ -76,7 +76,7 @@ pub(super) struct Writer<'a> {
 impl Drop for Writer<'_> {
     fn drop(&mut self) {
         if !self.placed {
-            // If it cannot be removed, the next build reuses it.
+            // If it cannot be removed, the next build tries again.
             let _ = fs::remove_file(&self.partial);
         }
     }
@@ -89,9 +89,15 @@ impl<'a> Writer<'a> {
         };
         fs::create_dir_all(folder).map_err(|error| Diagnostic::io("create", folder, &error))?;
         let partial = folder.join(format!(".{name}.partial"));
-        let writer = Self { output, file: lock::acquire(&partial, output)?, partial, placed: false };
-        writer.file.set_len(0).map_err(|error| writer.unwritable(&error))?;
-        Ok(writer)
+        loop {
+            let file = lock::acquire(&partial, output)?;
+            let unwritable = |error| Diagnostic::io("write", &partial, &error);
+            if file.metadata().map_err(unwritable)?.len() == 0 {
+                return Ok(Self { output, file, partial, placed: false });
+            }
+            // Emptying it would also empty any hard link to it.
+            fs::remove_file(&partial).map_err(unwritable)?;
+        }
     }
 
     fn unwritable(&self, error: &io::Error) -> Diagnostic {

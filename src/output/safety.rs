@@ -47,6 +47,15 @@ pub(super) fn check_place(output: &Utf8Path, project: &Project, lineup: &Lineup)
             return refuse(format!("it holds the source {source}"));
         }
     }
+    for (link, target) in lineup.mods.iter().flat_map(|one| &one.source.links) {
+        if target.as_ref().is_some_and(|target| is_seen_in(&place, target, &['.']) || target.starts_with(&place)) {
+            return refuse(format!("the link {link} makes it part of a source"));
+        }
+    }
+    // Creating the missing folder would make the path mean a place that has not been checked for files.
+    if output.ancestors().any(|part| part.ends_with("..") && !part.exists()) {
+        return Err(unsafe_place(output, "its `..` follows a folder that does not exist"));
+    }
     match mods_folders(project).into_iter().find(|folder| is_seen_in(&place, &real(folder), &['.', '_'])) {
         Some(folder) => refuse(format!("it is in the mods folder {folder}, so the next build would load it")),
         None => Ok(()),

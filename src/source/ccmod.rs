@@ -100,7 +100,7 @@ impl Package {
             metadata,
             files,
             package: Some(self),
-            linked: false,
+            links: Vec::new(),
         })
     }
 
@@ -124,7 +124,7 @@ impl Source {
         files.sort_by(|a, b| a.path.as_str().cmp(b.path.as_str()));
         let metadata = Document::from_value(Origin::file(root.as_str()), json!({}));
         let label = "CrossCode".to_owned();
-        Ok(Self { path: root.to_owned(), kind: Kind::Folder, label, metadata, files, package: None, linked: false })
+        Ok(Self { path: root.to_owned(), kind: Kind::Folder, label, metadata, files, package: None, links: Vec::new() })
     }
 }
 

@@ -8,7 +8,7 @@ use camino::Utf8Path;
 use rayon::prelude::*;
 use serde_json::json;
 
-use super::{Entry, METADATA_NAMES, Opening, Stamp, read_file, shown};
+use super::{Entry, Link, METADATA_NAMES, Opening, Stamp, read_file, shown};
 use crate::diagnostic::{Code, Diagnostic, code};
 use crate::json::Document;
 use crate::path::{AssetPath, has_suffix};
@@ -51,6 +51,7 @@ pub(super) fn walk(
     let walker = Walker { root, boundary: &real(boundary)?, except, opening, links: AtomicUsize::new(0) };
     let mut listing = walker.folder(&real(root)?, "", &[])?;
     listing.skipped.sort_by(|a, b| a.file.cmp(&b.file));
+    listing.links.sort();
     found.append(&mut listing.skipped);
     Ok(listing)
 }
@@ -69,8 +70,7 @@ fn is_no_asset(path: &str) -> bool {
 #[derive(Default)]
 pub(super) struct Listing {
     pub(super) files: Vec<Entry>,
-    /// Whether there are links, followed or not.
-    pub(super) linked: bool,
+    pub(super) links: Vec<Link>,
     /// The paths of metadata files, at any depth.
     metadata: Vec<String>,
     skipped: Vec<Diagnostic>,
@@ -107,8 +107,8 @@ impl Walker<'_> {
         }
         let list = |(real, path, linked): &Pending| self.folder(real, path, if *linked { &trail_here } else { trail });
         for inner in folders.par_iter().map(list).collect::<Result<Vec<_>, _>>()? {
-            listing.linked |= inner.linked;
             listing.files.extend(inner.files);
+            listing.links.extend(inner.links);
             listing.metadata.extend(inner.metadata);
             listing.skipped.extend(inner.skipped);
         }
@@ -137,8 +137,9 @@ impl Walker<'_> {
         let mut kind = entry.file_type().ok()?;
         let mut link = None;
         if kind.is_symlink() {
-            listing.linked = true;
-            match self.follow(entry, &path, trail) {
+            let followed = self.follow(entry, &path, trail);
+            listing.links.push((shown(self.root, &path[1..]), followed.as_ref().ok().map(|target| target.0.clone())));
+            match followed {
                 Ok(target) => kind = link.insert(target).1.file_type(),
                 Err(warning) => return skip(warning),
             }

@@ -13,6 +13,7 @@ mod zip;
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::path::PathBuf;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rayon::slice::ParallelSliceMut;
@@ -30,6 +31,13 @@ use crate::text::{MAX_TEXT_BYTES, Origin, strip_escape_codes};
 
 /// The names that a folder's metadata may have, in order of preference.
 pub(crate) const METADATA_NAMES: [&str; 2] = ["_metadata", ".metadata"];
+
+/// An archive may unpack to this many bytes, or to `MAX_RATIO` times its own size if that is more.
+const ALWAYS_ALLOWED: u64 = 256 << 20;
+const MAX_RATIO: u64 = 100;
+
+/// A link's path as the user would type it, and its real target if it was followed.
+type Link = (String, Option<PathBuf>);
 
 /// How to open a source.
 #[derive(Clone, Copy, Debug)]
@@ -68,20 +76,20 @@ pub(crate) struct Source {
     pub(crate) metadata: Document,
     /// In byte order of their paths.
     pub(crate) files: Vec<Entry>,
+    /// With links, a change at one path may show at another.
+    pub(crate) links: Vec<Link>,
     package: Option<Package>,
-    /// It holds links, so a change at one path may show at another.
-    linked: bool,
 }
 
 impl Source {
     pub(crate) fn open(path: &Utf8Path, opening: Opening, found: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
         let first = found.len();
-        let (kind, (metadata, mut files, linked)) = match path.is_dir() {
+        let (kind, (metadata, mut files, links)) = match path.is_dir() {
             true => (
                 Kind::Folder,
-                folder::open(path, opening, found).map(|(metadata, all)| (metadata, all.files, all.linked))?,
+                folder::open(path, opening, found).map(|(metadata, all)| (metadata, all.files, all.links))?,
             ),
-            false => (Kind::Pak, pak::open(path, found).map(|(metadata, files)| (metadata, files, false))?),
+            false => (Kind::Pak, pak::open(path, found).map(|(metadata, files)| (metadata, files, Vec::new()))?),
         };
         if !metadata.value.is_object() {
             let message = format!("metadata must be an object, not {}", self::kind(&metadata.value));
@@ -90,7 +98,7 @@ impl Source {
         files.par_sort_by(|a, b| a.path.as_str().cmp(b.path.as_str()));
         let label = label(path, &metadata.value);
         found[first..].iter_mut().for_each(|diagnostic| diagnostic.blame(&label));
-        Ok(Self { path: path.to_owned(), kind, label, metadata, files, package: None, linked })
+        Ok(Self { path: path.to_owned(), kind, label, metadata, files, links, package: None })
     }
 
     /// A source of one file that belongs to no mod.
@@ -108,7 +116,7 @@ impl Source {
             metadata,
             files,
             package: None,
-            linked: false,
+            links: Vec::new(),
         })
     }
 
@@ -183,6 +191,19 @@ fn read_limited(reader: io::Result<Content>, limit: usize, origin: impl Fn() -> 
         Ok(bytes) => bytes.ok_or_else(|| Diagnostic::too_large(&origin(), limit)),
         Err(error) => Err(Diagnostic::io("read", origin().file, &error).in_file(&origin())),
     }
+}
+
+/// Refuses an archive of `size` bytes whose entries add up to far more.
+fn check_expansion(path: &Utf8Path, size: u64, total: u64) -> Result<(), Diagnostic> {
+    if total <= ALWAYS_ALLOWED.max(size.saturating_mul(MAX_RATIO)) {
+        return Ok(());
+    }
+    let message = format!(
+        "{path} would unpack to {} MiB, past the limit of {} MiB or {MAX_RATIO} times its own size",
+        total >> 20,
+        ALWAYS_ALLOWED >> 20
+    );
+    Err(Diagnostic::error(code::LIMIT_EXCEEDED, message).in_file(&Origin::file(path.as_str())))
 }
 
 /// A file's path as the user would type it.

@@ -6,7 +6,7 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use camino::Utf8Path;
 use serde_json::{Number, Value};
 
-use super::{Entry, Stamp};
+use super::{Entry, Stamp, check_expansion};
 use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Document, MAX_DEPTH, MAX_NEW_VALUES, Map};
 use crate::path::AssetPath;
@@ -31,6 +31,8 @@ pub(super) fn open(path: &Utf8Path, found: &mut Vec<Diagnostic>) -> Result<(Docu
         }
         _ => unreadable(error),
     })?;
+    // Entries can share their bytes.
+    check_expansion(path, about.len(), rows.iter().fold(0, |total, (.., size)| size.saturating_add(total)))?;
     let (mut files, stamp) = (Vec::with_capacity(rows.len()), Stamp::settled(&about));
     for (name, offset, size) in rows {
         match AssetPath::new(&name) {
@@ -51,7 +53,7 @@ fn damaged(why: impl Into<String>) -> io::Error {
 /// A file's path, offset and size.
 type Row = (String, u64, u64);
 
-fn read_index(input: impl Read + Seek, length: u64) -> io::Result<(Map, Vec<Row>)> {
+pub(crate) fn read_index(input: impl Read + Seek, length: u64) -> io::Result<(Map, Vec<Row>)> {
     let mut reader = Reader { input, values: 0 };
     match &reader.array()? {
         MAGIC => {}

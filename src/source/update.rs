@@ -8,7 +8,8 @@ impl Source {
     /// Takes in a change at `relative`, a path from the source's top. Gives false if the source must be opened again.
     pub(crate) fn update(&mut self, relative: &Path) -> bool {
         let parts: Option<Vec<_>> = relative.iter().map(|part| part.to_str()).collect();
-        let Some(parts) = parts.filter(|parts| self.kind == Kind::Folder && !self.linked && !parts.is_empty()) else {
+        let Some(parts) = parts.filter(|parts| self.kind == Kind::Folder && self.links.is_empty() && !parts.is_empty())
+        else {
             return false;
         };
         let path = format!("/{}", parts.join("/"));

@@ -9,14 +9,10 @@ use flate2::CrcReader;
 use flate2::read::DeflateDecoder;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::Stamp;
 use super::ccmod::inner_path;
+use super::{Stamp, check_expansion};
 use crate::diagnostic::{Diagnostic, code};
 use crate::text::{Origin, shorten};
-
-/// An archive may unpack to this many bytes, or to `MAX_RATIO` times its own size if that is more.
-const ALWAYS_ALLOWED: u64 = 256 << 20;
-const MAX_RATIO: u64 = 100;
 
 #[derive(Debug)]
 pub(super) struct Archive {
@@ -82,16 +78,8 @@ impl Archive {
                 }
             }
         }
-        if total > ALWAYS_ALLOWED.max(about.len().saturating_mul(MAX_RATIO)) {
-            let message = format!(
-                "{path} would unpack to {} MiB, past the limit of {} MiB or {MAX_RATIO} times its own size",
-                total >> 20,
-                ALWAYS_ALLOWED >> 20
-            );
-            return Err(Diagnostic::error(code::LIMIT_EXCEEDED, message)
-                .in_file(&origin)
-                .with_hint("if you trust the mod, unzip it into a folder"));
-        }
+        check_expansion(path, about.len(), total)
+            .map_err(|error| error.with_hint("if you trust the mod, unzip it into a folder"))?;
         Ok(Self { members, stamp: Stamp::settled(&about) })
     }
 
