@@ -3,6 +3,8 @@
 #![allow(dead_code, reason = "each test crate uses a different part")]
 #![allow(clippy::unwrap_used, reason = "clippy does not count helpers as test code")]
 
+pub(crate) mod tree;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -29,6 +31,13 @@ impl Sandbox {
         let path = self.path(path);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, content).unwrap();
+    }
+
+    /// Makes `path` a symbolic link.
+    #[cfg(unix)]
+    pub(crate) fn link(&self, path: &str, target: impl AsRef<Path>) {
+        fs::create_dir_all(self.path(path).parent().unwrap()).unwrap();
+        std::os::unix::fs::symlink(target, self.path(path)).unwrap();
     }
 
     /// Copies a file or folder of the repository to the same place here.
@@ -63,6 +72,15 @@ impl Sandbox {
     /// Runs the binary with the words of `line`. For arguments with spaces, use [`Self::command`] and [`Run::of`].
     pub(crate) fn run(&self, line: &str) -> Run {
         self.run_in(".", line)
+    }
+
+    /// Like [`Self::run`], after shell commands such as `ulimit`.
+    #[cfg(unix)]
+    pub(crate) fn run_after(&self, setup: &str, line: &str) -> Run {
+        let mut command = Command::new("sh");
+        command.current_dir(self.0.path()).arg("-c").arg(format!(r#"{setup} && exec "$0" "$@""#));
+        command.arg(env!("CARGO_BIN_EXE_patchbound")).args(line.split_whitespace());
+        Run::of(command)
     }
 
     pub(crate) fn run_in(&self, folder: &str, line: &str) -> Run {
