@@ -7,6 +7,8 @@ mod config;
 mod diagnostic;
 mod dialect;
 mod diff;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod image;
 pub mod inspect;
 mod json;
