@@ -1,4 +1,40 @@
-//! patchbound.
+//! Loads Starbound mods as the game does, without the game: load order, JSON and Lua patches, and load scripts.
+//!
+//! Describe the sources in a [`Project`], and call the job that you want. Each job gives an [`Answer`]: its
+//! result, and the [`Diagnostic`]s found on the way. A mistake in a mod is a diagnostic and stops nothing else.
+//!
+//! ```
+//! use patchbound::{BuildOptions, Project};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let mut project = Project::new(["assets-sample/game"]);
+//! project.mods.push("assets-sample/mods".into());
+//!
+//! let price = project.get("/items/lamp.item:price").result?;
+//! assert_eq!(price.as_deref(), Some(&b"120\n"[..]));
+//!
+//! let folder = tempfile::tempdir()?;
+//! let built = project.build(&BuildOptions::new(folder.path().to_str().ok_or("not UTF-8")?));
+//! for diagnostic in &built.diagnostics {
+//!     eprintln!("{diagnostic}");
+//! }
+//! assert!(!built.has_errors());
+//! assert_eq!(built.result?.sources, 6);
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! | To | Call |
+//! |---|---|
+//! | Write the final assets | [`Project::build`], or a [`Rebuilder`] when watching |
+//! | Read one of them | [`Project::get`] |
+//! | Find mistakes | [`Project::check`] |
+//! | Learn who changed what | [`Project::explain`], [`Project::blame`], [`Project::conflicts`], [`Project::order`] |
+//! | Patch one file, or write a patch | [`Project::apply`], [`Project::diff`] |
+//! | Convert a mod | [`Project::pack`], [`Project::unpack`] |
+//!
+//! Paths are [`camino`] paths, which a `&str` or `String` becomes with `.into()`. Building this crate needs a
+//! C++17 compiler, for the Lua interpreter.
 
 mod apply;
 mod assets;
