@@ -1,7 +1,10 @@
-//! Builds the Lua interpreter: Pluto's source from `pluto-src`, with the edits in `build/edits.rs`.
+//! Builds the Lua interpreter: Pluto's source from `pluto-src`, with the edits in `build/edits.rs` and
+//! `build/guards.rs`.
 
 #[path = "build/edits.rs"]
 mod edits;
+#[path = "build/guards.rs"]
+mod guards;
 #[path = "build/locate.rs"]
 mod locate;
 
@@ -31,7 +34,8 @@ fn main() -> Result<()> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let pluto = out.join("pluto");
     copy_tree(&locate::pluto_source(&out)?, &pluto)?;
-    for edit in edits::EDITS {
+    fs::write(pluto.join("guards.h"), include_str!("build/guards.h"))?;
+    for edit in edits::EDITS.iter().chain(guards::GUARDS) {
         edit.apply(&pluto)?;
     }
 

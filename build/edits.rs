@@ -1,31 +1,38 @@
-//! What patchbound changes in Pluto 0.10.4, and why. `src/lua/native.rs` is the Rust side.
+//! What patchbound changes in Pluto 0.10.4, and why. `src/lua/native` is the Rust side.
 
 use std::fs;
 use std::path::Path;
 
 use crate::Result;
 
-/// Replaces a piece of text that occurs exactly once in a file. `@@` in `with` stands for that text.
+/// Replaces a piece of text in a file. `@@` in `with` stands for that text.
 pub(crate) struct Edit {
     file: &'static str,
     find: &'static str,
     with: &'static str,
+    /// The text may occur more than once.
+    repeated: bool,
 }
 
 impl Edit {
     pub(crate) fn apply(&self, root: &Path) -> Result<()> {
         let path = root.join(self.file);
         let text = fs::read_to_string(&path)?.replace("\r\n", "\n");
-        if text.matches(self.find).count() != 1 {
-            return Err(format!("{}: expected one `{}`", self.file, self.find).into());
+        let count = text.matches(self.find).count();
+        if count == 0 || (count > 1) != self.repeated {
+            return Err(format!("{}: `{}` occurs {count} times", self.file, self.find).into());
         }
         let with = self.with.replace("@@", self.find);
         Ok(fs::write(path, text.replace(self.find, &with))?)
     }
 }
 
-const fn edit(file: &'static str, find: &'static str, with: &'static str) -> Edit {
-    Edit { file, find, with }
+pub(crate) const fn edit(file: &'static str, find: &'static str, with: &'static str) -> Edit {
+    Edit { file, find, with, repeated: false }
+}
+
+pub(crate) const fn every(file: &'static str, find: &'static str, with: &'static str) -> Edit {
+    Edit { file, find, with, repeated: true }
 }
 
 pub(crate) const EDITS: &[Edit] = &[
@@ -71,6 +78,8 @@ LUA_API const void *pb_identity (lua_State *L, int i) {
         "#define dojump(ci,i,e)\t{ ",
         "#define pb_poll(ci) { if (pb_stopped(L)) { savestate(L,ci); pb_checkstop(L); } }\n@@pb_poll(ci); ",
     ),
+    edit("lvm.cpp", "      vmcase(OP_JMP) {", "@@ pb_poll(ci);"),
+    edit("lvm.cpp", "        if (luai_likely(ttypetag(s2v(ra + 3)) == LUA_VITER)) {", "pb_poll(ci);\n@@"),
     edit("lvm.cpp", "      vmcase(OP_FORLOOP) {", "@@ pb_poll(ci);"),
     edit("lvm.cpp", "       l_tforloop: {", "@@ pb_poll(ci);"),
     edit("lvm.cpp", "      vmcase(OP_CALL) {", "@@ pb_poll(ci);"),
@@ -83,11 +92,28 @@ LUA_API const void *pb_identity (lua_State *L, int i) {
     ),
     edit("lstrlib.cpp", "  if (l_unlikely(ms->matchdepth-- == 0))", "  pb_checkstop(ms->L);\n@@"),
     edit("lstrlib.cpp", "  if (n <= 0)\n    lua_pushliteral(L, \"\");", "  if (l + lsep == 0) n = 0;\n@@"),
-    // Running out of memory raises the flag too.
+    // Running out of memory raises the flag too. It calls no message handler, so the script's line is noted here.
     edit(
         "ldo.cpp",
         "l_noret luaD_throw (lua_State *L, int errcode) {",
-        "@@ if (errcode == LUA_ERRMEM && G(L)->pb_stop->load() == 0) G(L)->pb_stop->store(2);",
+        "static thread_local char pb_fullchunk[4096];
+static thread_local int pb_fullline;
+LUA_API int pb_takefullline (const char **chunk) {
+  const int line = pb_fullline;
+  *chunk = pb_fullchunk; pb_fullline = 0;
+  return line;
+}
+static void pb_full (lua_State *L) {
+  G(L)->pb_stop->store(2);
+  for (CallInfo *ci = L->ci; ci != &L->base_ci; ci = ci->previous) {
+    const Proto *p = isLua(ci) ? ci_func(ci)->p : nullptr;
+    if (!p || !p->source || *getstr(p->source) != '@') continue;
+    strncpy(pb_fullchunk, getstr(p->source), sizeof pb_fullchunk - 1);
+    pb_fullline = luaG_getfuncline(p, pcRel(ci->u.l.savedpc, p));
+    return;
+  }
+}
+@@ if (errcode == LUA_ERRMEM && G(L)->pb_stop->load() == 0) pb_full(L);",
     ),
     // The same run every time: nothing that a script can see depends on an address or the clock.
     edit("lstate.cpp", "g->seed = luai_makeseed(L);", "g->seed = 0;"),
@@ -137,6 +163,30 @@ LUA_API const void *pb_identity (lua_State *L, int i) {
         }
         else
 ",
+    ),
+    // xStarbound has `callonce`, which remembers its result for each place in the code that calls it.
+    edit(
+        "lbaselib.cpp",
+        "static const luaL_Reg base_funcs[] = {",
+        "static int luaB_callonce (lua_State *L) {
+  luaL_checktype(L, 1, LUA_TFUNCTION);
+  lua_settop(L, 1);
+  const CallInfo *caller = L->ci->previous;
+  const Proto *code = isLua(caller) ? clLvalue(s2v(caller->func.p))->p : nullptr;
+  const lua_Integer place = code ? (lua_Integer)code->serial << 31 | (caller->u.l.savedpc - code->code) : 0;
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, \"callonce\");
+  if (lua_rawgeti(L, 2, place) == LUA_TNIL) {
+    lua_createtable(L, 1, 0);
+    lua_pushvalue(L, 1);
+    lua_call(L, 0, 1);
+    lua_rawseti(L, -2, 1);
+    lua_pushvalue(L, -1);
+    lua_rawseti(L, 2, place);
+  }
+  lua_rawgeti(L, -1, 1);
+  return 1;
+}
+@@ {\"callonce\", luaB_callonce},",
     ),
     // Plain Lua may use any of Pluto's keywords as a name.
     edit(

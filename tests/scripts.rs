@@ -26,7 +26,7 @@ const CLASSES: [(&str, &str); 4] = [
 const NOT_OURS: &str = "_VERSION assert coroutine error getmetatable ipairs math next os pairs pcall print rawequal \
     rawget rawlen rawset select setmetatable string table tonumber tostring type utf8 xpcall \
     _PVERSION base32 base64 bigint canvas cat compareversions crypto dumpvar exportvar json pluto_assert range regex \
-    scheduler url vector3 warn wcall xml patch";
+    scheduler url vector3 warn wcall xml buffer callonce sdiv smod udiv umod patch";
 
 /// Lists what a script can reach. Userdata cannot be enumerated, so it tries each name in `/methods.json`.
 const PROBE: &str = r#"

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use mlua::chunk::ChunkMode;
 use mlua::{Function, Lua, Table};
 
-use super::{Script, native};
+use super::{Script, lua53, native};
 use crate::diagnostic::{Diagnostic, Place, Severity, code};
 use crate::rules::Rules;
 use crate::text::{TextFile, decode_wide};
@@ -73,7 +73,7 @@ impl Compiler {
 
     /// Pluto's keywords are tried first. A script that then fails may be plain Lua that uses them as names.
     pub(super) fn chunk(&self, lua: &Lua, source: &[u8], name: &str, env: &Table) -> mlua::Result<Function> {
-        let attempt = |plain| {
+        let attempt = |source: &[u8], plain| {
             native::set_plain(lua, plain);
             let chunk = lua.load(source).set_name(name).set_mode(ChunkMode::Text);
             let function = chunk.set_environment(env.clone()).into_function();
@@ -81,12 +81,16 @@ impl Compiler {
             function
         };
         if !self.rules.lua.pluto {
-            return attempt(true);
+            let text = lua53::rewrite(source).map_err(|(line, what)| mlua::Error::SyntaxError {
+                message: format!("{}:{line}: {what}", name.trim_start_matches(['@', '='])),
+                incomplete_input: false,
+            })?;
+            return attempt(&text, true);
         }
-        attempt(false).or_else(|pluto| {
+        attempt(source, false).or_else(|pluto| {
             let line = |error: &mlua::Error| split_position(&error.to_string()).map(|(line, _)| line);
             // The reading that got further is the one that the author meant.
-            attempt(true).map_err(|plain| if line(&plain) > line(&pluto) { plain } else { pluto })
+            attempt(source, true).map_err(|plain| if line(&plain) > line(&pluto) { plain } else { pluto })
         })
     }
 
@@ -94,6 +98,12 @@ impl Compiler {
     pub(super) fn line_of(&self, frame: &mlua::debug::Debug<'_>) -> Option<Line> {
         let number = frame.current_line()?;
         Some(Line { file: self.text(&frame.source().source?)?, number })
+    }
+
+    /// The line where memory ran out, if it did since the last call.
+    pub(super) fn take_out_of_memory_line(&self) -> Option<Line> {
+        let (chunk_name, number) = native::take_out_of_memory_line()?;
+        Some(Line { file: self.text(&chunk_name)?, number })
     }
 
     pub(super) fn text(&self, chunk_name: &str) -> Option<Rc<TextFile>> {

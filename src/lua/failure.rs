@@ -28,9 +28,6 @@ const WITHHELD: [&str; 12] = [
     "config",
 ];
 
-/// Globals of xStarbound's newer Pluto that ours lacks.
-const GAPS: [&str; 6] = ["buffer", "callonce", "sdiv", "udiv", "smod", "umod"];
-
 struct Frame {
     line: Line,
     function: Option<String>,
@@ -95,9 +92,6 @@ fn plain(message: &str) -> Diagnostic {
         Some(name) if WITHHELD.contains(&name) => {
             error.with_hint(format!("the game gives scripts no `{name}` while it loads assets"))
         }
-        Some(name) if GAPS.contains(&name) => error.with_hint(format!(
-            "xStarbound has `{name}`, but patchbound runs Pluto 0.10.4, which lacks it; this is a known gap"
-        )),
         _ => error,
     }
 }

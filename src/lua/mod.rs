@@ -11,6 +11,7 @@ mod failure;
 mod host;
 mod limits;
 mod lines;
+mod lua53;
 mod native;
 mod sandbox;
 mod state;

@@ -1,4 +1,4 @@
--- The part of the sandbox that is simplest in Lua. It runs once, with the interpreter's real globals,
+-- JSON tables and `require`, which are simplest in Lua. This runs once, with the interpreter's real globals,
 -- which no script ever sees, and gives back the pieces that `sandbox.rs` needs.
 
 ---@class PreludeHost
@@ -14,24 +14,11 @@
 local host = ...
 
 local getmetatable, setmetatable, rawget, rawset = getmetatable, setmetatable, rawget, rawset
-local next, type, error, select, tonumber = next, type, error, select, tonumber
-local mathType, floor, match, gmatch = math.type, math.floor, string.match, string.gmatch
-
----@param from table
----@param names string Separated by spaces.
----@param into table?
----@return table
-local function pick(from, names, into)
-  into = into or {}
-  for name in gmatch(names, "%S+") do
-    into[name] = from[name]
-  end
-  return into
-end
+local next, type, error, tonumber = next, type, error, tonumber
+local mathType, floor = math.type, math.floor
 
 ---@type table<string, any>
-local globals = pick(_G, [[assert error ipairs next pairs pcall rawequal rawget rawlen rawset select setmetatable
-  tonumber tostring type xpcall coroutine math string table utf8 _VERSION]])
+local globals = {}
 
 ---------------------------------------------------------------------------------------------------- JSON tables
 
@@ -155,118 +142,6 @@ function globals.jresize(t, size)
     end
     t[size] = t[size]
   end
-end
-
------------------------------------------------------------------------------------------------------- Libraries
-
-if host.pluto then
-  ---@type table<string, table>
-  local opened = {}
-  ---Some of Pluto's libraries ask for themselves by name.
-  ---@param name string
-  ---@return table
-  function _G.require(name)
-    name = match(name, "[^:]*$") --[[@as string]]
-    opened[name] = opened[name] or host.libraries[name]()
-    return opened[name]
-  end
-  for name in gmatch("assert base32 base64 bigint canvas cat crypto json regex scheduler url vector3 xml", "%S+") do
-    rawset(globals, name == "assert" and "pluto_assert" or name, _G.require(name))
-  end
-  pick(_G, "range dumpvar exportvar compareversions wcall warn _PVERSION", globals)
-  globals.null = globals.json.null
-else
-  globals._VERSION = "Lua 5.3"
-  for library, names in next, {
-    [coroutine] = "create isyieldable resume running status wrap yield",
-    [math] = [[abs acos asin atan ceil cos deg exp floor fmod huge log max maxinteger min mininteger modf pi rad
-      random randomseed round sin sqrt tan tointeger type ult]],
-    [string] = "byte char dump find format gmatch gsub len lower match pack packsize rep reverse sub unpack upper",
-    [table] = "concat insert move pack remove sort unpack",
-    [utf8] = "char charpattern codepoint codes len offset",
-  } do
-    local kept = pick(library, names)
-    for name in next, library do
-      library[name] = kept[name]
-    end
-  end
-end
-
-local resume = coroutine.resume
-
----@param ok boolean
----@param ... any
----@return boolean, any ...
-local function resumed(ok, ...)
-  if not ok and type((...)) == "string" then
-    return false, (...) .. "\n" .. host.traceback()
-  end
-  return ok, ...
-end
-
-rawset(coroutine, "resume", function(thread, ...)
-  if type(thread) ~= "thread" then
-    return false, "`coroutine.resume` needs a coroutine, not " .. type(thread)
-  end
-  return resumed(resume(thread, ...))
-end)
-
-------------------------------------------------------------------------------------- The clock, and randomness
-
-local random, randomseed, seeded = math.random, math.randomseed, false
-
----@param ... any
----@return any ...
-local function seed(...)
-  seeded = true
-  if select("#", ...) == 0 then
-    return randomseed(host.entropy())
-  end
-  return randomseed(...)
-end
-
----@param ... any
----@return number
-local function draw(...)
-  if not seeded then
-    seed()
-  end
-  return random(...)
-end
-
-rawset(math, "randomseed", seed)
-rawset(math, "random", draw)
-rawset(math, "rand", host.pluto and draw or nil)
-
-globals.os = pick(os, host.pluto and "difftime platform" or "difftime")
-
--- Each clock, and its ticks in a second. A pinned `os.clock` stays at 0.
-local clocks = { clock = 0.0, nanos = 1000000000, micros = 1000000, millis = 1000, seconds = 1, unixseconds = 1 }
-for name, ticks in next, clocks do
-  local real = rawget(os, name)
-  if host.pluto or name == "clock" then
-    globals.os[name] = function()
-      local pinned = host.clock()
-      return pinned and pinned * ticks or real()
-    end
-  end
-end
-
----@param date table?
----@return integer
-function globals.os.time(date)
-  return not date and host.clock() or os.time(date)
-end
-
----@param format string?
----@param time integer?
----@return string|table
-function globals.os.date(format, time)
-  local pinned = not time and host.clock()
-  if pinned then
-    return os.date("!" .. match(format or "%c", "^!?(.*)"), pinned)
-  end
-  return os.date(format, time)
 end
 
 ------------------------------------------------------------------------------------------------------- Contexts

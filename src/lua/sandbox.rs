@@ -12,7 +12,7 @@ use crate::diagnostic::{Diagnostic, code};
 use crate::dialect::{Dialect, MAX_NESTING};
 use crate::rules::Api;
 
-/// What `prelude.lua` asks of its host.
+/// What `prelude.lua` and `libraries.lua` ask of their host.
 const PRELUDE_HOST: &[Binding] =
     &[("entropy", BOTH, entropy), ("clock", BOTH, clock), ("traceback", BOTH, traceback), ("surprise", BOTH, surprise)];
 
@@ -33,7 +33,8 @@ impl Sandbox {
         host.raw_set("libraries", native::libraries(lua)?)?;
         host.raw_set("maxNesting", MAX_NESTING)?;
         let prelude = lua.load(include_str!("prelude.lua")).set_name("=patchbound");
-        let (globals, array, object, fresh, make_require): (Table, _, _, _, _) = prelude.call(host)?;
+        let (globals, array, object, fresh, make_require): (Table, _, _, _, _) = prelude.call(&host)?;
+        lua.load(include_str!("libraries.lua")).set_name("=patchbound").call::<()>((host, &globals))?;
         state.metatables.get_or_init(|| Metatables { array, object, fresh });
 
         api::register_types(lua, state)?;

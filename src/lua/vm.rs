@@ -131,7 +131,12 @@ impl Vm {
                 _ => result,
             }
         });
-        result.map_err(|error| if error.file.is_some() { error } else { error.in_file(origin) })
+        let full_at = self.state.compiler.take_out_of_memory_line();
+        result.map_err(|error| match full_at {
+            _ if error.file.is_some() => error,
+            Some(line) => error.at(line.place()),
+            None => error.in_file(origin),
+        })
     }
 
     fn checked<T>(&self, result: mlua::Result<T>) -> Result<T, Diagnostic> {

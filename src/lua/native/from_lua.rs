@@ -185,6 +185,7 @@ impl<'a: 'o, 'o> Reader<'a, 'o> {
         unsafe {
             ffi::lua_pushnil(state);
             while ffi::lua_next(state, -2) != 0 {
+                self.spend(nulls.into())?;
                 let kind = ffi::lua_type(state, -2);
                 if ffi::lua_isinteger(state, -2) != 0 {
                     let position = ffi::lua_tointeger(state, -2);

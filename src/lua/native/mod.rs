@@ -9,7 +9,7 @@ mod from_lua;
 mod to_lua;
 
 use std::cell::Cell;
-use std::ffi::{c_int, c_void};
+use std::ffi::{CStr, c_char, c_int, c_void};
 use std::sync::atomic::AtomicI32;
 
 use mlua::ffi::{self, lua_State};
@@ -25,20 +25,16 @@ unsafe extern "C-unwind" {
     fn pb_settablemeta(state: *mut lua_State, index: c_int);
     fn pb_resultswanted(state: *mut lua_State) -> c_int;
     fn pb_identity(state: *mut lua_State, index: c_int) -> *const c_void;
+    fn pb_takefullline(chunk: *mut *const c_char) -> c_int;
 
     fn luaopen_assert(state: *mut lua_State) -> c_int;
     fn luaopen_base32(state: *mut lua_State) -> c_int;
     fn luaopen_base64(state: *mut lua_State) -> c_int;
-    fn luaopen_bigint(state: *mut lua_State) -> c_int;
-    fn luaopen_canvas(state: *mut lua_State) -> c_int;
-    fn luaopen_cat(state: *mut lua_State) -> c_int;
     fn luaopen_crypto(state: *mut lua_State) -> c_int;
     fn luaopen_json(state: *mut lua_State) -> c_int;
-    fn luaopen_regex(state: *mut lua_State) -> c_int;
     fn luaopen_scheduler(state: *mut lua_State) -> c_int;
     fn luaopen_url(state: *mut lua_State) -> c_int;
     fn luaopen_vector3(state: *mut lua_State) -> c_int;
-    fn luaopen_xml(state: *mut lua_State) -> c_int;
 }
 
 /// The address that Pluto gives `json.null`.
@@ -66,20 +62,15 @@ pub(super) fn result_wanted() -> bool {
 
 /// The openers of Pluto's own libraries, by name.
 pub(super) fn libraries(lua: &Lua) -> mlua::Result<Table> {
-    let openers: [(&str, ffi::lua_CFunction); 13] = [
+    let openers: [(&str, ffi::lua_CFunction); 8] = [
         ("assert", luaopen_assert),
         ("base32", luaopen_base32),
         ("base64", luaopen_base64),
-        ("bigint", luaopen_bigint),
-        ("canvas", luaopen_canvas),
-        ("cat", luaopen_cat),
         ("crypto", luaopen_crypto),
         ("json", luaopen_json),
-        ("regex", luaopen_regex),
         ("scheduler", luaopen_scheduler),
         ("url", luaopen_url),
         ("vector3", luaopen_vector3),
-        ("xml", luaopen_xml),
     ];
     let table = lua.create_table()?;
     for (name, opener) in openers {
@@ -94,6 +85,14 @@ pub(super) fn watch_flag(lua: &Lua, stop: &std::sync::Arc<AtomicI32>) {
     lua.set_app_data(std::sync::Arc::clone(stop));
     // SAFETY: app data outlives the state, and `AtomicI32` has the layout of `std::atomic<int>`.
     unsafe { pb_setstop(lua.state(), std::sync::Arc::as_ptr(stop)) }
+}
+
+/// The chunk name and line where memory ran out on this thread, if it did since the last call.
+pub(super) fn take_out_of_memory_line() -> Option<(String, usize)> {
+    let mut chunk = std::ptr::null();
+    // SAFETY: this points `chunk` at a terminated string that lives as long as the thread.
+    let (line, chunk) = unsafe { (pb_takefullline(&mut chunk), CStr::from_ptr(chunk)) };
+    (line > 0).then(|| (chunk.to_string_lossy().into_owned(), line as usize))
 }
 
 /// Chooses whether the compiler takes Pluto's keywords as ordinary names.

@@ -1,0 +1,328 @@
+//! What the sandbox promises: no script crashes, hangs or outgrows a build, and each gives the same bytes every time.
+
+#![allow(clippy::unwrap_used, reason = "clippy does not count helpers as test code")]
+
+mod common;
+
+use common::{Run, Sandbox};
+use proptest::prelude::*;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
+use serde_json::{Value, json};
+
+const OPEN: &str = "--engine openstarbound";
+
+/// Builds one mod for each load script, which starts on line 2 of its file, and then a mod with a plain patch.
+fn build(scripts: &[&str], options: &str) -> (Sandbox, Run) {
+    let sandbox = Sandbox::new(&[("z/ok.json", "[]"), ("z/ok.json.patch", r#"[{"op":"add","path":"/-","value":1}]"#)]);
+    let mut line = format!("build -o out -v --message-format json {options}");
+    for (index, script) in scripts.iter().enumerate() {
+        sandbox.write(&format!("m{index:02}/_metadata"), r#"{"scripts": {"onLoad": ["/s.lua"]}}"#);
+        sandbox.write(&format!("m{index:02}/s.lua"), format!("\n{script}"));
+        line += &format!(" m{index:02}");
+    }
+    let run = sandbox.run(&(line + " z"));
+    assert!(matches!(run.status, Some(0 | 1)) && run.stdout.is_empty(), "{run:?}");
+    assert_eq!(sandbox.json("out/ok.json"), json!([1]));
+    (sandbox, run)
+}
+
+/// Asserts that each script gives an error on its own line, whose code or message holds the cause.
+fn all_fail(options: &str, cases: &[(&str, &str)]) {
+    let messages = build(&cases.iter().map(|(script, _)| *script).collect::<Vec<_>>(), options).1.messages();
+    for (index, (script, cause)) in cases.iter().enumerate() {
+        let own = |message: &&Value| message["severity"] == "error" && message["file"] == format!("m{index:02}/s.lua");
+        let error = messages.iter().find(own).unwrap_or(&Value::Null);
+        let named = format!("{} {}", error["code"], error["message"]).contains(cause);
+        assert!(named && error["line"] == 2, "{script:.200}\nexpected `{cause}`, got {:.600}", error.to_string());
+    }
+}
+
+fn all_fail_with(options: &str, cause: &str, scripts: &[&str]) {
+    all_fail(options, &scripts.iter().map(|script| (*script, cause)).collect::<Vec<_>>());
+}
+
+fn all_pass(options: &str, scripts: &[&str]) {
+    build(scripts, options).1.exits(0);
+}
+
+#[test]
+fn the_time_limit_stops_every_kind_of_loop() {
+    let scripts = [
+        "while true do end",
+        "::top:: goto top",
+        "repeat until false",
+        "for _ = 1, math.maxinteger do end",
+        "local function f() return f() end f()",
+        "local t = range(999) for _ in pairs(t) do for _ in ipairs(t) do for _ in next, t do for _ in ipairs(t) do \
+         for _ in pairs(t) do end end end end end",
+        "while true do pcall(function() while true do end end) end",
+        "xpcall(function() while true do end end, function() while true do end end) type(1)",
+        "while true do coroutine.resume(coroutine.create(function() while true do end end)) end",
+        "while true do try error(1) catch e then end end",
+        "while true do setmetatable({}, {__gc = function() while true do end end}) end",
+        "local _ <close> = setmetatable({}, {__close = function() while true do end end})",
+        "local a = {x = 1} for _ = 1, 80 do local b = a a = setmetatable({}, {__index = || -> b.x + b.x}) end a = a.x",
+        "local t = setmetatable({}, {}) getmetatable(t).__call = t while true do pcall(t) end",
+        "table.sort({3, 2, 1}, function() while true do end end)",
+        "table.move({}, 1, 1 << 60, 2)",
+        "table.slice({}, math.mininteger + 5, 0)",
+        "local t = {} for i = 62, 0, -1 do t[1 << i] = 1 end while true do table.reverse(t) end",
+        "string.match(('a'):rep(50), ('a*'):rep(30) .. 'b')",
+        "string.find(('a'):rep(2e7), ('a'):rep(1e7) .. 'b', 1, true)",
+        "string.contains(('a'):rep(2e7), ('a'):rep(1e7) .. 'b')",
+        "string.partition(('a'):rep(2e7), ('a'):rep(1e7) .. 'b', true)",
+        "string.split(('a'):rep(2e7), ('a'):rep(1e7) .. 'b')",
+        "string.formatint(('1'):rep(2e7))",
+        "local s = new scheduler() s:add(|| -> coroutine.sleep(1 << 50)) s:run()",
+    ];
+    all_fail_with("--script-timeout 0.5", "script-timeout", &scripts);
+}
+
+#[test]
+fn a_finalizer_cannot_hold_up_the_end_of_a_build() {
+    all_pass("", &["shared.kept = setmetatable({}, {__gc = function() while true do end end})"]);
+}
+
+#[test]
+fn the_memory_limit_covers_what_libraries_build() {
+    let doubled = |call| format!("local t = {{('x'):rep(999)}} for _ = 1, 80 do t = {{t, t}} end {call}(t)");
+    let scripts = [
+        "local s = 'x' while true do s = s .. s end",
+        "while true do pcall(string.rep, 'x', 1e9) end",
+        "local t = {} while true do t = {t, function() return t end} end",
+        "while true do coroutine.resume(coroutine.create(string.rep), 'x', 1e9) end",
+        "range(1, 2, 0)",
+        "local s = ('a'):rep(1e5) s:replace('a', s)",
+        "json.decode('[' .. ('0,'):rep(1e6) .. '0]')",
+        "assets.newRawBytes():append('ab', 1 << 40)",
+        &doubled("json.encode"),
+        &doubled("dumpvar"),
+        &doubled("exportvar"),
+        &doubled("table.clone"),
+    ];
+    all_fail_with("--script-memory 16", "script-memory", &scripts);
+}
+
+#[test]
+fn what_crashes_the_games_is_an_error() {
+    let cases = [
+        ("local t = {} t.t = t assets.add('/a', t)", "contains itself"),
+        ("local t = {} t.t = t sb.printJson(t)", "contains itself"),
+        ("local t = {} t.t = t sb.logInfo('%s', t)", "contains itself"),
+        ("assets.add('/a', jarray({[0] = 1}))", "position 0"),
+        ("assets.add('/a', jarray({[1 << 40] = 1}))", "limit"),
+        ("sb.makeRandomSource(1):randUInt(-1)", "randUInt"),
+        ("sb.makeRandomSource(1):randInt(-1)", "randInt"),
+        ("sb.makeRandomSource(1):randInt(math.mininteger, math.maxinteger)", "randInt"),
+        ("shared.add, shared.patch = assets.add, assets.patch error('kept')", "kept"),
+        ("shared.add('/a', 'x')", "ended"),
+        ("shared.patch('/a', '/b')", "ended"),
+        ("assets.add('/a', {0 / 0})", "NaN"),
+        ("sb.printJson(math.huge)", "infinity"),
+        ("assets.add('a//b', 'x')", "a//b"),
+    ];
+    all_fail("", &cases);
+    all_fail(OPEN, &cases);
+}
+
+#[test]
+fn a_patch_that_reads_its_own_asset_is_an_error() {
+    let reader = |path| format!("\nfunction patch() return assets.json('{path}') end");
+    let sandbox = Sandbox::new(&[("m/a", "[1]"), ("m/b", "[2]"), ("m/c", "[3]")]);
+    for (asset, read) in [("a", "/a"), ("b", "/c"), ("c", "/b")] {
+        sandbox.write(&format!("m/{asset}.patch.lua"), reader(read));
+    }
+    let messages = sandbox.run("build m -o out --message-format json").exits(1).messages();
+    for file in ["m/a.patch.lua", "m/c.patch.lua"] {
+        assert!(messages.iter().any(|message| message["file"] == file && message["line"] == 2), "{messages:?}");
+    }
+    assert_eq!(sandbox.json("out/a"), json!([1]));
+}
+
+#[test]
+fn bad_arguments_and_deep_nesting_are_errors() {
+    let deep = |call| format!("local t = {{}} for _ = 1, 1e4 do t = {{t}} end {call}(t)");
+    all_fail(
+        "",
+        &[
+            ("table.modget({}, 1)", "empty"),
+            ("table.modset({}, 1, 1)", "empty"),
+            ("table.keys(1)", "table expected"),
+            ("table.sorted(1)", "table expected"),
+            ("string.lower('x', (1 << 32) + 1)", "cannot go on"),
+            ("json.decode(('{\"a\":'):rep(200))", "Depth limit"),
+            ("crypto.decrypt('', 'aes-ecb-pkcs7', ('k'):rep(16))", "unpadding"),
+            ("local function f() string.gsub('a', 'a', f) end f()", "stack overflow"),
+            ("local function f() return 1 + f() end f()", "stack overflow"),
+            (
+                "for i = 1, 99 do assets.add('/r' .. i, $\"\\nrequire('/r{i + 1}')\") end \
+             error(select(2, pcall(require, '/r1')))",
+                "limit of 64",
+            ),
+            (&deep("json.encode"), "stack overflow"),
+            (&deep("dumpvar"), "stack overflow"),
+            (&deep("sb.printJson"), "limit of 512"),
+            (&format!("x = {}", "$tostring(".repeat(30_000)), "nested too deeply"),
+        ],
+    );
+    let nested = format!("x = {}", "$\"{".repeat(100_000));
+    build(&[&nested], "").1.says("nested too deeply");
+}
+
+#[test]
+fn mended_functions_give_their_results() {
+    all_pass(
+        "",
+        &[
+            "assert(#table.slice(range(100000), 2) == 99999)",
+            "assert(json.decode('/') == nil and json.decode('[/* a */ 1, 2]')[2] == 2) json.decode(('['):rep(40))",
+            "assert(('a.b.c'):replace('.', '--') == 'a--b--c' and ('aaa'):replace('a', '', 2) == 'a')",
+            "assert(select(2, ('a=b=c'):partition('=', true)) == 'c' and ('xay'):strip('yxxy') == 'a')",
+            "local part = ('ab'):rep(40) .. 'c' assert((('ab'):rep(99) .. 'c'):contains(part) and \
+             not part:contains(part .. 'd'))",
+            "pcall(wcall, error) warn('@on') warn('unseen') assert(wcall(|| -> warn('a', 'b')) == 'ab\\n')",
+            "assert('1' .. '2' * 3 == '16' and $crypto.crc32('a') == crypto.crc32('a'))",
+            &format!("assert($tostring(7{}) == '7')", ", 1".repeat(5000)),
+        ],
+    );
+}
+
+/// The expected values are xStarbound's.
+#[test]
+fn functions_of_later_pluto_releases_are_there() {
+    all_pass(
+        "",
+        &[
+            "assert(sdiv(-7, 2) == -3 and smod(-7, 2) == -1 and udiv(-1, 2) == math.maxinteger and umod(-1, 10) == 5)",
+            "assert(udiv(7, -1) == 0 and umod(7, -1) == 7 and not pcall(sdiv, 7.5, 2) and not pcall(udiv, 1, 0))",
+            "local n = 0 local f = function() n += 1 return n end for _ = 1, 3 do assert(callonce(f) == 1) end \
+             assert(callonce(f) == 2)",
+            "assert(math.cbrt(-8) == -2 and math.hypot(3, 4) == 5 and math.trunc(-2.5) == -2 and math.inf > 1e308)",
+            "assert(('hello'):span(2, 2) == 'el' and ('hello'):span(-3, 2) == 'll' and \
+             ('hello'):span(2, -1) == 'ello')",
+            "local t = {a = {b = {}}} local c = table.clone(t, 2) assert(c.a ~= t.a and c.a.b == t.a.b)",
+            "local t = {1, 2, 1, 3} assert(t:deduped():concat() == '123' and t:dedup()[3] == nil and t[4] == 3)",
+            "assert(table.invert({'a'}).a == 1 and table.values({a = 5})[1] == 5 and #table.create(3) == 0)",
+            "assert(crypto.fnv1a32('a') == 3826002220 and crypto.random(5, 5) == 5)",
+            "assert(not (table.freeze or string.lfind or crypto.hexdigest or base64.url_encode))",
+        ],
+    );
+}
+
+#[test]
+fn what_is_withheld_or_missing_is_named_as_a_known_gap() {
+    let scripts = [
+        "bigint.new('9')",
+        "canvas.new(65536, 65536)",
+        "cat.decode('a')",
+        "regex.new('/(a+)+b/')",
+        "xml.decode('<a/>')",
+        "crypto.generatekeypair('rsa', 16384)",
+        "crypto.decompress('x', 1 << 31)",
+        "crypto.hmac('sha256', 'k', 'm')",
+        "buffer.new()",
+        "json.encode({}, json.msgpack)",
+        "x = $crypto.random()",
+        "x = $xml.decode('<a/>')",
+    ];
+    all_fail_with("", "known gap", &scripts);
+}
+
+#[test]
+fn nothing_outside_is_in_reach() {
+    let absent = "assert(not (_G or io or debug or package or load or loadfile or dofile or http or socket or ffi \
+                  or os.execute or os.exit or os.getenv or os.remove or os.rename or os.tmpname or os.sleep))";
+    all_pass("", &[absent]);
+    all_pass(OPEN, &[absent, "assert(not pcall(loadstring, string.dump(function() end)))"]);
+    all_fail_with("", "script-syntax", &["x = $io.contents('z/ok.json')", "x = $ffi.open('x')", "\x1bLuaT\0"]);
+    all_fail_with("", "script-", &["require('pluto:ffi')", "require('../z/ok.json')"]);
+}
+
+#[test]
+fn openstarbound_refuses_what_lua_5_3_does() {
+    let scripts = "x += 1 @ x ..= 'a' @ x = a != b @ x = !a @ x = a?.b @ x = a ?? b @ x = a ? b : c @ x = |a| -> a @ \
+        x = $\"{a}\" @ x = a in b @ local x: int = 1 @ function f(a = 1) end @ function f(): int end @ \
+        local x <const> = 1 @ local x <close> = nil @ x = 1_000 @ x = 2 ** 3 @ x = +1 @ ++x @ x = 'a':upper() @ \
+        x = {}[1] @ x = if a then b else c @ if a do end @ if a := 1 then end @ for t as v do end @ local {a} = t @ \
+        f(a = 1) @ x = a |> f @ x = {function f() end} @ while a do break 1 end @ while a do continue end @ \
+        x = t.end @ x = $type(1) @ function f(...rest) end @ x = a <=> b @ é = 1";
+    all_fail_with(OPEN, "script-syntax", &scripts.split(" @ ").collect::<Vec<_>>());
+}
+
+/// The expected values are OpenStarbound's.
+#[test]
+fn openstarbound_gives_lua_5_3_its_own_meaning() {
+    all_pass(
+        OPEN,
+        &[
+            "local class, new, switch, try = 1, 2, 3, 4 for _ = 1, 2 do goto continue ::continue:: end",
+            "assert(not pcall(function() return 1 < 2 < 3 end) and 1 < 2 == true)",
+            "local function f(...) local a = ...\n(type)(1) return a end assert(f(7) == 7)",
+            "local t = { -- @fallthrough\n1, --[==[ @pluto_warnings: error-all ]] ]==] a = 0x1p4; \
+             [2] = 'a\\z\n  b\\\nc' } \
+             local t = t assert(t.a == 16 and t[2] == 'ab\\nc' and #[[--]] == 2)",
+            "assert(string.lower(('ABC'):gsub('C', 'D')) == 'abd' and '1' .. '2' * 3 == '16.0' and '3' | 4 == 7)",
+        ],
+    );
+}
+
+#[test]
+fn every_run_gives_the_same_bytes() {
+    let script = r#"
+        function patch(data, path)
+          local keys = {[print] = 0, [type] = 0, [string.rep] = 0, [coroutine.create(type)] = 0, [data] = 0}
+          for i = 1, 30 do keys[{}], keys[function() return i end], keys[path .. i] = i, -i, i / 2 end
+          for key, value in pairs(keys) do data[#data + 1] = tostring(key) .. sb.print(key) .. value end
+          shared.calls = (shared.calls or 0) + 1
+          return {data, shared.calls, math.random(1 << 40), crypto.random(), sb.makeUuid(), sb.nrand(), os.clock(),
+            os.nanos(), os.date(), os.date("%c", 86400), crypto.md5(dumpvar(keys)),
+            os.time({year = 2001, month = 14, day = 3})}
+        end"#;
+    let sandbox = Sandbox::new(&[]);
+    for index in 0..12 {
+        sandbox.write(&format!("m/{index}.json"), "[]");
+        sandbox.write(&format!("m/{index}.json.patch.lua"), script);
+    }
+    let pak = |name: &str, jobs, zone| {
+        let mut command = sandbox.command();
+        command.args(["build", "m", "--seed", "7", "-j", jobs, "-o", name]);
+        command.env("SOURCE_DATE_EPOCH", "1000000000").env("TZ", zone);
+        Run::of(command).exits(0);
+        std::fs::read(sandbox.path(name)).unwrap()
+    };
+    let first = pak("a.pak", "1", "UTC0");
+    assert!(first == pak("b.pak", "1", "UTC0") && first == pak("c.pak", "4", "JST-9"));
+    assert!(String::from_utf8_lossy(&first).contains("1012737600"));
+}
+
+fn any_json() -> impl Strategy<Value = Value> {
+    let text = || prop_oneof!["[0-9a_]{0,2}", "(?s).{0,8}"];
+    let leaf = prop_oneof![
+        Just(Value::Null),
+        any::<bool>().prop_map(Value::from),
+        any::<i64>().prop_map(Value::from),
+        any::<i32>().prop_map(|quarters| Value::from(f64::from(quarters) / 4.0)),
+        text().prop_map(Value::from),
+    ];
+    leaf.prop_recursive(5, 60, 6, move |inner| {
+        prop_oneof![
+            prop::collection::vec(inner.clone(), 0..6).prop_map(Value::Array),
+            prop::collection::vec((text(), inner), 0..6).prop_map(Value::from_iter),
+        ]
+    })
+}
+
+#[test]
+fn json_survives_a_trip_through_lua() {
+    let (mut runner, strategy) = (TestRunner::deterministic(), any_json());
+    let values: Vec<_> = (0..500).map(|_| strategy.new_tree(&mut runner).unwrap().current()).collect();
+    let sandbox = Sandbox::new(&[("m/a.json.patch.lua", "function patch(data) return {data} end")]);
+    sandbox.write("m/a.json", json!(values).to_string());
+    for engine in ["xstarbound", "openstarbound"] {
+        let back = sandbox.run(&format!("get /a.json m --engine {engine}")).exits(0).json();
+        for (index, value) in values.iter().enumerate() {
+            assert_eq!(back[0][index].to_string(), value.to_string());
+        }
+    }
+}
