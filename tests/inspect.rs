@@ -346,6 +346,16 @@ mod conflicts {
     }
 
     #[test]
+    fn a_script_may_extend_another_mods_file() {
+        let sandbox = pack(&[
+            ("a/build.lua", "function build() return 1 end"),
+            ("b/_metadata", r#"{"friendlyName": "B", "scripts": {"postLoad": ["/load.lua"]}}"#),
+            ("b/load.lua", "assets.add('/build.lua', assets.bytes('/build.lua') .. ' hooked = true')"),
+        ]);
+        assert_eq!(conflicts(&sandbox, "--all"), ["replaced /build.lua A B:1 equal"]);
+    }
+
+    #[test]
     fn a_tie_among_many_sources_is_pointed_out() {
         let sandbox = patched(&["replace /price 2"], &["replace /price 3"]);
         let may_differ = |options| {

@@ -18,6 +18,7 @@ mod options;
 mod order;
 mod pack;
 mod print;
+mod report;
 mod session;
 mod table;
 mod unpack;
@@ -65,6 +66,7 @@ enum Command {
     Blame(blame::Blame),
     Conflicts(conflicts::Conflicts),
     Order(order::Order),
+    Report(report::Report),
     Apply(apply::Apply),
     Diff(diff::Diff),
     Pack(pack::Pack),
@@ -83,6 +85,7 @@ impl Command {
             Self::Blame(command) => command.run(session),
             Self::Conflicts(command) => command.run(session),
             Self::Order(command) => command.run(session),
+            Self::Report(command) => command.run(session),
             Self::Apply(command) => command.run(session),
             Self::Diff(command) => command.run(session),
             Self::Pack(command) => command.run(session),

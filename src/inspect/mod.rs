@@ -1,7 +1,7 @@
 //! Why the assets are as they are: the results of [`Project::explain`], [`Project::blame`], [`Project::conflicts`],
 //! [`Project::order`] and [`Project::report`].
 //!
-//! Serialised, each is what its command prints with `--json`. Any text in them may come from a mod: see
+//! Serialised, each of the first four is what its command prints with `--json`. Any text in them may come from a mod: see
 //! [`printable`](crate::printable).
 //!
 //! All of them read the chain runner's trace. To know who set a value, its edits are replayed on a tree of authors
@@ -15,6 +15,7 @@ mod focus;
 mod losses;
 mod order;
 mod provenance;
+mod report;
 mod rivalry;
 mod shifts;
 mod survey;
@@ -26,6 +27,7 @@ pub use blame::{Blame, Credit};
 pub use conflicts::{Conflict, ConflictKind, Conflicts, Excuse, Side};
 pub use explain::{Change, Explanation, Operation, Outcome, Picture, Step};
 pub use order::{LoadOrder, Placement};
+pub use report::Report;
 
 use crate::assets::{Session, rooted};
 use crate::diagnostic::{Diagnostic, code};

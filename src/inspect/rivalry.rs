@@ -29,8 +29,12 @@ pub(super) fn has_rival_patches(catalog: &Catalog, asset: &Asset) -> bool {
 
 pub(super) fn has_rival_files(catalog: &Catalog, path: &AssetPath, asset: &Asset) -> bool {
     let owners = asset.replaced.iter().chain([&asset.file]).map(|file| catalog.owner(file.source));
-    // Patches of one name all run, each from its own mod.
-    has_two_mods(catalog, owners) && !is_patch_file(path, catalog.rules) && !is_paperwork(path)
+    has_two_mods(catalog, owners) && is_content(catalog, path)
+}
+
+/// Whether it matters who supplies a file. Patches of one name all run, each from its own mod.
+pub(super) fn is_content(catalog: &Catalog, path: &AssetPath) -> bool {
+    !is_patch_file(path, catalog.rules) && !is_paperwork(path)
 }
 
 /// Whether a file describes its mod to people, so that the game never reads it.
@@ -49,11 +53,18 @@ pub(super) fn contest_files(catalog: &Catalog, path: &AssetPath, asset: &Asset) 
     for &file in &asset.replaced {
         let loser = Author::of_file(catalog, file);
         if are_rivals(catalog, &loser, &winner) {
-            let excuse = (content.is_some() && read(file) == content).then_some(Excuse::Equal);
+            let excuse = read(file).zip(content.as_ref()).filter(|(old, new)| holds(new, old)).map(|_| Excuse::Equal);
             contest.add(ConflictKind::Replaced, None, (&loser, None), (&winner, None), excuse);
         }
     }
     contest.conflicts
+}
+
+/// Whether `new` has all of `old`, as when a load script wraps another mod's script in code of its own.
+fn holds(new: &[u8], old: &[u8]) -> bool {
+    // A mod blanks a file with `{}` or the like, which any other file may contain by chance.
+    const SHORTEST: usize = 16;
+    new == old || (old.len() >= SHORTEST && memchr::memmem::find(new, old).is_some())
 }
 
 /// The conflicts among a chain's patches, in the order in which they arise.

@@ -7,7 +7,7 @@ use crate::diagnostic::Diagnostic;
 use crate::path::AssetPath;
 
 /// The most assets whose scripts are run again to find the line behind each change.
-const MAX_RETRACED: usize = 500;
+pub(super) const MAX_RETRACED: usize = 500;
 
 /// Makes `assets`, which are in path order, and studies each on any thread.
 ///

@@ -1,0 +1,34 @@
+//! `patchbound report`.
+
+use anyhow::Result;
+use camino::Utf8PathBuf;
+use clap::Args;
+use serde_json::json;
+
+use super::options::SourceArgs;
+use super::print::count;
+use super::{Session, Status, emit};
+
+/// Write one HTML page with the load order, problems, conflicts and every changed asset
+#[derive(Debug, Args)]
+pub(super) struct Report {
+    /// The page to write, or `-` for standard output
+    #[arg(short, long, value_name = "FILE.html")]
+    output: Utf8PathBuf,
+    #[command(flatten)]
+    sources: SourceArgs,
+}
+
+impl Report {
+    pub(super) fn run(&self, session: &Session) -> Result<Status> {
+        let config = session.load(&self.sources)?;
+        let (report, tally) = session.printer.answer(config.project.report(&config.allow), &config.allow)?;
+        emit::bytes(report.html.as_bytes(), Some(&self.output))?;
+        let (output, engine) = (&self.output, &report.engine);
+        let (assets, conflicts) = (count(report.assets, "changed asset"), count(report.conflicts, "conflict"));
+        let facts =
+            json!({ "output": output, "engine": engine, "changed": report.assets, "conflicts": report.conflicts });
+        session.printer.summary("Wrote", &format!("{output} for {engine}: {assets}, {conflicts}"), tally, facts);
+        Ok(tally.status())
+    }
+}

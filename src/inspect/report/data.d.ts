@@ -1,0 +1,82 @@
+// The JSON that `mod.rs` and `entry.rs` put in the page. Values from assets arrive as JSON text.
+
+interface Place {
+  source: string;
+  file: string;
+  line?: number;
+  added_by?: { file: string; line: number };
+}
+
+interface Outcome {
+  outcome: "applied" | "skipped" | "failed";
+  reason?: string;
+}
+
+interface Change {
+  pointer: string;
+  old?: string;
+  new?: string;
+}
+
+interface Operation extends Outcome {
+  op: string;
+  path: string;
+  file?: string;
+  line: number | null;
+  changes: Change[];
+}
+
+interface Step extends Place, Outcome {
+  number: number;
+  language: string;
+  operations: Operation[];
+  picture?: { width: number; height: number; changed: number };
+  /** The number of rows that were left out. */
+  omitted?: number;
+}
+
+interface Asset {
+  asset: string;
+  supplier: Place;
+  replaced: Place[];
+  dropped: Place[];
+  steps: Step[];
+  failed: boolean;
+  /** A PNG in base 64, or null for one that is too large. */
+  before?: string | null;
+  after?: string | null;
+}
+
+interface Conflict {
+  asset: string;
+  pointer?: string;
+  kind: "overwritten" | "removed" | "shifted" | "replaced" | "appended";
+  message: string;
+  earlier: Place & { value?: string };
+  later: Place & { value?: string };
+  excuse?: "appends" | "equal" | "builds-on";
+  order_may_differ: boolean;
+}
+
+interface Problem {
+  severity: "error" | "warning" | "note";
+  code: string;
+  message: string;
+  source: string | null;
+  file: string | null;
+  line: number | null;
+  asset: string | null;
+  hint: string | null;
+  label: string | null;
+  notes: string[];
+  /** `marked` counts bytes of UTF-8. */
+  excerpt: { text: string; marked: { start: number; end: number } } | null;
+}
+
+interface Overview {
+  order: { engine: string; sources: { source: string; path: string; reason: string; files: number }[] };
+  problems: Problem[];
+  conflicts: Conflict[];
+  /** The number of conflicts with an excuse, of which only the first are listed. */
+  harmless: number;
+}
