@@ -53,6 +53,12 @@ fn nesting_that_a_patch_makes() {
 }
 
 #[test]
+fn deep_values_are_not_drowned_in_indentation() {
+    let sandbox = Sandbox::new(&[("base", &nested(500, &vec!["[0]"; 1000].join(","))), ("patch", "[]")]);
+    assert!(capped(&sandbox, "apply base patch").exits(0).stdout.len() < 150_000);
+}
+
+#[test]
 fn nesting_in_the_metadata_of_a_pak() {
     let sandbox = Sandbox::new(&[]);
     sandbox.write("mod.pak", [&b"SBAsset6\0\0\0\0\0\0\0\x10INDEX\x01\0"[..], &b"\x06\x01".repeat(100_000)].concat());

@@ -156,6 +156,12 @@ fn settings_in_a_legacy_code_page_are_not_guessed_at() {
     sandbox.run("build -o out").exits(2).says("patchbound.toml:2:13").says("UTF-8");
 }
 
+#[test]
+fn a_comment_that_old_line_ends_never_close_is_explained() {
+    let sandbox = Sandbox::new(&[("mod/_metadata", "{\r// mine\r\"name\": \"a\"\r}\r")]);
+    sandbox.run("build mod -o out").exits(2).says("carriage return");
+}
+
 #[cfg(unix)]
 mod links {
     use super::*;

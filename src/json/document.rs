@@ -50,7 +50,12 @@ impl Document {
             let diagnostic = Diagnostic::error(flaw.code, format!("{lead}{}", flaw.message));
             flaw.hint.into_iter().fold(diagnostic.at(Place::span(&file, flaw.span)), Diagnostic::with_hint)
         };
-        let value = parsed.map_err(|flaw| describe(*flaw, ""))?;
+        let value = parsed.map_err(|flaw| match describe(*flaw, "") {
+            error if has_endless_comment(&file.text) => {
+                error.with_hint("a lone carriage return does not end a `//` comment; save with LF or CRLF line ends")
+            }
+            error => error,
+        })?;
         for repair in parser.repairs {
             warnings.push(describe(repair, "the game refuses this file because of ").repaired());
         }
@@ -62,6 +67,11 @@ impl Document {
         let spot = Spot::root(TextFile::new(origin, pretty(&value)));
         Self { value, spot }
     }
+}
+
+/// Whether the text has the line ends of old Macs, and a `//` before one.
+fn has_endless_comment(text: &str) -> bool {
+    !text.trim_end().contains('\n') && text.trim_end().split_once("//").is_some_and(|(_, rest)| rest.contains('\r'))
 }
 
 /// A position in a JSON file, named by the way to it. Making and cloning one reads no text.

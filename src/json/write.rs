@@ -4,6 +4,9 @@ use std::fmt::Write as _;
 
 use serde_json::{Number, Value};
 
+/// Built files are indented no further than this many levels, or a short patch could ask for gigabytes of spaces.
+const MAX_INDENTED: usize = 32;
+
 /// A layout of JSON text.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Style {
@@ -53,6 +56,7 @@ impl Writer {
     fn new_line(&mut self, depth: usize) {
         if self.indent > 0 {
             self.text.push('\n');
+            let depth = if matches!(self.style, Style::Output) { depth.min(MAX_INDENTED) } else { depth };
             self.text.extend(std::iter::repeat_n(' ', depth * self.indent));
         }
     }
