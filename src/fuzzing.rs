@@ -45,7 +45,7 @@ pub fn pak(bytes: &[u8]) {
 pub fn pointers(bytes: &[u8]) {
     let Some((choice, text)) = choice_and_text(bytes) else { return };
     let (path, from) = text.split_once('\n').unwrap_or((&text, "/a"));
-    drop((query::find(&sample(), path), Reference::parse(path)));
+    drop((query::find(&sample(), path, crate::numerals::Numerals::C), Reference::parse(path)));
     let op = ["test", "add", "remove", "replace", "move", "copy", "merge"][choice % 7];
     let operation = json!({"op": op, "path": path, "from": from, "value": {"b": 1}});
     if let Some(engine) = ENGINES.get(choice % 4) {

@@ -49,6 +49,7 @@ mod image;
 pub mod inspect;
 mod json;
 mod lua;
+mod numerals;
 mod order;
 mod output;
 mod path;

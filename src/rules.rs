@@ -6,6 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::{Diagnostic, code};
+use crate::numerals::Numerals;
 use crate::text::list;
 
 /// Whose rules to follow.
@@ -140,6 +141,8 @@ pub(crate) struct PatchRules {
     pub(crate) failed_scope_undone: bool,
     pub(crate) dash_is_last: bool,
     pub(crate) slash_is_root: bool,
+    /// How an array index is read, in a pointer or a query.
+    pub(crate) numerals: Numerals,
     pub(crate) nulling_with_search: bool,
     pub(crate) test_compares_null: bool,
     /// Inside arrays, the searched item must contain the element's item.
@@ -219,6 +222,7 @@ const XSTARBOUND: Rules = Rules {
         failed_scope_undone: true,
         dash_is_last: false,
         slash_is_root: false,
+        numerals: Numerals::C,
         nulling_with_search: false,
         test_compares_null: false,
         array_match_swapped: true,
@@ -274,6 +278,7 @@ const OPENSTARBOUND: Rules = Rules {
         merge_file: Some(NullMerge::Remove),
         exact_and_nulling: false,
         asset_references: true,
+        numerals: Numerals::Decimal,
         scalar_result_ignored: false,
         ..XSTARBOUND.patch
     },
@@ -315,6 +320,7 @@ const VANILLA: Rules = Rules {
         merge_op: false,
         search: false,
         nested_scopes: false,
+        numerals: Numerals::C,
         asset_references: false,
         ..OPENSTARBOUND.patch
     },

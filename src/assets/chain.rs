@@ -234,12 +234,13 @@ impl Runner<'_> {
                     self.refuse(link, error, fatal, Some(&image))?;
                 }
                 Err(error) => {
-                    self.refuse(link, error, fatal, Some(&image))?;
-                    if rules.warn_of_manual {
+                    let warning = rules.warn_of_manual.then(|| {
                         let game = format!("after this patch's error the game cannot load {} at all", self.path);
                         let manual = "that only the patch is skipped, and patchbound goes on as if it were";
-                        self.report(link.file, Diagnostic::surprise(&game, manual, "mend the error"));
-                    }
+                        Diagnostic::surprise(&game, manual, "mend the error").beside(&error)
+                    });
+                    self.refuse(link, error, fatal, Some(&image))?;
+                    warning.into_iter().for_each(|warning| self.report(link.file, warning));
                 }
             }
         }

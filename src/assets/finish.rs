@@ -19,6 +19,9 @@ use crate::path::AssetPath;
 /// How many results of the Lua thread may wait for another thread before it deals with them itself.
 const BACKLOG: usize = 64;
 
+/// xStarbound's own assets add this picture, with no pixels, only so that mods find that it exists.
+const MARKER: &str = "/opensb/coconut.png";
+
 /// A final asset, not yet encoded.
 #[derive(Clone, Debug)]
 pub(crate) enum Product {
@@ -41,12 +44,13 @@ pub(crate) struct Finished {
 }
 
 impl Finished {
-    /// The asset's bytes. `None` if it failed, which the diagnostics then say.
+    /// The asset's bytes. `None` for [`MARKER`], and if it failed, which the diagnostics then say.
     pub(crate) fn encode(&mut self, catalog: &Catalog, path: &AssetPath, asset: &Asset) -> Option<Arc<Vec<u8>>> {
         let encoded = match &self.product {
             Product::Stored(file) => catalog.content(*file).map(|content| content.bytes()),
             Product::Bytes(bytes) => Ok(Arc::clone(bytes)),
             Product::Json(value) => Ok(Arc::new(pretty(value).into())),
+            Product::Image(image) if image.width() == 0 && path.as_str() == MARKER => return None,
             Product::Image(image) => image.encode().map(Arc::new),
             Product::Failed => return None,
         };

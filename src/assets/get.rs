@@ -64,9 +64,13 @@ impl Session {
             None if !reference.directives.is_empty() => {
                 Err(Diagnostic::error(code::USAGE, format!("{path} is no picture, so it takes no `?` directives")))
             }
-            None => self.read_json(path).and_then(|value| match query::find(&value, reference.sub) {
-                Ok(part) => Ok(Some(pretty(part).into())),
-                Err(miss) => Err(Diagnostic::error(code::ASSET_MISSING, format!("in {path}, {}", String::from(miss)))),
+            None => self.read_json(path).and_then(|value| {
+                match query::find(&value, reference.sub, self.catalog().rules.patch.numerals) {
+                    Ok(part) => Ok(Some(pretty(part).into())),
+                    Err(miss) => {
+                        Err(Diagnostic::error(code::ASSET_MISSING, format!("in {path}, {}", String::from(miss))))
+                    }
+                }
             }),
         };
         found.append(&mut self.take_log());

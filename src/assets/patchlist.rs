@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::{Catalog, FileId, Link};
+use super::{Catalog, FileId, Link, PatchKind};
 use crate::diagnostic::{Diagnostic, code};
-use crate::json::{Document, Grammar, Spot};
+use crate::json::{Document, Grammar, Spot, query};
 use crate::path::AssetPath;
 
 impl Catalog {
@@ -16,18 +16,10 @@ impl Catalog {
         for (entry, spot) in items(&list.value, &list.spot, "a `.patchlist`")? {
             let mut links = Vec::new();
             for (patch, spot) in items(&entry["patches"], &spot.child("patches"), "`patches`")? {
-                let Value::String(path) = patch else {
-                    let inline = Some(Arc::new(Document { value: patch.clone(), spot }));
-                    links.push(Link { inline, ..file.into() });
-                    continue;
-                };
-                match self.find_in(file.source, path) {
-                    Some(patch) => links.push(patch.into()),
-                    None => log.push(
-                        Diagnostic::error(code::ASSET_MISSING, format!("this mod has no patch `{path}`"))
-                            .at(spot.place()),
-                    ),
-                }
+                links.extend(match patch {
+                    Value::String(path) => self.named_link(file, path, &spot, log)?,
+                    _ => inline_link(file, patch, spot),
+                });
             }
             for (path, spot) in items(&entry["paths"], &spot.child("paths"), "`paths`")? {
                 let path = path.as_str().ok_or_else(|| invalid("an item of `paths` must be a string", &spot))?;
@@ -38,6 +30,33 @@ impl Catalog {
         }
         Ok(())
     }
+
+    /// A patch file of the list's own source, or with `:query` a part of one.
+    fn named_link(
+        &self,
+        list: FileId,
+        text: &str,
+        spot: &Spot,
+        log: &mut Vec<Diagnostic>,
+    ) -> Result<Option<Link>, Diagnostic> {
+        let missing = |why: String| Diagnostic::error(code::ASSET_MISSING, why).at(spot.place());
+        let (path, sub) = text.split_once(':').unwrap_or((text, ""));
+        let file = self.find_in(list.source, path).ok_or_else(|| missing(format!("this mod has no patch `{path}`")))?;
+        if sub.is_empty() || PatchKind::of(self.path(file), self.rules) == PatchKind::Script {
+            return Ok(Some(file.into()));
+        }
+        let whole = self.document(file, Grammar::game(self.rules, self.strict), log)?;
+        let (part, way) = query::follow(&whole.value, query::steps(sub), self.rules.patch.numerals)
+            .map_err(|miss| missing(format!("in {path}, {}", String::from(miss))))?;
+        let spot = way.iter().fold(whole.spot.clone(), |spot, step| spot.child(step.clone()));
+        Ok(inline_link(file, part, spot))
+    }
+}
+
+/// The game passes over a patch that is neither an array nor an object.
+fn inline_link(file: FileId, patch: &Value, spot: Spot) -> Option<Link> {
+    let document = (patch.is_array() || patch.is_object()).then(|| Document { value: patch.clone(), spot })?;
+    Some(Link { inline: Some(Arc::new(document)), ..file.into() })
 }
 
 fn invalid(message: &str, spot: &Spot) -> Diagnostic {

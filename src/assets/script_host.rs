@@ -176,10 +176,8 @@ impl Host for Session {
 
     fn sources(&self, which: SourceList) -> Vec<String> {
         let catalog = self.catalog();
-        if which == SourceList::Loaded && !self.finished_groups().is_empty() {
-            let game = "`assets.loadedSources` leaves out the sources that scripts generated";
-            let warning = self.warn_of_manual(game, "that it lists them", "add `::onLoad` to a source's path yourself");
-            warning.into_iter().for_each(|warning| self.say(warning));
+        if which == SourceList::Generated {
+            return self.finished_groups().into_iter().map(|source| catalog.source_path(source)).collect();
         }
         let count = if which == SourceList::All { catalog.lineup.mods.len() } else { self.loaded.get() };
         (0..count).map(|source| catalog.source_path(source)).collect()
@@ -220,7 +218,15 @@ impl Host for Session {
         let site = self.running_lua().and_then(Vm::site);
         let (mut catalog, group) = self.changing()?;
         let added_by = site.map(|site| Arc::new((site, catalog.owner(group))));
-        let file = catalog.find_in(group, patch).or_else(|| catalog.get(patch).map(|asset| asset.file));
+        let spelled = |file: &FileId| catalog.path(*file).as_str() == patch;
+        let added = catalog.find_in(group, patch).filter(|file| catalog.rules.lua.additions_visible || spelled(file));
+        let file = added.or_else(|| catalog.get(patch).map(|asset| asset.file));
+        if let Some(file) = file.filter(|file| !catalog.is_generated(*file) && !spelled(file)) {
+            let message = format!("this patch is spelled `{}`, not `{patch}`", catalog.path(file));
+            let warning = Diagnostic::warning(code::PATH_CASE, message)
+                .with_note("the game opens it by the name given here, and does not start on Linux");
+            self.say(self.here(warning));
+        }
         let link = file.map(|file| Link { added_by, ..file.into() });
         let pending = catalog.find_in(group, path).filter(|_| !catalog.rules.lua.additions_visible);
         let asset = AssetPath::new(path).ok().and_then(|path| catalog.assets.get_mut(&path));

@@ -266,7 +266,8 @@ impl Services for Session {
     fn asset(&self, path: &str) -> Result<Value, Diagnostic> {
         let missing = |why: String| Diagnostic::error(code::ASSET_MISSING, why);
         let reference = Reference::without_directives(path).map_err(missing)?;
-        query::find(&*self.read_json(&reference.path)?, reference.sub).cloned().map_err(|miss| missing(miss.into()))
+        let (whole, numerals) = (self.read_json(&reference.path)?, self.catalog().rules.patch.numerals);
+        query::find(&whole, reference.sub, numerals).cloned().map_err(|miss| missing(miss.into()))
     }
 
     fn mod_file(&self, source: usize, path: &str, grammar: Grammar) -> Result<Document, Diagnostic> {

@@ -177,6 +177,13 @@ impl Diagnostic {
         this
     }
 
+    /// Takes another diagnostic's file and position, without its excerpt.
+    pub(crate) fn beside(mut self, other: &Self) -> Self {
+        (self.0.source, self.0.file) = (other.source.clone(), other.file.clone());
+        (self.0.line, self.0.column) = (other.line, other.column);
+        self
+    }
+
     /// Forgets the file and the position.
     pub(crate) fn unplaced(mut self) -> Self {
         let details = &mut self.0;

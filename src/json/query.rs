@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::{Pointer, kind};
+use crate::numerals::Numerals;
 
 /// The steps of a query. A syntax error is found only when its step is reached, as in the games.
 pub(crate) fn steps(query: &str) -> impl Iterator<Item = Result<&str, String>> {
@@ -42,13 +43,14 @@ impl From<Miss> for String {
 pub(crate) fn follow<'a, 'q>(
     root: &'a Value,
     steps: impl IntoIterator<Item = Result<&'q str, String>>,
+    numerals: Numerals,
 ) -> Result<(&'a Value, Pointer), Miss> {
     let (mut value, mut at) = (root, Pointer::default());
     for step in steps {
         let step = step.map_err(Miss::Malformed)?;
-        let child = match (value, step.parse::<usize>()) {
+        let child = match (value, numerals.index(step)) {
             (Value::Object(map), _) => map.get(step).inspect(|_| at.push(step)),
-            (Value::Array(items), Ok(index)) => items.get(index).inspect(|_| at.push(index)),
+            (Value::Array(items), Some(index)) => items.get(index).inspect(|_| at.push(index)),
             _ => None,
         };
         value = child.ok_or_else(|| Miss::Absent(format!("{} is {} with no `{step}`", at.describe(), kind(value))))?;
@@ -56,8 +58,8 @@ pub(crate) fn follow<'a, 'q>(
     Ok((value, at))
 }
 
-pub(crate) fn find<'a>(root: &'a Value, query: &str) -> Result<&'a Value, Miss> {
-    follow(root, steps(query)).map(|(value, _)| value)
+pub(crate) fn find<'a>(root: &'a Value, query: &str, numerals: Numerals) -> Result<&'a Value, Miss> {
+    follow(root, steps(query), numerals).map(|(value, _)| value)
 }
 
 #[cfg(test)]
@@ -70,9 +72,9 @@ mod tests {
     fn either_form_selects_keys_and_positions() {
         let root = json!({"l": [5, {"0": 6}]});
         for query in ["l[1][0]", "l.1.0", "l[1].0."] {
-            assert_eq!(find(&root, query), Ok(&json!(6)));
+            assert_eq!(find(&root, query, Numerals::C), Ok(&json!(6)));
         }
-        assert!(matches!(find(&root, "l..1"), Err(Miss::Malformed(_))));
-        assert_eq!(find(&root, "l[2]..x"), Err(Miss::Absent("`/l` is an array with no `2`".into())));
+        assert!(matches!(find(&root, "l..1", Numerals::C), Err(Miss::Malformed(_))));
+        assert_eq!(find(&root, "l[2]..x", Numerals::C), Err(Miss::Absent("`/l` is an array with no `2`".into())));
     }
 }

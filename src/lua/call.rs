@@ -184,13 +184,20 @@ impl Call<'_> {
 
     /// A number, or a string that reads as one.
     pub(super) fn as_number(&self, value: &Value) -> Option<f64> {
+        // Unlike Lua, the games allow no space around the digits.
+        if value.as_string().is_some_and(|text| text.as_bytes().iter().any(u8::is_ascii_whitespace)) {
+            return None;
+        }
         self.lua.coerce_number(value.clone()).ok()?
     }
 
     /// The same, cut toward zero.
     pub(super) fn as_integer(&self, value: &Value) -> Option<i64> {
-        let exact = self.lua.coerce_integer(value.clone()).ok()?;
-        exact.or_else(|| self.as_number(value).map(|float| float as i64))
+        if let Value::Integer(integer) = value {
+            return Some(*integer);
+        }
+        let float = self.as_number(value)?;
+        Some(self.lua.coerce_integer(value.clone()).ok()?.unwrap_or(float as i64))
     }
 
     pub(super) fn number(&self, index: usize) -> Reply<f64> {

@@ -47,11 +47,21 @@ pub(super) fn current_line(lua: &Lua, compiler: &Compiler, level: usize) -> Opti
     (level..SEARCHED).map_while(|level| lua.inspect_stack(level, |frame| compiler.line_of(frame))).flatten().next()
 }
 
+/// The line of the innermost call of `require` that is still running.
+pub(super) fn requiring_line(lua: &Lua, compiler: &Compiler) -> Option<Line> {
+    let is_require = |frame: &mlua::debug::Debug<'_>| {
+        frame.names().name.as_deref() == Some("require") && compiler.line_of(frame).is_none()
+    };
+    let level = (0..SEARCHED).map_while(|level| lua.inspect_stack(level, is_require)).position(|found| found)?;
+    current_line(lua, compiler, level)
+}
+
 impl Failure {
     /// Notes the stack. It is the message handler's job, as the stack is gone afterwards.
     pub(super) fn capture(&self, lua: &Lua, compiler: &Compiler) {
         let frame = |frame: &mlua::debug::Debug<'_>| {
-            Some(Frame { line: compiler.line_of(frame)?, function: frame.names().name.map(String::from) })
+            let function = frame.names().name.filter(|_| frame.source().what != "main").map(String::from);
+            Some(Frame { line: compiler.line_of(frame)?, function })
         };
         self.frames.replace((0..SEARCHED).map_while(|level| lua.inspect_stack(level, frame)).flatten().collect());
     }
@@ -72,7 +82,16 @@ impl Failure {
         if let Some(frame) = blamed.filter(|_| !elsewhere) {
             diagnostic = diagnostic.at(frame.line.place());
         }
-        if frames.is_empty() {
+        let changer = ["add", "patch", "erase"].into_iter().find(|name| {
+            message.ends_with(&format!("call a nil value (field '{name}')"))
+                && blamed.is_some_and(|frame| frame.line.file.text.contains(&format!("assets.{name}")))
+        });
+        if let Some(name) = changer {
+            diagnostic =
+                diagnostic.with_hint(format!("only load scripts have `assets.{name}`; patch scripts just read"));
+        }
+        // A lone frame would only repeat the position.
+        if frames.len() <= usize::from(!elsewhere) {
             return diagnostic;
         }
         let mut traceback = "traceback:".to_owned();
@@ -89,6 +108,10 @@ fn plain(message: &str) -> Diagnostic {
     let error = Diagnostic::error(code::SCRIPT_ERROR, shorten(message, 2000));
     let named = |kind: &str| Some(message.split_once(&format!("({kind} '"))?.1.split_once('\'')?.0);
     match named("global") {
+        Some("loadstring") => error.with_hint("only OpenStarbound has `loadstring`; try `--engine openstarbound`"),
+        Some(name @ ("require" | "xsb")) => {
+            error.with_hint(format!("only xStarbound has `{name}` while it loads assets; test `if xsb then` first"))
+        }
         Some(name) if WITHHELD.contains(&name) => {
             error.with_hint(format!("the game gives scripts no `{name}` while it loads assets"))
         }

@@ -66,6 +66,8 @@ impl Content {
 pub(crate) enum SourceList {
     All,
     Loaded,
+    /// What finished groups of load scripts have made.
+    Generated,
 }
 
 /// The loader, as scripts see it. An error becomes a Lua error; the host logs those that the game logs.

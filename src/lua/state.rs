@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::Host;
 use super::compile::{Compiler, Line};
-use super::failure::{Failure, current_line};
+use super::failure::{Failure, current_line, requiring_line};
 use super::limits::Limits;
 use super::native::{self, Metatables, Originals};
 use crate::diagnostic::{Diagnostic, code};
@@ -84,7 +84,23 @@ impl State {
 
     /// Warns once for each line.
     pub(super) fn surprise(&self, lua: &Lua, surprise: &Surprise) {
-        let Some(line) = self.line(lua).filter(|_| self.rules.warn_of_manual) else { return };
+        self.surprise_at(self.line(lua), surprise);
+    }
+
+    /// For an error that nothing catches. A script that calls `require` through `pcall` knows that it raises.
+    pub(super) fn warn_if_in_require(&self, lua: &Lua) {
+        let surprise = Surprise {
+            game: "an error in `require` also stops the script that called it",
+            manual: "that `require` returns the error as a string",
+            hint: "to go on without the module, write `pcall(require, path)`",
+        };
+        if self.limits.exceeded().is_none() {
+            self.surprise_at(requiring_line(lua, &self.compiler), &surprise);
+        }
+    }
+
+    fn surprise_at(&self, line: Option<Line>, surprise: &Surprise) {
+        let Some(line) = line.filter(|_| self.rules.warn_of_manual) else { return };
         if self.warned.borrow_mut().insert((surprise.game, Rc::as_ptr(&line.file).cast(), line.number)) {
             self.report(Diagnostic::surprise(surprise.game, surprise.manual, surprise.hint).at(line.place()));
         }

@@ -91,6 +91,7 @@ impl Vm {
             let seen = Rc::clone(&state);
             let handler = lua.create_function(move |lua, error: mlua::Value| {
                 seen.failure.capture(lua, &seen.compiler);
+                seen.warn_if_in_require(lua);
                 Ok(error)
             })?;
             Ok(Self { lua, state, sandbox, xpcall, handler, contexts: RefCell::default(), groups: Cell::new(0) })

@@ -33,8 +33,11 @@ pub(super) fn describe(source: Source, rules: &Rules, found: &mut Vec<Diagnostic
     let includes = reader.names(value, spot, "includes")?;
     let requires = reader.names(value, spot, "requires")?;
     let substitutes = if rules.order.substitutes { reader.names(value, spot, "substitutes")? } else { Vec::new() };
-    let groups =
-        if rules.chain.load_scripts { reader.groups(&value["scripts"], &spot.child("scripts"))? } else { Vec::new() };
+    let groups = if rules.chain.load_scripts {
+        reader.groups(value.get("scripts"), &spot.child("scripts"))?
+    } else {
+        Vec::new()
+    };
     // Adding zero turns -0 into 0, so that the two tie.
     let inner = Mod { source, name, priority: priority + 0.0, groups, dependencies: Vec::new(), reason: String::new() };
     Ok(Described { inner, includes, requires, substitutes })
@@ -87,9 +90,12 @@ impl Reader<'_> {
         items.into_iter().map(|(item, spot)| Ok((self.name(item, &spot, &what)?, spot))).collect()
     }
 
-    fn groups(&mut self, scripts: &Value, spot: &Spot) -> Result<Vec<Group>, Diagnostic> {
+    fn groups(&mut self, scripts: Option<&Value>, spot: &Spot) -> Result<Vec<Group>, Diagnostic> {
+        let Some(scripts) = scripts.filter(|scripts| !(self.lenient && scripts.is_null())) else {
+            return Ok(Vec::new());
+        };
         if !scripts.is_object() {
-            return self.absent(scripts, spot, "`scripts`", "an object").map(|()| Vec::new());
+            return self.wrong(scripts, spot, "`scripts`", "an object", "the game ignores it").map(|()| Vec::new());
         }
         let mut groups = Vec::new();
         for phase in [ON_LOAD, LATE_PHASES[0]] {

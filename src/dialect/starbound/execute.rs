@@ -150,7 +150,9 @@ impl<'a> Executor<'a> {
         let mut array = element.get(self.journal.root).cloned().unwrap_or_default();
         self.copied += Size::of(&array).values;
         self.transfer(op, whole)?;
-        let from = self.locate(op, "from", op.from, Goal::Vacancy)?;
+        let from = self
+            .locate(op, "from", op.from, Goal::Vacancy)
+            .inspect_err(|_| self.warn_of(Topic::SearchMove, &op.spot.child("from")))?;
         if matches!(from.last(), Some(Step::Key(_))) && from.get(self.journal.root) == Some(&array) {
             self.journal.remove(from.child(index), &op.spot);
             return Ok(());

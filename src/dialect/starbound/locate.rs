@@ -69,7 +69,7 @@ pub(super) fn resolve<'a>(
                 let index = match &*segment {
                     "-" if vacancy => Some(items.len()),
                     "-" if rules.dash_is_last => items.len().checked_sub(1),
-                    digits => digits.parse().ok(),
+                    digits => rules.numerals.index(digits),
                 };
                 let index = index.filter(|index| *index < items.len() + usize::from(vacancy));
                 index.inspect(|index| at.push(*index)).map(|index| items.get(index).unwrap_or(value))
@@ -115,6 +115,9 @@ impl Miss {
                 let error = error.with_label(format!("the array here has {}", count(items.len(), "element")));
                 match segment.parse::<usize>() {
                     _ if segment == "-" => error.with_hint("`-` works only as the place to add; use an index"),
+                    Ok(_) if segment.len() > 1 && segment.starts_with('0') => {
+                        error.with_hint("leave out the leading 0, which makes an index octal on xStarbound and vanilla")
+                    }
                     Ok(_) if name == "add" && rest.is_empty() => error.with_hint(format!("append with `{parent}/-`")),
                     Ok(_) => error.with_hint("indices start at 0, and move when an earlier element is removed"),
                     Err(_) => error.with_hint("an array takes an index from 0, or `-` to append"),

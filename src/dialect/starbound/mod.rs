@@ -25,7 +25,7 @@ pub(super) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) 
         Value::Array(items) => run.file(items, &patch.spot),
         _ => run.merge_file(patch),
     }
-    run.finish(&patch.spot)
+    run.finish(patch)
 }
 
 /// The mistakes in a patch that show without its target.

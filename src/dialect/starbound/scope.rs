@@ -8,7 +8,8 @@ use super::manual::Topic;
 use super::op::{Kind, Op};
 use crate::diagnostic::{Diagnostic, Severity, code};
 use crate::dialect::{Context, MAX_NESTING, Operation, Outcome, Site, Verdict};
-use crate::json::{Document, Pointer, Spot, Step, kind, preview};
+use crate::json::{Document, Pointer, Spot, Step, equal, kind, preview};
+use crate::path::Reference;
 use crate::rules::NullMerge;
 use crate::text::count;
 
@@ -43,15 +44,32 @@ impl<'a> Run<'a> {
         Self { executor, context, operations: Vec::new(), applied: 0, verified: Vec::new(), asset_failed: false }
     }
 
-    pub(super) fn finish(mut self, file: &Spot) -> Outcome {
+    pub(super) fn finish(mut self, patch: &Document) -> Outcome {
         let root = &*self.executor.journal.root;
         if self.context.rules.patch.scalar_result_ignored && !root.is_object() && !root.is_array() {
             let reason = format!("the game ignores this patch because it turns the whole asset into {}", kind(root));
             self.undo(Start::default(), &reason, None);
-            self.executor.diagnostics.push(Diagnostic::warning(code::PATCH_ROOT, reason).at(file.place()));
+            self.executor.diagnostics.push(Diagnostic::warning(code::PATCH_ROOT, reason).at(patch.spot.place()));
         }
+        self.drop_idle_warnings(patch);
         let Self { executor, operations, asset_failed, .. } = self;
         Outcome { diagnostics: executor.diagnostics, asset_failed, operations, marks: Vec::new() }
+    }
+
+    /// Takes back the warnings about the manual if the whole patch gives the result that the manual promises.
+    fn drop_idle_warnings(&mut self, patch: &Document) {
+        let Executor { journal, diagnostics, .. } = &mut self.executor;
+        let warned = diagnostics.iter().any(|one| one.is(code::MANUAL_DIFFERS));
+        let Some(rules) = self.context.rules.manual().filter(|_| warned) else { return };
+        let result = journal.root.clone();
+        journal.undo_to(0);
+        let promised =
+            super::apply(journal.root, patch, &Context { rules, trace: false, lint: false, ..*self.context });
+        let errors = |found: &[Diagnostic]| found.iter().filter(|one| one.is_error()).count();
+        if equal(journal.root, &result) && errors(&promised.diagnostics) >= errors(diagnostics) {
+            diagnostics.retain(|one| !one.is(code::MANUAL_DIFFERS));
+        }
+        *journal.root = result;
     }
 
     pub(super) fn merge_file(&mut self, patch: &Document) {
@@ -186,6 +204,13 @@ impl<'a> Run<'a> {
             Value::Array(items) if rules.patch.nested_scopes => {
                 self.scope(items, spot, depth + 1);
                 return Ok(true);
+            }
+            Value::String(path) if rules.patch.asset_references && Reference::without_directives(path).is_err() => {
+                let message = format!("{} is no asset path, so the game silently ends this scope", preview(item));
+                self.trace(spot, ("", ""), Verdict::Skipped(message.clone()), Vec::new());
+                let warning = Diagnostic::warning(code::PATCH_INVALID, message).at(spot.place());
+                self.executor.diagnostics.push(warning.with_hint("a string among operations names an asset to load"));
+                return Err(Stop::Test);
             }
             Value::String(path) if rules.patch.asset_references => match self.context.host.asset(path) {
                 Ok(_) => return Ok(true),

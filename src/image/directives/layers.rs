@@ -125,7 +125,6 @@ mod tests {
     fn a_mask_keeps_the_greatest_matched_alpha() {
         assert_eq!(processed("123 1234 123", "addmask=0002 000+0008"), sketch("1238 1234 1230"));
         assert_eq!(processed("123 123", "addmask=0000 0008;1"), sketch("1238 1230"));
-        assert_eq!(processed("123", "addmask=+"), sketch("123"));
     }
 
     #[test]

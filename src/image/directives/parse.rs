@@ -5,6 +5,7 @@ use super::layers::Blend;
 use super::scale::Sampling;
 use crate::diagnostic::{Diagnostic, code};
 use crate::image::{Pixel, colour};
+use crate::numerals::Numerals;
 use crate::rules::ImageRules;
 use crate::text::{nearest, shorten};
 
@@ -94,7 +95,7 @@ pub(super) fn parse<'a>(text: &'a str, rules: &ImageRules) -> Result<Directive<'
     let given = Arguments { parts: &parts, extra };
 
     let layers = |blend| {
-        let paths = given.text(0)?.split('+').filter(|path| !path.is_empty()).collect();
+        let paths = given.text(0)?.split('+').collect();
         Ok(Directive::Layers { blend, paths, offset: given.offset()? })
     };
     let scale = |sampling| {
@@ -169,17 +170,25 @@ impl<'a> Arguments<'a, '_> {
         text.parse().map_err(|_| Fault::BadArgument(text, wanted))
     }
 
+    fn whole<T: TryFrom<i64> + std::str::FromStr>(&self, index: usize, wanted: &'static str) -> Result<T, Fault<'a>> {
+        let (text, numerals) = (self.text(index)?, if self.extra { Numerals::C } else { Numerals::Decimal });
+        numerals.integer(text).and_then(|whole| whole.try_into().ok()).map_or_else(
+            || self.decimal::<T>(index, wanted).and(Err(Fault::BadArgument(text, "a whole number with no leading 0"))),
+            Ok,
+        )
+    }
+
     fn number(&self, index: usize) -> Result<f32, Fault<'a>> {
         let number: f32 = self.decimal(index, "a number")?;
         if number.is_finite() { Ok(number) } else { Err(Fault::NotFinite(self.text(index)?)) }
     }
 
     fn integer(&self, index: usize) -> Result<i64, Fault<'a>> {
-        self.decimal::<i32>(index, "a whole number").map(i64::from)
+        self.whole::<i32>(index, "a whole number").map(i64::from)
     }
 
     fn width(&self, index: usize) -> Result<u32, Fault<'a>> {
-        self.decimal(index, "a whole number that is not negative")
+        self.whole(index, "a whole number that is not negative")
     }
 
     /// The optional x and y after an image argument.

@@ -10,6 +10,7 @@ use super::image::Picture;
 use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Style, query, write};
 use crate::lua::call::{BOTH, Binding, Call, OPEN, Reply, X};
+use crate::lua::compile::Line;
 use crate::lua::state::Surprise;
 use crate::lua::{Content, SourceList};
 use crate::path::{AssetPath, Reference, has_prefix, has_suffix};
@@ -33,12 +34,8 @@ pub(super) const READING: &[Binding] = &[
 ];
 
 /// For load scripts only.
-pub(super) const CHANGING: &[Binding] = &[
-    ("add", BOTH, add),
-    ("patch", BOTH, patch),
-    ("erase", BOTH, erase),
-    ("loadedSources", X, |call| call.give_list(&call.host()?.sources(SourceList::Loaded))),
-];
+pub(super) const CHANGING: &[Binding] =
+    &[("add", BOTH, add), ("patch", BOTH, patch), ("erase", BOTH, erase), ("loadedSources", X, loaded_sources)];
 
 pub(super) fn path(call: &Call<'_>) -> Reply<AssetPath> {
     Ok(Reference::plain(&call.text(0)?)?)
@@ -48,7 +45,7 @@ fn json(call: &Call<'_>) -> Reply {
     let (text, host) = (call.text(0)?, call.host()?);
     let reference = Reference::without_directives(&text)?;
     let whole = host.json(&reference.path)?;
-    let value = query::find(&whole, reference.sub).map_err(|miss| {
+    let value = query::find(&whole, reference.sub, call.state.rules.patch.numerals).map_err(|miss| {
         let error = Diagnostic::error(code::ASSET_MISSING, format!("cannot read `{text}`: {}", String::from(miss)));
         host.report(call.state.here(call.lua, error.clone()));
         error
@@ -112,7 +109,25 @@ fn patches(call: &Call<'_>) -> Reply {
     patches.map_or(Ok(Value::Nil), |patches| call.give_json(&patches.into_iter().map(describe).collect()))
 }
 
+fn loaded_sources(call: &Call<'_>) -> Reply {
+    // Nearly every script uses the list only to look for a mod, and then nothing changes.
+    let expects_generated = |line: Line| ["::onLoad", "::postLoad"].iter().any(|end| line.file.text.contains(end));
+    let host = call.host()?;
+    if call.state.line(call.lua).is_some_and(expects_generated) && !host.sources(SourceList::Generated).is_empty() {
+        call.surprise(&Surprise {
+            game: "`assets.loadedSources` leaves out the sources that scripts generated",
+            manual: "that it lists them",
+            hint: "add `::onLoad` to a source's path yourself",
+        });
+    }
+    call.give_list(&host.sources(SourceList::Loaded))
+}
+
 fn source_files(call: &Call<'_>) -> Reply {
+    if matches!(call.argument(0), Value::Nil | Value::Boolean(_)) {
+        let error = Diagnostic::error(code::SCRIPT_ERROR, "on xStarbound, `assets.sourcePaths` needs a source's path");
+        return Err(error.with_hint("`assets.sources()` lists the sources; or try `--engine openstarbound`").into());
+    }
     call.host()?.source_files(&call.text(0)?).map_or(Ok(Value::Nil), |files| call.give_list(&files))
 }
 

@@ -1,5 +1,6 @@
 //! ByteArray.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use mlua::Value;
@@ -17,7 +18,7 @@ pub(super) const FUNCTIONS: &[Binding] = &[
 
 pub(super) const METHODS: &[Binding] = &[
     ("size", X, |call| call.give(own(call)?.len())),
-    ("get", X, |call| call.give_bytes(&own(call)?)),
+    ("get", X, text),
     ("getBytes", X, |call| call.give(call.lua.create_sequence_from(own(call)?.iter().copied())?)),
     ("getByte", X, |call| call.give_bytes(&[byte(call)?])),
     ("getByteChar", X, |call| call.give(byte(call)?)),
@@ -47,6 +48,18 @@ fn give(call: &Call<'_>, bytes: Arc<Vec<u8>>, echo: Echo) -> Reply {
 
 fn own(call: &Call<'_>) -> Reply<Arc<Vec<u8>>> {
     Ok(call.receiver::<ByteArray>()?.bytes())
+}
+
+fn text(call: &Call<'_>) -> Reply {
+    let bytes = own(call)?;
+    if call.state.rules.warn_of_manual && bytes.contains(&0) {
+        call.surprise(&Surprise {
+            game: "`get` returns all of these bytes, zero bytes included",
+            manual: "that the text stops at the first zero byte",
+            hint: r#"to stop there, add `:match("^[^\0]*")`; to keep everything, use `assets.bytes` or `getBytes`"#,
+        });
+    }
+    call.give_bytes(&bytes)
 }
 
 /// Argument 1 as an index from 0 into the receiver.
@@ -103,8 +116,13 @@ fn sequence(call: &Call<'_>) -> Reply<Vec<u8>> {
     } else if let Some(string) = call.as_string(call.argument(1))? {
         return Ok(string.as_bytes().to_vec());
     }
-    let byte = |item: mlua::Result<Value>| call.as_integer(&item.ok()?).map(|integer| integer as u8);
-    let bytes = call.argument(1).as_table().and_then(|list| list.sequence_values().map(byte).collect());
+    let byte = |entry: mlua::Result<(i64, Value)>| {
+        let (position, item) = entry.ok()?;
+        Some((position, call.as_integer(&item)? as u8))
+    };
+    let entries = call.argument(1).as_table().and_then(|list| list.pairs().map(byte).collect());
+    // Gaps close up.
+    let bytes = entries.map(|entries: BTreeMap<_, _>| entries.into_values().collect());
     bytes.map_or_else(|| call.mismatch(1, "a list of bytes, a string or a ByteArray"), Ok)
 }
 

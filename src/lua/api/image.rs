@@ -66,8 +66,14 @@ fn new(call: &Call<'_>) -> Reply {
     give(call, Image::new(width, height)?, Echo::default())
 }
 
+/// Arguments 1 and 2, wrapped to 32 bits.
+fn position(call: &Call<'_>) -> Reply<(i64, i64)> {
+    Ok(((call.integer(1)? as i32).into(), (call.integer(2)? as i32).into()))
+}
+
 fn pixel(call: &Call<'_>) -> Reply<Pixel> {
-    Ok(own(call)?.get(call.integer(1)?, call.integer(2)?)?)
+    let (x, y) = position(call)?;
+    Ok(own(call)?.get(x, y)?)
 }
 
 fn get(call: &Call<'_>) -> Reply {
@@ -115,7 +121,7 @@ fn lost_alpha(call: &Call<'_>) {
 }
 
 fn set(call: &Call<'_>, pixel: Pixel) -> Reply {
-    let (x, y) = (call.integer(1)?, call.integer(2)?);
+    let (x, y) = position(call)?;
     if pixel[3] != 255 && !own(call)?.has_alpha() {
         lost_alpha(call);
     }

@@ -96,8 +96,10 @@ fn long(call: &Call<'_>) -> Reply<u64> {
 
 fn integer(call: &Call<'_>, ordered: fn(i64, i64) -> bool) -> Reply {
     let first = call.integer(1)?;
-    let (low, high) = call.optional(2, Call::integer)?.map_or((0, first), |high| (first, high));
-    if !ordered(low, high) {
+    let second = call.optional(2, Call::integer)?;
+    let (low, high) = second.map_or((0, first), |high| (first, high));
+    // A lone bound is unsigned.
+    if second.is_some() && !ordered(low, high) {
         return backwards(call);
     }
     let offset = within(long(call)?, high.wrapping_sub(low) as u64);

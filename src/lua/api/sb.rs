@@ -62,7 +62,7 @@ fn json_merge(call: &Call<'_>, nulls: NullMerge) -> Reply {
 
 fn json_query(call: &Call<'_>) -> Reply {
     let (root, default): (Value, _) = (call.json(0)?, call.json(2)?);
-    match query::find(&root, &call.text(1)?) {
+    match query::find(&root, &call.text(1)?, call.state.rules.patch.numerals) {
         Ok(value) => call.give_json(value),
         Err(Miss::Absent(_)) => call.give_json(&default),
         Err(Miss::Malformed(why)) => Err(why.into()),

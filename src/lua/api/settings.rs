@@ -8,7 +8,7 @@ use crate::lua::state::Surprise;
 
 pub(super) const FUNCTIONS: &[Binding] = &[
     ("getConfiguration", X, |call| get(call, &[call.text(0)?])),
-    ("getConfigurationPath", X, |call| get(call, &steps(call)?)),
+    ("getConfigurationPath", X, get_path),
     ("setConfiguration", X, |call| set(call, &[call.text(0)?])),
     ("setConfigurationPath", X, |call| set(call, &steps(call)?)),
 ];
@@ -25,10 +25,24 @@ fn steps(call: &Call<'_>) -> Reply<Vec<String>> {
     Ok(query::steps(&text).map(|step| step.map(str::to_owned)).collect::<Result<_, _>>()?)
 }
 
+fn get_path(call: &Call<'_>) -> Reply {
+    call.text(0)?;
+    let steps = steps(call).unwrap_or_default();
+    if steps.first().is_some_and(|first| first == "title") {
+        call.surprise(&Surprise {
+            game: "the game lets this query read `title`",
+            manual: "that it is hidden, and patchbound goes on as if it were",
+            hint: "do not rely on it: it holds the player's saved logins",
+        });
+    }
+    get(call, &steps)
+}
+
 fn get(call: &Call<'_>, steps: &[String]) -> Reply {
     let hidden = steps.first().is_none_or(|first| first.is_empty() || first == "title");
     let settings = call.state.settings.borrow();
-    let found = query::follow(&settings, steps.iter().map(|step| Ok(step.as_str()))).ok().filter(|_| !hidden);
+    let numerals = call.state.rules.patch.numerals;
+    let found = query::follow(&settings, steps.iter().map(|step| Ok(step.as_str())), numerals).ok().filter(|_| !hidden);
     let value = found.map(|(value, _)| value.clone()).unwrap_or_default();
     drop(settings);
     call.give_json(&value)
@@ -49,11 +63,21 @@ fn set(call: &Call<'_>, steps: &[String]) -> Reply {
     std::mem::forget(call.charge(size.values * size_of::<Value>() + last.len())?);
     let result = call.give_json(&value);
     let mut settings = call.state.settings.borrow_mut();
-    let (_, parent) = query::follow(&settings, way.iter().map(|step| Ok(step.as_str()))).map_err(String::from)?;
-    match (parent.get_mut(&mut settings), last.parse::<usize>()) {
-        (Some(Value::Object(map)), _) => drop(map.insert(last.clone(), value)),
-        (Some(Value::Array(items)), Ok(index)) if index < items.len() => items[index] = value,
-        (Some(Value::Array(items)), Ok(index)) if index == items.len() => items.push(value),
+    let numerals = call.state.rules.patch.numerals;
+    let (_, parent) =
+        query::follow(&settings, way.iter().map(|step| Ok(step.as_str())), numerals).map_err(String::from)?;
+    match (parent.get_mut(&mut settings), numerals.index(last)) {
+        (Some(Value::Object(map)), _) => {
+            if map.insert(last.clone(), value).is_none() && call.wanted {
+                call.surprise(&Surprise {
+                    game: "this setting did not exist, so the game creates it and returns its value",
+                    manual: "that the result is nil",
+                    hint: "to see whether a setting exists, read it first",
+                });
+            }
+        }
+        (Some(Value::Array(items)), Some(index)) if index < items.len() => items[index] = value,
+        (Some(Value::Array(items)), index) if index == Some(items.len()) || last == "-" => items.push(value),
         (other, _) => {
             return call
                 .refuse(format_args!("cannot put `{last}` in {}", other.map_or("nothing", |value| kind(value))));

@@ -29,7 +29,7 @@ fn append(lua: &Lua, value: &Value, depth: usize, out: &mut Vec<u8>) -> Reply<()
         Value::Number(float) => general(*float),
         Value::Error(error) => error.to_string(),
         Value::String(string) => {
-            out.extend_from_slice(&string.as_bytes());
+            out.extend(string.as_bytes().iter().take_while(|byte| **byte != 0));
             return Ok(());
         }
         Value::Table(table) => {
@@ -43,6 +43,7 @@ fn append(lua: &Lua, value: &Value, depth: usize, out: &mut Vec<u8>) -> Reply<()
             }
             "}".to_owned()
         }
+        Value::LightUserData(pointer) => format!("<lightuserdata ptr:{:#x}>", pointer.0.addr()),
         Value::Function(_) | Value::Thread(_) => format!("<{} reg:{}>", value.type_name(), identity(lua, value)?),
         _ => format!("<userdata reg:{}>", identity(lua, value)?),
     };
