@@ -31,6 +31,9 @@ pub(crate) fn faults<'a>(paths: impl Iterator<Item = &'a AssetPath> + Clone) -> 
 
 fn reserved(path: &AssetPath) -> Option<&'static str> {
     let top = path.relative().split('/').next()?;
+    if path.relative().split('/').any(|name| name.eq_ignore_ascii_case(".git")) {
+        return Some("Git would take its settings, and so commands to run, from there");
+    }
     let taken = top.eq_ignore_ascii_case("_metadata") || has_prefix(top, ".patchbound");
     taken.then_some("the output keeps that name for itself")
 }
@@ -58,9 +61,19 @@ mod tests {
 
     #[test]
     fn only_the_bad_names_are_refused() {
-        let texts = ["/A", "/a/b/c", "/com10", "/console.lua", "/d/aux.png", "/e\\..\\f", "/g./h", "/_metadata/x"];
+        let texts = [
+            "/A",
+            "/a/b/c",
+            "/com10",
+            "/console.lua",
+            "/d/aux.png",
+            "/e\\..\\f",
+            "/g./h",
+            "/_metadata/x",
+            "/a/.Git/config",
+        ];
         let paths = texts.map(|text| AssetPath::new(text).unwrap());
         let refused: Vec<_> = faults(paths.iter()).into_iter().map(|(index, _)| index).collect();
-        assert_eq!(refused, [0, 4, 5, 6, 7]);
+        assert_eq!(refused, [0, 4, 5, 6, 7, 8]);
     }
 }
