@@ -257,6 +257,8 @@ impl Catalog {
             Some(link) if link.file.source == file.source => Some("another patch for it"),
             _ => (asset.file.source == file.source && asset.replaced.is_empty()).then_some("the asset itself"),
         };
+        // Most chains stay this short.
+        asset.chain.reserve_exact(usize::from(asset.chain.is_empty()));
         asset.chain.push(file.into());
         rival.filter(|_| in_pak).map(|rival| {
             Diagnostic::warning(code::PAK_ORDER, format!("this `.pak` holds a patch for {target} and also {rival}"))

@@ -4,7 +4,7 @@
 //! ends, the next one knows all that may be lying about.
 
 use std::fs::{self, File};
-use std::io::{Read, Write};
+use std::io::Read;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use foldhash::HashSet;
@@ -120,7 +120,7 @@ impl Folder {
         }
         if !new.is_empty() {
             self.owned.extend(new.into_iter().cloned());
-            self.store(Record::encode(self.owned.iter(), None, self.program))?;
+            self.record = self.store(self.owned.iter(), None)?;
         }
         self.created = false;
         let mut removed = Vec::new();
@@ -204,20 +204,20 @@ impl Folder {
         owned: impl Iterator<Item = &'a AssetPath>,
         cache: &Cache,
     ) -> Result<(), Diagnostic> {
-        self.store(Record::encode(owned, Some(cache), self.program))
+        self.record = self.store(owned, Some(cache))?;
+        Ok(())
     }
 
-    /// Replaces the record in one step, and keeps the lock.
-    fn store(&mut self, bytes: Vec<u8>) -> Result<(), Diagnostic> {
+    /// Replaces the record in one step, and gives the new one, locked.
+    fn store<'a>(&self, owned: impl Iterator<Item = &'a AssetPath>, cache: Option<&Cache>) -> Result<File, Diagnostic> {
         let (next, path) = (self.root.join(NEXT_RECORD), self.root.join(RECORD));
         // Whatever is at `next` was left by a build that died, or is what this attempt could not finish.
         let discard = || drop(fs::remove_file(&next));
         discard();
-        let stored = File::create_new(&next).and_then(|mut file| {
+        let stored = File::create_new(&next).and_then(|file| {
             let _unsupported = file.try_lock();
-            file.write_all(&bytes).and_then(|()| fs::rename(&next, &path)).map(|()| file)
+            Record::write(&file, owned, cache, self.program).and_then(|()| fs::rename(&next, &path)).map(|()| file)
         });
-        self.record = stored.inspect_err(|_| discard()).map_err(|error| Diagnostic::io("write", &path, &error))?;
-        Ok(())
+        stored.inspect_err(|_| discard()).map_err(|error| Diagnostic::io("write", &path, &error))
     }
 }

@@ -152,6 +152,7 @@ impl Build<'_> {
             self.cache.assets.iter().enumerate().filter(|(index, built)| built.output.is_some() || is_due(index));
         let wanted: Vec<_> = own_path.into_iter().chain(kept.map(|(_, built)| &built.path)).collect();
         self.summary.removed.extend(self.folder.prepare(&wanted, &paths)?);
+        drop((wanted, paths));
         if let Some((members, path)) = &own {
             self.folder.put(path, Body::Bytes(pretty(&Value::Object(members.clone())).as_bytes()))?;
         }
@@ -223,10 +224,10 @@ impl Writer<'_> {
         let built = Built {
             path: path.clone(),
             changed: catalog.is_changed(asset),
-            recipe: if has_recipe { asset.files().collect() } else { Vec::new() },
+            recipe: if has_recipe { asset.files().collect() } else { Box::default() },
             inputs: repeatable.then(|| self.prints.of(catalog, asset.files())).flatten(),
             output: put.map(|(stamp, _)| stamp),
-            diagnostics: finished.diagnostics,
+            diagnostics: finished.diagnostics.into(),
         };
         Ok((built, put.is_some_and(|(_, written)| written)))
     }

@@ -4,8 +4,10 @@
 //! file that is ours on a line of its own, and a line with `#` and a checksum. The second is a cache that only
 //! the program that wrote it uses: [`Cache`], then a checksum.
 
+use std::io::{self, BufWriter, Write};
+
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::xxh3_64;
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use crate::assets::FileId;
 use crate::diagnostic::Diagnostic;
@@ -23,12 +25,12 @@ pub(super) struct Built {
     pub(super) path: AssetPath,
     pub(super) changed: bool,
     /// Its file, then its patches. Empty if scripts had a part in it.
-    pub(super) recipe: Vec<FileId>,
+    pub(super) recipe: Box<[FileId]>,
     /// Of the recipe's files. `None` if one of them may have changed unseen.
     pub(super) inputs: Option<Fingerprint>,
     /// Of the written file. `None` if the asset failed.
     pub(super) output: Option<Stamp>,
-    pub(super) diagnostics: Vec<Diagnostic>,
+    pub(super) diagnostics: Box<[Diagnostic]>,
 }
 
 impl Built {
@@ -62,7 +64,7 @@ impl Record {
     /// `None` if the list of our files is damaged. A cache that is damaged or not `program`'s is dropped.
     pub(super) fn decode(bytes: &[u8], program: u64) -> Option<Self> {
         let (list, rest) = bytes.split_at(memchr::memmem::find(bytes, b"\n#")? + 1);
-        let rest = rest.strip_prefix(checksum_line(list).as_bytes())?;
+        let rest = rest.strip_prefix(checksum_line(xxh3_64(list)).as_bytes())?;
         let lines = str::from_utf8(list).ok()?.strip_prefix(HEADING)?.lines();
         let cache = || {
             let (body, sum) = rest.split_last_chunk()?;
@@ -72,26 +74,50 @@ impl Record {
         Some(Self { owned: owned?, cache })
     }
 
-    pub(super) fn encode<'a>(
+    pub(super) fn write<'a>(
+        out: impl Write,
         owned: impl Iterator<Item = &'a AssetPath>,
         cache: Option<&Cache>,
         program: u64,
-    ) -> Vec<u8> {
-        // Room that is never used costs no memory, but growing would leave copies behind.
-        let mut bytes = Vec::with_capacity(cache.map_or(0, |cache| 256 * cache.assets.len()));
-        bytes.extend(HEADING.as_bytes());
-        owned.flat_map(|path| [path.as_str(), "\n"]).for_each(|text| bytes.extend(text.as_bytes()));
-        bytes.extend(checksum_line(&bytes).as_bytes());
-        let start = bytes.len();
-        if cache.is_some_and(|cache| postcard::to_io(cache, &mut bytes).is_ok()) {
-            bytes.extend((xxh3_64(&bytes[start..]) ^ program).to_le_bytes());
-        }
-        bytes
+    ) -> io::Result<()> {
+        let mut out = BufWriter::with_capacity(64 << 10, Summing { out, sum: Xxh3Default::new() });
+        out.write_all(HEADING.as_bytes())?;
+        owned.flat_map(|path| [path.as_str(), "\n"]).try_for_each(|text| out.write_all(text.as_bytes()))?;
+        out.flush()?;
+        out.get_mut().close_part(|sum| checksum_line(sum).into())?;
+        let Some(cache) = cache else { return Ok(()) };
+        // postcard forgets why a write failed, but the buffer still holds what it could not pass on.
+        let written = postcard::to_io(cache, &mut out).map(drop).map_err(io::Error::other);
+        out.flush().and(written)?;
+        out.get_mut().close_part(|sum| (sum ^ program).to_le_bytes().into())
     }
 }
 
-fn checksum_line(list: &[u8]) -> String {
-    format!("#{:016x}\n", xxh3_64(list))
+fn checksum_line(sum: u64) -> String {
+    format!("#{sum:016x}\n")
+}
+
+/// Keeps a checksum of what passes through.
+struct Summing<W> {
+    out: W,
+    sum: Xxh3Default,
+}
+
+impl<W: Write> Summing<W> {
+    /// Writes the checksum so far, and starts a new one.
+    fn close_part(&mut self, form: impl FnOnce(u64) -> Vec<u8>) -> io::Result<()> {
+        self.out.write_all(&form(std::mem::take(&mut self.sum).digest()))
+    }
+}
+
+impl<W: Write> Write for Summing<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes).inspect(|length| self.sum.update(&bytes[..*length]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
 }
 
 #[cfg(test)]
@@ -101,7 +127,8 @@ mod tests {
     #[test]
     fn another_program_keeps_the_list_and_drops_the_cache() {
         let owned = [AssetPath::new("/a/é.item").unwrap()];
-        let bytes = Record::encode(owned.iter(), Some(&Cache::default()), 1);
+        let mut bytes = Vec::new();
+        Record::write(&mut bytes, owned.iter(), Some(&Cache::default()), 1).unwrap();
         assert!(Record::decode(&bytes, 1).unwrap().cache.is_some());
         let other = Record::decode(&bytes, 2).unwrap();
         assert_eq!((other.owned, other.cache.is_none()), (owned.to_vec(), true));
@@ -109,7 +136,8 @@ mod tests {
 
     #[test]
     fn a_changed_list_is_not_believed() {
-        let mut bytes = Record::encode([AssetPath::new("/a").unwrap()].iter(), None, 0);
+        let mut bytes = Vec::new();
+        Record::write(&mut bytes, [AssetPath::new("/a").unwrap()].iter(), None, 0).unwrap();
         bytes[HEADING.len() + 1] = b'b';
         assert!(Record::decode(&bytes, 0).is_none());
     }
