@@ -87,13 +87,14 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Sources")]
 pub(super) struct SourceArgs {
-    /// Mod folders, .pak files or glob patterns [default: those in patchbound.toml, else the current folder]
+    /// Mod folders, .pak files or glob patterns [default, without --game and --mods: those in patchbound.toml, else
+    /// the current folder]
     #[arg(value_name = "SOURCE")]
     sources: Vec<Utf8PathBuf>,
     /// Load every source in a mods folder or a Steam Workshop content folder (repeatable)
     #[arg(long, value_name = "DIR")]
     mods: Vec<Utf8PathBuf>,
-    /// Load a game install: its `assets` and `mods`
+    /// Load a game install: the folder that holds `assets` and `mods`
     #[arg(long, value_name = "DIR")]
     game: Option<Utf8PathBuf>,
 }
