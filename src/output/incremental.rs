@@ -5,7 +5,7 @@
 //! nothing is loaded and no script runs.
 
 use std::hash::Hash;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 use serde_json::Value;
@@ -161,17 +161,21 @@ impl Build<'_> {
         let writer = Writer { catalog, folder: &self.folder, prints: &self.prints };
         progress.start(due.len());
         let assets: Vec<_> = due.iter().map(|(_, path, asset)| (*path, *asset)).collect();
+        let entries = Mutex::new(&mut self.cache.assets);
         let results = self.session.make_all(&assets, |index, finished| {
             progress.advance(1);
             let usable = stopped.get().is_none() && (loaded || !finished.scripted);
-            usable.then(|| writer.write(assets[index], finished))?.map_err(|error| stopped.set(error)).ok()
+            let result = usable.then(|| writer.write(assets[index], finished))?;
+            let (built, written) = result.map_err(|error| stopped.set(error)).ok()?;
+            entries.lock().unwrap_or_else(PoisonError::into_inner)[due[index].0] = built;
+            Some(written)
         });
         if let Some(error) = stopped.into_inner() {
             return Err(error);
         }
         let complete = results.iter().all(Option::is_some);
         for (&(index, path, asset), result) in due.iter().zip(results) {
-            let Some((built, written)) = result else { continue };
+            let (built, Some(written)) = (&self.cache.assets[index], result) else { continue };
             self.summary.written.extend(written.then(|| path.to_string()));
             if built.output.is_none() && self.folder.remove(path)? {
                 self.summary.removed.push(path.to_string());
@@ -179,7 +183,6 @@ impl Build<'_> {
             if built.recipe.is_empty() {
                 self.session.note_inputs(asset.files());
             }
-            self.cache.assets[index] = built;
         }
         if loaded {
             let inputs = self.session.script_inputs();

@@ -44,7 +44,10 @@ pub(super) fn build(
         scope.spawn(|_| copied = writer.copy(&stored, progress));
         session.make_all(&changed, |index, mut finished| {
             progress.advance(1);
-            (finished.encode(catalog, changed[index].0, changed[index].1), finished.diagnostics)
+            let mut bytes = finished.encode(catalog, changed[index].0, changed[index].1);
+            // These are all kept to the end.
+            bytes.iter_mut().filter_map(Arc::get_mut).for_each(Vec::shrink_to_fit);
+            (bytes, finished.diagnostics)
         })
     });
     let mut made = Vec::new();

@@ -1,5 +1,6 @@
 //! Listing a folder source, on all threads.
 
+use std::borrow::Cow;
 use std::fs::{self, DirEntry, Metadata};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -105,6 +106,9 @@ impl Walker<'_> {
             let message = format!("{} has more than the limit of {MAX_FOLDER_LINKS} links to folders", self.root);
             return Err(Diagnostic::error(code::LIMIT_EXCEEDED, message).in_file(&Origin::file(self.root.as_str())));
         }
+        // Sorted folders make long runs, which leaves the sort of the whole source little to do.
+        listing.files.sort_unstable_by(|a, b| a.path.as_str().cmp(b.path.as_str()));
+        folders.sort_unstable_by(|a, b| a.1.cmp(&b.1));
         let list = |(real, path, linked): &Pending| self.folder(real, path, if *linked { &trail_here } else { trail });
         for inner in folders.par_iter().map(list).collect::<Result<Vec<_>, _>>()? {
             listing.files.extend(inner.files);
@@ -117,7 +121,7 @@ impl Walker<'_> {
 
     fn entry(&self, entry: &DirEntry, prefix: &str, trail: &[&Path], listing: &mut Listing) -> Option<Pending> {
         let name = entry.file_name();
-        let text = name.to_string_lossy();
+        let text = name.to_str().map_or_else(|| name.to_string_lossy(), Into::into);
         let is_metadata = METADATA_NAMES.contains(&&*text);
         if text.starts_with(['.', '~']) && !is_metadata {
             return None;
@@ -130,7 +134,7 @@ impl Walker<'_> {
             listing.skipped.push(warning);
             None
         };
-        if name.to_str().is_none() {
+        if matches!(text, Cow::Owned(_)) {
             return skip(self.skipped(code::FILE_SKIPPED, &path, "its name is not valid UTF-8").with_hint("rename it"));
         }
         // A file that vanishes while it is being listed was never there.
