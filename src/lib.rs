@@ -60,7 +60,6 @@ mod text;
 
 pub use apply::ApplyOptions;
 pub use check::{CheckOptions, Checked};
-pub use config::Config;
 pub use diagnostic::{Details, Diagnostic, Excerpt, Severity};
 pub use dialect::Dialect;
 pub use diff::{DiffOptions, Difference};
@@ -68,3 +67,12 @@ pub use output::{BuildOptions, Rebuilder, Summary};
 pub use project::{Answer, Progress, Project};
 pub use rules::Engine;
 pub use text::printable;
+
+/// What the `patchbound` binary shares with the library. Like all that the documentation hides, it is no part of the
+/// public API, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::config::Config;
+    pub use crate::source::{METADATA_NAMES, folder_of};
+    pub use crate::text::{count, shorten};
+}

@@ -1,4 +1,4 @@
-//! Asset paths: absolute, separated by `/`, and equal whatever their letter case.
+//! Paths as mods write them. An asset path is absolute, separated by `/`, and equal whatever its letter case.
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -161,6 +161,21 @@ impl<'a> Reference<'a> {
     }
 }
 
+/// A path inside a mod, with `/` between its parts and no `.` or `..`. The error completes "the path ...".
+pub(crate) fn inner_path(text: &str) -> Result<String, &'static str> {
+    let mut parts = Vec::new();
+    for part in text.split(['/', '\\']) {
+        match part {
+            "" | "." => {}
+            ".." => drop(parts.pop().ok_or("leads out of the mod")?),
+            // On Windows, `C:` would start the path afresh.
+            _ if part.contains([':', '\0']) => return Err("contains `:` or a zero byte"),
+            _ => parts.push(part),
+        }
+    }
+    Ok(parts.join("/"))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -185,5 +200,13 @@ mod tests {
     fn a_reference_splits_at_the_first_marks() {
         let reference = Reference::parse("/a.png:idle.1?addmask=/b.png:x").unwrap();
         assert_eq!((reference.sub, reference.directives), ("idle.1", "?addmask=/b.png:x"));
+    }
+
+    #[test]
+    fn inner_paths_stay_inside() {
+        assert_eq!(inner_path("./a\\b/../c.json").as_deref(), Ok("a/c.json"));
+        assert_eq!(inner_path("a/../../b"), Err("leads out of the mod"));
+        assert_eq!(inner_path("..\\b"), Err("leads out of the mod"));
+        assert!(inner_path("C:/b").is_err());
     }
 }

@@ -7,7 +7,7 @@ use camino::Utf8PathBuf;
 use foldhash::HashSet;
 
 use crate::diagnostic::{Diagnostic, code};
-use crate::rules::Engine;
+use crate::rules::{Engine, Rules};
 
 /// A set of sources, and how to load them. Each job reads the sources afresh.
 ///
@@ -76,6 +76,11 @@ impl Project {
         Self { sources: sources.into_iter().map(Into::into).collect(), ..Self::default() }
     }
 
+    /// The rules to follow when no source has a say in the choice of engine.
+    pub(crate) fn rules(&self) -> &'static Rules {
+        self.engine.unwrap_or(Engine::XStarbound).rules()
+    }
+
     /// Runs a job on threads of its own, so that it does not depend on the caller's stack size.
     pub(crate) fn run<T: Send>(
         &self,
@@ -85,8 +90,9 @@ impl Project {
         let threads = self.jobs.or_else(threads_within_cap).unwrap_or(0).min(256);
         let result = match rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build() {
             Ok(pool) => pool.install(|| job(&mut diagnostics)),
-            Err(error) => Err(Diagnostic::error(code::USAGE, format!("cannot start threads: {error}"))
-                .with_hint("ask for fewer with `-j`")),
+            Err(error) => {
+                Err(Diagnostic::usage(format!("cannot start threads: {error}")).with_hint("ask for fewer with `-j`"))
+            }
         };
         // An asset that scripts read is made more than once. What scripts log is meant to repeat.
         let mut seen = HashSet::default();

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::diagnostic::{Diagnostic, code};
+use crate::diagnostic::Diagnostic;
 use crate::numerals::Numerals;
 use crate::text::list;
 
@@ -28,6 +28,7 @@ pub enum Engine {
 
 impl Engine {
     /// The engines' names, as [`FromStr`] reads them.
+    #[doc(hidden)]
     pub const NAMES: &[&str] = &["xstarbound", "openstarbound", "vanilla", "documented", "crosscode"];
     const ALL: &[Self] = &[Self::XStarbound, Self::OpenStarbound, Self::Vanilla, Self::Documented, Self::CrossCode];
 
@@ -54,7 +55,7 @@ impl FromStr for Engine {
     fn from_str(name: &str) -> Result<Self, Diagnostic> {
         let found = Self::NAMES.iter().position(|known| known.eq_ignore_ascii_case(name));
         found.map(|index| Self::ALL[index]).ok_or_else(|| {
-            Diagnostic::error(code::USAGE, format!("there is no engine `{name}`"))
+            Diagnostic::usage(format!("there is no engine `{name}`"))
                 .with_hint(format!("the engines are {}", list(Self::NAMES)))
         })
     }

@@ -10,10 +10,10 @@ use crate::dialect::{Context, Dialect, addon, nymph};
 use crate::json::{Document, pretty};
 use crate::path::has_suffix;
 use crate::project::{Answer, Project};
-use crate::rules::{Engine, Layout, Rules};
-use crate::source::read_file;
+use crate::rules::{Layout, Rules};
+use crate::source::{entries, folder_of, read_file};
 use crate::text::Origin;
-use roots::{Roots, folder_of};
+use roots::Roots;
 
 /// What [`Project::apply`] is to patch, and with what.
 #[derive(Clone, Debug)]
@@ -92,7 +92,7 @@ impl Project {
     /// ```
     pub fn apply(&self, options: &ApplyOptions) -> Answer<Option<Vec<u8>>> {
         self.run(|found| {
-            let rules = self.engine.unwrap_or(Engine::XStarbound).rules();
+            let rules = self.rules();
             let dialect = options.choose_dialect(rules)?;
             options.check(dialect)?;
             if dialect == Dialect::Starbound && options.needs_scripts() {
@@ -194,11 +194,7 @@ fn plugin_files(path: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
-    let entries = path.read_dir_utf8().and_then(Iterator::collect::<Result<Vec<_>, _>>);
-    let entries = entries.map_err(|error| Diagnostic::io("list", path, &error))?;
-    let visible = entries.into_iter().filter(|entry| !entry.file_name().starts_with('.'));
-    let mut files: Vec<_> = visible.map(|entry| entry.into_path()).collect();
+    let mut files = entries(path, &['.'])?;
     files.retain(|file| has_suffix(file.as_str(), ".json") && file.is_file());
-    files.sort();
     if files.is_empty() { Err(Diagnostic::usage(format!("{path} holds no `.json` plugins"))) } else { Ok(files) }
 }

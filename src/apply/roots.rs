@@ -68,10 +68,6 @@ impl Roots<'_> {
     }
 }
 
-pub(super) fn folder_of(file: &Utf8Path) -> &Utf8Path {
-    file.parent().filter(|folder| *folder != "").unwrap_or(Utf8Path::new("."))
-}
-
 /// An absolute path with `..` worked out, without looking at the disk.
 fn as_spelled(path: &Utf8Path) -> PathBuf {
     let mut plain = PathBuf::new();

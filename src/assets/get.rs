@@ -20,7 +20,7 @@ impl Project {
     pub fn get(&self, reference: &str) -> Answer<Option<Vec<u8>>> {
         self.run(|found| {
             let text = rooted(reference);
-            let reference = Reference::parse(&text).map_err(|why| Diagnostic::error(code::USAGE, why))?;
+            let reference = Reference::parse(&text).map_err(Diagnostic::usage)?;
             let session = Session::new(self, Lineup::open(self, false, found)?, Detail::Result);
             session.load(found)?;
             Ok(session.extract(&reference, found).unwrap_or_else(|error| {
@@ -62,7 +62,7 @@ impl Session {
             None if matches!(finished.product, Product::Failed) => Ok(None),
             None if path.is_png() => self.compose(reference, &Err).and_then(|image| image.encode()).map(Some),
             None if !reference.directives.is_empty() => {
-                Err(Diagnostic::error(code::USAGE, format!("{path} is no picture, so it takes no `?` directives")))
+                Err(Diagnostic::usage(format!("{path} is no picture, so it takes no `?` directives")))
             }
             None => self.read_json(path).and_then(|value| {
                 match query::find(&value, reference.sub, self.catalog().rules.patch.numerals) {

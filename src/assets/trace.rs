@@ -41,7 +41,7 @@ pub(super) fn operations(name: &str, edits: Vec<(Edit, Site)>) -> Vec<Operation>
     let mut operations: Vec<Operation> = Vec::new();
     for (edit, site) in edits {
         match operations.last_mut() {
-            Some(last) if last.site.line(&[]) == site.line(&[]) && last.site.origin() == site.origin() => {
+            Some(last) if last.site.line() == site.line() && last.site.origin() == site.origin() => {
                 last.edits.push((edit, site));
             }
             _ => operations.push(Operation {

@@ -2,7 +2,7 @@
 
 use camino::Utf8Path;
 
-use crate::diagnostic::{Diagnostic, code};
+use crate::diagnostic::Diagnostic;
 use crate::order::{Lineup, Mod};
 use crate::text::{list, nearest};
 
@@ -19,7 +19,7 @@ impl Selection {
             let matches: Vec<_> =
                 (0..wanted.len()).filter(|at| by_name(&lineup.mods[*at]) || by_path(&lineup.mods[*at])).collect();
             if matches.is_empty() {
-                return Err(Diagnostic::error(code::USAGE, format!("`{text}` is not among the loaded sources"))
+                return Err(Diagnostic::usage(format!("`{text}` is not among the loaded sources"))
                     .with_hint(format!("they are {}", list(lineup.mods.iter().map(|one| &one.source.label))))
                     .suggesting(nearest(text, lineup.mods.iter().flat_map(names))));
             }

@@ -5,11 +5,12 @@ use std::time::Instant;
 use anyhow::Result;
 use camino::Utf8PathBuf;
 use clap::Args;
-use patchbound::{Answer, BuildOptions, Config, Diagnostic, Rebuilder, Summary};
+use patchbound::internal::{Config, count};
+use patchbound::{Answer, BuildOptions, Diagnostic, Rebuilder, Summary};
 use serde_json::json;
 
 use super::options::SourceArgs;
-use super::print::{Printer, Tally, count};
+use super::print::{Printer, Tally};
 use super::{Session, Status, watch};
 
 const EXAMPLES: &str = "\

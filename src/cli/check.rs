@@ -4,11 +4,12 @@ use std::time::Instant;
 
 use anyhow::Result;
 use clap::Args;
-use patchbound::{CheckOptions, Checked, Config};
+use patchbound::internal::{Config, count};
+use patchbound::{CheckOptions, Checked};
 use serde_json::json;
 
 use super::options::SourceArgs;
-use super::print::{Printer, Tally, count};
+use super::print::{Printer, Tally};
 use super::{Session, Status, watch};
 
 const EXAMPLES: &str = "\

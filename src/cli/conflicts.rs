@@ -3,10 +3,10 @@
 use anyhow::Result;
 use clap::Args;
 use patchbound::inspect::{Conflict, ConflictKind, Excuse, Side};
+use patchbound::internal::count;
 use serde_json::json;
 
 use super::options::SourceArgs;
-use super::print::count;
 use super::table::{BOLD, CYAN, Cell, DIM, PLAIN, YELLOW, brief, cell, pointer, table};
 use super::{Session, Status, emit};
 

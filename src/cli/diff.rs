@@ -4,9 +4,9 @@ use anyhow::Result;
 use camino::Utf8PathBuf;
 use clap::Args;
 use patchbound::DiffOptions;
+use patchbound::internal::count;
 use serde_json::json;
 
-use super::print::count;
 use super::{Session, Status, emit};
 
 const EXAMPLES: &str = "\

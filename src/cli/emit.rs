@@ -6,6 +6,7 @@ use std::io::{self, IsTerminal, Write};
 use anyhow::Result;
 use camino::Utf8Path;
 use patchbound::Diagnostic;
+use patchbound::internal::folder_of;
 
 use super::print::{printable_json, printable_lines};
 
@@ -55,7 +56,7 @@ fn replace(path: &Utf8Path, content: &[u8]) -> io::Result<()> {
         return fs::write(path, content);
     }
     let path = path.canonicalize_utf8().unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Utf8Path::new("."));
+    let folder = folder_of(&path);
     fs::create_dir_all(folder)?;
     // Left to itself, `tempfile` would make a file that only its owner can read.
     let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;

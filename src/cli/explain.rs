@@ -3,9 +3,9 @@
 use anyhow::Result;
 use clap::Args;
 use patchbound::inspect::{Change, Explanation, Operation, Outcome, Place, Step};
+use patchbound::internal::count;
 
 use super::options::SourceArgs;
-use super::print::count;
 use super::table::{BOLD, CYAN, Cell, DIM, GREEN, PLAIN, RED, YELLOW, brief, cell, pointer, table};
 use super::{Session, Status, emit};
 
@@ -45,7 +45,7 @@ impl Explain {
 
     fn draw(&self, explanation: &Explanation) -> String {
         let row = |label, place: &Place, remark: Cell| vec![label, cell(BOLD, &place.source), cell(DIM, place), remark];
-        let size = explanation.picture.map(|one| format!("{}x{}", one.width, one.height)).unwrap_or_default();
+        let size = explanation.picture.as_ref().map(|one| format!("{}x{}", one.width, one.height)).unwrap_or_default();
         let mut rows = Vec::new();
         rows.extend(
             explanation.supplier.iter().map(|place| row(cell(PLAIN, "supplied by"), place, cell(PLAIN, &size))),
@@ -90,7 +90,7 @@ fn draw_step(step: &Step) -> String {
         Outcome::Failed(reason) => remarks.push(cell(RED, reason)),
         _ => {}
     }
-    remarks.extend(step.picture.map(|one| {
+    remarks.extend(step.picture.as_ref().map(|one| {
         cell(PLAIN, format!("{}x{}, {} changed", one.width, one.height, count(one.changed as usize, "pixel")))
     }));
     let remarks: Vec<_> = remarks.into_iter().map(|remark| vec![remark]).collect();

@@ -29,9 +29,7 @@ pub(super) struct Get {
 impl Get {
     pub(super) fn run(&self, session: &Session) -> Result<Status> {
         let config = session.load(&self.sources)?;
-        // Git Bash rewrites arguments that start with a slash, so it may be left out.
-        let reference = format!("/{}", self.asset.strip_prefix('/').unwrap_or(&self.asset));
-        let (content, tally) = session.printer.answer(config.project.get(&reference), &config.allow)?;
+        let (content, tally) = session.printer.answer(config.project.get(&self.asset), &config.allow)?;
         let Some(content) = content else { return Ok(Status::Errors) };
         emit::bytes(&content, self.output.as_deref())?;
         Ok(tally.status())

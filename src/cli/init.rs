@@ -6,7 +6,8 @@ use std::io::{self, Write};
 use anyhow::Result;
 use camino::{Utf8Path, Utf8PathBuf};
 use clap::Args;
-use patchbound::{Config, Diagnostic};
+use patchbound::Diagnostic;
+use patchbound::internal::{Config, METADATA_NAMES};
 use serde_json::json;
 
 use super::{Session, Status};
@@ -52,7 +53,7 @@ impl Init {
         let metadata = metadata(folder);
         let mut files = Vec::new();
         // In a mod that exists, the example would change the game, and `_metadata` would hide `.metadata`.
-        if !["_metadata", ".metadata"].iter().any(|name| folder.join(name).exists()) {
+        if !METADATA_NAMES.iter().any(|name| folder.join(name).exists()) {
             files.extend([("_metadata", metadata.as_str()), ("player.config.patch", EXAMPLE)]);
         }
         files.extend([

@@ -6,6 +6,7 @@ use std::time::Duration;
 use camino::Utf8PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice};
+use patchbound::internal::METADATA_NAMES;
 use patchbound::{Engine, Project};
 
 use super::print::{Format, Verbosity};
@@ -104,7 +105,7 @@ impl SourceArgs {
     pub(super) fn adjust(&self, project: &mut Project) {
         let metadata = match project.engine {
             Some(Engine::CrossCode) => ["ccmod.json", "package.json"],
-            _ => ["_metadata", ".metadata"],
+            _ => METADATA_NAMES,
         };
         if !self.sources.is_empty() || !self.mods.is_empty() || self.game.is_some() {
             project.sources.clone_from(&self.sources);

@@ -3,10 +3,10 @@
 use anyhow::Result;
 use clap::Args;
 use patchbound::inspect::LoadOrder;
+use patchbound::internal::count;
 use serde_json::json;
 
 use super::options::SourceArgs;
-use super::print::count;
 use super::table::{BOLD, DIM, PLAIN, cell, table};
 use super::{Session, Status, emit};
 

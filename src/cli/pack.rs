@@ -3,10 +3,10 @@
 use anyhow::Result;
 use camino::{Utf8Path, Utf8PathBuf};
 use clap::Args;
+use patchbound::internal::count;
 use patchbound::{Answer, Project, Summary};
 use serde_json::json;
 
-use super::print::count;
 use super::{Session, Status};
 
 /// Put a mod's folder into a .pak, with its patches unapplied

@@ -3,10 +3,10 @@
 use anyhow::Result;
 use camino::Utf8PathBuf;
 use clap::Args;
+use patchbound::internal::count;
 use serde_json::json;
 
 use super::options::SourceArgs;
-use super::print::count;
 use super::{Session, Status, emit};
 
 /// Write one HTML page with the load order, problems, conflicts and every changed asset

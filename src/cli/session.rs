@@ -4,7 +4,8 @@
 use anyhow::Result;
 use camino::Utf8PathBuf;
 use clap::ColorChoice;
-use patchbound::{Config, Diagnostic};
+use patchbound::Diagnostic;
+use patchbound::internal::Config;
 
 use super::options::{Options, SourceArgs};
 use super::print::Printer;

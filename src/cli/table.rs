@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use clap::builder::styling::{AnsiColor, Style};
+use patchbound::internal::shorten;
 use patchbound::printable;
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
@@ -75,11 +76,7 @@ pub(super) fn table(indent: usize, rows: &[Vec<Cell>]) -> String {
 
 /// A value on one line, cut short if it is long.
 pub(super) fn brief(value: &Value) -> String {
-    let text = value.to_string();
-    match text.char_indices().nth(MAX_VALUE) {
-        Some((end, _)) => format!("{}...", &text[..end]),
-        None => text,
-    }
+    shorten(&value.to_string(), MAX_VALUE)
 }
 
 /// A JSON pointer, of which the empty one would not be seen.

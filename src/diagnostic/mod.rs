@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 pub use place::Excerpt;
 pub(crate) use place::Place;
 
-use crate::text::{Origin, printable};
+use crate::text::{Foreign, Origin, TextFile, printable};
 
 /// How much a [`Diagnostic`] matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -93,6 +93,7 @@ impl Deref for Diagnostic {
 
 impl Diagnostic {
     /// Every code that a diagnostic can have.
+    #[doc(hidden)]
     pub fn codes() -> impl Iterator<Item = &'static str> {
         code::ALL.iter().chain(dialect_code::ALL).copied()
     }
@@ -132,14 +133,30 @@ impl Diagnostic {
     }
 
     /// An error in what was asked for, as opposed to one in a mod.
+    #[doc(hidden)]
     pub fn usage(message: impl Into<String>) -> Self {
         Self::error(code::USAGE, message)
     }
 
     /// A file that the system would not let us `verb`.
+    #[doc(hidden)]
     pub fn io(verb: &str, file: impl fmt::Display, error: &std::io::Error) -> Self {
         Self::error(code::FILE_ACCESS, format!("cannot {verb} {file}: {error}"))
             .in_file(&Origin::file(file.to_string()))
+    }
+
+    /// A file of more than `limit` bytes.
+    pub(crate) fn too_large(origin: &Origin, limit: usize) -> Self {
+        let message = format!("the file is larger than the limit of {} MiB for reading it whole", limit >> 20);
+        Self::error(code::LIMIT_EXCEEDED, message).in_file(origin)
+    }
+
+    /// A file that is not UTF-8.
+    pub(crate) fn encoding(file: &TextFile, foreign: Foreign) -> Self {
+        let message = format!("the game refuses this file because it is in {}, not UTF-8", foreign.name());
+        Self::error(code::ENCODING, message)
+            .at(Place::span(file, foreign.offset()..foreign.offset() + 1))
+            .with_hint("save it as UTF-8")
     }
 
     /// A warning that the `game` does one thing where xStarbound's `manual` says another.
@@ -225,6 +242,7 @@ impl Diagnostic {
 
     /// Says what to do about it.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
         self

@@ -14,7 +14,7 @@ use serde_json::Value;
 
 pub(crate) use outcome::{Context, Host, MAX_NESTING, Mark, Operation, Outcome, Site, Verdict};
 
-use crate::diagnostic::{Diagnostic, code};
+use crate::diagnostic::Diagnostic;
 use crate::json::{Document, Grammar};
 use crate::rules::Rules;
 use crate::text::list;
@@ -35,6 +35,7 @@ pub enum Dialect {
 
 impl Dialect {
     /// The dialects' names, as [`FromStr`] reads them.
+    #[doc(hidden)]
     pub const NAMES: &[&str] = &["starbound", "addon", "crosscode", "nymph"];
     pub(crate) const ALL: &[Self] = &[Self::Starbound, Self::Addon, Self::CrossCode, Self::Nymph];
 
@@ -70,7 +71,7 @@ impl FromStr for Dialect {
     fn from_str(name: &str) -> Result<Self, Diagnostic> {
         let found = Self::NAMES.iter().position(|known| known.eq_ignore_ascii_case(name));
         found.map(|index| Self::ALL[index]).ok_or_else(|| {
-            Diagnostic::error(code::USAGE, format!("there is no dialect `{name}`"))
+            Diagnostic::usage(format!("there is no dialect `{name}`"))
                 .with_hint(format!("the dialects are {}", list(Self::NAMES)))
         })
     }

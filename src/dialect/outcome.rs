@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::diagnostic::Diagnostic;
-use crate::json::{Document, Edit, Grammar, Pointer, Spot, Step};
+use crate::json::{Document, Edit, Grammar, Pointer, Spot};
 use crate::rules::Rules;
 use crate::text::Origin;
 
@@ -96,10 +96,9 @@ impl Site {
         }
     }
 
-    /// The line of the part that `steps` lead to.
-    pub(crate) fn line(&self, steps: &[Step]) -> Option<usize> {
+    pub(crate) fn line(&self) -> Option<usize> {
         match self {
-            Self::Json(spot) => Some(spot.descend(steps).line()),
+            Self::Json(spot) => Some(spot.line()),
             Self::Line(_, line) => *line,
         }
     }

@@ -28,7 +28,7 @@ pub(super) fn compare(
     found: &mut Vec<Diagnostic>,
 ) -> Result<Difference, Diagnostic> {
     let output = job.options.output.as_deref().ok_or_else(|| {
-        Diagnostic::error(code::USAGE, "comparing folders needs a folder to write the patches to")
+        Diagnostic::usage("comparing folders needs a folder to write the patches to")
             .with_hint("name a new or empty folder with `-o`")
     })?;
     job.keep_out_of_inputs(output)?;

@@ -75,10 +75,10 @@ impl Project {
     /// ```
     pub fn diff(&self, options: &DiffOptions) -> Answer<Difference> {
         self.run(|found| {
-            let rules = self.engine.unwrap_or(Engine::XStarbound).rules();
+            let rules = self.rules();
             if rules.layout != Layout::Starbound {
                 let message = format!("`diff` writes Starbound patches, which {} does not read", rules.engine);
-                return Err(Diagnostic::error(code::USAGE, message).with_hint("choose another engine with `--engine`"));
+                return Err(Diagnostic::usage(message).with_hint("choose another engine with `--engine`"));
             }
             let job = Job { options, rules, grammar: Grammar::game(rules, self.strict) };
             match (is_source(&options.old)?, is_source(&options.new)?) {
@@ -86,7 +86,7 @@ impl Project {
                 (true, true) => folder::compare(&job, self.follow_links, found),
                 _ => {
                     let message = format!("of {} and {}, one is a file and one a folder", options.old, options.new);
-                    Err(Diagnostic::error(code::USAGE, message).with_hint("compare two files, or two folders"))
+                    Err(Diagnostic::usage(message).with_hint("compare two files, or two folders"))
                 }
             }
         })

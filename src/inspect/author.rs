@@ -97,11 +97,11 @@ impl Author {
     }
 
     pub(super) fn place(&self, catalog: &Catalog) -> Place {
-        let script_line = |site: &Site| Some(ScriptLine { file: site.origin().file.clone(), line: site.line(&[])? });
+        let script_line = |site: &Site| Some(ScriptLine { file: site.origin().file.clone(), line: site.line()? });
         Place {
             source: catalog.lineup.mods[self.owner].source.label.clone(),
             file: self.site.origin().file.clone(),
-            line: self.site.line(&[]),
+            line: self.site.line(),
             added_by: self.added_by.as_ref().and_then(|added_by| script_line(&added_by.0)),
         }
     }

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::author::{Author, Place};
 use super::provenance::{Node, Replay, parts};
 use crate::assets::{Base, Catalog, Product, Session};
-use crate::diagnostic::{Diagnostic, code};
+use crate::diagnostic::Diagnostic;
 use crate::json::{Grammar, Pointer};
 use crate::lua::Detail;
 use crate::path::AssetPath;
@@ -46,11 +46,8 @@ impl Project {
         self.run(|found| {
             let path = super::asset_path(asset)?;
             if path.is_png() {
-                return Err(Diagnostic::error(
-                    code::USAGE,
-                    format!("{path} is a picture, so it has no values to blame"),
-                )
-                .with_hint("`explain` shows what each patch did to it"));
+                return Err(Diagnostic::usage(format!("{path} is a picture, so it has no values to blame"))
+                    .with_hint("`explain` shows what each patch did to it"));
             }
             let session = super::load(self, Detail::Lines, found)?;
             Ok(blame(&session, &path, found).unwrap_or_else(|error| {

@@ -18,7 +18,7 @@ use crate::project::{Answer, Project};
 const SMALL: usize = 8;
 
 /// How an asset came to be.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Explanation {
     /// The asset's path.
@@ -107,7 +107,7 @@ pub struct Change {
 }
 
 /// A picture at one point of its chain.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Picture {
     /// In pixels.
@@ -141,9 +141,15 @@ impl Project {
                 }
                 (missing, _) => {
                     found.extend(missing.err());
-                    let explanation =
-                        Explanation { asset: path.to_string(), dropped, failed: true, ..Explanation::default() };
-                    Ok(Some(explanation).filter(|explanation| !explanation.dropped.is_empty()))
+                    Ok((!dropped.is_empty()).then(|| Explanation {
+                        asset: path.to_string(),
+                        supplier: None,
+                        replaced: Vec::new(),
+                        dropped,
+                        picture: None,
+                        steps: Vec::new(),
+                        failed: true,
+                    }))
                 }
             }
         })

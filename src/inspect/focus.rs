@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::provenance::{Moves, sides};
 use crate::assets::{self, Finished, Product};
-use crate::diagnostic::{Diagnostic, code};
+use crate::diagnostic::Diagnostic;
 use crate::dialect::Verdict;
 use crate::json::{Action, Edit, Step, unescape};
 
@@ -49,7 +49,7 @@ impl Focus {
     pub(super) fn parse(pointer: &str) -> Result<Self, Diagnostic> {
         let way = if pointer.is_empty() { Some(Vec::new()) } else { segments(&assets::rooted(pointer)) };
         way.map(|way| Self { way, exists: false, unborn: false }).ok_or_else(|| {
-            Diagnostic::error(code::USAGE, format!("`{pointer}` is not a JSON pointer"))
+            Diagnostic::usage(format!("`{pointer}` is not a JSON pointer"))
                 .with_hint("in a key, write `~` as `~0` and `/` as `~1`")
         })
     }

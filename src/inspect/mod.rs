@@ -9,6 +9,7 @@
 
 mod author;
 mod blame;
+mod conflict;
 mod conflicts;
 mod explain;
 mod focus;
@@ -24,13 +25,14 @@ use std::rc::Rc;
 
 pub use author::{Place, ScriptLine};
 pub use blame::{Blame, Credit};
-pub use conflicts::{Conflict, ConflictKind, Conflicts, Excuse, Side};
+pub use conflict::{Conflict, ConflictKind, Excuse, Side};
+pub use conflicts::Conflicts;
 pub use explain::{Change, Explanation, Operation, Outcome, Picture, Step};
 pub use order::{LoadOrder, Placement};
 pub use report::Report;
 
 use crate::assets::{Session, rooted};
-use crate::diagnostic::{Diagnostic, code};
+use crate::diagnostic::Diagnostic;
 use crate::lua::Detail;
 use crate::order::Lineup;
 use crate::path::AssetPath;
@@ -44,6 +46,5 @@ fn load(project: &Project, detail: Detail, found: &mut Vec<Diagnostic>) -> Resul
 
 /// An asset path as a person typed it.
 fn asset_path(text: &str) -> Result<AssetPath, Diagnostic> {
-    AssetPath::new(&rooted(text))
-        .map_err(|fault| Diagnostic::error(code::USAGE, format!("the asset path `{text}` {fault}")))
+    AssetPath::new(&rooted(text)).map_err(|fault| Diagnostic::usage(format!("the asset path `{text}` {fault}")))
 }

@@ -4,13 +4,14 @@ use serde::Serialize;
 
 use crate::order::{Lineup, Mod};
 use crate::project::{Answer, Project};
+use crate::rules::Engine;
 
 /// The sources in the order in which they load.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct LoadOrder {
-    /// The name of the engine whose rules were followed.
-    pub engine: String,
+    /// The engine whose rules were followed.
+    pub engine: Engine,
     /// The first loads first, so the last has the last word.
     pub sources: Vec<Placement>,
 }
@@ -50,6 +51,6 @@ impl LoadOrder {
             reason: one.reason.clone(),
             files: one.source.files.len(),
         };
-        Self { engine: lineup.rules.engine.to_string(), sources: lineup.mods.iter().map(placement).collect() }
+        Self { engine: lineup.rules.engine, sources: lineup.mods.iter().map(placement).collect() }
     }
 }

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use serde_json::Value;
 
 use super::author::{Author, is_game, owner_of};
-use super::conflicts::{Conflict, ConflictKind, Excuse, Side};
+use super::conflict::{Conflict, ConflictKind, Excuse, Side};
 use super::losses::losses;
 use super::provenance::{Event, Replay};
 use super::shifts::History;

@@ -8,7 +8,7 @@ use super::grammar::Tolerance;
 use super::outline::Outline;
 use super::parse::{Flaw, Parser};
 use super::{Grammar, Pointer, Step, pretty};
-use crate::diagnostic::{Diagnostic, Place, code};
+use crate::diagnostic::{Diagnostic, Place};
 use crate::text::{self, MAX_TEXT_BYTES, Origin, TextFile};
 
 #[derive(Debug)]
@@ -125,22 +125,6 @@ impl Spot {
     /// The line on which the value starts.
     pub(crate) fn line(&self) -> usize {
         self.sheet.file.line_of(self.outline().value.start)
-    }
-}
-
-impl Diagnostic {
-    /// A file of more than `limit` bytes.
-    pub(crate) fn too_large(origin: &Origin, limit: usize) -> Self {
-        let message = format!("the file is larger than the limit of {} MiB for reading it whole", limit >> 20);
-        Self::error(code::LIMIT_EXCEEDED, message).in_file(origin)
-    }
-
-    /// A file that is not UTF-8.
-    pub(crate) fn encoding(file: &TextFile, foreign: text::Foreign) -> Self {
-        let message = format!("the game refuses this file because it is in {}, not UTF-8", foreign.name());
-        Self::error(code::ENCODING, message)
-            .at(Place::span(file, foreign.offset()..foreign.offset() + 1))
-            .with_hint("save it as UTF-8")
     }
 }
 

@@ -10,6 +10,7 @@ use super::native::{self, Originals};
 use super::state::{State, Surprise};
 use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Style, write};
+use crate::path::{AssetPath, Reference};
 use crate::rules::Api;
 
 /// Why an engine function raises.
@@ -180,6 +181,11 @@ impl Call<'_> {
     pub(super) fn text(&self, index: usize) -> Reply<String> {
         let text = String::from_utf8(self.string(index)?.as_bytes().to_vec());
         text.or_else(|_| self.refuse("was given text that is not UTF-8"))
+    }
+
+    /// An asset path with nothing after it.
+    pub(super) fn path(&self, index: usize) -> Reply<AssetPath> {
+        Ok(Reference::plain(&self.text(index)?)?)
     }
 
     /// A number, or a string that reads as one.

@@ -6,7 +6,7 @@ mod starbound;
 
 use rayon::prelude::*;
 
-use crate::diagnostic::{Diagnostic, code};
+use crate::diagnostic::Diagnostic;
 use crate::json::{Grammar, Spot};
 use crate::project::Project;
 use crate::rules::{Engine, Layout, Rules};
@@ -48,10 +48,11 @@ pub(crate) struct Lineup {
 impl Lineup {
     /// With `stamps`, every file's size and stamp are known.
     pub(crate) fn open(project: &Project, stamps: bool, found: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
-        if let Some(rules) = project.engine.map(Engine::rules).filter(|rules| rules.layout == Layout::CrossCode) {
+        let rules = project.rules();
+        if rules.layout == Layout::CrossCode {
             return Ok(Self { rules, mods: crosscode::open(project, stamps, found)? });
         }
-        let grammar = Grammar::game(project.engine.unwrap_or(Engine::XStarbound).rules(), project.strict);
+        let grammar = Grammar::game(rules, project.strict);
         let opening = Opening { grammar, follow_links: project.follow_links, stamps };
         let open = |path: &_| {
             let mut found = Vec::new();
@@ -63,7 +64,7 @@ impl Lineup {
             sources.push(source?);
         }
         let is_open = sources.iter().any(|source| source.metadata.value["name"] == "opensb_base");
-        let rules = project.engine.unwrap_or(if is_open { Engine::OpenStarbound } else { Engine::XStarbound }).rules();
+        let rules = if is_open && project.engine.is_none() { Engine::OpenStarbound.rules() } else { rules };
         Ok(Self { rules, mods: starbound::arrange(sources, rules, &project.assume, found)? })
     }
 
@@ -73,10 +74,7 @@ impl Lineup {
             let (name, priority, groups, dependencies, reason) = Default::default();
             Mod { source, name, priority, groups, dependencies, reason }
         };
-        Self {
-            rules: project.engine.unwrap_or(Engine::XStarbound).rules(),
-            mods: sources.into_iter().map(bare).collect(),
-        }
+        Self { rules: project.rules(), mods: sources.into_iter().map(bare).collect() }
     }
 
     /// Each file as a mod of its own.
@@ -93,7 +91,7 @@ impl Lineup {
         let opening = Opening { grammar, follow_links: project.follow_links, stamps: true };
         match &discover(project, found)?[..] {
             [path] => Ok(Self::unordered(project, vec![Source::open(path, opening, found)?])),
-            many => Err(Diagnostic::error(code::USAGE, format!("this takes one source, not {}", many.len()))),
+            many => Err(Diagnostic::usage(format!("this takes one source, not {}", many.len()))),
         }
     }
 

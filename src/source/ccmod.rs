@@ -10,7 +10,7 @@ use super::zip::Archive;
 use super::{Content, Entry, Kind, Opening, Source, folder, read_limited, shown};
 use crate::diagnostic::{Diagnostic, code, dialect_code};
 use crate::json::Document;
-use crate::path::AssetPath;
+use crate::path::{AssetPath, inner_path};
 use crate::text::{MAX_TEXT_BYTES, Origin, shorten};
 
 /// All the files of a mod: a folder, or a `.ccmod`.
@@ -125,33 +125,5 @@ impl Source {
         let metadata = Document::from_value(Origin::file(root.as_str()), json!({}));
         let label = "CrossCode".to_owned();
         Ok(Self { path: root.to_owned(), kind: Kind::Folder, label, metadata, files, package: None, links: Vec::new() })
-    }
-}
-
-/// A path inside a mod, with `/` between its parts and no `.` or `..`. The error completes "the path ...".
-pub(crate) fn inner_path(text: &str) -> Result<String, &'static str> {
-    let mut parts = Vec::new();
-    for part in text.split(['/', '\\']) {
-        match part {
-            "" | "." => {}
-            ".." => drop(parts.pop().ok_or("leads out of the mod")?),
-            // On Windows, `C:` would start the path afresh.
-            _ if part.contains([':', '\0']) => return Err("contains `:` or a zero byte"),
-            _ => parts.push(part),
-        }
-    }
-    Ok(parts.join("/"))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn inner_paths_stay_inside() {
-        assert_eq!(inner_path("./a\\b/../c.json").as_deref(), Ok("a/c.json"));
-        assert_eq!(inner_path("a/../../b"), Err("leads out of the mod"));
-        assert_eq!(inner_path("..\\b"), Err("leads out of the mod"));
-        assert!(inner_path("C:/b").is_err());
     }
 }

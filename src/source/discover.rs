@@ -10,6 +10,8 @@ use crate::project::Project;
 use crate::text::Origin;
 
 const GLOB_MARKS: [char; 3] = ['*', '?', '['];
+/// Starbound loads no source whose name starts with one of these.
+const PASSED_OVER: &[char] = &['.', '_'];
 
 /// The folders whose entries are sources.
 pub(crate) fn mods_folders(project: &Project) -> Vec<Utf8PathBuf> {
@@ -31,12 +33,10 @@ impl Project {
 
 /// The paths of a project's sources, in the order in which the game would list them.
 pub(crate) fn discover(project: &Project, found: &mut Vec<Diagnostic>) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
-    if let Some(game) = project.game.as_ref().filter(|game| !game.join("assets").is_dir()) {
-        return Err(missing(game, format!("{game} is not a game install: it has no `assets` folder")));
-    }
+    check_game(project)?;
     let mut paths = Vec::new();
     for folder in mods_folders(project) {
-        for entry in entries(&folder)? {
+        for entry in entries(&folder, PASSED_OVER)? {
             match workshop_paks(&entry) {
                 Some(paks) => paths.extend(paks),
                 None => paths.extend(candidate(entry, found)),
@@ -63,11 +63,19 @@ fn missing(path: &Utf8Path, message: String) -> Diagnostic {
     Diagnostic::error(code::SOURCE_MISSING, message).in_file(&Origin::file(path.as_str()))
 }
 
-/// A folder's entries by name, less those that the game passes over.
-fn entries(folder: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
+/// Refuses a `game` that is no install.
+pub(crate) fn check_game(project: &Project) -> Result<(), Diagnostic> {
+    match project.game.as_ref().filter(|game| !game.join("assets").is_dir()) {
+        Some(game) => Err(missing(game, format!("{game} is not a game install: it has no `assets` folder"))),
+        None => Ok(()),
+    }
+}
+
+/// A folder's entries by name, less those whose name starts with a `hidden` character.
+pub(crate) fn entries(folder: &Utf8Path, hidden: &[char]) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
     let entries = folder.read_dir_utf8().and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let mut entries = entries.map_err(|error| Diagnostic::io("list", folder, &error))?;
-    entries.retain(|entry| !entry.file_name().starts_with(['.', '_']));
+    entries.retain(|entry| !entry.file_name().starts_with(hidden));
     entries.sort_by(|a, b| a.file_name().cmp(b.file_name()));
     Ok(entries.into_iter().map(|entry| entry.into_path()).collect())
 }
@@ -82,7 +90,7 @@ fn workshop_paks(folder: &Utf8Path) -> Option<Vec<Utf8PathBuf>> {
     if !numbered || METADATA_NAMES.iter().any(|name| folder.join(name).exists()) {
         return None;
     }
-    let paks: Vec<_> = entries(folder).ok()?.into_iter().filter(|path| is_pak(path)).collect();
+    let paks: Vec<_> = entries(folder, PASSED_OVER).ok()?.into_iter().filter(|path| is_pak(path)).collect();
     (!paks.is_empty()).then_some(paks)
 }
 

@@ -19,9 +19,9 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rayon::slice::ParallelSliceMut;
 use serde_json::Value;
 
-pub(crate) use ccmod::{Package, inner_path};
+pub(crate) use ccmod::Package;
 pub(crate) use content::Content;
-pub(crate) use discover::{discover, expand, mods_folders};
+pub(crate) use discover::{check_game, discover, entries, expand, mods_folders};
 pub(crate) use stamp::Stamp;
 
 use crate::diagnostic::{Diagnostic, code};
@@ -30,7 +30,7 @@ use crate::path::AssetPath;
 use crate::text::{MAX_TEXT_BYTES, Origin, strip_escape_codes};
 
 /// The names that a folder's metadata may have, in order of preference.
-pub(crate) const METADATA_NAMES: [&str; 2] = ["_metadata", ".metadata"];
+pub const METADATA_NAMES: [&str; 2] = ["_metadata", ".metadata"];
 
 /// An archive may unpack to this many bytes, or to `MAX_RATIO` times its own size if that is more.
 const ALWAYS_ALLOWED: u64 = 256 << 20;
@@ -105,12 +105,11 @@ impl Source {
     pub(crate) fn single(file: &Utf8Path) -> Result<Self, Diagnostic> {
         let size = file.metadata().map_err(|error| Diagnostic::io("read", file, &error))?.len();
         let path = AssetPath::new(&format!("/{}", file.file_name().unwrap_or_default()))
-            .map_err(|fault| Diagnostic::error(code::USAGE, format!("{file} {fault}")))?;
-        let folder = file.parent().filter(|folder| *folder != "").unwrap_or(".".into());
+            .map_err(|fault| Diagnostic::usage(format!("{file} {fault}")))?;
         let metadata = Document::from_value(Origin::default(), Value::Object(Map::new()));
         let files = vec![Entry { path, size, stamp: Stamp::default(), offset: 0 }];
         Ok(Self {
-            path: folder.to_owned(),
+            path: folder_of(file).to_owned(),
             kind: Kind::Folder,
             label: String::new(),
             metadata,
@@ -222,4 +221,9 @@ fn label(path: &Utf8Path, metadata: &Value) -> String {
             _ => path.to_string(),
         }
     })
+}
+
+/// The folder that holds a file, which is `.` for a bare name.
+pub fn folder_of(file: &Utf8Path) -> &Utf8Path {
+    file.parent().filter(|folder| *folder != "").unwrap_or(Utf8Path::new("."))
 }

@@ -9,9 +9,9 @@ use flate2::CrcReader;
 use flate2::read::DeflateDecoder;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::ccmod::inner_path;
 use super::{Stamp, check_expansion};
 use crate::diagnostic::{Diagnostic, code};
+use crate::path::inner_path;
 use crate::text::{Origin, shorten};
 
 #[derive(Debug)]

@@ -9,6 +9,7 @@ use std::io::Write;
 use anyhow::Result;
 use clap::ValueEnum;
 use clap::builder::styling::{AnsiColor, Style};
+use patchbound::internal::count;
 use patchbound::{Answer, Diagnostic, Severity, printable};
 use serde_json::{Value, json};
 
@@ -172,12 +173,6 @@ pub(super) fn printable_json(text: &str) -> String {
 pub(super) fn printable_lines(text: &str) -> String {
     let line = |line: &str| line.split('\t').map(printable).collect::<Vec<_>>().join("\t");
     text.replace("\r\n", "\n").split('\n').map(line).collect::<Vec<_>>().join("\n")
-}
-
-/// `1 patch`, `2 patches`.
-pub(super) fn count(n: usize, noun: &str) -> String {
-    let ending = if noun.ends_with("ch") { "es" } else { "s" };
-    format!("{n} {noun}{}", if n == 1 { "" } else { ending })
 }
 
 /// The first few names, and how many more there are.

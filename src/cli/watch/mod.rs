@@ -10,7 +10,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use notify::event::ModifyKind;
 use notify::{Event, EventKind, EventKindMask, RecommendedWatcher, Watcher};
-use patchbound::{Config, Diagnostic};
+use patchbound::Diagnostic;
+use patchbound::internal::Config;
 use serde_json::json;
 
 use super::Status;

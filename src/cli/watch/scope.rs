@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use notify::RecursiveMode;
-use patchbound::Config;
+use patchbound::internal::Config;
 
 use crate::cli::session::config_file;
 

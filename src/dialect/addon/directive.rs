@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::merge::{Merger, SEPARATOR};
 use crate::diagnostic::{Diagnostic, dialect_code};
-use crate::dialect::common::{Node, contents, nearest_key, offer, quoted};
+use crate::dialect::common::{Node, contents, nearest_key, offer, quoted, suspect_misspelling, text_of};
 use crate::json::{Size, Step, equal, kind, preview};
 
 const ACTIONS: &[&str] = &["REPLACE", "FIND"];
@@ -109,10 +109,7 @@ impl Merger<'_> {
                     other => format!("{what} must be an object with `{name}`, not {}", kind(other)),
                 };
                 let error = holder.error(dialect_code::ADDON_INVALID, message);
-                match nearest_key(name, holder.value) {
-                    Some(key) => error.with_hint(format!("is {} a misspelling of it?", quoted(key))),
-                    None => error,
-                }
+                suspect_misspelling(error, name, holder.value)
             });
         }
         found
@@ -139,7 +136,7 @@ fn unknown_function(function: &str) -> Diagnostic {
 }
 
 fn unknown(what: &str, name: &Node<'_>, names: &[&str]) -> Diagnostic {
-    let written = name.value.as_str().map_or_else(|| preview(name.value), str::to_owned);
+    let written = text_of(name.value);
     offer(name.error(dialect_code::ADDON_INVALID, format!("there is no {what} {}", quoted(&written))), &written, names)
 }
 

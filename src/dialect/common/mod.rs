@@ -27,6 +27,11 @@ pub(super) fn quoted(name: &str) -> String {
     format!("`{}`", shorten(name, 100))
 }
 
+/// What a patch wrote where a name belongs: a string as it is, anything else as JSON.
+pub(super) fn text_of(value: &Value) -> String {
+    value.as_str().map_or_else(|| preview(value), str::to_owned)
+}
+
 /// A place in the value being patched: "`/a/0` of world.json".
 pub(super) fn site(at: &Pointer, target: &str) -> String {
     format!("{} of {target}", at.describe())
@@ -45,6 +50,14 @@ pub(super) fn contents(value: &Value) -> String {
 /// The key of `container` that `wanted` is most likely a misspelling of.
 pub(super) fn nearest_key<'a>(wanted: &str, container: &'a Value) -> Option<&'a str> {
     nearest(wanted, container.as_object()?.keys().map(String::as_str))
+}
+
+/// Adds a hint to the error that `holder` lacks `member`, if one of its keys comes close.
+pub(super) fn suspect_misspelling(error: Diagnostic, member: &str, holder: &Value) -> Diagnostic {
+    match nearest_key(member, holder) {
+        Some(key) => error.with_hint(format!("is {} a misspelling of it?", quoted(key))),
+        None => error,
+    }
 }
 
 /// Hints at the name that was probably meant, or else lists them all.

@@ -6,13 +6,13 @@ use foldhash::HashMap;
 use serde_json::Value;
 
 use super::cursor::Cursor;
-use super::files::{Loaded, Url};
 use super::keyword::Keyword;
 use super::object;
+use super::url::Url;
 use crate::diagnostic::{code, dialect_code};
 use crate::dialect::Context;
 use crate::dialect::common::{Fallible, Node, check_nesting};
-use crate::json::kind;
+use crate::json::{Spot, kind};
 
 /// What a failed file counts as, in values: describing an error costs as much as many steps.
 const ERROR_COST: usize = 4500;
@@ -27,6 +27,14 @@ pub(super) struct Machine<'a> {
     pub(super) keywords: HashMap<String, Rc<Keyword>>,
     /// How many lists of steps are open.
     nesting: usize,
+}
+
+/// A file, read once however many steps name it.
+pub(super) struct Loaded {
+    pub(super) url: Url,
+    pub(super) value: Value,
+    /// An asset has none: it is the work of many files.
+    pub(super) spot: Option<Spot>,
 }
 
 /// State that each file has to itself.

@@ -13,6 +13,7 @@ mod keyword;
 mod machine;
 mod object;
 mod steps;
+mod url;
 
 use serde_json::Value;
 

@@ -6,8 +6,8 @@ use super::key::{Key, numeric};
 use super::machine::{Machine, Scope};
 use super::{condition, object};
 use crate::diagnostic::{Diagnostic, Severity, dialect_code};
-use crate::dialect::common::{Fallible, Node, nearest_key, quoted};
-use crate::json::{Size, kind, preview};
+use crate::dialect::common::{Fallible, Node, quoted, suspect_misspelling, text_of};
+use crate::json::{Size, kind};
 use crate::text::{count, list, nearest};
 
 const TYPES: &[&str] = &[
@@ -150,10 +150,7 @@ pub(super) fn required<'n>(step: &'n Node<'_>, member: &str) -> Fallible<Node<'n
             None => format!("a step must be an object, not {}", kind(step.value)),
         };
         let error = step.error(dialect_code::STEP_INVALID, message);
-        match nearest_key(member, step.value) {
-            Some(key) => error.with_hint(format!("is {} a misspelling of it?", quoted(key))),
-            None => error,
-        }
+        suspect_misspelling(error, member, step.value)
     })
 }
 
@@ -168,10 +165,6 @@ pub(super) fn mistyped(node: &Node<'_>, member: &str, wanted: &str) -> Diagnosti
 
 pub(super) fn is_truthy(value: &Value) -> bool {
     !(value.is_null() || value == false || value == "" || value.as_f64() == Some(0.0))
-}
-
-fn text_of(value: &Value) -> String {
-    value.as_str().map_or_else(|| preview(value), str::to_owned)
 }
 
 fn comment(text: &Node<'_>) -> Diagnostic {

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::diagnostic::{Diagnostic, dialect_code};
-use crate::dialect::common::{Journal, Node, offer, quoted};
+use crate::dialect::common::{Journal, Node, offer, quoted, text_of};
 use crate::json::preview;
 use crate::text::nearest;
 
@@ -181,7 +181,7 @@ pub(super) fn mistyped(node: &Node<'_>, name: &str, wanted: &str) -> Diagnostic 
 
 /// The warning for a value that is none of an operator's choices, with what happens instead.
 pub(super) fn unknown_choice(node: &Node<'_>, name: &str, choices: &[&str], effect: &str) -> Diagnostic {
-    let written = node.value.as_str().map_or_else(|| preview(node.value), str::to_owned);
+    let written = text_of(node.value);
     let message = format!("{} is not a `{name}`, so {effect}", quoted(&written));
     offer(node.warning(dialect_code::NYMPH_OPERATOR, message), &written, choices)
 }

@@ -5,8 +5,7 @@ use std::ops::Range;
 use serde_json::Value;
 
 use crate::diagnostic::{Diagnostic, dialect_code};
-use crate::dialect::common::{Budget, Fallible, Node, quoted};
-use crate::json::preview;
+use crate::dialect::common::{Budget, Fallible, Node, quoted, text_of};
 
 pub(super) const SYNTAX: &str = "a selector looks like `2`, `0-3`, `!4` or `1,2,4-10`; it cannot count from the end";
 
@@ -75,7 +74,7 @@ fn index(digits: &str) -> Option<usize> {
 
 /// The warning for an entry that should have been a selector or a finder.
 pub(super) fn invalid(entry: &Node<'_>) -> Diagnostic {
-    let written = entry.value.as_str().map_or_else(|| preview(entry.value), str::to_owned);
+    let written = text_of(entry.value);
     entry.warning(dialect_code::NYMPH_OPERATOR, format!("{} is not a selector", quoted(&written))).with_hint(SYNTAX)
 }
 

@@ -7,7 +7,6 @@ use foldhash::HashMap;
 use serde_json::Value;
 
 use super::operator::Operator;
-use super::patcher::Patcher;
 use super::reference::Reference;
 use super::selector::Selector;
 use crate::diagnostic::Diagnostic;
@@ -47,7 +46,12 @@ pub(super) struct Resolved {
 }
 
 impl Resolved {
-    fn owning(value: Value) -> Self {
+    /// The part of `root` at `at`.
+    pub(super) fn sharing(root: &Rc<Value>, at: Pointer) -> Self {
+        Self { root: Rc::clone(root), at }
+    }
+
+    pub(super) fn owning(value: Value) -> Self {
         Self { root: Rc::new(value), at: Pointer::default() }
     }
 
@@ -113,48 +117,12 @@ impl Snapshot {
         Ok(())
     }
 
+    pub(super) fn value(&self, reference: &str) -> Option<&Result<Resolved, Diagnostic>> {
+        self.values.get(reference)
+    }
+
     pub(super) fn selector(&self, reference: &str) -> Option<&Result<Option<Selector>, Diagnostic>> {
         self.selectors.get(reference)
-    }
-}
-
-impl Patcher<'_> {
-    /// The value of the reference written at `node`. If there is none, that has been reported.
-    pub(super) fn resolve(&mut self, node: &Node<'_>) -> Fallible<Option<Resolved>> {
-        let reference = Reference::parse(node.value.as_str().unwrap_or_default());
-        if let Some(own) = self.snapshot.values.get(reference.text) {
-            return Ok(own.clone().map_err(|warning| self.journal.warn(|| node.locate(warning))).ok());
-        }
-        let Some(root) = self.object(&reference, node)? else { return Ok(None) };
-        let mut found = match reference.follow(&root) {
-            Ok(found) => found,
-            Err(miss) => {
-                self.journal.warn(|| node.locate(miss.explain(&reference)));
-                return Ok(None);
-            }
-        };
-        if let Cow::Owned(list) = found.pick(&mut self.journal.budget).map_err(|error| node.locate(error))? {
-            return Ok(Some(Resolved::owning(list)));
-        }
-        if let Some(index) = found.selector.and_then(|selector| selector.lone) {
-            found.at.push(index);
-        }
-        Ok(Some(Resolved { root: Rc::clone(&root), at: found.at }))
-    }
-
-    /// The other object that a reference starts from. If there is none, that has been reported.
-    pub(super) fn object(&mut self, reference: &Reference<'_>, node: &Node<'_>) -> Fallible<Option<Rc<Value>>> {
-        let object = self.store.object(reference.id);
-        if object.is_some() {
-            if let Some(warning) = self.store.trespass(reference.id) {
-                self.journal.warn(|| node.locate(warning));
-            }
-        } else if let Some(error) = self.store.refusal(reference.id) {
-            return Err(node.failed_to_read(error));
-        } else {
-            self.journal.warn(|| node.locate(self.store.explain_absence(reference)));
-        }
-        Ok(object)
     }
 }
 

@@ -162,7 +162,7 @@ impl<'a> Run<'a> {
 
     /// Traces the operations from `first` on, which the failure of the operation `cause` keeps from running.
     fn leave_out(&mut self, items: &[Value], first: usize, scope: &Spot, cause: Option<usize>) {
-        let Some(line) = cause.and_then(|cause| self.operations.get(cause)?.site.line(&[])) else { return };
+        let Some(line) = cause.and_then(|cause| self.operations.get(cause)?.site.line()) else { return };
         for (index, item) in items.iter().enumerate().skip(first) {
             if let Value::Array(inner) = item {
                 self.leave_out(inner, 0, &scope.child(index), cause);

@@ -6,7 +6,8 @@ mod page;
 use foldhash::HashMap;
 use serde_json::json;
 
-use super::conflicts::{Conflict, conflicts_in, with_conflicts_of_files};
+use super::conflict::Conflict;
+use super::conflicts::{conflicts_in, with_conflicts_of_files};
 use super::explain::{Explanation, place_of};
 use super::order::LoadOrder;
 use super::rivalry::is_content;
@@ -17,6 +18,7 @@ use crate::diagnostic::Diagnostic;
 use crate::lua::Detail;
 use crate::path::AssetPath;
 use crate::project::{Answer, Project};
+use crate::rules::Engine;
 use entry::{Entry, bounded};
 
 /// The most conflicts with an excuse that are listed.
@@ -32,8 +34,8 @@ const MAX_GALLERY_BYTES: usize = 64 << 20;
 pub struct Report {
     /// The page. It needs no other file, and makes no requests.
     pub html: String,
-    /// The name of the engine whose rules were followed.
-    pub engine: String,
+    /// The engine whose rules were followed.
+    pub engine: Engine,
     /// The number of assets that are patched, generated or replaced.
     pub assets: usize,
     /// The number of conflicts that have no excuse.

@@ -18,7 +18,7 @@ use crate::rules::Api;
 
 pub(super) const READING: &[Binding] = &[
     ("json", BOTH, json),
-    ("bytes", BOTH, |call| call.give_bytes(&call.host()?.bytes(&path(call)?)?)),
+    ("bytes", BOTH, |call| call.give_bytes(&call.host()?.bytes(&call.path(0)?)?)),
     ("exists", BOTH, exists),
     ("byExtension", BOTH, by_extension),
     ("scan", BOTH, scan),
@@ -36,10 +36,6 @@ pub(super) const READING: &[Binding] = &[
 /// For load scripts only.
 pub(super) const CHANGING: &[Binding] =
     &[("add", BOTH, add), ("patch", BOTH, patch), ("erase", BOTH, erase), ("loadedSources", X, loaded_sources)];
-
-pub(super) fn path(call: &Call<'_>) -> Reply<AssetPath> {
-    Ok(Reference::plain(&call.text(0)?)?)
-}
 
 fn json(call: &Call<'_>) -> Reply {
     let (text, host) = (call.text(0)?, call.host()?);
@@ -75,7 +71,7 @@ fn scan(call: &Call<'_>) -> Reply {
 }
 
 fn frames(call: &Call<'_>) -> Reply {
-    let (path, host) = (path(call)?, call.host()?);
+    let (path, host) = (call.path(0)?, call.host()?);
     let Some(frames) = host.frames(&path)? else { return Ok(Value::Nil) };
     if !host.exists(path.as_str()) || !path.is_png() {
         call.surprise(&Surprise {
@@ -162,7 +158,7 @@ fn check_group(call: &Call<'_>) -> Reply<()> {
 
 fn add(call: &Call<'_>) -> Reply {
     check_group(call)?;
-    let path = path(call)?;
+    let path = call.path(0)?;
     let content = if let Some(string) = call.as_string(call.argument(1))? {
         Content::Bytes(Arc::new(string.as_bytes().to_vec()))
     } else if let Some(picture) = call.object::<Picture>(1) {

@@ -5,14 +5,13 @@ use std::sync::Arc;
 
 use mlua::Value;
 
-use super::assets::path;
 use super::echo::Echo;
 use crate::lua::call::{Binding, Call, Reply, X};
 use crate::lua::limits::Charge;
 use crate::lua::state::Surprise;
 
 pub(super) const FUNCTIONS: &[Binding] = &[
-    ("rawBytes", X, |call| give(call, call.host()?.bytes(&path(call)?)?, Echo::default())),
+    ("rawBytes", X, |call| give(call, call.host()?.bytes(&call.path(0)?)?, Echo::default())),
     ("newRawBytes", X, |call| give(call, Arc::default(), Echo::default())),
 ];
 

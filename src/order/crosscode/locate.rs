@@ -7,7 +7,7 @@ use super::manifest::{CCMOD, MANIFEST_NAMES};
 use crate::diagnostic::{Diagnostic, code};
 use crate::path::has_suffix;
 use crate::project::Project;
-use crate::source::expand;
+use crate::source::{check_game, entries, expand};
 use crate::text::Origin;
 
 /// The game's assets, if given, and what may be mods.
@@ -15,15 +15,12 @@ pub(super) fn sources(
     project: &Project,
     found: &mut Vec<Diagnostic>,
 ) -> Result<(Option<Utf8PathBuf>, Vec<Utf8PathBuf>), Diagnostic> {
+    check_game(project)?;
     let mut game = project.game.as_ref().map(|install| install.join("assets"));
-    if let Some(install) = project.game.as_ref().filter(|install| !install.join("assets").is_dir()) {
-        let message = format!("{install} is not a game install: it has no `assets` folder");
-        return Err(Diagnostic::error(code::SOURCE_MISSING, message).in_file(&Origin::file(install.as_str())));
-    }
     let installed = game.as_ref().map(|assets| assets.join("mods")).filter(|folder| folder.is_dir());
     let mut mods = Vec::new();
     for folder in installed.iter().chain(&project.mods) {
-        mods.extend(entries(folder)?.into_iter().filter(|path| may_be_mod(path, found)));
+        mods.extend(entries(folder, &['.'])?.into_iter().filter(|path| may_be_mod(path, found)));
     }
     for source in &project.sources {
         if !source.exists() {
@@ -43,15 +40,6 @@ pub(super) fn sources(
     let mut seen: HashSet<_> = game.iter().map(real).collect();
     mods.retain(|path| seen.insert(real(path)));
     Ok((game, mods))
-}
-
-fn entries(folder: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
-    let entries = folder.read_dir_utf8().and_then(Iterator::collect::<Result<Vec<_>, _>>);
-    let entries = entries.map_err(|error| Diagnostic::io("list", folder, &error))?;
-    let visible = entries.into_iter().filter(|entry| !entry.file_name().starts_with('.'));
-    let mut paths: Vec<_> = visible.map(|entry| entry.into_path()).collect();
-    paths.sort();
-    Ok(paths)
 }
 
 /// Other files are passed over in silence, except a zip, which was probably meant as a mod.

@@ -7,8 +7,8 @@ use serde_json::Value;
 use crate::diagnostic::{Diagnostic, code, dialect_code};
 use crate::json::{Document, Spot, kind};
 use crate::order::{Group, LATE_PHASES, Mod};
-use crate::path::has_suffix;
-use crate::source::{Opening, Package, Source, inner_path};
+use crate::path::{has_suffix, inner_path};
+use crate::source::{Opening, Package, Source};
 use crate::text::{Origin, shorten};
 
 /// In order of preference. The two are never combined.

@@ -1,0 +1,70 @@
+//! A decoded file, where it came from, and its lines.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+/// The most bytes that one JSON file or script may have.
+pub(crate) const MAX_TEXT_BYTES: usize = 256 << 20;
+
+/// Where a file came from, in the words that messages use.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Origin {
+    /// The path as the user would type it.
+    pub(crate) file: String,
+    /// The friendly name of the mod that holds it.
+    pub(crate) source: Option<String>,
+}
+
+impl Origin {
+    /// A file that belongs to no mod.
+    pub(crate) fn file(file: impl Into<String>) -> Self {
+        Self { file: file.into(), source: None }
+    }
+}
+
+/// A file's decoded text.
+#[derive(Debug)]
+pub(crate) struct TextFile {
+    pub(crate) origin: Origin,
+    pub(crate) text: String,
+    line_starts: OnceLock<Vec<usize>>,
+}
+
+impl TextFile {
+    pub(crate) fn new(origin: Origin, text: String) -> Self {
+        Self { origin, text, line_starts: OnceLock::new() }
+    }
+
+    fn line_starts(&self) -> &[usize] {
+        self.line_starts.get_or_init(|| {
+            let breaks = memchr::memchr_iter(b'\n', self.text.as_bytes());
+            std::iter::once(0).chain(breaks.map(|at| at + 1)).collect()
+        })
+    }
+
+    /// The number, from 1, of the line that holds a byte.
+    pub(crate) fn line_of(&self, offset: usize) -> usize {
+        self.line_starts().partition_point(|&start| start <= offset)
+    }
+
+    /// The bytes of a line, without its line break or a byte-order mark.
+    pub(crate) fn line_range(&self, line: usize) -> Option<Range<usize>> {
+        let start = *self.line_starts().get(line.checked_sub(1)?)?;
+        let end = self.line_starts().get(line).copied().unwrap_or(self.text.len());
+        let text = self.text[start..end].trim_end_matches(['\r', '\n']);
+        let end = start + text.len();
+        Some(end - text.trim_start_matches('\u{feff}').len()..end)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_exclude_their_ends_and_the_mark() {
+        let file = TextFile::new(Origin::default(), "\u{feff}ab\r\ncd".into());
+        assert_eq!(file.line_range(1), Some(3..5));
+        assert_eq!((file.line_of(7), file.line_range(2), file.line_range(3)), (2, Some(7..9), None));
+    }
+}
