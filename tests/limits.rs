@@ -173,3 +173,11 @@ fn links_that_multiply() {
     }
     refuses(&sandbox, "build mod -o out", 2, "1000 links");
 }
+
+#[test]
+fn the_indentation_that_a_script_prints_counts_as_its_memory() {
+    let script =
+        "local t = {} for i = 1, 50000 do t['k' .. i] = 1 end for _ = 1, 500 do t = {t} end sb.printJson(t, 64)";
+    let sandbox = Sandbox::new(&[("mod/_metadata", r#"{"scripts": {"onLoad": ["/s.lua"]}}"#), ("mod/s.lua", script)]);
+    capped(&sandbox, "build mod -o out --script-memory 64 --message-format json").exits(1).diagnostic("script-memory");
+}

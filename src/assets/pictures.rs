@@ -29,7 +29,7 @@ impl Session {
     /// The frames file that governs a picture.
     pub(super) fn read_frames(&self, image: &AssetPath) -> Result<Option<(AssetPath, Rc<Frames>)>, Diagnostic> {
         let chosen = self.frames_files.borrow().get(image.as_str()).cloned();
-        let search = || Frames::candidates(image).into_iter().find(|file| self.catalog().assets.contains_key(file));
+        let search = || Frames::candidates(image).find(|file| self.catalog().assets.contains_key(file));
         let Some(file) = chosen.or_else(search) else { return Ok(None) };
         self.frames_files.borrow_mut().insert(image.as_str().to_owned(), file.clone());
         let frames = Self::remembered(&self.cache.frames, &file, || {

@@ -41,7 +41,7 @@ impl Place {
         Self {
             origin: file.origin.clone(),
             line: Some(line),
-            column: Some(text[whole.start..start].chars().count() + 1),
+            column: Some(file.characters_in(whole.start..start) + 1),
             excerpt: Some(Excerpt { text: text[from..to].to_owned(), marked: start - from..end - from }),
         }
     }

@@ -5,13 +5,16 @@ use std::cell::Cell;
 use serde_json::{Value, json};
 
 use crate::dialect::starbound::find_match;
+use crate::json::Size;
 use crate::rules::Rules;
 
 /// Members that usually say which element this is, best first.
 const NAMING_KEYS: [&str; 7] = ["id", "name", "itemName", "item", "key", "kind", "type"];
 
-/// The most elements that one patch's searches may be tried on. Beyond it, indices are used.
+/// The most elements and members that one patch may look at to find searches. Beyond it, indices are used.
 const MAX_COMPARISONS: usize = 1 << 25;
+/// What each value counts as when a whole element is its own search, which every edit inside it then repeats.
+const COPY_COST: usize = 64;
 
 pub(super) struct Namer {
     rules: &'static Rules,
@@ -23,17 +26,27 @@ impl Namer {
         Self { rules, comparisons: Cell::new(0) }
     }
 
+    /// Whether the patch is still within its limit after this much more work.
+    fn spend(&self, comparisons: usize) -> bool {
+        self.comparisons.set(self.comparisons.get().saturating_add(comparisons));
+        self.comparisons.get() <= MAX_COMPARISONS
+    }
+
     /// A `search` value that matches `items[index]` and no other element.
     pub(super) fn search_for(&self, items: &[Value], index: usize) -> Option<Value> {
         match self.naming_member(items, index) {
             Some((key, text)) => Some(json!({ key: text })),
-            None => items.get(index).filter(|item| self.is_only_match(items, index, item)).cloned(),
+            None => {
+                let whole = items.get(index).filter(|item| self.is_only_match(items, index, item))?;
+                self.spend(COPY_COST * Size::of(whole).values).then(|| whole.clone())
+            }
         }
     }
 
     /// A member of `items[index]` whose text no other element has under that key.
     pub(super) fn naming_member<'a>(&self, items: &'a [Value], index: usize) -> Option<(&'a str, &'a Value)> {
-        let members = items.get(index)?.as_object()?.iter().filter(|(_, member)| member.is_string());
+        let object = items.get(index)?.as_object().filter(|object| self.spend(object.len()))?;
+        let members = object.iter().filter(|(_, member)| member.is_string());
         let mut members: Vec<_> = members.map(|(key, member)| (key.as_str(), member)).collect();
         members.sort_by_key(|(key, _)| NAMING_KEYS.iter().position(|known| known == key).unwrap_or(usize::MAX));
         members.into_iter().find(|&(key, text)| self.is_only_match(items, index, &json!({ key: text })))
@@ -41,10 +54,9 @@ impl Namer {
 
     /// Whether a `search` for `wanted` is sure to find nothing, on the engine and by its manual.
     pub(super) fn is_absent(&self, items: &[Value], wanted: &Value) -> bool {
-        self.comparisons.set(self.comparisons.get().saturating_add(items.len()));
         let mut readings = std::iter::once(self.rules).chain(self.rules.manual());
-        is_telling(wanted)
-            && self.comparisons.get() <= MAX_COMPARISONS
+        self.spend(items.len())
+            && is_telling(wanted)
             && readings.all(|rules| find_match(items, wanted, false, &rules.patch).is_none())
     }
 

@@ -134,3 +134,12 @@ fn guards_skip_only_what_another_mod_changed() {
         assert_eq!(apply(modded.clone(), &patch(&old, &new, engine, true), engine), both, "{engine}");
     }
 }
+
+#[test]
+fn many_edits_in_one_large_element_do_not_each_repeat_it() {
+    const MEMBERS: usize = 3000;
+    let list = |number: usize| json!([(0..MEMBERS).map(|key| (key.to_string(), number)).collect::<Value>()]);
+    let changes = plan::changes(list(0), &list(1), Engine::XStarbound.rules(), false);
+    assert_eq!(changes.len(), MEMBERS);
+    assert!(changes.iter().filter(|change| change[0].get("search").is_some()).count() < MEMBERS / 10);
+}

@@ -14,6 +14,10 @@ use crate::text::{list, nearest, shorten};
 /// The most cells in a grid without `names`. Scripts can list them, and a few bytes of JSON can ask for 2^62.
 const MAX_NUMBERED: i64 = 1 << 20;
 
+/// The longest path of a folder that is searched for a frames file. A script can ask about any path, and each of
+/// its folders costs a copy.
+const MAX_FOLDER_BYTES: usize = 4096;
+
 /// Left, top, right and bottom. The last two are exclusive.
 type Rectangle = [i64; 4];
 
@@ -53,12 +57,13 @@ impl Grid {
 
 impl Frames {
     /// The files that could describe an image, in the order to try them.
-    pub(crate) fn candidates(image: &AssetPath) -> Vec<AssetPath> {
+    pub(crate) fn candidates(image: &AssetPath) -> impl Iterator<Item = AssetPath> {
         let (path, name) = (image.as_str(), image.file_name());
         let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
-        let folders = path.rmatch_indices('/').filter_map(|(end, _)| path.get(..end));
-        let files = folders.flat_map(|folder| [stem, "default"].map(|stem| format!("{folder}/{stem}.frames")));
-        files.filter_map(|file| AssetPath::new(&file).ok()).collect()
+        let folders =
+            path[..path.floor_char_boundary(MAX_FOLDER_BYTES + 1)].rmatch_indices('/').map(|(end, _)| &path[..end]);
+        let files = folders.flat_map(move |folder| [stem, "default"].map(|stem| format!("{folder}/{stem}.frames")));
+        files.filter_map(|file| AssetPath::new(&file).ok())
     }
 
     pub(crate) fn parse(value: &Value) -> Result<Self, Diagnostic> {
@@ -247,9 +252,15 @@ mod tests {
 
     #[test]
     fn candidates_climb_to_the_root() {
-        let found = Frames::candidates(&AssetPath::new("/d/a.b.png").unwrap());
-        let found: Vec<_> = found.iter().map(AssetPath::as_str).collect();
+        let image = AssetPath::new("/d/a.b.png").unwrap();
+        let found: Vec<_> = Frames::candidates(&image).map(|file| file.to_string()).collect();
         assert_eq!(found, ["/d/a.b.frames", "/d/default.frames", "/a.b.frames", "/default.frames"]);
+    }
+
+    #[test]
+    fn an_endless_path_has_few_candidates() {
+        let image = AssetPath::new(&("/d".repeat(1_000_000) + "/a.png")).unwrap();
+        assert_eq!(Frames::candidates(&image).count(), MAX_FOLDER_BYTES + 2);
     }
 
     #[test]

@@ -14,6 +14,8 @@ pub(super) struct History {
     slots: Vec<Slot>,
     /// The number of slots that are not removed.
     present: usize,
+    /// The first slot that was inserted or removed.
+    first_change: Option<usize>,
 }
 
 #[derive(Default)]
@@ -38,11 +40,13 @@ impl History {
                 let slot = if index == array.present { array.slots.len() } else { array.slot_of(index) };
                 array.slots.insert(slot, Slot { inserted: Some(author.clone()), ..Slot::default() });
                 array.present += 1;
+                array.note_change(slot);
             }
             (Action::Remove(old), Some((&Step::Index(index), array))) => {
                 let slot = array.slot_of(index);
                 array.slots[slot].removed = Some((author.clone(), old.clone()));
                 array.present -= 1;
+                array.note_change(slot);
             }
             // A list that is written out anew shifts its elements as much as insertions do.
             (Action::Replace { old, new }, _)
@@ -65,6 +69,15 @@ impl History {
         })
     }
 
+    fn note_change(&mut self, slot: usize) {
+        self.first_change = Some(self.first_change.map_or(slot, |first| first.min(slot)));
+    }
+
+    /// Whether no element up to this one has come or gone, which saves a pass over them.
+    fn is_undisturbed(&self, index: usize) -> bool {
+        self.first_change.is_none_or(|first| index < first)
+    }
+
     /// Gives slots to the first `length` elements.
     fn cover(&mut self, length: usize) {
         self.slots.resize_with(self.slots.len() + length.saturating_sub(self.present), Slot::default);
@@ -73,7 +86,7 @@ impl History {
 
     fn slot_of(&mut self, index: usize) -> usize {
         self.cover(index + 1);
-        if self.present == self.slots.len() {
+        if self.present == self.slots.len() || self.is_undisturbed(index) {
             return index;
         }
         let mut present = self.slots.iter().enumerate().filter(|(_, slot)| slot.removed.is_none());
@@ -97,6 +110,9 @@ impl History {
         knows: &dyn Fn(&Author) -> bool,
     ) -> Option<Shift> {
         let array = self.reach(way);
+        if array.is_undisturbed(index) {
+            return None;
+        }
         array.cover(items.len());
         let expected = |slot: &Slot| {
             slot.inserted.as_ref().is_none_or(knows) && !slot.removed.as_ref().is_some_and(|(by, _)| knows(by))

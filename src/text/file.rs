@@ -6,6 +6,9 @@ use std::sync::OnceLock;
 /// The most bytes that one JSON file or script may have.
 pub(crate) const MAX_TEXT_BYTES: usize = 256 << 20;
 
+/// The most bytes that are counted through to find a column. A minified file is all one line.
+const BLOCK: usize = 4096;
+
 /// Where a file came from, in the words that messages use.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Origin {
@@ -28,11 +31,13 @@ pub(crate) struct TextFile {
     pub(crate) origin: Origin,
     pub(crate) text: String,
     line_starts: OnceLock<Vec<usize>>,
+    /// The number of characters before each [`BLOCK`] of bytes.
+    block_starts: OnceLock<Vec<usize>>,
 }
 
 impl TextFile {
     pub(crate) fn new(origin: Origin, text: String) -> Self {
-        Self { origin, text, line_starts: OnceLock::new() }
+        Self { origin, text, line_starts: OnceLock::new(), block_starts: OnceLock::new() }
     }
 
     fn line_starts(&self) -> &[usize] {
@@ -45,6 +50,24 @@ impl TextFile {
     /// The number, from 1, of the line that holds a byte.
     pub(crate) fn line_of(&self, offset: usize) -> usize {
         self.line_starts().partition_point(|&start| start <= offset)
+    }
+
+    /// The number of characters in these bytes, at a cost that does not grow with their length.
+    pub(crate) fn characters_in(&self, range: Range<usize>) -> usize {
+        let bytes = self.text.as_bytes();
+        let count = |bytes: &[u8]| bytes.iter().filter(|byte| !matches!(byte, 0x80..0xc0)).count();
+        if range.len() <= BLOCK {
+            return count(&bytes[range]);
+        }
+        let starts = self.block_starts.get_or_init(|| {
+            let ends = bytes.chunks(BLOCK).scan(0, |total, block| {
+                *total += count(block);
+                Some(*total)
+            });
+            std::iter::once(0).chain(ends).collect()
+        });
+        let before = |offset: usize| starts[offset / BLOCK] + count(&bytes[offset - offset % BLOCK..offset]);
+        before(range.end) - before(range.start)
     }
 
     /// The bytes of a line, without its line break or a byte-order mark.
@@ -66,5 +89,13 @@ mod tests {
         let file = TextFile::new(Origin::default(), "\u{feff}ab\r\ncd".into());
         assert_eq!(file.line_range(1), Some(3..5));
         assert_eq!((file.line_of(7), file.line_range(2), file.line_range(3)), (2, Some(7..9), None));
+    }
+
+    #[test]
+    fn characters_are_counted_across_blocks() {
+        let file = TextFile::new(Origin::default(), "aé€𝄞".repeat(BLOCK));
+        for range in [0..0, 1..6, 3..BLOCK + 7, 10 * 500 + 6..10 * 3000, 0..10 * BLOCK] {
+            assert_eq!(file.characters_in(range.clone()), file.text[range].chars().count());
+        }
     }
 }

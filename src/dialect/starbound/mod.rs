@@ -9,6 +9,7 @@ mod manual;
 mod op;
 mod scope;
 mod search;
+mod verified;
 
 use serde_json::Value;
 

@@ -6,6 +6,7 @@ use super::execute::{Ending, Executor};
 use super::locate::{Goal, Miss, resolve};
 use super::manual::Topic;
 use super::op::{Kind, Op};
+use super::verified::Verified;
 use crate::diagnostic::{Diagnostic, Severity, code};
 use crate::dialect::{Context, MAX_NESTING, Operation, Outcome, Site, Verdict};
 use crate::json::{Document, Pointer, Spot, Step, equal, kind, preview};
@@ -33,15 +34,22 @@ pub(super) struct Run<'a> {
     operations: Vec<Operation>,
     /// The number of operations whose changes stand.
     applied: usize,
-    /// Places whose value a test in an open scope has compared. Only kept for the trace.
-    verified: Vec<Pointer>,
+    /// Only kept for the trace.
+    verified: Verified,
     asset_failed: bool,
 }
 
 impl<'a> Run<'a> {
     pub(super) fn new(root: &'a mut Value, context: &'a Context<'a>) -> Self {
         let executor = Executor::new(root, context);
-        Self { executor, context, operations: Vec::new(), applied: 0, verified: Vec::new(), asset_failed: false }
+        Self {
+            executor,
+            context,
+            operations: Vec::new(),
+            applied: 0,
+            verified: Verified::default(),
+            asset_failed: false,
+        }
     }
 
     pub(super) fn finish(mut self, patch: &Document) -> Outcome {
@@ -241,7 +249,9 @@ impl<'a> Run<'a> {
         let (verdict, result) = match ending {
             Ok(Ending::Done) => (Verdict::Applied, Ok(true)),
             Ok(Ending::Verified(at)) => {
-                self.verified.extend(self.context.trace.then_some(at));
+                if self.context.trace {
+                    self.verified.add(&at);
+                }
                 (Verdict::Applied, Ok(true))
             }
             Ok(Ending::Refused(reason)) => (Verdict::Skipped(reason), Err(Stop::Test)),
@@ -287,7 +297,7 @@ impl<'a> Run<'a> {
         let numbered = (1..=end).zip(text.split('/').skip(1)).filter(|(_, segment)| *segment != "-");
         let elements =
             numbered.map(|(length, _)| &at[..length]).filter(|way| matches!(way.last(), Some(Step::Index(_))));
-        elements.filter(|way| !self.verified.iter().any(|place| place.starts_with(way))).map(Pointer::from).collect()
+        elements.map(Pointer::from).filter(|element| !self.verified.contains(element)).collect()
     }
 
     fn trace(&mut self, spot: &Spot, (name, path): (&str, &str), verdict: Verdict, indexed: Vec<Pointer>) {

@@ -37,7 +37,22 @@ fn print_json(call: &Call<'_>) -> Reply {
         return call.refuse(format_args!("takes an indent from 0 to {MAX_INDENT}, not {indent}"));
     }
     let style = Style::Game { indent: indent as usize, split_empty_object: call.state.rules.lua.split_empty_object };
-    call.give(write(&call.json(0)?, style))
+    let value = call.json(0)?;
+    // The spaces in a deep value can be thousands of times its size.
+    let _charge =
+        (indent > 0).then(|| call.charge(indented_levels(&value, 0).saturating_mul(indent as usize))).transpose()?;
+    call.give(write(&value, style))
+}
+
+/// The levels of indentation of all the lines of a value at `depth`. Only objects break lines.
+fn indented_levels(value: &Value, depth: usize) -> usize {
+    match value {
+        Value::Array(items) => items.iter().map(|item| indented_levels(item, depth + 1)).sum(),
+        Value::Object(map) => {
+            depth + map.values().map(|member| depth + 1 + indented_levels(member, depth + 1)).sum::<usize>()
+        }
+        _ => 0,
+    }
 }
 
 fn grammar(call: &Call<'_>) -> Grammar {
