@@ -65,9 +65,9 @@ mod tests {
 
     #[test]
     fn columns_count_characters_and_long_lines_are_cut() {
-        let text = format!("first\n{}bad{}", "é".repeat(500), "x".repeat(500));
-        let place = Place::span(&TextFile::new(Origin::default(), text), 1006..1009);
-        assert_eq!((place.line, place.column), (Some(2), Some(501)));
+        let text = format!("first\n{}bad{}", "é".repeat(1500), "x".repeat(500));
+        let place = Place::span(&TextFile::new(Origin::default(), text), 3006..3009);
+        assert_eq!((place.line, place.column), (Some(2), Some(1501)));
         let excerpt = place.excerpt.unwrap();
         assert_eq!((&excerpt.text[excerpt.marked], excerpt.text.len()), ("bad", 203));
     }
