@@ -6,10 +6,11 @@ use camino::{Utf8Path, Utf8PathBuf};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::diagnostic::{Diagnostic, Place};
+use crate::diagnostic::{Diagnostic, Place, code};
 use crate::project::Project;
-use crate::source::read_file;
-use crate::text::{self, Foreign, Origin, TextFile, nearest};
+use crate::rules::Layout;
+use crate::source::{discover, expand, read_file};
+use crate::text::{self, Foreign, Origin, TextFile, nearest, shell_word};
 
 const KEYS: [&str; 14] = [
     "sources",
@@ -77,6 +78,42 @@ impl Config {
     /// Adds to [`Config::allow`]. It is an error if no diagnostic has that code.
     pub fn allow_code(&mut self, code: &str) -> Result<(), Diagnostic> {
         known_code(code).map(|code| self.allow.push(code))
+    }
+
+    /// A note on the mods of `local`, the project in the current folder, that the program's `arguments` do not load.
+    #[doc(hidden)]
+    pub fn left_out(&self, local: &Project, arguments: impl Iterator<Item = String>) -> Option<Diagnostic> {
+        if local.sources.is_empty() && local.mods.is_empty() {
+            return None;
+        }
+        let project = &self.project;
+        let listed = discover(project, &mut Vec::new()).unwrap_or_default();
+        // CrossCode keeps its mods inside a folder that is listed.
+        let holders =
+            listed.iter().filter(|_| project.engine.is_some_and(|one| one.rules().layout == Layout::CrossCode));
+        let holders: Vec<_> = holders.filter_map(|path| path.canonicalize().ok()).collect();
+        let mut seen: Vec<_> = listed.iter().chain(&project.mods).filter_map(|path| path.canonicalize().ok()).collect();
+        let mut is_new = |path: &Utf8PathBuf| {
+            let is_loaded =
+                |real: &std::path::PathBuf| seen.contains(real) || holders.iter().any(|one| real.starts_with(one));
+            path.canonicalize().ok().filter(|real| !is_loaded(real)).map(|real| seen.push(real)).is_some()
+        };
+        let mut absent = Vec::new();
+        for source in &local.sources {
+            let paths = if source.exists() { vec![source.clone()] } else { expand(source).unwrap_or_default() };
+            if paths.iter().filter(|path| is_new(path)).count() > 0 {
+                absent.push(shell_word(source.as_str()));
+            }
+        }
+        let folders = local.mods.iter().filter(|folder| is_new(folder));
+        absent.extend(folders.map(|folder| format!("--mods {}", shell_word(folder.as_str()))));
+        let absent = Some(absent.join(" ")).filter(|absent| !absent.is_empty())?;
+        let what =
+            if absent == "." { "the mod in this folder".to_owned() } else { format!("this project's `{absent}`") };
+        let given: Vec<_> = arguments.map(|word| shell_word(&word)).collect();
+        let message = format!("{what} is not loaded, because the command line names other sources");
+        let hint = format!("to load it too, run `patchbound {} {absent}`", given.join(" "));
+        Some(Diagnostic::note(code::SOURCE_LEFT_OUT, message).with_hint(hint))
     }
 
     fn set(&mut self, setting: &Setting<'_>) -> Result<(), Diagnostic> {

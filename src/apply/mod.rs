@@ -5,9 +5,10 @@ mod roots;
 use camino::{Utf8Path, Utf8PathBuf};
 use serde_json::Value;
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, code};
 use crate::dialect::{Context, Dialect, addon, nymph};
 use crate::json::{Document, pretty};
+use crate::output::real_path;
 use crate::path::has_suffix;
 use crate::project::{Answer, Project};
 use crate::rules::{Layout, Rules};
@@ -38,6 +39,21 @@ impl ApplyOptions {
     pub fn new(base: impl Into<Utf8PathBuf>, patches: impl IntoIterator<Item = impl Into<Utf8PathBuf>>) -> Self {
         let patches = patches.into_iter().map(Into::into).collect();
         Self { base: base.into(), patches, dialect: None, mod_root: None, game_root: None, addons: Vec::new() }
+    }
+
+    /// Refuses to have the result replace a patch or a plugin. It may replace a `base` that is one file.
+    #[doc(hidden)]
+    pub fn check_output_file(&self, output: &Utf8Path) -> Result<(), Diagnostic> {
+        let place = real_path(output);
+        let named = self.patches.iter().chain(self.base.is_dir().then_some(&self.base));
+        let mut inputs = named.flat_map(|path| plugin_files(path).unwrap_or_default());
+        match inputs.find(|input| input.is_file() && real_path(input) == place) {
+            Some(input) => {
+                let message = format!("cannot write to {output}: it would replace {input}, which is being applied");
+                Err(Diagnostic::error(code::OUTPUT_UNSAFE, message).with_hint("choose another place"))
+            }
+            None => Ok(()),
+        }
     }
 
     fn choose_dialect(&self, rules: &Rules) -> Result<Dialect, Diagnostic> {

@@ -29,7 +29,7 @@ pub(super) fn sum_up(survey: &Survey<'_>, undecided: usize, listed_nothing: bool
         return;
     }
     let message = format!("without the game's assets, {} could be checked only in part", counted.join(" and "));
-    let note = Diagnostic::note(code::NO_BASE, message).with_hint("add the game with `--game DIR` to check the rest");
+    let note = Diagnostic::note(code::NO_BASE, message).with_hint(survey.catalog.lineup.base_hint("patchbound check"));
     let describe = |one: &Diagnostic| {
         let line = one.line.map(|line| format!(":{line}")).unwrap_or_default();
         format!("{}{line}: {}", one.file.as_deref().unwrap_or_default(), one.message)

@@ -49,9 +49,7 @@ impl Check {
     }
 
     fn config(&self, session: &Session) -> Result<Config> {
-        let mut config = session.load(&self.sources)?;
-        self.allow.iter().try_for_each(|code| config.allow_code(code))?;
-        Ok(config)
+        session.load_allowing(&self.sources, &self.allow)
     }
 
     fn check(&self, config: &Config, printer: &Printer) -> Result<Status> {

@@ -29,6 +29,7 @@ pub(super) struct Get {
 impl Get {
     pub(super) fn run(&self, session: &Session) -> Result<Status> {
         let config = session.load(&self.sources)?;
+        session.guard(&config, self.output.as_deref())?;
         let (content, tally) = session.printer.answer(config.project.get(&self.asset), &config.allow)?;
         let Some(content) = content else { return Ok(Status::Errors) };
         emit::bytes(&content, self.output.as_deref())?;

@@ -101,22 +101,27 @@ pub(super) struct SourceArgs {
 }
 
 impl SourceArgs {
+    pub(super) fn are_named(&self) -> bool {
+        !self.sources.is_empty() || !self.mods.is_empty() || self.game.is_some()
+    }
+
     /// Replaces a project's sources if any were named. If it then has none, a current folder with metadata is one.
     pub(super) fn adjust(&self, project: &mut Project) {
-        let metadata = match project.engine {
-            Some(Engine::CrossCode) => ["ccmod.json", "package.json"],
-            _ => METADATA_NAMES,
-        };
-        if !self.sources.is_empty() || !self.mods.is_empty() || self.game.is_some() {
+        if self.are_named() {
             project.sources.clone_from(&self.sources);
             project.mods.clone_from(&self.mods);
             project.game.clone_from(&self.game);
-        } else if project.sources.is_empty()
-            && project.mods.is_empty()
-            && project.game.is_none()
-            && metadata.iter().any(|name| std::path::Path::new(name).is_file())
-        {
-            project.sources.push(".".into());
+        } else if project.sources.is_empty() && project.mods.is_empty() && project.game.is_none() {
+            project.sources.extend(current_mod(project));
         }
     }
+}
+
+/// The current folder, if it has metadata for the project's engine.
+pub(super) fn current_mod(project: &Project) -> Option<Utf8PathBuf> {
+    let metadata = match project.engine {
+        Some(Engine::CrossCode) => ["ccmod.json", "package.json"],
+        _ => METADATA_NAMES,
+    };
+    metadata.iter().any(|name| std::path::Path::new(name).is_file()).then(|| ".".into())
 }

@@ -22,7 +22,9 @@ pub(super) struct Report {
 impl Report {
     pub(super) fn run(&self, session: &Session) -> Result<Status> {
         let config = session.load(&self.sources)?;
-        let (report, tally) = session.printer.answer(config.project.report(&config.allow), &config.allow)?;
+        let guarded = session.guard(&config, Some(&self.output))?;
+        let (report, mut tally) = session.printer.answer(config.project.report(&config.allow), &config.allow)?;
+        tally.warnings += guarded.warnings;
         emit::bytes(report.html.as_bytes(), Some(&self.output))?;
         let (output, engine) = (&self.output, &report.engine);
         let (assets, conflicts) = (count(report.assets, "changed asset"), count(report.conflicts, "conflict"));

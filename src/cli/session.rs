@@ -2,13 +2,13 @@
 //! `patchbound.toml`.
 
 use anyhow::Result;
-use camino::Utf8PathBuf;
+use camino::{Utf8Path, Utf8PathBuf};
 use clap::ColorChoice;
 use patchbound::Diagnostic;
 use patchbound::internal::Config;
 
-use super::options::{Options, SourceArgs};
-use super::print::Printer;
+use super::options::{Options, SourceArgs, current_mod};
+use super::print::{Printer, Tally};
 
 pub(super) struct Session {
     options: Options,
@@ -27,9 +27,27 @@ impl Session {
 
     /// The settings for a command that loads sources. Each call reads the configuration file again.
     pub(super) fn load(&self, sources: &SourceArgs) -> Result<Config> {
+        self.load_allowing(sources, &[])
+    }
+
+    /// Like [`Self::load`], with more codes to hide.
+    pub(super) fn load_allowing(&self, sources: &SourceArgs, allow: &[String]) -> Result<Config> {
         let mut config = self.settings()?;
+        allow.iter().try_for_each(|code| config.allow_code(code))?;
+        let mut local = config.project.clone();
         sources.adjust(&mut config.project);
+        if sources.are_named() {
+            local.sources.extend(current_mod(&local));
+            let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+            self.printer.report(config.left_out(&local, arguments).as_slice(), &config.allow);
+        }
         Ok(config)
+    }
+
+    /// Refuses an `-o FILE` that would replace part of a source.
+    pub(super) fn guard(&self, config: &Config, output: Option<&Utf8Path>) -> Result<Tally> {
+        let Some(output) = output.filter(|path| *path != "-") else { return Ok(Tally::default()) };
+        Ok(self.printer.answer(config.project.check_output_file(output), &config.allow)?.1)
     }
 
     /// The settings for a command that names its own input.

@@ -6,6 +6,7 @@ super::codes! {
     LIMIT_EXCEEDED = "limit-exceeded",
     NO_SOURCES = "no-sources",
     SOURCE_MISSING = "source-missing",
+    SOURCE_LEFT_OUT = "source-left-out",
     USAGE = "usage",
     OUTPUT_UNSAFE = "output-unsafe",
     OUTPUT_BUSY = "output-busy",

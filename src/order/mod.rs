@@ -11,6 +11,7 @@ use crate::json::{Grammar, Spot};
 use crate::project::Project;
 use crate::rules::{Engine, Layout, Rules};
 use crate::source::{Kind, Opening, Source, discover};
+use crate::text::shell_word;
 
 /// The phase whose scripts run just after their own source.
 pub(crate) const ON_LOAD: &str = "onLoad";
@@ -112,6 +113,16 @@ impl Lineup {
             Layout::Starbound => self.mods.iter().any(|one| one.name.as_deref() == Some("base")),
             Layout::CrossCode => self.mods.first().is_some_and(|one| one.source.kind != Kind::Package),
         }
+    }
+
+    /// How to add the game's own assets. `--game` alone would replace sources that were not on the command line.
+    pub(crate) fn base_hint(&self, command: &str) -> String {
+        let sources = match &self.mods[..] {
+            [only] => shell_word(only.source.path.as_str()),
+            _ => "SOURCE...".to_owned(),
+        };
+        let example = format!("{command} --game DIR {sources}");
+        format!("name the game too, as in `{}`, or set `game = 'DIR'` in patchbound.toml", example.trim_start())
     }
 
     /// Whether mod `later` is `earlier`, or includes or requires it, directly or through others.

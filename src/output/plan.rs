@@ -94,9 +94,7 @@ pub(super) fn metadata(lineup: &Lineup, changed_only: bool) -> Option<Map> {
     members.insert("name".into(), json!("patchbound_build"));
     members.insert("friendlyName".into(), json!("Built by patchbound"));
     members.insert("description".into(), json!(format!("Built from: {}", labels.join(", "))));
-    if changed_only {
-        members.insert("includes".into(), json!(names));
-    } else {
+    if !changed_only {
         // A whole build takes its sources' place.
         members.insert("priority".into(), json!(first.priority.clamp(f32::MIN, f32::MAX)));
         members.insert("substitutes".into(), json!(names));

@@ -1,13 +1,15 @@
 //! Refusing an output place that overlaps a source.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
 use camino::Utf8Path;
 
 use crate::diagnostic::{Diagnostic, code};
 use crate::order::Lineup;
-use crate::project::Project;
-use crate::source::mods_folders;
+use crate::project::{Answer, Project};
+use crate::source::{discover, mods_folders};
 use crate::text::Origin;
 
 pub(super) fn unsafe_place(path: impl ToString, why: impl std::fmt::Display) -> Diagnostic {
@@ -60,4 +62,52 @@ pub(super) fn check_place(output: &Utf8Path, project: &Project, lineup: &Lineup)
         Some(folder) => refuse(format!("it is in the mods folder {folder}, so the next build would load it")),
         None => Ok(()),
     }
+}
+
+impl Project {
+    /// Refuses `output` as the place for a one-file result if that would replace a source or one of its files, other
+    /// than an earlier report. Warns if the file would become an asset.
+    #[doc(hidden)]
+    pub fn check_output_file(&self, output: &Utf8Path) -> Answer<()> {
+        self.run(|found| {
+            // The job that makes the result says what is wrong with the sources, and then writes nothing.
+            let Ok(lineup) = Lineup::open(self, false, &mut Vec::new()) else { return Ok(()) };
+            // The lineup lacks the sources that lost to another of the same name.
+            let listed = discover(self, &mut Vec::new()).unwrap_or_default();
+            let sources = lineup.mods.iter().map(|one| &one.source);
+            let paths = sources.clone().map(|source| &source.path).chain(&listed);
+            let links = sources.flat_map(|source| &source.links);
+            let roots = paths
+                .map(|path| (format!("the source {path}"), real(path)))
+                .chain(links.filter_map(|(link, target)| Some((format!("the target of {link}"), target.clone()?))));
+            let place = real(output);
+            let mut warning = None;
+            for (name, root) in roots {
+                let Ok(inner) = place.strip_prefix(&root) else { continue };
+                let is_seen = is_seen_in(&place, &root, &['.']);
+                // A hidden folder at the top holds no input, but a hidden file there may be the metadata.
+                let may_be_input = is_seen || inner.iter().count() == 1;
+                if place == root || (may_be_input && place.exists() && !is_report(&place)) {
+                    let why = if place == root { format!("it is {name}") } else { format!("it belongs to {name}") };
+                    return Err(unsafe_place(output, why).with_hint("choose a place outside the sources"));
+                } else if is_seen {
+                    warning.get_or_insert(format!("{output} is inside {name}, so it becomes one of its assets"));
+                }
+            }
+            found.extend(warning.map(|message| {
+                Diagnostic::warning(code::OUTPUT_UNSAFE, message)
+                    .with_hint("write it outside the mod, or start its name with `.`")
+            }));
+            Ok(())
+        })
+    }
+}
+
+/// Whether `report` wrote the file.
+fn is_report(file: &Path) -> bool {
+    let mut head = Vec::new();
+    file.is_file()
+        && File::open(file).and_then(|file| file.take(1024).read_to_end(&mut head)).is_ok()
+        && head.starts_with(b"<!doctype html>")
+        && String::from_utf8_lossy(&head).contains("<title>patchbound report</title>")
 }

@@ -10,4 +10,4 @@ pub use escapes::printable;
 pub(crate) use escapes::strip_escape_codes;
 pub(crate) use file::{MAX_TEXT_BYTES, Origin, TextFile};
 pub use wording::{count, shorten};
-pub(crate) use wording::{list, nearest};
+pub(crate) use wording::{list, nearest, shell_word};

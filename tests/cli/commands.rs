@@ -95,3 +95,10 @@ fn help_and_completions_are_results() {
         assert!(sandbox.run(&format!("completions {shell}")).exits(0).stdout.contains("changed-only"), "{shell}");
     }
 }
+
+#[test]
+fn changed_only_output_does_not_ask_for_its_sources() {
+    let sandbox = lamps(CHEAP);
+    sandbox.run("build base mod --changed-only -o out").exits(0);
+    assert_eq!(sandbox.json("out/_metadata").get("includes"), None);
+}

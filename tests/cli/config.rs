@@ -68,3 +68,22 @@ fn mistakes_have_a_position_and_advice() {
         run.says(&format!("--> patchbound.toml:{position}")).says(advice);
     }
 }
+
+#[test]
+fn leaving_out_the_mod_at_hand_gets_a_note_with_the_command() {
+    let sandbox = Sandbox::new(&[("game/assets/base/_metadata", r#"{"name": "base"}"#)]);
+    sandbox.write("game/assets/base/player.config", r#"{"defaultBlueprints": {"tier1": []}}"#);
+    sandbox.run("init mine").exits(0);
+    sandbox.run_in("mine", "check").exits(0).says("`patchbound check --game DIR .`");
+    let run = sandbox.run_in("mine", "check --game ../game").exits(0).says("note[source-left-out]");
+    run.says("`patchbound check --game ../game .`");
+    sandbox.run_in("mine/.definitions", "order --game ../../game").exits(0).says("order --game ../../game ..`");
+    sandbox.write("game/mods/installed/_metadata", "{}");
+    for (folder, line) in [
+        ("mine", "check --game ../game ."),
+        ("mine", "check --game ../game --allow source-left-out"),
+        ("game/mods/installed", "check --game ../.."),
+    ] {
+        assert!(!sandbox.run_in(folder, line).exits(0).stderr.contains("left-out"), "{line}");
+    }
+}

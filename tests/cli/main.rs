@@ -5,6 +5,7 @@ mod commands;
 mod common;
 mod config;
 mod messages;
+mod overwriting;
 
 use common::Sandbox;
 

@@ -1,0 +1,55 @@
+//! `-o FILE` and the command's own input.
+
+use crate::common::tree::tree;
+use crate::{CHEAP, lamps};
+
+#[test]
+fn no_input_is_replaced() {
+    let sandbox = lamps(CHEAP);
+    sandbox.run("pack mod -o mod.pak").exits(0);
+    sandbox.write("old/.metadata", r#"{"name": "cheap"}"#);
+    sandbox.write("plugins/a.json", r#"{"$id": "a"}"#);
+    let before = tree(sandbox.path("."));
+    for line in [
+        "get /items/lamp.item base mod.pak -o mod.pak",
+        "get /items/lamp.item base mod -o base/items/lamp.item",
+        "get /items/lamp.item base mod -o absent/../mod/_metadata",
+        "get /items/lamp.item base old mod -o old/.metadata",
+        "report base mod.pak -o mod.pak",
+        "report base mod -o mod/items/lamp.item.patch",
+        "apply base/items/lamp.item mod/items/lamp.item.patch -o ./mod/items/lamp.item.patch",
+        "apply --dialect nymph plugins -o plugins/a.json",
+        "diff base/_metadata mod/_metadata -o mod/_metadata",
+    ] {
+        sandbox.run(line).exits(2).says("error[output-unsafe]");
+    }
+    assert_eq!(tree(sandbox.path(".")), before);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_does_not_hide_an_input() {
+    let sandbox = lamps(CHEAP);
+    sandbox.link("alias", "base/items/lamp.item");
+    sandbox.run("get /items/lamp.item base mod -o alias").exits(2).says("error[output-unsafe]");
+    sandbox.write("shared.item", "{}");
+    sandbox.link("mod/shared.item", "../shared.item");
+    sandbox.run("report base mod --follow-links -o shared.item").exits(2).says("error[output-unsafe]");
+}
+
+#[test]
+fn a_new_file_or_an_earlier_report_in_a_mod_gets_a_warning() {
+    let sandbox = lamps(CHEAP);
+    for _ in 0..2 {
+        sandbox.run("report base mod -o mod/report.html").exits(0).says("becomes one of its assets").says("1 warning");
+        assert_eq!(sandbox.run("get /items/lamp.item base mod -o mod/.out/lamp.item").exits(0).stderr, "");
+    }
+    sandbox.run("get /items/lamp.item base mod -o mod/new.item").exits(0).says("warning[output-unsafe]");
+}
+
+#[test]
+fn apply_edits_its_base_in_place() {
+    let sandbox = lamps(CHEAP);
+    sandbox.run("apply base/items/lamp.item mod/items/lamp.item.patch -o base/items/lamp.item").exits(0);
+    assert_eq!(sandbox.json("base/items/lamp.item")["price"], 5);
+}
