@@ -30,6 +30,7 @@
 //! | Read one of them | [`Project::get`] |
 //! | Find mistakes | [`Project::check`] |
 //! | Learn who changed what | [`Project::explain`], [`Project::blame`], [`Project::conflicts`], [`Project::order`] |
+//! | Show all of that on one page | [`Project::report`] |
 //! | Patch one file, or write a patch | [`Project::apply`], [`Project::diff`] |
 //! | Convert a mod | [`Project::pack`], [`Project::unpack`] |
 //!

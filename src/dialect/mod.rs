@@ -2,7 +2,7 @@
 
 pub(crate) mod addon;
 mod common;
-pub(crate) mod crosscode;
+mod crosscode;
 pub(crate) mod nymph;
 mod outcome;
 pub(crate) mod starbound;

@@ -1,8 +1,8 @@
 //! Why the assets are as they are: the results of [`Project::explain`], [`Project::blame`], [`Project::conflicts`],
 //! [`Project::order`] and [`Project::report`].
 //!
-//! Serialised, each of the first four is what its command prints with `--json`. Any text in them may come from a mod: see
-//! [`printable`](crate::printable).
+//! Serialised, each of the first four is what its command prints with `--json`. Any text in them may come from a
+//! mod: see [`printable`](crate::printable).
 //!
 //! All of them read the chain runner's trace. To know who set a value, its edits are replayed on a tree of authors
 //! that has the shape of the JSON, so an author moves when the value does.

@@ -33,11 +33,11 @@ pub(crate) struct PatchScript<'a> {
     pub(crate) read: &'a dyn Fn() -> Result<Script, Diagnostic>,
 }
 
-/// How much to find out about what a patch script did.
+/// How much to find out about what a patch did, whether it is a script or JSON.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Detail {
     Result,
-    /// Also whether it lost edits by returning nothing.
+    /// Also what does nothing without being an error, such as a script that edits and returns nothing.
     Mistakes,
     /// Also its changes.
     Edits,
