@@ -47,21 +47,6 @@ impl TextFile {
         })
     }
 
-    /// The number of characters that start before a byte.
-    pub(crate) fn characters_before(&self, offset: usize) -> usize {
-        let bytes = self.text.as_bytes();
-        let count = |bytes: &[u8]| bytes.iter().filter(|byte| !(0x80..0xc0).contains(*byte)).count();
-        let starts = self.block_starts.get_or_init(|| {
-            let ends = bytes.chunks(BLOCK).scan(0, |total, block| {
-                *total += count(block);
-                Some(*total)
-            });
-            std::iter::once(0).chain(ends).collect()
-        });
-        let offset = offset.min(bytes.len());
-        starts[offset / BLOCK] + count(&bytes[offset / BLOCK * BLOCK..offset])
-    }
-
     /// The number, from 1, of the line that holds a byte.
     pub(crate) fn line_of(&self, offset: usize) -> usize {
         self.line_starts().partition_point(|&start| start <= offset)
