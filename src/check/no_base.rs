@@ -21,6 +21,10 @@ pub(super) fn sum_up(survey: &Survey<'_>, undecided: usize, listed_nothing: bool
         one.message.rsplit_once(": ").is_some_and(|(_, cause)| causes.contains(&(&one.file, cause.trim_end())))
     };
     found.retain(|one| !(one.is(code::SCRIPT_LOG) && quotes_cause(one)));
+    // A `require` that fails is also warned of, because the manual says that it does not raise.
+    let requires: HashSet<_> =
+        excused.iter().filter(|one| one.is(code::SCRIPT_MISSING)).map(|one| (&one.file, one.line)).collect();
+    found.retain(|one| !(one.is(code::MANUAL_DIFFERS) && requires.contains(&(&one.file, one.line))));
     excused.sort_by(|a, b| a.file.cmp(&b.file));
     excused.dedup_by(|a, b| a.file == b.file);
     let counted = [(undecided, "patch"), (excused.len(), "script")].into_iter().filter(|(number, _)| *number > 0);
