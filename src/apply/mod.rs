@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::diagnostic::{Diagnostic, code};
 use crate::dialect::{Context, Dialect, addon, nymph};
-use crate::json::{Document, pretty};
+use crate::json::{Document, Grammar, pretty};
 use crate::output::real_path;
 use crate::path::has_suffix;
 use crate::project::{Answer, Project};
@@ -25,6 +25,7 @@ pub struct ApplyOptions {
     /// The patches, addon files or further plugins, in order. A folder of Nymph plugins stands for its `*.json`.
     pub patches: Vec<Utf8PathBuf>,
     /// `None` is the dialect that the patches' names end in, as in `x.patch.addon`, or else the engine's own.
+    /// Patches named that way run as they would in a mod, and not as addons to a world or as plugins.
     pub dialect: Option<Dialect>,
     /// The folder whose files a patch may include. `None` is each patch's own folder.
     pub mod_root: Option<Utf8PathBuf>,
@@ -81,6 +82,12 @@ impl ApplyOptions {
         }
     }
 
+    /// Whether only their names choose the patches' dialect, as in a mod: `x.patch.addon` or `x.patch.nymph`.
+    fn is_chain(&self) -> bool {
+        let is_link = |patch: &Utf8PathBuf| patch.file_stem().is_some_and(|stem| has_suffix(stem, ".patch"));
+        self.dialect.is_none() && self.addons.is_empty() && self.patches.iter().all(is_link)
+    }
+
     fn needs_scripts(&self) -> bool {
         let is_script = |patch: &Utf8PathBuf| [".lua", ".pluto"].iter().any(|end| has_suffix(patch.as_str(), end));
         has_suffix(self.base.as_str(), ".png") || self.patches.iter().any(is_script)
@@ -117,6 +124,7 @@ impl Project {
             let mut job = Job { project: self, options, rules, dialect, found };
             let value = match dialect {
                 Dialect::Starbound | Dialect::CrossCode => job.patch_in_turn()?,
+                Dialect::Addon | Dialect::Nymph if options.is_chain() => job.patch_in_turn()?,
                 Dialect::Addon => job.assemble_world()?,
                 Dialect::Nymph => job.load_plugins()?,
             };
@@ -136,7 +144,9 @@ struct Job<'a> {
 impl Job<'_> {
     fn patch_in_turn(&mut self) -> Result<Option<Value>, Diagnostic> {
         let (options, dialect) = (self.options, self.dialect);
-        let Some(Document { mut value, .. }) = self.read(&options.base)? else { return Ok(None) };
+        let Some(Document { mut value, .. }) = self.read_as(&options.base, self.asset_grammar())? else {
+            return Ok(None);
+        };
         for path in &options.patches {
             let failed = match self.read(path)? {
                 Some(patch) => {
@@ -178,7 +188,20 @@ impl Job<'_> {
 
     /// A file that the user named. One that cannot be parsed is reported, and is `None`.
     fn read(&mut self, path: &Utf8Path) -> Result<Option<Document>, Diagnostic> {
-        let grammar = self.dialect.grammar(self.rules, self.project.strict);
+        self.read_as(path, self.dialect.grammar(self.rules, self.project.strict))
+    }
+
+    /// For the file to patch and the game's files. In a chain they are the game's, whatever the patch's dialect.
+    fn asset_grammar(&self) -> Grammar {
+        match self.dialect {
+            Dialect::Addon | Dialect::Nymph if self.options.is_chain() => {
+                Grammar::game(self.rules, self.project.strict)
+            }
+            dialect => dialect.grammar(self.rules, self.project.strict),
+        }
+    }
+
+    fn read_as(&mut self, path: &Utf8Path, grammar: Grammar) -> Result<Option<Document>, Diagnostic> {
         let parsed = Document::parse(Origin::file(path.as_str()), read_file(path)?, grammar, self.found);
         Ok(parsed.map_err(|error| self.found.push(error)).ok())
     }
@@ -194,7 +217,7 @@ impl Job<'_> {
             mod_root: root,
             beside,
             game_root: self.options.game_root.as_deref(),
-            grammar: self.dialect.grammar(rules, strict),
+            grammar: self.asset_grammar(),
             follow_links: self.project.follow_links,
             warnings: Default::default(),
         };

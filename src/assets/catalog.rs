@@ -156,6 +156,26 @@ impl Catalog {
         Diagnostic::error(code::ASSET_MISSING, format!("there is no asset `{path}`"))
     }
 
+    /// [`Self::missing`], with advice for a path that a person typed.
+    pub(crate) fn missing_as_typed(&self, path: &AssetPath) -> Diagnostic {
+        let (error, text) = (self.missing(path), path.as_str());
+        let before_query = text.split_once(':').and_then(|(head, _)| AssetPath::new(head).ok());
+        if text.contains('\\') {
+            let meant = text.replace('\\', "/");
+            error.with_hint(format!("asset paths have `/` on every system: `/{}`", meant.trim_start_matches('/')))
+        } else if let Some(asset) = before_query.filter(|asset| self.assets.contains_key(asset)) {
+            error
+                .with_hint(format!("only `get` takes a `:query`; name `{asset}`, which `explain --pointer` can narrow"))
+        } else {
+            match self.nearest(path) {
+                None if !self.lineup.has_base() => {
+                    error.with_note("the game is not among the sources").with_hint(self.lineup.base_hint(""))
+                }
+                near => error.suggesting(near),
+            }
+        }
+    }
+
     /// The asset that `path` is most likely a mistake for. It looks at every asset.
     pub(crate) fn nearest(&self, path: &AssetPath) -> Option<&str> {
         let (mut neighbours, mut namesakes) = (Vec::new(), Vec::new());

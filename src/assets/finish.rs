@@ -147,10 +147,7 @@ impl Session {
     /// Makes one asset as [`Session::make_all`] would.
     pub(crate) fn make(&self, path: &AssetPath) -> Result<Finished, Diagnostic> {
         let catalog = self.catalog();
-        let (path, asset) = catalog
-            .assets
-            .get_key_value(path)
-            .ok_or_else(|| catalog.missing(path).suggesting(catalog.nearest(path)))?;
+        let (path, asset) = catalog.assets.get_key_value(path).ok_or_else(|| catalog.missing_as_typed(path))?;
         if let Some(finished) =
             catalog.is_plain(asset).then(|| make_alone(&catalog, path, asset, self.detail)).flatten()
         {

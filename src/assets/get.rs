@@ -65,10 +65,12 @@ impl Session {
                 Err(Diagnostic::usage(format!("{path} is no picture, so it takes no `?` directives")))
             }
             None => self.read_json(path).and_then(|value| {
-                match query::find(&value, reference.sub, self.catalog().rules.patch.numerals) {
+                let numerals = self.catalog().rules.patch.numerals;
+                match query::find(&value, reference.sub, numerals) {
                     Ok(part) => Ok(Some(pretty(part).into())),
                     Err(miss) => {
-                        Err(Diagnostic::error(code::ASSET_MISSING, format!("in {path}, {}", String::from(miss))))
+                        Err(Diagnostic::error(code::ASSET_MISSING, format!("in {path}, {}", String::from(miss)))
+                            .suggesting(query::nearest_key(&value, reference.sub, numerals)))
                     }
                 }
             }),

@@ -77,6 +77,11 @@ fn build(config: &Config, printer: &Printer, job: impl FnOnce(&BuildOptions) -> 
         Diagnostic::usage("`build` needs a place to write")
             .with_hint("name a folder or a `.pak` with `-o OUT`, or set `output` in patchbound.toml")
     })?;
+    if output == "-" {
+        let error = Diagnostic::usage("`build` cannot write to standard output")
+            .with_hint("name a folder or a `.pak`, or print one asset with `get`");
+        return Err(error.into());
+    }
     let mut options = BuildOptions::new(output.clone());
     options.changed_only = config.changed_only;
     options.include.clone_from(&config.include);

@@ -10,8 +10,14 @@ use super::options::SourceArgs;
 use super::table::{BOLD, CYAN, Cell, DIM, PLAIN, YELLOW, brief, cell, pointer, table};
 use super::{Session, Status, emit};
 
+const EXAMPLES: &str = "\
+Examples:
+  patchbound conflicts --game ~/Starbound
+  patchbound conflicts base --mods mods --all";
+
 /// Show where one mod undoes another's work
 #[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Conflicts {
     /// Also show appends to one list, equal values, and overrides of a mod that the later one includes or requires
     #[arg(long)]

@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use anyhow::Result;
 use camino::{Utf8Path, Utf8PathBuf};
 use clap::Args;
-use patchbound::Diagnostic;
 use patchbound::internal::{Config, METADATA_NAMES};
+use patchbound::{Diagnostic, Engine};
 use serde_json::json;
 
 use super::{Session, Status};
@@ -49,6 +49,15 @@ pub(super) struct Init {
 impl Init {
     pub(super) fn run(&self, session: &Session) -> Result<Status> {
         let folder = &self.folder;
+        let config = match session.options.engine {
+            Some(Engine::CrossCode) => {
+                let error = Diagnostic::usage("`init` starts only Starbound mods")
+                    .with_hint("write a `ccmod.json`, and run `patchbound check --engine crosscode` beside it");
+                return Err(error.into());
+            }
+            Some(engine) => format!("{CONFIG}\nengine = \"{engine}\"\n"),
+            None => CONFIG.to_owned(),
+        };
         fs::create_dir_all(folder).map_err(|error| Diagnostic::io("create", folder, &error))?;
         let metadata = metadata(folder);
         let mut files = Vec::new();
@@ -57,7 +66,7 @@ impl Init {
             files.extend([("_metadata", metadata.as_str()), ("player.config.patch", EXAMPLE)]);
         }
         files.extend([
-            (Config::FILE_NAME, CONFIG),
+            (Config::FILE_NAME, config.as_str()),
             (".luarc.json", EDITOR_SETTINGS),
             (".definitions/patchbound.lua", DEFINITIONS),
         ]);
@@ -66,6 +75,9 @@ impl Init {
             let created = create(&path, content).map_err(|error| Diagnostic::io("write", &path, &error))?;
             session.printer.status(if created { "Created" } else { "Kept" }, path.as_str(), json!({ "file": path }));
         }
+        let place = if folder == "." { String::new() } else { format!(" in {folder}") };
+        let step = format!("set `game` in {}, and run `patchbound check`{place}", Config::FILE_NAME);
+        session.printer.status("Next", &step, json!({}));
         Ok(Status::Clean)
     }
 }

@@ -18,7 +18,7 @@ pub(super) struct Options {
     /// Whose rules to follow [default: openstarbound if a source is named opensb_base, else xstarbound]
     #[arg(long, global = true, ignore_case = true)]
     #[arg(value_parser = PossibleValuesParser::new(Engine::NAMES).try_map(|name| name.parse::<Engine>()))]
-    engine: Option<Engine>,
+    pub(super) engine: Option<Engine>,
     /// Refuse the files that the game refuses, instead of repairing them with a warning
     #[arg(long, global = true)]
     strict: bool,

@@ -10,8 +10,14 @@ use super::options::SourceArgs;
 use super::table::{BOLD, DIM, PLAIN, cell, table};
 use super::{Session, Status, emit};
 
+const EXAMPLES: &str = "\
+Examples:
+  patchbound order --game ~/Starbound
+  patchbound order base --mods mods --json";
+
 /// Show the load order, with the reason for each place
 #[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Order {
     /// Print the result as JSON
     #[arg(long)]

@@ -9,8 +9,14 @@ use serde_json::json;
 use super::options::SourceArgs;
 use super::{Session, Status, emit};
 
+const EXAMPLES: &str = "\
+Examples:
+  patchbound report --game ~/Starbound -o report.html
+  patchbound report base my-mod -o report.html";
+
 /// Write one HTML page with the load order, problems, conflicts and every changed asset
 #[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Report {
     /// The page to write, or `-` for standard output
     #[arg(short, long, value_name = "FILE.html")]

@@ -11,7 +11,7 @@ use super::options::{Options, SourceArgs, current_mod};
 use super::print::{Printer, Tally};
 
 pub(super) struct Session {
-    options: Options,
+    pub(super) options: Options,
     pub(super) printer: Printer,
 }
 

@@ -7,6 +7,8 @@ super::codes! {
     NO_SOURCES = "no-sources",
     SOURCE_MISSING = "source-missing",
     SOURCE_LEFT_OUT = "source-left-out",
+    ENGINE_UNNAMED = "engine-unnamed",
+    PATTERN_UNMATCHED = "pattern-unmatched",
     USAGE = "usage",
     OUTPUT_UNSAFE = "output-unsafe",
     OUTPUT_BUSY = "output-busy",

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::{Pointer, kind};
 use crate::numerals::Numerals;
+use crate::text::nearest;
 
 /// The steps of a query. A syntax error is found only when its step is reached, as in the games.
 pub(crate) fn steps(query: &str) -> impl Iterator<Item = Result<&str, String>> {
@@ -60,6 +61,18 @@ pub(crate) fn follow<'a, 'q>(
 
 pub(crate) fn find<'a>(root: &'a Value, query: &str, numerals: Numerals) -> Result<&'a Value, Miss> {
     follow(root, steps(query), numerals).map(|(value, _)| value)
+}
+
+/// The key that the first step to find nothing is most likely a mistake for.
+pub(crate) fn nearest_key<'a>(root: &'a Value, query: &str, numerals: Numerals) -> Option<&'a str> {
+    let mut value = root;
+    for step in steps(query).map_while(Result::ok) {
+        match follow(value, [Ok(step)], numerals) {
+            Ok((child, _)) => value = child,
+            Err(_) => return nearest(step, value.as_object()?.keys().map(String::as_str)),
+        }
+    }
+    None
 }
 
 #[cfg(test)]

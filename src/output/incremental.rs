@@ -122,6 +122,7 @@ impl Build<'_> {
         self.cache.diagnostics.clear();
         self.session.load(&mut self.cache.diagnostics).inspect_err(|_| found.append(&mut self.cache.diagnostics))?;
         let (catalog, prints, folder) = (&*self.session.catalog(), &self.prints, &self.folder);
+        self.cache.diagnostics.extend(filter.unmatched(catalog));
         let Plan(assets) = Plan::new(catalog, filter).fit_for_folder(catalog, &mut self.cache.diagnostics);
         let before = std::mem::take(&mut self.cache.assets);
         let carry_over = |&(path, asset): &(&AssetPath, &Asset)| {

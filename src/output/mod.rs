@@ -25,7 +25,7 @@ pub use rebuild::Rebuilder;
 pub(crate) use safety::real as real_path;
 
 use crate::assets::Session;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, code};
 use crate::lua::Detail;
 use crate::order::Lineup;
 use crate::path::has_suffix;
@@ -111,12 +111,18 @@ impl Project {
         options.progress.start(0);
         let filter = plan::Filter::new(options)?;
         safety::check_place(&options.output, self, &lineup)?;
+        let base_hint = (!lineup.has_base()).then(|| lineup.base_hint(""));
         let session = Session::new(self, lineup, Detail::Result);
-        if has_suffix(options.output.as_str(), ".pak") {
+        let summary = if has_suffix(options.output.as_str(), ".pak") {
             session.load(found)?;
             pak::build(&session, &filter, options, found)
         } else {
             incremental::build(self, &session, &filter, options, trust_output, found)
+        }?;
+        if let Some(hint) = base_hint.filter(|_| summary.unmatched_patches > 0) {
+            let message = "the game is not among the sources, so patches for its files found no target";
+            found.push(Diagnostic::note(code::NO_BASE, message).with_hint(hint));
         }
+        Ok(summary)
     }
 }

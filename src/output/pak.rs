@@ -31,6 +31,7 @@ pub(super) fn build(
     found: &mut Vec<Diagnostic>,
 ) -> Result<Summary, Diagnostic> {
     let (catalog, progress) = (&*session.catalog(), &*options.progress);
+    found.extend(filter.unmatched(catalog));
     let (mut stored, mut changed) = (Vec::new(), Vec::new());
     for (path, asset) in Plan::new(catalog, filter).0 {
         match catalog.holder(asset.file) {

@@ -14,22 +14,38 @@ use crate::rules::Layout;
 #[derive(Default)]
 pub(super) struct Filter {
     changed_only: bool,
-    include: GlobSet,
+    /// Each pattern, as given and compiled.
+    include: Vec<(String, GlobSet)>,
     exclude: GlobSet,
 }
 
 impl Filter {
     pub(super) fn new(options: &BuildOptions) -> Result<Self, Diagnostic> {
+        let compile = |pattern: &String| globs(std::slice::from_ref(pattern)).map(|set| (pattern.clone(), set));
         Ok(Self {
             changed_only: options.changed_only,
-            include: globs(&options.include)?,
+            include: options.include.iter().map(compile).collect::<Result<_, _>>()?,
             exclude: globs(&options.exclude)?,
         })
     }
 
     fn admits(&self, path: &AssetPath) -> bool {
         let matches = |set: &GlobSet| !set.is_empty() && set.is_match(path.relative());
-        (self.include.is_empty() || matches(&self.include)) && !matches(&self.exclude)
+        (self.include.is_empty() || self.include.iter().any(|(_, set)| matches(set))) && !matches(&self.exclude)
+    }
+
+    /// A warning for each pattern to include that no asset matches.
+    pub(super) fn unmatched(&self, catalog: &Catalog) -> impl Iterator<Item = Diagnostic> {
+        let is_used = |set: &GlobSet| {
+            catalog.assets.keys().any(|path| set.is_match(path.relative()) && !is_patch_file(path, catalog.rules))
+        };
+        self.include.iter().filter(move |(_, set)| !is_used(set)).map(|(pattern, _)| {
+            Diagnostic::warning(
+                code::PATTERN_UNMATCHED,
+                format!("no asset matches the pattern to include, `{pattern}`"),
+            )
+            .with_hint("patterns match asset paths, such as `/items` or `*.png`, not paths on disk")
+        })
     }
 }
 

@@ -4,6 +4,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use foldhash::HashSet;
 
 use super::METADATA_NAMES;
+use super::mixups::{self, CROSSCODE_HINT, has_metadata, is_crosscode_mod};
 use crate::diagnostic::{Diagnostic, code};
 use crate::path::has_suffix;
 use crate::project::Project;
@@ -50,9 +51,14 @@ pub(crate) fn discover(project: &Project, found: &mut Vec<Diagnostic>) -> Result
             paths.extend(expand(source)?.into_iter().filter_map(|path| candidate(path, found)));
         }
     }
+    mixups::split_mods(project, &paths, found);
+    found.extend(mixups::other_game(project, &paths));
     if paths.is_empty() {
-        return Err(Diagnostic::error(code::NO_SOURCES, "there are no sources to load")
-            .with_hint("name a mod's folder or `.pak`, a folder of mods with `--mods`, or an install with `--game`"));
+        let hint = match project.engine {
+            None if is_crosscode_mod(".".into()) => CROSSCODE_HINT,
+            _ => "name a mod's folder or `.pak`, a folder of mods with `--mods`, or an install with `--game`",
+        };
+        return Err(Diagnostic::error(code::NO_SOURCES, "there are no sources to load").with_hint(hint));
     }
     let mut seen = HashSet::default();
     paths.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.into())));
@@ -65,10 +71,12 @@ fn missing(path: &Utf8Path, message: String) -> Diagnostic {
 
 /// Refuses a `game` that is no install.
 pub(crate) fn check_game(project: &Project) -> Result<(), Diagnostic> {
-    match project.game.as_ref().filter(|game| !game.join("assets").is_dir()) {
-        Some(game) => Err(missing(game, format!("{game} is not a game install: it has no `assets` folder"))),
-        None => Ok(()),
-    }
+    let Some(game) = project.game.as_ref().filter(|game| !game.join("assets").is_dir()) else { return Ok(()) };
+    let hint = match has_metadata(game) || is_pak(game) {
+        true => "it is a source: name it as a SOURCE, without `--game`",
+        false => "`--game` takes the folder that holds `assets`; name unpacked assets as a SOURCE, without `--game`",
+    };
+    Err(missing(game, format!("{game} is not a game install: it has no `assets` folder")).with_hint(hint))
 }
 
 /// A folder's entries by name, less those whose name starts with a `hidden` character.
@@ -98,9 +106,15 @@ fn candidate(path: Utf8PathBuf, found: &mut Vec<Diagnostic>) -> Option<Utf8PathB
     if path.is_dir() || is_pak(&path) {
         return Some(path);
     }
+    // The game ships this file to keep its mods folder from being empty.
+    if path.file_name() == Some("mods_go_here") && path.metadata().is_ok_and(|about| about.len() == 0) {
+        return None;
+    }
     let mut warning = Diagnostic::warning(code::FILE_SKIPPED, format!("{path} is neither a folder nor a `.pak`"));
     if [".zip", ".rar", ".7z"].iter().any(|ending| has_suffix(path.as_str(), ending)) {
         warning = warning.with_hint("the game reads no archives; extract it");
+    } else if is_crosscode_mod(&path) {
+        warning = warning.with_hint(CROSSCODE_HINT);
     }
     found.push(warning.in_file(&Origin::file(path)));
     None

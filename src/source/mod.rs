@@ -6,6 +6,7 @@ mod ccmod;
 mod content;
 mod discover;
 mod folder;
+mod mixups;
 pub(crate) mod pak;
 mod stamp;
 mod update;

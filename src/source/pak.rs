@@ -9,7 +9,7 @@ use serde_json::{Number, Value};
 use super::{Entry, Stamp, check_expansion};
 use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Document, MAX_DEPTH, MAX_NEW_VALUES, Map};
-use crate::path::AssetPath;
+use crate::path::{AssetPath, has_suffix};
 use crate::text::{MAX_TEXT_BYTES, Origin, shorten};
 
 const MAGIC: &[u8; 8] = b"SBAsset6";
@@ -27,7 +27,13 @@ pub(super) fn open(path: &Utf8Path, found: &mut Vec<Diagnostic>) -> Result<(Docu
         io::ErrorKind::InvalidData | io::ErrorKind::UnexpectedEof => {
             let why =
                 if error.kind() == io::ErrorKind::InvalidData { error.to_string() } else { "it is cut short".into() };
-            Diagnostic::error(code::ARCHIVE_DAMAGED, format!("cannot read {path} as a `.pak`: {why}")).in_file(&origin)
+            let error = Diagnostic::error(code::ARCHIVE_DAMAGED, format!("cannot read {path} as a `.pak`: {why}"));
+            match [".pak", ".modpak", ".zip", ".ccmod"].iter().any(|ending| has_suffix(path.as_str(), ending)) {
+                true => error,
+                false => error
+                    .with_hint("name the folder of the mod that holds it, or try one patch with `apply BASE PATCH`"),
+            }
+            .in_file(&origin)
         }
         _ => unreadable(error),
     })?;

@@ -88,7 +88,9 @@ fn init_keeps_what_is_there() {
 #[test]
 fn help_and_completions_are_results() {
     let sandbox = Sandbox::new(&[]);
-    for command in ["", "build", "get", "apply", "pack", "unpack", "init", "completions"] {
+    for command in
+        ["", "build", "get", "conflicts", "order", "report", "apply", "pack", "unpack", "init", "completions"]
+    {
         assert!(sandbox.run(&format!("{command} --help")).exits(0).stdout.contains("Example"), "{command}");
     }
     for shell in ["bash", "zsh", "fish", "powershell"] {
@@ -101,4 +103,28 @@ fn changed_only_output_does_not_ask_for_its_sources() {
     let sandbox = lamps(CHEAP);
     sandbox.run("build base mod --changed-only -o out").exits(0);
     assert_eq!(sandbox.json("out/_metadata").get("includes"), None);
+}
+
+#[test]
+fn init_records_the_engine_and_says_what_is_next() {
+    let sandbox = Sandbox::new(&[]);
+    sandbox.run("init mine --engine vanilla").exits(0).says("run `patchbound check` in mine");
+    sandbox.run_in("mine", "check").exits(0).says("for vanilla");
+    sandbox.run("init other --engine crosscode").exits(2).says("error[usage]");
+    assert!(!sandbox.path("other").exists());
+}
+
+#[test]
+fn apply_runs_a_patch_named_for_its_dialect_as_a_chain_does() {
+    for (name, patch) in [
+        ("lamp.item.patch.nymph", r#"{"price": 5, "tags": {"$value": ["new"]}}"#),
+        ("lamp.item.patch.addon", r#"{"price::REPLACE": 5, "tags": ["new"], "addons": ["plain"]}"#),
+    ] {
+        let sandbox = lamps("[]");
+        sandbox.write("base/items/lamp.item", "// The game's JSON.\n{\"price\": 20, \"tags\": [\"light\"]}");
+        sandbox.write(&format!("mod/items/{name}"), patch);
+        let alone = sandbox.run(&format!("apply --strict base/items/lamp.item mod/items/{name}")).exits(0).json();
+        assert_eq!(alone["price"], 5);
+        assert_eq!(alone, sandbox.run("get /items/lamp.item base mod").exits(0).json());
+    }
 }

@@ -4,6 +4,7 @@ mod commands;
 #[path = "../common/mod.rs"]
 mod common;
 mod config;
+mod hints;
 mod messages;
 mod overwriting;
 
