@@ -60,7 +60,6 @@ fn the_time_limit_stops_every_kind_of_loop() {
         "xpcall(function() while true do end end, function() while true do end end) type(1)",
         "while true do coroutine.resume(coroutine.create(function() while true do end end)) end",
         "while true do try error(1) catch e then end end",
-        "while true do setmetatable({}, {__gc = function() while true do end end}) end",
         "local _ <close> = setmetatable({}, {__close = function() while true do end end})",
         "local a = {x = 1} for _ = 1, 80 do local b = a a = setmetatable({}, {__index = || -> b.x + b.x}) end a = a.x",
         "local t = setmetatable({}, {}) getmetatable(t).__call = t while true do pcall(t) end",
@@ -74,7 +73,11 @@ fn the_time_limit_stops_every_kind_of_loop() {
         "string.partition(('a'):rep(2e7), ('a'):rep(1e7) .. 'b', true)",
         "string.split(('a'):rep(2e7), ('a'):rep(1e7) .. 'b')",
         "string.formatint(('1'):rep(2e7))",
+        "local s = ('<a>'):rep(999) .. '</' .. ('b'):rep(2e7) while true do xml.decode(s) end",
+        "crypto.crc32c(('a'):rep(2e8))",
         "local s = new scheduler() s:add(|| -> coroutine.sleep(1 << 50)) s:run()",
+        // Last, as the finalizers that it leaves behind could run in the next script.
+        "while true do setmetatable({}, {__gc = function() while true do end end}) end",
     ];
     all_fail_with("--script-timeout 0.5", "script-timeout", &scripts);
 }
@@ -100,6 +103,11 @@ fn the_memory_limit_covers_what_libraries_build() {
         &doubled("dumpvar"),
         &doubled("exportvar"),
         &doubled("table.clone"),
+        &doubled("cat.encode"),
+        "local t = ('x'):rep(999) for _ = 1, 80 do t = {tag = 'a', children = {t, t}} end xml.encode(t)",
+        "xml.decode(('<a/>'):rep(1e6))",
+        "cat.decode(('a\\n'):rep(1e6))",
+        "local b = buffer.new() for _ = 1, 99 do b:append(('x'):rep(1e6)) end",
     ];
     all_fail_with("--script-memory 16", "script-memory", &scripts);
 }
@@ -210,18 +218,118 @@ fn functions_of_later_pluto_releases_are_there() {
     );
 }
 
+/// Asserts that each expression has this value, as JSON.
+fn all_give(cases: &[(&str, Value)]) {
+    let expressions: Vec<_> = cases.iter().map(|(expression, _)| format!("({expression})")).collect();
+    let (sandbox, run) = build(&[&format!("assets.add('/r.json', {{{}}})", expressions.join(",\n"))], "");
+    run.exits(0);
+    let results = sandbox.json("out/r.json");
+    for (index, (expression, expected)) in cases.iter().enumerate() {
+        assert_eq!(&results[index], expected, "{expression}");
+    }
+}
+
+/// The expected values are xStarbound's.
+#[test]
+fn xml_is_read_and_written() {
+    all_give(&[
+        (
+            r#"xml.decode([[<?xml version="1.0"?> <a b='&lt;' c> t&amp;lt; <d/>x<![CDATA[<y>]] .. ']]>z</a>')"#,
+            json!({"tag": "a", "attributes": {"b": "&lt;"}, "children": ["t< ", {"tag": "d"}, "x<y>z"]}),
+        ),
+        ("xml.decode('')", json!({"tag": "body"})),
+        ("xml.decode('<a></b>')", json!({"tag": "body", "children": [{"tag": "a"}, {"tag": ""}]})),
+        ("xml.decode('<a b=1 c/>', 'lax')", json!({"tag": "a", "attributes": {"b": "1", "c": ""}})),
+        ("xml.decode('<p/><br>x', 'html')", json!({"tag": "p", "children": [{"tag": "br"}, "x"]})),
+        ("xml.decode('<a>x<b><c>y</c></b></a>').b.c.children[1]", json!("y")),
+        ("xml.decode(('<a>'):rep(1000)).tag", json!("a")),
+        (
+            r#"xml.encode({tag = 'a', attributes = {k = '"'}, children = {'<&amp;'}})"#,
+            json!(r#"<a k='"'>&lt;&amp;</a>"#),
+        ),
+        (
+            "xml.encode(xml.decode('<a><b>x</b><c/></a>'), true)",
+            json!("<a>\n    <b>\n        x\n    </b>\n    <c></c>\n</a>"),
+        ),
+    ]);
+}
+
+/// The expected values are xStarbound's.
+#[test]
+fn cat_is_read_and_written() {
+    all_give(&[
+        (
+            r"cat.decode('a: 1\r\n  b:c: 2\n\nd\\: e:')",
+            json!([{"name": "a", "value": "1", "children": [{"name": "b:c", "value": "2"}]}, {"name": "d: e"}]),
+        ),
+        (r"cat.decode('a\n\tb: 1').a.b.value", json!("1")),
+        (r#"cat.decode('a: 1\n\tb: "x\\ny"\nc', 'flat')"#, json!({"a": {"__value": "1", "b": "x\ny"}, "c": ""})),
+        (r"cat.decode('b\na', 'flatwithorder').__order", json!(["b", "a"])),
+        (r"select('#', cat.decode('a\n\t\tb')) + select('#', cat.decode('\ta'))", json!(0)),
+        (r"cat.encode({['a:'] = {__value = 1.5, b = 'x\ny'}})", json!("a\\:: 1.5\n\tb: \"x\\ny\"\n")),
+        ("cat.encode({__order = {'b', 'a'}, a = true, b = 2})", json!("b: 2\na: \n")),
+    ]);
+}
+
+/// The last two digests are from RFC 4231, and the other values are xStarbound's.
+#[test]
+fn buffers_and_checksums_give_their_results() {
+    all_give(&[
+        (
+            "(function(b) buffer.append(b, 'a') buffer.append(b, 12) return buffer.tostring(b) end)(buffer.new())",
+            json!("a12"),
+        ),
+        ("{crypto.crc32c('123456789'), crypto.crc32c('a', -1)}", json!([3_808_858_755_u32, 1_817_374_622])),
+        ("crypto.hmac('sha1', 'k', 'm')", json!("772b71c8a2997e768be01d9711e4a4f34a24ef33")),
+        ("crypto.hmac('sha1', 'k', 'm', true):sub(1, 3)", json!("w+q")),
+        ("crypto.hmac('sha384', 'k', 'm'):sub(1, 32)", json!("847b8055f85f4c8db26b6225fe1cce69")),
+        (
+            "crypto.hmac('sha512', 'Jefe', 'what do ya want for nothing?'):sub(1, 32)",
+            json!("164b7a7bfcf819e2e395fbe73b56e0a3"),
+        ),
+        (
+            r"crypto.hmac('sha256', ('\xaa'):rep(131), 'Test Using Larger Than Block-Size Key - Hash Key First')",
+            json!("60e431591ee0b67f0d8a26aacbf5b77f8e0bc6213728c5140546040f0ee37f54"),
+        ),
+    ]);
+}
+
+#[test]
+fn hostile_input_to_the_libraries_written_in_lua_is_an_error() {
+    all_fail(
+        "",
+        &[
+            ("local t = {tag = 'a'} t.children = {t, t} xml.encode(t, true)", "contains itself"),
+            ("local t = {} t.a, t.b = t, t cat.encode(t)", "contains itself"),
+            ("local t = {__order = {'a'}} t.a = t cat.encode(t)", "contains itself"),
+            ("local t = 'x' for _ = 1, 1e4 do t = {tag = 'a', children = {t}} end xml.encode(t)", "limit of 1000"),
+            ("local t = {} for _ = 1, 1e4 do t = {t} end cat.encode(t)", "limit of 1000"),
+            ("xml.decode(('<a>'):rep(1001))", "Depth limit"),
+            ("xml.decode('<a><b')", "ends inside a tag"),
+            ("xml.decode('<a></a')", "ends inside a tag"),
+            ("xml.decode('<a b=')", "ends inside a tag"),
+            ("xml.decode('', 'x')", "unknown parser mode"),
+            ("xml.encode({tag = 'a', children = {1}})", "XML-castable"),
+            ("xml.encode({tag = 'a', attributes = {b = {}}})", "string expected"),
+            ("cat.decode('', 'x')", "unknown output format"),
+            ("cat.encode('a')", "table expected"),
+            ("buffer.append({}, 'a')", "pluto:buffer expected"),
+            ("buffer.new():append({})", "string expected"),
+            ("crypto.crc32c('a', 1.5)", "integer expected"),
+            ("crypto.hmac('md5', 'k', 'm')", "unknown hash algorithm"),
+        ],
+    );
+}
+
 #[test]
 fn what_is_withheld_or_missing_is_named_as_a_known_gap() {
     let scripts = [
         "bigint.new('9')",
         "canvas.new(65536, 65536)",
-        "cat.decode('a')",
         "regex.new('/(a+)+b/')",
-        "xml.decode('<a/>')",
         "crypto.generatekeypair('rsa', 16384)",
         "crypto.decompress('x', 1 << 31)",
-        "crypto.hmac('sha256', 'k', 'm')",
-        "buffer.new()",
+        "crypto.x25519('k')",
         "json.encode({}, json.msgpack)",
         "x = $crypto.random()",
         "x = $xml.decode('<a/>')",

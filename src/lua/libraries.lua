@@ -64,10 +64,10 @@ local function openPluto()
   replace([[bigint.abs bigint.add bigint.binary bigint.bitlength bigint.div bigint.eq bigint.export bigint.gcd
     bigint.hex bigint.import bigint.isprobableprime bigint.le bigint.lt bigint.mod bigint.mul bigint.new bigint.pow
     bigint.sub bigint.tostring canvas.bmp canvas.fill canvas.get canvas.mulsize canvas.new canvas.qrcode canvas.set
-    canvas.size canvas.tobmp canvas.tobwstring canvas.topng cat.decode cat.encode crypto.decompress crypto.exportkey
-    crypto.generatekeypair crypto.importkey crypto.sign crypto.verify regex.match regex.new xml.decode xml.encode]],
+    canvas.size canvas.tobmp canvas.tobwstring canvas.topng crypto.decompress crypto.exportkey crypto.generatekeypair
+    crypto.importkey crypto.sign crypto.verify regex.match regex.new]],
     gap("patchbound withholds it, as it can crash or ignore the limits in Pluto 0.10.4"))
-  replace("buffer.append buffer.new buffer.tostring crypto.crc32c crypto.derive crypto.hmac crypto.x25519 json.msgpack",
+  replace("crypto.derive crypto.x25519 json.msgpack",
     gap("xStarbound has it, but patchbound runs Pluto 0.10.4, which does not"))
   -- xStarbound's Pluto has dropped these.
   replace([[base64.url_decode base64.url_encode crypto.hexdigest string.find_first_not_of string.find_first_of
@@ -169,7 +169,7 @@ end
 
 ---The table and string helpers of later Pluto releases.
 local function addHelpers()
-  local tables, sub, byte = globals.table, string.sub, string.byte
+  local tables, sub = globals.table, string.sub
 
   ---@param t table
   ---@param depth integer
@@ -250,16 +250,6 @@ local function addHelpers()
   function globals.string.span(text, start, length)
     local rest = sub(text, integer(start, 2))
     return sub(rest, 1, integer(length or -1, 3))
-  end
-
-  ---@param text string
-  ---@return integer
-  function globals.crypto.fnv1a32(text)
-    local hash = 0x811c9dc5
-    for position = 1, #text do
-      hash = (hash ~ byte(text, position)) * 0x01000193 & 0xffffffff
-    end
-    return hash
   end
 end
 

@@ -19,6 +19,14 @@ const PRELUDE_HOST: &[Binding] =
 /// The globals that need to know their context.
 const PER_CONTEXT: &[Binding] = &[("require", X, fetch_module), ("loadstring", OPEN, load_string)];
 
+/// The parts of Pluto's libraries that are written in Lua here.
+const PLUTO_LIBRARIES: &[&str] = &[
+    include_str!("pluto/buffer.lua"),
+    include_str!("pluto/cat.lua"),
+    include_str!("pluto/crypto.lua"),
+    include_str!("pluto/xml.lua"),
+];
+
 pub(super) struct Sandbox {
     template: Vec<(Value, Value)>,
     make_require: Function,
@@ -32,9 +40,16 @@ impl Sandbox {
         host.raw_set("pluto", rules.pluto)?;
         host.raw_set("libraries", native::libraries(lua)?)?;
         host.raw_set("maxNesting", MAX_NESTING)?;
-        let prelude = lua.load(include_str!("prelude.lua")).set_name("=patchbound");
+        let load = |source: &'static str| lua.load(source).set_name("=patchbound");
+        let prelude = load(include_str!("prelude.lua"));
         let (globals, array, object, fresh, make_require): (Table, _, _, _, _) = prelude.call(&host)?;
-        lua.load(include_str!("libraries.lua")).set_name("=patchbound").call::<()>((host, &globals))?;
+        load(include_str!("libraries.lua")).call::<()>((host, &globals))?;
+        if rules.pluto {
+            let helpers: Table = load(include_str!("pluto/helpers.lua")).call(())?;
+            for library in PLUTO_LIBRARIES {
+                load(library).call::<()>((&globals, &helpers))?;
+            }
+        }
         state.metatables.get_or_init(|| Metatables { array, object, fresh });
 
         api::register_types(lua, state)?;
