@@ -41,6 +41,15 @@ class Cost:
 Job = Callable[[], Cost]
 
 
+@dataclass(frozen=True)
+class Shape:
+    files: int
+    mods: int
+    # These two are in one asset's patch. Removals take an object's keys from the front, which is the worst case.
+    operations: int = 20
+    removals: int = 0
+
+
 def png(rng: random.Random, side: int) -> bytes:
     def chunk(kind: bytes, body: bytes) -> bytes:
         return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
@@ -69,24 +78,25 @@ def item(rng: random.Random, name: str) -> dict[str, object]:
     }
 
 
-def generate(root: Path, files: int, mods: int, operations: int = 20) -> list[Path]:
+def generate(root: Path, shape: Shape) -> None:
     """A base and mods shaped like a real pack: half pictures, six files to a folder, a seventh of it patches."""
     rng = random.Random(1)
     pictures = [png(rng, side) for side in (8, 16, 16, 24, 32, 48, 64, 96)]
-    sources = [root / "base", *(root / f"mod{number:04}" for number in range(mods))]
+    sources = [root / "base", *(root / f"mod{number:04}" for number in range(shape.mods))]
     for number, source in enumerate(sources):
         write(source / "_metadata", {"name": source.name, "priority": number, "requires": ["base"][:number]})
     write(sources[0] / "preload.config", [])
-    write(sources[0] / "list.config", {"entries": [], "table": {}})
-    for number in range(files * 3 // 7):
-        owner = rng.choice([0, rng.randrange(mods)])
+    old = {f"old{number}": number for number in range(shape.removals)}
+    write(sources[0] / "list.config", {"entries": [], "table": old})
+    for number in range(shape.files * 3 // 7):
+        owner = rng.choice([0, rng.randrange(shape.mods)])
         stem = f"objects/set{number // 300}/group{number // 3}/thing{number}"
         write(sources[owner] / f"{stem}.object", item(rng, f"thing{number}"))
         write(sources[owner] / f"{stem}.png", rng.choice(pictures))
         if number % 3 == 0:
             guarded = [{"op": "test", "path": "/tags"}, {"op": "add", "path": "/tags/-", "value": "patched"}]
             patch = [[{"op": "replace", "path": "/price", "value": 1}], guarded]
-            write(sources[rng.randint(owner + 1, mods)] / f"{stem}.object.patch", patch)
+            write(sources[rng.randint(owner + 1, shape.mods)] / f"{stem}.object.patch", patch)
     scopes = [
         [
             {"op": "test", "path": f"/table/key{number}", "inverse": True},
@@ -94,10 +104,9 @@ def generate(root: Path, files: int, mods: int, operations: int = 20) -> list[Pa
             {"op": "add", "path": "/entries/-", "value": f"key{number}"},
             {"op": "replace", "path": f"/table/key{number}/n", "value": 0},
         ]
-        for number in range(operations // 4)
+        for number in range(shape.operations // 4)
     ]
-    write(sources[-1] / "list.config.patch", scopes)
-    return sources
+    write(sources[-1] / "list.config.patch", [[{"op": "remove", "path": f"/table/{key}"} for key in old], *scopes])
 
 
 def run(command: list[str | Path]) -> Cost:
@@ -208,13 +217,14 @@ class Bench:
     def growth(self, files: int) -> None:
         """Builds each shape at one size and at ten times that size."""
         shapes = {
-            "files": [(files, 20, 20), (files * 10, 20, 20)],
-            "mods": [(files // 4, 100, 20), (files * 10 // 4, 1000, 20)],
-            "operations": [(70, 2, 20_000), (70, 2, 200_000)],
+            "files": [Shape(files, 20), Shape(files * 10, 20)],
+            "mods": [Shape(files // 4, 100), Shape(files * 10 // 4, 1000)],
+            "operations": [Shape(70, 2, operations=20_000), Shape(70, 2, operations=200_000)],
+            "removals": [Shape(70, 2, removals=2_000), Shape(70, 2, removals=20_000)],
         }
         print(f"{'ten times the':14} {'ms':>14} {'MB':>12} {'time':>6} {'memory':>7}")
         for name, sizes in shapes.items():
-            packs = {str(size): generate_apart(self.fresh(), *size) for size in sizes}
+            packs = {str(size): generate_apart(self.fresh(), size) for size in sizes}
             small, large = medians({key: self.folder_job(pack) for key, pack in packs.items()}, self.runs).values()
             print(
                 f"{name:14} {small.seconds * 1000:6.0f} {large.seconds * 1000:7.0f}"
@@ -226,10 +236,10 @@ class Bench:
         return lambda: run(self.build(sources, self.fresh()))
 
 
-def generate_apart(root: Path, files: int, mods: int, operations: int = 20) -> list[Path]:
+def generate_apart(root: Path, shape: Shape) -> list[Path]:
     """Generates in another process, so that this one stays small."""
     if (child := os.fork()) == 0:
-        generate(root, files, mods, operations)
+        generate(root, shape)
         os._exit(0)
     if os.waitpid(child, 0)[1] != 0:
         raise SystemExit("cannot generate the pack")
@@ -254,7 +264,7 @@ def main() -> None:
         if args.growth:
             bench.growth(files)
         else:
-            sources = args.sources or generate_apart(bench.fresh(), files, max(2, int(100 * args.scale)))
+            sources = args.sources or generate_apart(bench.fresh(), Shape(files, max(2, int(100 * args.scale))))
             bench.compare(sources, shlex.split(args.peer), args.builds_only)
 
 
