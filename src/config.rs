@@ -1,16 +1,19 @@
 //! `patchbound.toml`: a project's sources and settings, so that commands need no arguments.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::diagnostic::{Diagnostic, Place, code};
+use crate::check::all_codes;
+use crate::diagnostic::Diagnostic;
+use crate::problem::{Location, Problem};
 use crate::project::Project;
-use crate::rules::Layout;
-use crate::source::{discover, expand, read_file};
-use crate::text::{self, Foreign, Origin, TextFile, nearest, shell_word};
+use crate::rules::Engine;
+use crate::source::Files;
+use crate::text::{self, Foreign, Origin, TextFile, nearest};
 
 const KEYS: [&str; 14] = [
     "sources",
@@ -53,11 +56,15 @@ impl Config {
 
     /// Reads a configuration file. The paths in it are taken from its own folder.
     pub fn read(path: &Utf8Path) -> Result<Self, Diagnostic> {
-        let (text, foreign) = text::decode(read_file(path)?);
-        let file = TextFile::new(Origin::file(path.as_str()), text);
+        Ok(Self::parse(path, Files::default().read(path)?)?)
+    }
+
+    fn parse(path: &Utf8Path, bytes: Vec<u8>) -> Result<Self, Problem> {
+        let (text, foreign) = text::decode(bytes);
+        let file = Arc::new(TextFile::new(Origin::file(path.as_str()), text));
         if let Some(Foreign::Legacy(at)) = foreign {
-            return Err(Diagnostic::usage("this file is in a legacy code page, so its text cannot be known")
-                .at(Place::span(&file, at..at + 1))
+            return Err(Problem::usage("this file is in a legacy code page, so its text cannot be known")
+                .at(Location::span(&file, at..at + 1))
                 .with_hint("save it as UTF-8"));
         }
         let table = DeTable::parse(&file.text).map_err(|error| syntax_error(&file, &error))?;
@@ -65,8 +72,8 @@ impl Config {
         for (key, value) in table.get_ref() {
             let name = key.get_ref().as_ref();
             if !KEYS.contains(&name) {
-                return Err(Diagnostic::usage(format!("there is no setting `{name}`"))
-                    .at(Place::span(&file, key.span()))
+                return Err(Problem::usage(format!("there is no setting `{name}`"))
+                    .at(Location::span(&file, key.span()))
                     .with_hint(format!("the settings are `{}`", KEYS.join("`, `")))
                     .suggesting(nearest(name, KEYS)));
             }
@@ -77,53 +84,20 @@ impl Config {
 
     /// Adds to [`Config::allow`]. It is an error if no diagnostic has that code.
     pub fn allow_code(&mut self, code: &str) -> Result<(), Diagnostic> {
-        known_code(code).map(|code| self.allow.push(code))
+        self.allow.push(known_code(code)?);
+        Ok(())
     }
 
-    /// A note on the mods of `local`, the project in the current folder, that the program's `arguments` do not load.
-    #[doc(hidden)]
-    pub fn left_out(&self, local: &Project, arguments: impl Iterator<Item = String>) -> Option<Diagnostic> {
-        if local.sources.is_empty() && local.mods.is_empty() {
-            return None;
-        }
-        let project = &self.project;
-        let listed = discover(project, &mut Vec::new()).unwrap_or_default();
-        // CrossCode keeps its mods inside a folder that is listed.
-        let holders =
-            listed.iter().filter(|_| project.engine.is_some_and(|one| one.rules().layout == Layout::CrossCode));
-        let holders: Vec<_> = holders.filter_map(|path| path.canonicalize().ok()).collect();
-        let mut seen: Vec<_> = listed.iter().chain(&project.mods).filter_map(|path| path.canonicalize().ok()).collect();
-        let mut is_new = |path: &Utf8PathBuf| {
-            let is_loaded =
-                |real: &std::path::PathBuf| seen.contains(real) || holders.iter().any(|one| real.starts_with(one));
-            path.canonicalize().ok().filter(|real| !is_loaded(real)).map(|real| seen.push(real)).is_some()
-        };
-        let mut absent = Vec::new();
-        for source in &local.sources {
-            let paths = if source.exists() { vec![source.clone()] } else { expand(source).unwrap_or_default() };
-            if paths.iter().filter(|path| is_new(path)).count() > 0 {
-                absent.push(shell_word(source.as_str()));
-            }
-        }
-        let folders = local.mods.iter().filter(|folder| is_new(folder));
-        absent.extend(folders.map(|folder| format!("--mods {}", shell_word(folder.as_str()))));
-        let absent = Some(absent.join(" ")).filter(|absent| !absent.is_empty())?;
-        let what =
-            if absent == "." { "the mod in this folder".to_owned() } else { format!("this project's `{absent}`") };
-        let given: Vec<_> = arguments.map(|word| shell_word(&word)).collect();
-        let message = format!("{what} is not loaded, because the command line names other sources");
-        let hint = format!("to load it too, run `patchbound {} {absent}`", given.join(" "));
-        Some(Diagnostic::note(code::SOURCE_LEFT_OUT, message).with_hint(hint))
-    }
-
-    fn set(&mut self, setting: &Setting<'_>) -> Result<(), Diagnostic> {
+    fn set(&mut self, setting: &Setting<'_>) -> Result<(), Problem> {
         let project = &mut self.project;
         match setting.name {
             "sources" => project.sources = setting.list(Setting::path)?,
             "mods" => project.mods = setting.list(Setting::path)?,
             "game" => project.game = Some(setting.path()?),
             "output" => self.output = Some(setting.path()?),
-            "engine" => project.engine = Some(setting.string()?.parse().map_err(|error| setting.locate(error))?),
+            "engine" => {
+                project.engine = Some(Engine::named(&setting.string()?).map_err(|error| setting.locate(error))?)
+            }
             "strict" => project.strict = setting.flag()?,
             "assume" => project.assume = setting.list(Setting::string)?,
             "allow" => self.allow = setting.list(Setting::code)?,
@@ -139,49 +113,53 @@ impl Config {
     }
 }
 
-fn known_code(code: &str) -> Result<String, Diagnostic> {
-    Diagnostic::codes().find(|known| *known == code).map(str::to_owned).ok_or_else(|| {
-        Diagnostic::usage(format!("there is no diagnostic code `{code}`"))
-            .suggesting(nearest(code, Diagnostic::codes()))
-    })
+fn known_code(code: &str) -> Result<String, Problem> {
+    let names = || all_codes().map(|code| code.name());
+    if names().any(|name| name == code) {
+        return Ok(code.to_owned());
+    }
+    Err(Problem::usage(format!("there is no problem code `{code}`")).suggesting(nearest(code, names())))
 }
 
-fn syntax_error(file: &TextFile, error: &toml::de::Error) -> Diagnostic {
-    let place = error.span().map_or_else(|| Place::file(&file.origin), |span| Place::span(file, span));
-    let backslash = place.excerpt.as_ref().is_some_and(|excerpt| excerpt.text.contains('\\'));
-    let diagnostic = Diagnostic::usage(format!("this is not valid TOML: {}", error.message())).at(place);
-    if backslash { diagnostic.with_hint("write a Windows path with `/`, or in 'single quotes'") } else { diagnostic }
+fn syntax_error(file: &Arc<TextFile>, error: &toml::de::Error) -> Problem {
+    let location = error.span().map_or_else(|| Location::file(&file.origin), |span| Location::span(file, span));
+    let line = location.line_number().and_then(|line| file.line_range(line));
+    let problem = Problem::usage(format!("this is not valid TOML: {}", error.message())).at(location);
+    if line.is_some_and(|line| file.text[line].contains('\\')) {
+        return problem.with_hint("write a Windows path with `/`, or in 'single quotes'");
+    }
+    problem
 }
 
 /// The value of a setting, or one element of it.
 struct Setting<'a> {
-    file: &'a TextFile,
+    file: &'a Arc<TextFile>,
     name: &'a str,
     value: &'a Spanned<DeValue<'a>>,
 }
 
 impl Setting<'_> {
-    fn locate(&self, error: Diagnostic) -> Diagnostic {
-        error.at(Place::span(self.file, self.value.span()))
+    fn locate(&self, error: Problem) -> Problem {
+        error.at(Location::span(self.file, self.value.span()))
     }
 
-    fn must_be(&self, wanted: &str) -> Diagnostic {
-        self.locate(Diagnostic::usage(format!("`{}` needs {wanted} here", self.name)))
+    fn must_be(&self, wanted: &str) -> Problem {
+        self.locate(Problem::usage(format!("`{}` needs {wanted} here", self.name)))
     }
 
     /// An array, or one value that stands for an array of one.
-    fn list<T>(&self, read: impl Fn(&Self) -> Result<T, Diagnostic>) -> Result<Vec<T>, Diagnostic> {
+    fn list<T>(&self, read: impl Fn(&Self) -> Result<T, Problem>) -> Result<Vec<T>, Problem> {
         match self.value.get_ref() {
             DeValue::Array(items) => items.iter().map(|value| read(&Self { value, ..*self })).collect(),
             _ => Ok(vec![read(self)?]),
         }
     }
 
-    fn string(&self) -> Result<String, Diagnostic> {
+    fn string(&self) -> Result<String, Problem> {
         self.value.get_ref().as_str().map(str::to_owned).ok_or_else(|| self.must_be("a string"))
     }
 
-    fn flag(&self) -> Result<bool, Diagnostic> {
+    fn flag(&self) -> Result<bool, Problem> {
         self.value.get_ref().as_bool().ok_or_else(|| self.must_be("`true` or `false`"))
     }
 
@@ -190,7 +168,7 @@ impl Setting<'_> {
         u64::from_str_radix(integer.as_str(), integer.radix()).ok()
     }
 
-    fn seconds(&self) -> Result<Duration, Diagnostic> {
+    fn seconds(&self) -> Result<Duration, Problem> {
         let fraction = || self.value.get_ref().as_float()?.as_str().parse().ok();
         let seconds = self.whole().map(|whole| whole as f64).or_else(fraction).filter(|seconds| *seconds > 0.0);
         // The cap keeps a deadline within what the system's clock can hold.
@@ -198,12 +176,12 @@ impl Setting<'_> {
         duration.ok_or_else(|| self.must_be("a number of seconds above 0"))
     }
 
-    fn mebibytes(&self) -> Result<usize, Diagnostic> {
+    fn mebibytes(&self) -> Result<usize, Problem> {
         let count = self.whole().filter(|count| *count > 0).ok_or_else(|| self.must_be("a number of MiB above 0"))?;
         Ok(usize::try_from(count).unwrap_or(usize::MAX).saturating_mul(1 << 20))
     }
 
-    fn path(&self) -> Result<Utf8PathBuf, Diagnostic> {
+    fn path(&self) -> Result<Utf8PathBuf, Problem> {
         let path = self.string()?;
         if path.is_empty() || path.contains(char::is_control) {
             return Err(self.must_be("a path").with_hint("write a Windows path with `/`, or in 'single quotes'"));
@@ -216,7 +194,7 @@ impl Setting<'_> {
         })
     }
 
-    fn code(&self) -> Result<String, Diagnostic> {
+    fn code(&self) -> Result<String, Problem> {
         known_code(&self.string()?).map_err(|error| self.locate(error))
     }
 }

@@ -8,12 +8,12 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use crate::diagnostic::Diagnostic;
 use crate::dialect::{Context, Dialect, Host};
 use crate::image::Image;
-use crate::image::directives::{self, Site, Surroundings};
+use crate::image::directives::{self, Surroundings, Usage};
 use crate::json::{Document, Grammar, Style, parse_text, pretty, query, write};
 use crate::path::Reference;
+use crate::problem::Problem;
 use crate::rules::Engine;
 use crate::source::pak;
 use crate::text::Origin;
@@ -25,7 +25,7 @@ pub fn json(bytes: &[u8]) {
     let game = Grammar::game(Engine::XStarbound.rules(), false);
     for grammar in [game, Grammar::plain(true), Grammar::commented(false)] {
         if let Ok(document) = Document::parse(Origin::file("f"), bytes.to_vec(), grammar, &mut Vec::new()) {
-            document.spot.child("a").child(1).key_place();
+            document.spot.child("a").child(1).key_location();
             write(&document.value, Style::COMPACT);
             assert_eq!(parse_text(&pretty(&document.value), Grammar::plain(true)), Ok(document.value));
         }
@@ -62,11 +62,11 @@ pub fn directives(bytes: &[u8]) {
     let mut image = Image::new(3, 2).expect("a valid size");
     image.set(1, 1, [200, 30, 90, 128]).expect("a pixel inside");
     let load = |_: &str| Ok(Arc::new(image.clone()));
-    for (engine, site) in ENGINES.into_iter().zip([Site::Path, Site::Process, Site::Path]) {
+    for (engine, usage) in ENGINES.into_iter().zip([Usage::Path, Usage::Process, Usage::Path]) {
         // A few bytes can ask for a picture that is allowed but slow.
         let polls = std::cell::Cell::new(0);
         let stopped = || polls.replace(polls.get() + 1) > 64;
-        let surroundings = Surroundings { rules: engine.rules(), site, load: &load, stopped: &stopped };
+        let surroundings = Surroundings { rules: engine.rules(), usage, load: &load, stopped: &stopped };
         drop(directives::apply(image.clone(), &text, &surroundings, &mut Vec::new()));
     }
 }
@@ -103,11 +103,11 @@ fn apply(dialect: Dialect, engine: Engine, patch: Value) -> Value {
 struct Samples;
 
 impl Host for Samples {
-    fn asset(&self, _: &str) -> Result<Value, Diagnostic> {
+    fn asset(&self, _: &str) -> Result<Value, Problem> {
         Ok(sample())
     }
 
-    fn mod_file(&self, path: &str, _: Grammar) -> Result<Document, Diagnostic> {
+    fn mod_file(&self, path: &str, _: Grammar) -> Result<Document, Problem> {
         Ok(Document::from_value(Origin::file(path), sample()))
     }
 

@@ -37,43 +37,63 @@
 //! Paths are [`camino`] paths, which a `&str` or `String` becomes with `.into()`. Building this crate needs a
 //! C++17 compiler, for the Lua interpreter.
 
+// The interpreter raises a script's error as a C++ exception, which passes through Rust's frames.
+#[cfg(panic = "abort")]
+compile_error!("patchbound needs `panic = \"unwind\"`: with `abort`, an error in a mod's script would end the program");
+
 mod apply;
 mod assets;
+mod cancel;
 mod check;
 mod config;
+mod conflict;
 mod diagnostic;
 mod dialect;
 mod diff;
+mod disk;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+mod get;
 mod image;
 pub mod inspect;
+mod job;
 mod json;
 mod lua;
 mod numerals;
 mod order;
 mod output;
 mod path;
+mod portable;
+mod problem;
 mod project;
+mod provenance;
 mod rules;
 mod source;
 mod text;
+mod workspace;
 
 pub use apply::ApplyOptions;
 pub use check::{CheckOptions, Checked};
-pub use diagnostic::{Details, Diagnostic, Excerpt, Severity};
+pub use diagnostic::{Details, Diagnostic, Excerpt};
 pub use dialect::Dialect;
 pub use diff::{DiffOptions, Difference};
-pub use output::{BuildOptions, Rebuilder, Summary};
+pub use output::{BuildOptions, Summary};
+pub use problem::Severity;
 pub use project::{Answer, Progress, Project};
 pub use rules::Engine;
 pub use text::printable;
+pub use workspace::Rebuilder;
 
 /// What the `patchbound` binary shares with the library. Like all that the documentation hides, it is no part of the
 /// public API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::cancel::Cancel;
+    pub use crate::check::code_pages;
     pub use crate::config::Config;
-    pub use crate::source::{METADATA_NAMES, folder_of};
-    pub use crate::text::{count, shorten};
+    pub use crate::disk::{folder_of, real_path};
+    pub use crate::problem::{Fix, Rename, Safety, TextEdit};
+    pub use crate::source::{LeftOut, METADATA_NAMES};
+    pub use crate::text::{count, shell_word, shorten};
+    pub use crate::workspace::Workspace;
 }

@@ -112,6 +112,11 @@ impl fmt::Display for AssetPath {
     }
 }
 
+/// Lets people leave out the first `/` of an asset path or a pointer, which some shells on Windows would rewrite.
+pub(crate) fn rooted(path: &str) -> String {
+    format!("/{}", path.strip_prefix('/').unwrap_or(path))
+}
+
 /// `ends_with` in any letter case.
 pub(crate) fn has_suffix(text: &str, suffix: &str) -> bool {
     let start = text.len().checked_sub(suffix.len());

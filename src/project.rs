@@ -1,4 +1,4 @@
-//! What to load, and the shape of every answer. The jobs are methods that the modules above add to [`Project`].
+//! What to load, and the shape of every answer. The modules above add the jobs to [`Project`] as methods.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
@@ -6,7 +6,8 @@ use std::time::Duration;
 use camino::Utf8PathBuf;
 use foldhash::HashSet;
 
-use crate::diagnostic::{Diagnostic, code};
+use crate::diagnostic::Diagnostic;
+use crate::problem::{Problem, code};
 use crate::rules::{Engine, Rules};
 
 /// A set of sources, and how to load them. Each job reads the sources afresh.
@@ -81,24 +82,25 @@ impl Project {
         self.engine.unwrap_or(Engine::XStarbound).rules()
     }
 
-    /// Runs a job on threads of its own, so that it does not depend on the caller's stack size.
-    pub(crate) fn run<T: Send>(
-        &self,
-        job: impl FnOnce(&mut Vec<Diagnostic>) -> Result<T, Diagnostic> + Send,
-    ) -> Answer<T> {
-        let mut diagnostics = Vec::new();
+    /// Runs work on threads of its own, so that it does not depend on the caller's stack size.
+    pub(crate) fn on_threads<T: Send>(&self, work: impl FnOnce() -> Answer<T> + Send) -> Answer<T> {
         let threads = self.jobs.or_else(threads_within_cap).unwrap_or(0).min(256);
-        let result = match rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build() {
-            Ok(pool) => pool.install(|| job(&mut diagnostics)),
+        match rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build() {
+            Ok(pool) => pool.install(work),
             Err(error) => {
-                Err(Diagnostic::usage(format!("cannot start threads: {error}")).with_hint("ask for fewer with `-j`"))
+                let error = Problem::usage(format!("cannot start threads: {error}"));
+                Answer::new(Err(error.with_hint("ask for fewer with `-j`")), Vec::new())
             }
-        };
-        // An asset that scripts read is made more than once. What scripts log is meant to repeat.
-        let mut seen = HashSet::default();
-        let first: Vec<_> = diagnostics.iter().map(|one| one.is(code::SCRIPT_LOG) || seen.insert(one)).collect();
-        let diagnostics = diagnostics.into_iter().zip(first).filter_map(|(one, first)| first.then_some(one)).collect();
-        Answer { result, diagnostics }
+        }
+    }
+
+    /// Runs work on the files that it names itself, for which nothing is loaded.
+    pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&mut Vec<Problem>) -> Result<T, Problem> + Send) -> Answer<T> {
+        self.on_threads(|| {
+            let mut found = Vec::new();
+            let result = work(&mut found);
+            Answer::new(result, found.iter().map(Diagnostic::from).collect())
+        })
     }
 }
 
@@ -114,6 +116,13 @@ pub struct Answer<T> {
 }
 
 impl<T> Answer<T> {
+    pub(crate) fn new(result: Result<T, Problem>, mut diagnostics: Vec<Diagnostic>) -> Self {
+        // An asset that load scripts read is made more than once. What scripts log is meant to repeat.
+        let mut seen = HashSet::default();
+        diagnostics.retain(|one| one.code == code::SCRIPT_LOG.name() || seen.insert(one.clone()));
+        Self { result: result.map_err(Diagnostic::from), diagnostics }
+    }
+
     /// Whether the job failed or a diagnostic is an error.
     pub fn has_errors(&self) -> bool {
         self.result.is_err() || self.diagnostics.iter().any(Diagnostic::is_error)

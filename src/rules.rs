@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::Diagnostic;
 use crate::numerals::Numerals;
+use crate::problem::Problem;
 use crate::text::list;
 
 /// Whose rules to follow.
@@ -49,15 +50,21 @@ impl fmt::Display for Engine {
     }
 }
 
+impl Engine {
+    pub(crate) fn named(name: &str) -> Result<Self, Problem> {
+        let found = Self::NAMES.iter().position(|known| known.eq_ignore_ascii_case(name));
+        found.map(|index| Self::ALL[index]).ok_or_else(|| {
+            Problem::usage(format!("there is no engine `{name}`"))
+                .with_hint(format!("the engines are {}", list(Self::NAMES)))
+        })
+    }
+}
+
 impl FromStr for Engine {
     type Err = Diagnostic;
 
     fn from_str(name: &str) -> Result<Self, Diagnostic> {
-        let found = Self::NAMES.iter().position(|known| known.eq_ignore_ascii_case(name));
-        found.map(|index| Self::ALL[index]).ok_or_else(|| {
-            Diagnostic::usage(format!("there is no engine `{name}`"))
-                .with_hint(format!("the engines are {}", list(Self::NAMES)))
-        })
+        Ok(Self::named(name)?)
     }
 }
 

@@ -15,7 +15,6 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use common::{Run, Sandbox};
-use patchbound::Diagnostic;
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
 use regress::Regex;
 
@@ -204,8 +203,12 @@ fn the_summary_lists_every_page() {
 }
 
 #[test]
-fn every_diagnostic_code_has_a_heading() {
-    let pages = ["codes.md", "dialect-codes.md"].map(|name| Page::read(book().join(name)));
-    let explained = |code: &&str| pages.iter().flat_map(|page| &page.headings).any(|heading| heading == code);
-    assert_none(Diagnostic::codes().filter(|code| !explained(code)).map(|code| format!("`{code}` has no heading")));
+fn the_pages_of_codes_are_current() {
+    for (name, text) in patchbound::internal::code_pages() {
+        if std::env::var_os("UPDATE_BOOK").is_some() {
+            fs::write(book().join(name), &text).unwrap();
+        }
+        let is_current = fs::read_to_string(book().join(name)).unwrap().replace("\r\n", "\n") == text;
+        assert!(is_current, "{name} is out of date; run `UPDATE_BOOK=1 cargo test --test book`");
+    }
 }

@@ -5,14 +5,19 @@ mod roots;
 use camino::{Utf8Path, Utf8PathBuf};
 use serde_json::Value;
 
-use crate::diagnostic::{Diagnostic, code};
+use crate::assets::{Loader, Scrutiny, Settings};
+use crate::cancel::Cancel;
+use crate::diagnostic::Diagnostic;
 use crate::dialect::{Context, Dialect, addon, nymph};
+use crate::disk::{folder_of, real_path};
+use crate::get::extract;
 use crate::json::{Document, Grammar, pretty};
-use crate::output::real_path;
-use crate::path::has_suffix;
+use crate::order::Lineup;
+use crate::path::{Reference, has_suffix};
+use crate::problem::{Problem, code};
 use crate::project::{Answer, Project};
 use crate::rules::{Layout, Rules};
-use crate::source::{entries, folder_of, read_file};
+use crate::source::{Files, entries};
 use crate::text::Origin;
 use roots::Roots;
 
@@ -51,33 +56,33 @@ impl ApplyOptions {
         match inputs.find(|input| input.is_file() && real_path(input) == place) {
             Some(input) => {
                 let message = format!("cannot write to {output}: it would replace {input}, which is being applied");
-                Err(Diagnostic::error(code::OUTPUT_UNSAFE, message).with_hint("choose another place"))
+                Err(Problem::error(code::OUTPUT_UNSAFE, message).with_hint("choose another place").into())
             }
             None => Ok(()),
         }
     }
 
-    fn choose_dialect(&self, rules: &Rules) -> Result<Dialect, Diagnostic> {
+    fn choose_dialect(&self, rules: &Rules) -> Result<Dialect, Problem> {
         let own = if rules.layout == Layout::CrossCode { Dialect::CrossCode } else { Dialect::Starbound };
         let named = |patch: &Utf8PathBuf| patch.extension().and_then(|ending| ending.parse().ok()).unwrap_or(own);
         let first = self.patches.first().map_or(own, named);
         match (self.dialect, self.patches.iter().map(named).find(|dialect| *dialect != first)) {
             (Some(dialect), _) => Ok(dialect),
             (None, None) => Ok(first),
-            (None, Some(other)) => Err(Diagnostic::usage(format!("the patches mix `{first}` and `{other}`"))
+            (None, Some(other)) => Err(Problem::usage(format!("the patches mix `{first}` and `{other}`"))
                 .with_hint("apply one dialect at a time, or name the one to use with `--dialect`")),
         }
     }
 
-    fn check(&self, dialect: Dialect) -> Result<(), Diagnostic> {
+    fn check(&self, dialect: Dialect) -> Result<(), Problem> {
         if !self.addons.is_empty() && dialect != Dialect::Addon {
-            return Err(Diagnostic::usage("only a world has named addons").with_hint("add `--dialect addon`"));
+            return Err(Problem::usage("only a world has named addons").with_hint("add `--dialect addon`"));
         }
         if self.patches.is_empty() && matches!(dialect, Dialect::Starbound | Dialect::CrossCode) {
-            return Err(Diagnostic::usage("there is no patch to apply").with_hint("name one after the file to patch"));
+            return Err(Problem::usage("there is no patch to apply").with_hint("name one after the file to patch"));
         }
         match self.mod_root.iter().chain(&self.game_root).find(|root| !root.is_dir()) {
-            Some(root) => Err(Diagnostic::usage(format!("the root {root} is not a folder"))),
+            Some(root) => Err(Problem::usage(format!("the root {root} is not a folder"))),
             None => Ok(()),
         }
     }
@@ -119,30 +124,39 @@ impl Project {
             let dialect = options.choose_dialect(rules)?;
             options.check(dialect)?;
             if dialect == Dialect::Starbound && options.needs_scripts() {
-                return self.apply_chain(&options.base, &options.patches, found);
+                return as_chain(self, options, found);
             }
-            let mut job = Job { project: self, options, rules, dialect, found };
+            let mut application = Application { project: self, options, rules, dialect, found };
             let value = match dialect {
-                Dialect::Starbound | Dialect::CrossCode => job.patch_in_turn()?,
-                Dialect::Addon | Dialect::Nymph if options.is_chain() => job.patch_in_turn()?,
-                Dialect::Addon => job.assemble_world()?,
-                Dialect::Nymph => job.load_plugins()?,
+                Dialect::Starbound | Dialect::CrossCode => application.patch_in_turn()?,
+                Dialect::Addon | Dialect::Nymph if options.is_chain() => application.patch_in_turn()?,
+                Dialect::Addon => application.assemble_world()?,
+                Dialect::Nymph => application.load_plugins()?,
             };
             Ok(value.map(|value| pretty(&value).into_bytes()))
         })
     }
 }
 
-struct Job<'a> {
+/// Runs the files as one asset's chain, with scripts. Each patch's name says what kind it is.
+fn as_chain(project: &Project, options: &ApplyOptions, found: &mut Vec<Problem>) -> Result<Option<Vec<u8>>, Problem> {
+    let files = std::iter::once(&options.base).chain(&options.patches).map(Utf8PathBuf::as_path);
+    let settings = Settings { project: project.clone(), scrutiny: Scrutiny::Mistakes, cancel: Cancel::default() };
+    let loader = Loader::new(settings, Lineup::of_files(project, files)?.into());
+    let Some(path) = loader.load_as_chain() else { return Ok(None) };
+    extract(&loader, &Reference { path, sub: "", directives: "" }, found)
+}
+
+struct Application<'a> {
     project: &'a Project,
     options: &'a ApplyOptions,
     rules: &'static Rules,
     dialect: Dialect,
-    found: &'a mut Vec<Diagnostic>,
+    found: &'a mut Vec<Problem>,
 }
 
-impl Job<'_> {
-    fn patch_in_turn(&mut self) -> Result<Option<Value>, Diagnostic> {
+impl Application<'_> {
+    fn patch_in_turn(&mut self) -> Result<Option<Value>, Problem> {
         let (options, dialect) = (self.options, self.dialect);
         let Some(Document { mut value, .. }) = self.read_as(&options.base, self.asset_grammar())? else {
             return Ok(None);
@@ -152,7 +166,7 @@ impl Job<'_> {
                 Some(patch) => {
                     let root = options.mod_root.as_deref().unwrap_or(folder_of(path));
                     let outcome = self.within(root, &[], |context| dialect.apply(&mut value, &patch, context));
-                    self.found.extend(outcome.diagnostics);
+                    self.found.extend(outcome.problems);
                     outcome.asset_failed
                 }
                 None => dialect == Dialect::Starbound && self.rules.chain.bad_patch_fails_asset,
@@ -164,30 +178,30 @@ impl Job<'_> {
         Ok(Some(value))
     }
 
-    fn assemble_world(&mut self) -> Result<Option<Value>, Diagnostic> {
+    fn assemble_world(&mut self) -> Result<Option<Value>, Problem> {
         let options = self.options;
         let Some(world) = self.read(&options.base)? else { return Ok(None) };
         let files = self.read_all(&options.patches)?;
         let beside: Vec<_> = options.patches.iter().map(|file| folder_of(file)).collect();
         let assemble = |context: &Context<'_>| addon::assemble(world, &files, &options.addons, context);
-        let (value, diagnostics) = self.within(folder_of(&options.base), &beside, assemble);
-        self.found.extend(diagnostics);
+        let (value, problems) = self.within(folder_of(&options.base), &beside, assemble);
+        self.found.extend(problems);
         Ok(Some(value))
     }
 
-    fn load_plugins(&mut self) -> Result<Option<Value>, Diagnostic> {
+    fn load_plugins(&mut self) -> Result<Option<Value>, Problem> {
         let options = self.options;
         let mut plugins = Vec::new();
         for path in std::iter::once(&options.base).chain(&options.patches) {
             plugins.extend(self.read_all(&plugin_files(path)?)?);
         }
-        let (value, diagnostics) = self.within(folder_of(&options.base), &[], |context| nymph::load(plugins, context));
-        self.found.extend(diagnostics);
+        let (value, problems) = self.within(folder_of(&options.base), &[], |context| nymph::load(plugins, context));
+        self.found.extend(problems);
         Ok(Some(value))
     }
 
     /// A file that the user named. One that cannot be parsed is reported, and is `None`.
-    fn read(&mut self, path: &Utf8Path) -> Result<Option<Document>, Diagnostic> {
+    fn read(&mut self, path: &Utf8Path) -> Result<Option<Document>, Problem> {
         self.read_as(path, self.dialect.grammar(self.rules, self.project.strict))
     }
 
@@ -201,12 +215,12 @@ impl Job<'_> {
         }
     }
 
-    fn read_as(&mut self, path: &Utf8Path, grammar: Grammar) -> Result<Option<Document>, Diagnostic> {
-        let parsed = Document::parse(Origin::file(path.as_str()), read_file(path)?, grammar, self.found);
+    fn read_as(&mut self, path: &Utf8Path, grammar: Grammar) -> Result<Option<Document>, Problem> {
+        let parsed = Document::parse(Origin::file(path.as_str()), Files::default().read(path)?, grammar, self.found);
         Ok(parsed.map_err(|error| self.found.push(error)).ok())
     }
 
-    fn read_all(&mut self, paths: &[Utf8PathBuf]) -> Result<Vec<Document>, Diagnostic> {
+    fn read_all(&mut self, paths: &[Utf8PathBuf]) -> Result<Vec<Document>, Problem> {
         paths.iter().filter_map(|path| self.read(path).transpose()).collect()
     }
 
@@ -229,11 +243,11 @@ impl Job<'_> {
 }
 
 /// A plugin, or a folder's plugins in name order.
-fn plugin_files(path: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
+fn plugin_files(path: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Problem> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
     let mut files = entries(path, &['.'])?;
     files.retain(|file| has_suffix(file.as_str(), ".json") && file.is_file());
-    if files.is_empty() { Err(Diagnostic::usage(format!("{path} holds no `.json` plugins"))) } else { Ok(files) }
+    if files.is_empty() { Err(Problem::usage(format!("{path} holds no `.json` plugins"))) } else { Ok(files) }
 }

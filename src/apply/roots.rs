@@ -6,10 +6,10 @@ use std::path::{Component, PathBuf};
 use camino::Utf8Path;
 use serde_json::Value;
 
-use crate::diagnostic::{Diagnostic, code, dialect_code};
-use crate::dialect::Host;
+use crate::dialect::PatchHost;
 use crate::json::{Document, Grammar};
-use crate::source::read_file;
+use crate::problem::{Problem, code, dialect_code};
+use crate::source::Files;
 use crate::text::Origin;
 
 /// Files are read as they are, unpatched, so reading one never leads to reading another.
@@ -21,19 +21,19 @@ pub(super) struct Roots<'a> {
     /// For the game's files.
     pub(super) grammar: Grammar,
     pub(super) follow_links: bool,
-    pub(super) warnings: RefCell<Vec<Diagnostic>>,
+    pub(super) warnings: RefCell<Vec<Problem>>,
 }
 
-impl Host for Roots<'_> {
-    fn asset(&self, path: &str) -> Result<Value, Diagnostic> {
+impl PatchHost for Roots<'_> {
+    fn asset(&self, path: &str) -> Result<Value, Problem> {
         let root = self.game_root.ok_or_else(|| {
-            Diagnostic::error(code::ASSET_MISSING, format!("there is no game to read {path} from"))
+            Problem::error(code::ASSET_MISSING, format!("there is no game to read {path} from"))
                 .with_hint("name the game's assets folder with `--game-root`")
         })?;
         Ok(self.read(root, &[], path.trim_start_matches('/'), self.grammar)?.value)
     }
 
-    fn mod_file(&self, path: &str, grammar: Grammar) -> Result<Document, Diagnostic> {
+    fn mod_file(&self, path: &str, grammar: Grammar) -> Result<Document, Problem> {
         self.read(self.mod_root, self.beside, path, grammar)
     }
 
@@ -43,28 +43,27 @@ impl Host for Roots<'_> {
 }
 
 impl Roots<'_> {
-    fn read(
-        &self,
-        root: &Utf8Path,
-        beside: &[&Utf8Path],
-        path: &str,
-        grammar: Grammar,
-    ) -> Result<Document, Diagnostic> {
+    fn read(&self, root: &Utf8Path, beside: &[&Utf8Path], path: &str, grammar: Grammar) -> Result<Document, Problem> {
         let file = if root == "." { path.into() } else { root.join(path) };
         let allowed = || std::iter::once(&root).chain(beside);
-        let outside = |how| Diagnostic::error(dialect_code::INCLUDE_PATH, format!("`{path}` {how} the folder {root}"));
+        let outside = |how| Problem::error(dialect_code::INCLUDE_PATH, format!("`{path}` {how} the folder {root}"));
         // The spelling is judged first, so that a patch cannot learn which files exist elsewhere.
         let spelled = as_spelled(&file);
         if !allowed().any(|folder| spelled.starts_with(as_spelled(folder))) {
             return Err(outside("leads out of"));
         }
         let real = file.canonicalize().ok().filter(|real| real.is_file());
-        let real = real.ok_or_else(|| Diagnostic::error(code::ASSET_MISSING, format!("there is no file {file}")))?;
+        let real = real.ok_or_else(|| Problem::error(code::ASSET_MISSING, format!("there is no file {file}")))?;
         let holds = |folder: &&Utf8Path| folder.canonicalize().is_ok_and(|folder| real.starts_with(folder));
         if !self.follow_links && !allowed().any(holds) {
             return Err(outside("is a link out of").with_hint("`--follow-links` allows that"));
         }
-        Document::parse(Origin::file(file.as_str()), read_file(&file)?, grammar, &mut self.warnings.borrow_mut())
+        Document::parse(
+            Origin::file(file.as_str()),
+            Files::default().read(&file)?,
+            grammar,
+            &mut self.warnings.borrow_mut(),
+        )
     }
 }
 

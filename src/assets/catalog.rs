@@ -1,38 +1,36 @@
 //! Which file supplies each asset, and which patches follow it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use foldhash::HashMap;
-use serde::{Deserialize, Serialize};
+use foldhash::{HashMap, HashSet};
+use rayon::slice::ParallelSliceMut;
 
 use super::generated::{Generated, GeneratedFile};
-use super::{PatchKind, target_of};
-use crate::diagnostic::{Diagnostic, code};
-use crate::dialect::{Dialect, Site};
+use super::nearby::Nearby;
+use super::{PatchKind, is_patch_file, target_of};
+use crate::dialect::Dialect;
 use crate::json::{Document, Grammar};
 use crate::lua::{Content, Script};
 use crate::order::Lineup;
 use crate::path::AssetPath;
+use crate::portable;
+use crate::problem::{Cause, Location, Problem, code};
 use crate::rules::Rules;
-use crate::source::{Entry, Kind, Source};
-use crate::text::{MAX_TEXT_BYTES, Origin, nearest};
+use crate::source::{Container, Entry, FileId, ModId, Source, SourceId};
+use crate::text::{MAX_TEXT_BYTES, Origin, Owner};
 
 /// The most bytes of a picture or other binary file that are read into memory.
 const MAX_BINARY_BYTES: usize = 1 << 30;
 
-/// A file of a source. Sources are numbered in load order, and generated ones follow them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub(crate) struct FileId {
-    pub(crate) source: usize,
-    pub(crate) index: usize,
-}
+/// An asset under its own spelling.
+pub(crate) type Listed<'a> = (&'a AssetPath, &'a Asset);
 
 /// One patch in a chain.
 #[derive(Clone, Debug)]
 pub(crate) struct Link {
     pub(crate) file: FileId,
     /// The script line that attached it, and the mod of that script.
-    pub(crate) added_by: Option<Arc<(Site, usize)>>,
+    pub(crate) added_by: Option<Arc<(Location, ModId)>>,
     /// The patch itself, if `file` is a `.patchlist` that holds it.
     pub(super) inline: Option<Arc<Document>>,
 }
@@ -56,6 +54,11 @@ impl Asset {
         Self { file, chain: patches.iter().copied().map(Link::from).collect(), replaced: Vec::new() }
     }
 
+    /// Whether it is more than a mod's file: it has a patch, or a script made it.
+    pub(crate) fn needs_making(&self) -> bool {
+        !self.chain.is_empty() || self.file.is_generated()
+    }
+
     /// Its file, then its patches' files.
     pub(crate) fn files(&self) -> impl Iterator<Item = FileId> {
         std::iter::once(self.file).chain(self.chain.iter().map(|link| link.file))
@@ -72,51 +75,77 @@ pub(crate) enum Holder<'a> {
 pub(crate) struct Catalog {
     pub(crate) rules: &'static Rules,
     pub(crate) strict: bool,
-    pub(crate) lineup: Lineup,
+    pub(crate) lineup: Arc<Lineup>,
     pub(super) generated: Vec<Generated>,
     /// Each key has the spelling that came first.
     pub(crate) assets: HashMap<AssetPath, Asset>,
     /// The patch files whose target was unknown when they were loaded.
     pub(crate) unmatched: Vec<FileId>,
+    nearby: OnceLock<Nearby>,
 }
 
 impl Catalog {
-    pub(super) fn new(lineup: Lineup, strict: bool) -> Self {
-        let (generated, assets, unmatched) = Default::default();
-        Self { rules: lineup.rules, strict, lineup, generated, assets, unmatched }
-    }
-
-    pub(super) fn generated(&self, source: usize) -> Option<&Generated> {
-        self.generated.get(source.checked_sub(self.lineup.mods.len())?)
-    }
-
-    pub(crate) fn holder(&self, file: FileId) -> Holder<'_> {
-        match self.generated(file.source) {
-            Some(generated) => Holder::Generated(&generated.files[file.index]),
-            None => {
-                let source = &self.lineup.mods[file.source].source;
-                Holder::Stored(source, &source.files[file.index])
-            }
+    /// A catalog of no assets, which can still read the lineup's files.
+    pub(crate) fn new(lineup: Arc<Lineup>, strict: bool) -> Self {
+        Self {
+            rules: lineup.rules,
+            strict,
+            lineup,
+            generated: Vec::new(),
+            assets: HashMap::default(),
+            unmatched: Vec::new(),
+            nearby: OnceLock::new(),
         }
     }
 
-    pub(crate) fn is_generated(&self, file: FileId) -> bool {
-        file.source >= self.lineup.mods.len()
+    pub(super) fn generated(&self, source: SourceId) -> Option<&Generated> {
+        match source {
+            SourceId::Stored(_) => None,
+            SourceId::Generated(group) => Some(&self.generated[group.index()]),
+        }
     }
 
-    /// The position of the mod that a source is, or that generated it.
-    pub(crate) fn owner(&self, source: usize) -> usize {
-        self.generated(source).map_or(source, |generated| generated.parent)
+    pub(crate) fn holder(&self, file: FileId) -> Holder<'_> {
+        match file.source {
+            SourceId::Stored(id) => {
+                let source = &self.lineup[id].source;
+                Holder::Stored(source, &source.files[file.index()])
+            }
+            SourceId::Generated(group) => Holder::Generated(&self.generated[group.index()].files[file.index()]),
+        }
+    }
+
+    /// The mod that a source is, or that generated it.
+    pub(crate) fn owner(&self, source: SourceId) -> ModId {
+        match source {
+            SourceId::Stored(id) => id,
+            SourceId::Generated(group) => self.generated[group.index()].parent,
+        }
+    }
+
+    /// The mod that answers for a patch: the one whose script attached it, or else the one that holds it.
+    pub(crate) fn answerable(&self, link: &Link) -> ModId {
+        link.added_by.as_ref().map_or_else(|| self.owner(link.file.source), |added_by| added_by.1)
+    }
+
+    /// A mod, as problems name it.
+    pub(crate) fn named(&self, id: ModId) -> Owner {
+        self.lineup[id].source.owner()
+    }
+
+    /// What people call the mod that a file belongs to.
+    pub(crate) fn label(&self, file: FileId) -> &str {
+        &self.lineup[self.owner(file.source)].source.label
     }
 
     /// The phase whose scripts generated a source. `None` for a stored one.
-    pub(crate) fn phase(&self, source: usize) -> Option<&'static str> {
+    pub(crate) fn phase(&self, source: SourceId) -> Option<&'static str> {
         self.generated(source).map(|generated| generated.phase)
     }
 
     /// The name by which scripts know a source.
-    pub(super) fn source_path(&self, source: usize) -> String {
-        let path = &self.lineup.mods[self.owner(source)].source.path;
+    pub(super) fn source_path(&self, source: SourceId) -> String {
+        let path = &self.lineup[self.owner(source)].source.path;
         self.generated(source).map_or_else(|| path.to_string(), |generated| format!("{path}::{}", generated.phase))
     }
 
@@ -133,18 +162,31 @@ impl Catalog {
             Holder::Stored(source, entry) => source.origin(&entry.path),
             Holder::Generated(generated) => Origin {
                 file: format!("{}{}", self.source_path(file.source), generated.path),
-                source: Some(self.lineup.mods[self.owner(file.source)].source.label.clone()),
+                owner: Some(self.named(self.owner(file.source))),
             },
         }
     }
 
+    /// The script line that made a file, if one did.
+    pub(crate) fn made_by(&self, file: FileId) -> Option<&Location> {
+        match self.holder(file) {
+            Holder::Stored(..) => None,
+            Holder::Generated(generated) => generated.made_by.as_ref(),
+        }
+    }
+
+    /// Where a person would look for a file: at the script line that made it, or else at the file itself.
+    pub(crate) fn location(&self, file: FileId) -> Location {
+        self.made_by(file).cloned().unwrap_or_else(|| Location::File(self.origin(file)))
+    }
+
     /// A file in one source: by its exact path if that is stored, in any letter case if generated.
-    pub(super) fn find_in(&self, source: usize, path: &str) -> Option<FileId> {
-        let index = match self.generated(source) {
-            Some(generated) => generated.find(&AssetPath::new(path).ok()?),
-            None => self.lineup.mods[source].source.find(path),
+    pub(super) fn find_in(&self, source: SourceId, path: &str) -> Option<FileId> {
+        let index = match source {
+            SourceId::Stored(id) => self.lineup[id].source.find(path),
+            SourceId::Generated(group) => self.generated[group.index()].find(&AssetPath::new(path).ok()?),
         };
-        index.map(|index| FileId { source, index })
+        Some(FileId::new(source, index?))
     }
 
     pub(crate) fn get(&self, path: &str) -> Option<&Asset> {
@@ -152,48 +194,46 @@ impl Catalog {
     }
 
     /// The error for an asset that is not there.
-    pub(crate) fn missing(&self, path: &AssetPath) -> Diagnostic {
-        Diagnostic::error(code::ASSET_MISSING, format!("there is no asset `{path}`"))
+    pub(crate) fn missing(&self, path: &AssetPath) -> Problem {
+        self.for_want_of(path, Problem::error(code::ASSET_MISSING, format!("there is no asset `{path}`")))
     }
 
-    /// [`Self::missing`], with advice for a path that a person typed.
-    pub(crate) fn missing_as_typed(&self, path: &AssetPath) -> Diagnostic {
-        let (error, text) = (self.missing(path), path.as_str());
+    /// Says of an error that it comes of an absent asset, which may be one of the game's.
+    pub(super) fn for_want_of(&self, path: &AssetPath, error: Problem) -> Problem {
+        let error = error.with_cause(Cause::AbsentAsset(path.clone()));
+        if self.lineup.has_base() {
+            return error;
+        }
+        error.with_note("the game is not among the sources").with_hint(self.lineup.base_hint(""))
+    }
+
+    /// An asset by a path that a person typed. The error has advice for such a person.
+    pub(crate) fn as_typed(&self, path: &AssetPath) -> Result<Listed<'_>, Problem> {
+        if let Some(listed) = self.assets.get_key_value(path) {
+            return Ok(listed);
+        }
+        let text = path.as_str();
+        let error = Problem::error(code::ASSET_MISSING, format!("there is no asset `{path}`"));
         let before_query = text.split_once(':').and_then(|(head, _)| AssetPath::new(head).ok());
-        if text.contains('\\') {
+        Err(if text.contains('\\') {
             let meant = text.replace('\\', "/");
             error.with_hint(format!("asset paths have `/` on every system: `/{}`", meant.trim_start_matches('/')))
         } else if let Some(asset) = before_query.filter(|asset| self.assets.contains_key(asset)) {
             error
                 .with_hint(format!("only `get` takes a `:query`; name `{asset}`, which `explain --pointer` can narrow"))
+        } else if let Some(meant) = self.nearby().likeliest(path) {
+            error.suggesting(Some(meant))
         } else {
-            match self.nearest(path) {
-                None if !self.lineup.has_base() => {
-                    error.with_note("the game is not among the sources").with_hint(self.lineup.base_hint(""))
-                }
-                near => error.suggesting(near),
-            }
-        }
+            self.for_want_of(path, error)
+        })
     }
 
-    /// The asset that `path` is most likely a mistake for. It looks at every asset.
-    pub(crate) fn nearest(&self, path: &AssetPath) -> Option<&str> {
-        let (mut neighbours, mut namesakes) = (Vec::new(), Vec::new());
-        for other in self.assets.keys() {
-            if other.file_name().eq_ignore_ascii_case(path.file_name()) {
-                namesakes.push(other.as_str());
-            } else if other.folder().eq_ignore_ascii_case(path.folder()) {
-                neighbours.push(other);
-            }
-        }
-        neighbours.sort_unstable_by_key(|other| other.as_str());
-        namesakes.sort_unstable_by_key(|other| (strsim::osa_distance(other, path.as_str()), *other));
-        let name = nearest(path.file_name(), neighbours.iter().map(|other| other.file_name()));
-        let neighbour = neighbours.into_iter().find(|other| Some(other.file_name()) == name);
-        neighbour.map(AssetPath::as_str).or(namesakes.first().copied())
+    /// For finding the asset that a path is a slip for. Ask only after loading.
+    pub(crate) fn nearby(&self) -> &Nearby {
+        self.nearby.get_or_init(|| Nearby::new(self.assets.keys().filter(|path| !is_patch_file(path, self.rules))))
     }
 
-    pub(crate) fn content(&self, file: FileId) -> Result<Content, Diagnostic> {
+    pub(crate) fn content(&self, file: FileId) -> Result<Content, Problem> {
         match self.holder(file) {
             Holder::Stored(source, entry) => Ok(Content::Bytes(Arc::new(source.read(entry, MAX_BINARY_BYTES)?))),
             Holder::Generated(generated) => Ok(generated.content.clone()),
@@ -201,7 +241,7 @@ impl Catalog {
     }
 
     /// A JSON file or script.
-    pub(crate) fn text(&self, file: FileId) -> Result<Script, Diagnostic> {
+    pub(crate) fn text(&self, file: FileId) -> Result<Script, Problem> {
         let bytes = match self.holder(file) {
             Holder::Stored(source, entry) => source.read(entry, MAX_TEXT_BYTES)?,
             Holder::Generated(generated) => Arc::unwrap_or_clone(generated.content.bytes()),
@@ -213,8 +253,8 @@ impl Catalog {
         &self,
         file: FileId,
         grammar: Grammar,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Document, Diagnostic> {
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Document, Problem> {
         let Script { origin, bytes } = self.text(file)?;
         Document::parse(origin, bytes, grammar, warnings)
     }
@@ -223,9 +263,8 @@ impl Catalog {
         PatchKind::of(self.path(link.file), self.rules)
     }
 
-    /// Whether a patch or a script has a part in the asset.
-    pub(crate) fn is_changed(&self, asset: &Asset) -> bool {
-        !asset.chain.is_empty() || self.is_generated(asset.file)
+    pub(crate) fn has_script(&self, asset: &Asset) -> bool {
+        asset.chain.iter().any(|link| self.kind(link) == PatchKind::Script)
     }
 
     /// Whether any thread can make it: it has only Starbound's JSON patches, and is no picture that must be loaded.
@@ -241,24 +280,37 @@ impl Catalog {
     /// Whether the asset is plain and follows from stored files alone.
     pub(crate) fn is_self_contained(&self, asset: &Asset) -> bool {
         let by_name = asset.chain.iter().all(|link| link.added_by.is_none() && link.inline.is_none());
-        by_name && self.is_plain(asset) && !asset.files().any(|file| self.is_generated(file))
+        by_name && self.is_plain(asset) && !asset.files().any(FileId::is_generated)
     }
 
-    /// The assets in byte order of their paths.
-    pub(crate) fn sorted(&self) -> Vec<(&AssetPath, &Asset)> {
-        use rayon::slice::ParallelSliceMut;
-        let mut assets: Vec<_> = self.assets.iter().collect();
+    /// The assets that pass a test, in byte order of their paths. Patch files are left out: they are of no more use.
+    pub(crate) fn sorted(&self, is_wanted: impl Fn(&AssetPath, &Asset) -> bool) -> Vec<Listed<'_>> {
+        let is_listed = |(path, asset): &Listed<'_>| is_wanted(path, asset) && !is_patch_file(path, self.rules);
+        let mut assets: Vec<_> = self.assets.iter().filter(is_listed).collect();
         assets.par_sort_unstable_by_key(|(path, _)| path.as_str());
         assets
     }
 
+    /// Leaves out, with an error, the assets that no folder can hold on every system.
+    pub(crate) fn keep_portable(&self, assets: &mut Vec<Listed<'_>>, found: &mut Vec<Problem>) {
+        let mut unfit = HashSet::default();
+        for (index, fault) in portable::faults(assets.iter().map(|(path, _)| *path)) {
+            let (path, asset) = assets[index];
+            found.push(fault.in_file(&self.origin(asset.file)).for_asset(path.as_str()));
+            unfit.insert(path);
+        }
+        assets.retain(|(path, _)| unfit.is_empty() || !unfit.contains(path));
+    }
+
     /// Makes a file the one at its path. The chain stays.
     pub(super) fn supply(&mut self, file: FileId) {
-        let (path, generated) = (self.path(file).clone(), self.is_generated(file));
+        let path = self.path(file).clone();
         let asset = self.assets.entry(path).or_insert_with(|| Asset::new(file, &[]));
-        let held_by_mod = || self.lineup.mods.get(asset.file.source).is_some_and(|holder| holder.name.is_some());
         if asset.file == file {
-        } else if self.rules.chain.first_supplier_wins && !generated && held_by_mod() {
+            return;
+        }
+        let is_held_by_mod = matches!(asset.file.source, SourceId::Stored(id) if self.lineup[id].name.is_some());
+        if self.rules.chain.first_supplier_wins && !file.is_generated() && is_held_by_mod {
             asset.replaced.push(file);
         } else {
             asset.replaced.push(std::mem::replace(&mut asset.file, file));
@@ -266,13 +318,13 @@ impl Catalog {
     }
 
     /// Adds a file to its target's chain, if its name makes it a patch.
-    pub(super) fn attach(&mut self, file: FileId) -> Option<Diagnostic> {
+    pub(super) fn attach(&mut self, file: FileId) -> Option<Problem> {
         let target = target_of(self.path(file), self.rules)?;
         let Some(asset) = self.assets.get_mut(&target) else {
             self.unmatched.push(file);
             return None;
         };
-        let in_pak = self.lineup.mods.get(file.source).is_some_and(|one| one.source.kind == Kind::Pak);
+        let in_pak = matches!(file.source, SourceId::Stored(id) if self.lineup[id].source.container == Container::Pak);
         let rival = match asset.chain.last() {
             Some(link) if link.file.source == file.source => Some("another patch for it"),
             _ => (asset.file.source == file.source && asset.replaced.is_empty()).then_some("the asset itself"),
@@ -281,7 +333,7 @@ impl Catalog {
         asset.chain.reserve_exact(usize::from(asset.chain.is_empty()));
         asset.chain.push(file.into());
         rival.filter(|_| in_pak).map(|rival| {
-            Diagnostic::warning(code::PAK_ORDER, format!("this `.pak` holds a patch for {target} and also {rival}"))
+            Problem::warning(code::PAK_ORDER, format!("this `.pak` holds a patch for {target} and also {rival}"))
                 .in_file(&self.origin(file))
                 .with_note("the game meets a `.pak`'s files in no fixed order; patchbound takes them by name")
                 .with_hint("join the two into one file")

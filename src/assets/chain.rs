@@ -1,58 +1,84 @@
 //! The chain runner: one asset's file, then each of its patches.
 
-use std::cell::RefCell;
 use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::catalog::Holder;
-use super::trace::{marked_edits, operations};
-use super::{Asset, Base, Catalog, FileId, Link, PatchKind, Step, Trace};
-use crate::diagnostic::{Diagnostic, Severity, code};
-use crate::dialect::{self, Context, Dialect, Operation, Site, Verdict};
+use super::log::Log;
+use super::{Asset, Base, Catalog, Link, LinkTrace, PatchKind, Trace};
+use crate::dialect::{Context, Dialect, Operation, PatchHost, Verdict};
 use crate::image::Image;
 use crate::json::{Document, Grammar, kind};
 use crate::lua::{Detail, PatchScript, Vm};
 use crate::path::{AssetPath, has_suffix};
+use crate::problem::{Location, Problem, Severity, code};
+use crate::source::{FileId, ModId, SourceId};
 
 /// What a chain may need beyond its own files. Only the thread that owns Lua can give it.
 pub(super) trait Services {
-    fn vm(&self) -> Result<&Vm, Diagnostic>;
+    fn vm(&self) -> Result<&Vm, Problem>;
     /// Another asset's final JSON. A failure is not logged.
-    fn asset(&self, path: &str) -> Result<Value, Diagnostic>;
-    fn mod_file(&self, source: usize, path: &str, grammar: Grammar) -> Result<Document, Diagnostic>;
+    fn asset(&self, path: &str) -> Result<Value, Problem>;
+    fn mod_file(&self, source: SourceId, path: &str, grammar: Grammar) -> Result<Document, Problem>;
 }
 
 pub(super) struct Runner<'a> {
-    pub(super) catalog: &'a Catalog,
-    pub(super) services: &'a dyn Services,
-    pub(super) log: &'a RefCell<Vec<Diagnostic>>,
-    pub(super) detail: Detail,
+    catalog: &'a Catalog,
+    services: &'a dyn Services,
+    log: &'a Log,
     /// As the reader spelled it.
-    pub(super) path: &'a AssetPath,
+    path: &'a AssetPath,
+    detail: Detail,
+    pub(super) record: Record,
+}
+
+/// What a run of a chain leaves, beside its result and its problems.
+#[derive(Debug, Default)]
+pub(super) struct Record {
     /// Filled in from [`Detail::Edits`] up.
     pub(super) trace: Trace,
+    /// Some patch was neither skipped nor undone.
+    pub(super) is_patched: bool,
 }
 
-/// The asset cannot be loaded. The cause is in the log.
-pub(super) struct Failed;
+/// The asset cannot be loaded, for this reason, which is also in the log.
+pub(super) struct Failed(pub(super) Problem);
 
-/// What a patch did, or the error that kept it from running.
-type Ran = Result<(Verdict, Vec<Operation>), Diagnostic>;
+impl Failed {
+    /// The error of whoever wanted to read the asset.
+    pub(super) fn as_read_of(&self, path: &AssetPath) -> Problem {
+        let Self(reason) = self;
+        let error = Problem::error(code::ASSET_FAILED, format!("the asset `{path}` cannot be loaded"));
+        let error = error.with_cause(reason.cause.clone());
+        match &reason.location {
+            Some(location) => error.with_related(location.clone(), "the cause is"),
+            None => error,
+        }
+    }
+}
+
+/// What became of one patch.
+enum Effect {
+    Ran(Verdict, Vec<Operation>),
+    /// It could not run. The engine decides whether the asset can do without it.
+    Refused(Problem),
+    /// The engine gives up on the asset.
+    Fatal(Problem),
+}
 
 /// A dialect's view of the catalog, for a patch of one source.
-pub(super) struct PatchHost<'a> {
+pub(super) struct SourceView<'a> {
     pub(super) catalog: &'a Catalog,
     pub(super) services: &'a dyn Services,
-    pub(super) source: usize,
+    pub(super) source: SourceId,
 }
 
-impl dialect::Host for PatchHost<'_> {
-    fn asset(&self, path: &str) -> Result<Value, Diagnostic> {
+impl PatchHost for SourceView<'_> {
+    fn asset(&self, path: &str) -> Result<Value, Problem> {
         self.services.asset(path)
     }
 
-    fn mod_file(&self, path: &str, grammar: Grammar) -> Result<Document, Diagnostic> {
+    fn mod_file(&self, path: &str, grammar: Grammar) -> Result<Document, Problem> {
         self.services.mod_file(self.source, path, grammar)
     }
 
@@ -61,41 +87,54 @@ impl dialect::Host for PatchHost<'_> {
     }
 }
 
-impl Runner<'_> {
+impl<'a> Runner<'a> {
+    pub(super) fn new(
+        catalog: &'a Catalog,
+        services: &'a dyn Services,
+        log: &'a Log,
+        path: &'a AssetPath,
+        detail: Detail,
+    ) -> Self {
+        Self { catalog, services, log, path, detail, record: Record::default() }
+    }
+
     fn tracing(&self) -> bool {
         self.detail >= Detail::Edits
     }
 
-    /// Logs a diagnostic about `file`, and says which script is behind that file.
-    fn report(&self, file: FileId, diagnostic: Diagnostic) {
-        let mut diagnostic = diagnostic.for_asset(self.path.as_str());
-        if diagnostic.file.is_none() {
-            diagnostic = diagnostic.in_file(&self.catalog.origin(file));
+    /// Completes a problem that was met in `file`, which `culprit` answers for.
+    fn place(&self, file: FileId, culprit: ModId, problem: Problem) -> Problem {
+        let problem = problem.for_asset(self.path.as_str()).blaming(&self.catalog.named(culprit));
+        let problem = problem.or_at(|| Location::File(self.catalog.origin(file)));
+        match self.catalog.made_by(file) {
+            Some(line) => problem.with_related(line.clone(), format!("a script made {}", self.catalog.path(file))),
+            None => problem,
         }
-        if let Holder::Generated(generated) = self.catalog.holder(file)
-            && let Some(Site::Line(script, Some(line))) = &generated.made_by
-        {
-            diagnostic = diagnostic.with_note(format!("a script made {} at {}:{line}", generated.path, script.file));
-        }
-        self.log.borrow_mut().push(diagnostic);
     }
 
-    fn fail(&self, file: FileId, cause: Diagnostic) -> Failed {
-        self.report(file, cause.with_note(format!("the game cannot load {}, so it is left out", self.path)));
-        Failed
+    fn place_in_patch(&self, link: &Link, problem: Problem) -> Problem {
+        self.place(link.file, self.catalog.answerable(link), problem)
     }
 
-    fn document(&self, file: FileId, grammar: Grammar) -> Result<Document, Diagnostic> {
-        let mut warnings = Vec::new();
-        let document = self.catalog.document(file, grammar, &mut warnings);
-        warnings.into_iter().for_each(|warning| self.report(file, warning));
-        document
+    fn place_in_base(&self, asset: &Asset, problem: Problem) -> Problem {
+        self.place(asset.file, self.catalog.owner(asset.file.source), problem)
     }
 
-    fn record(&mut self, link: &Link, verdict: Verdict, operations: Vec<Operation>, picture: Option<&Arc<Image>>) {
+    fn report(&self, link: &Link, problem: Problem) {
+        self.log.push(self.place_in_patch(link, problem));
+    }
+
+    fn fail(&self, reason: Problem) -> Failed {
+        let reason = reason.with_note(format!("the game cannot load {}, so it is left out", self.path));
+        self.log.push(reason.clone());
+        Failed(reason)
+    }
+
+    fn trace(&mut self, link: &Link, verdict: Verdict, operations: Vec<Operation>, picture: Option<&Arc<Image>>) {
         if self.tracing() {
-            let (link, kind, picture) = (link.clone(), self.catalog.kind(link), picture.cloned());
-            self.trace.steps.push(Step { link, kind, verdict, operations, picture });
+            let kind = self.catalog.kind(link);
+            let step = LinkTrace { link: link.clone(), kind, verdict, operations, picture: picture.cloned() };
+            self.record.trace.steps.push(step);
         }
     }
 
@@ -103,63 +142,82 @@ impl Runner<'_> {
     fn refuse(
         &mut self,
         link: &Link,
-        error: Diagnostic,
-        fatal: bool,
+        error: Problem,
+        is_fatal: bool,
         picture: Option<&Arc<Image>>,
     ) -> Result<(), Failed> {
-        self.record(link, Verdict::Failed(error.message.clone()), Vec::new(), picture);
-        if fatal {
-            return Err(self.fail(link.file, error));
+        self.trace(link, Verdict::Failed(error.message.clone()), Vec::new(), picture);
+        if is_fatal {
+            return Err(self.fail(self.place_in_patch(link, error)));
         }
-        self.report(link.file, error);
+        self.report(link, error);
         Ok(())
     }
 
     pub(super) fn json(&mut self, asset: &Asset) -> Result<Value, Failed> {
-        let (rules, strict) = (self.catalog.rules, self.catalog.strict);
-        let base =
-            self.document(asset.file, Grammar::game(rules, strict)).map_err(|error| self.fail(asset.file, error))?;
-        self.trace.base = self.tracing().then(|| Base::Json(base.clone()));
+        let rules = self.catalog.rules;
+        let mut warnings = Vec::new();
+        let base = self.catalog.document(asset.file, Grammar::game(rules, self.catalog.strict), &mut warnings);
+        self.log.extend(warnings.into_iter().map(|warning| self.place_in_base(asset, warning)));
+        let base = base.map_err(|error| self.fail(self.place_in_base(asset, error)))?;
+        if self.tracing() {
+            self.record.trace.base = Some(Base::Json(base.clone()));
+        }
         let mut value = base.value;
         for link in &asset.chain {
-            let ran = match self.catalog.kind(link) {
+            let effect = match self.catalog.kind(link) {
                 PatchKind::Script => self.script(&mut value, link),
-                PatchKind::Json(dialect) => self.dialect(&mut value, link, dialect)?,
+                PatchKind::Json(dialect) => self.dialect(&mut value, link, dialect),
             };
-            match ran {
-                Ok((verdict, operations)) => self.record(link, verdict, operations, None),
-                Err(error) if rules.chain.bad_patch_fails_asset => self.refuse(link, error, true, None)?,
-                Err(error) => self.refuse(link, error.with_note("the game skips this patch"), false, None)?,
+            match effect {
+                Effect::Ran(verdict, operations) => self.trace(link, verdict, operations, None),
+                Effect::Refused(error) if !rules.chain.bad_patch_fails_asset => {
+                    self.refuse(link, error.with_note("the game skips this patch"), false, None)?;
+                }
+                Effect::Refused(error) | Effect::Fatal(error) => self.refuse(link, error, true, None)?,
             }
         }
         Ok(value)
     }
 
-    fn dialect(&mut self, value: &mut Value, link: &Link, dialect: Dialect) -> Result<Ran, Failed> {
-        let (catalog, rules, strict) = (self.catalog, self.catalog.rules, self.catalog.strict);
-        let read = || self.document(link.file, dialect.grammar(rules, strict)).map(Arc::new);
-        let patch = match link.inline.clone().map_or_else(read, Ok) {
-            Ok(patch) => patch,
-            Err(error) => return Ok(Err(self.not_a_script(link, error))),
-        };
-        let host = PatchHost { catalog, services: self.services, source: link.file.source };
-        let (trace, lint) = (self.tracing(), self.detail >= Detail::Mistakes);
-        let before = (trace && dialect != Dialect::Starbound).then(|| value.clone());
-        let context = Context { rules, strict, target: self.path.as_str(), host: &host, trace, lint };
-        let mut outcome = dialect.apply(value, &patch, &context);
-        let cause = if outcome.asset_failed { outcome.diagnostics.pop() } else { None };
-        let error = outcome.diagnostics.iter().find(|one| one.is_error()).map(|error| error.message.clone());
-        outcome.diagnostics.into_iter().for_each(|diagnostic| self.report(link.file, diagnostic));
-        if let Some(cause) = cause {
-            self.refuse(link, cause, true, None)?;
+    fn read_patch(&self, link: &Link, dialect: Dialect) -> Result<Arc<Document>, Problem> {
+        if let Some(inline) = &link.inline {
+            return Ok(Arc::clone(inline));
         }
-        let Some(before) = before else { return Ok(Ok((Verdict::Applied, outcome.operations))) };
-        let edits = marked_edits(&before, value, &outcome.marks, &patch.spot);
-        Ok(Ok((error.map_or(Verdict::Applied, Verdict::Failed), operations(&dialect.to_string(), edits))))
+        let mut warnings = Vec::new();
+        let grammar = dialect.grammar(self.catalog.rules, self.catalog.strict);
+        let patch = self.catalog.document(link.file, grammar, &mut warnings);
+        warnings.into_iter().for_each(|warning| self.report(link, warning));
+        patch.map(Arc::new)
+    }
+
+    fn dialect(&mut self, value: &mut Value, link: &Link, dialect: Dialect) -> Effect {
+        let patch = match self.read_patch(link, dialect) {
+            Ok(patch) => patch,
+            Err(error) => return Effect::Refused(self.not_a_script(link, error)),
+        };
+        let context = Context {
+            rules: self.catalog.rules,
+            strict: self.catalog.strict,
+            target: self.path.as_str(),
+            host: &SourceView { catalog: self.catalog, services: self.services, source: link.file.source },
+            trace: self.tracing(),
+            lint: self.detail >= Detail::Mistakes,
+        };
+        let mut outcome = dialect.apply(value, &patch, &context);
+        self.record.is_patched |= !outcome.untouched;
+        let fatal = if outcome.asset_failed { outcome.problems.pop() } else { None };
+        // Starbound's operations each have a verdict of their own.
+        let verdict = match outcome.problems.iter().find(|problem| problem.is_error()) {
+            Some(error) if dialect != Dialect::Starbound => Verdict::Failed(error.message.clone()),
+            _ => Verdict::Applied,
+        };
+        outcome.problems.into_iter().for_each(|problem| self.report(link, problem));
+        fatal.map_or(Effect::Ran(verdict, outcome.operations), Effect::Fatal)
     }
 
     /// Explains a script that was read as JSON because its extension has capitals.
-    fn not_a_script(&self, link: &Link, error: Diagnostic) -> Diagnostic {
+    fn not_a_script(&self, link: &Link, error: Problem) -> Problem {
         let (rules, path) = (self.catalog.rules, self.catalog.path(link.file));
         let Some(ending) = rules.chain.script_endings.iter().find(|ending| has_suffix(path.as_str(), ending)) else {
             return error;
@@ -167,7 +225,7 @@ impl Runner<'_> {
         let hint = format!("to run it as a script, end its name in `{ending}`, in lower case");
         if rules.warn_of_manual {
             let game = "this patch is read as JSON because its extension has capitals";
-            self.report(link.file, Diagnostic::surprise(game, "that it runs as a script", &hint));
+            self.report(link, Problem::surprise(game, "that it runs as a script", &hint));
         }
         error.with_hint(hint)
     }
@@ -175,50 +233,58 @@ impl Runner<'_> {
     fn with_script<T>(
         &self,
         link: &Link,
-        run: impl FnOnce(&Vm, &PatchScript<'_>) -> Result<T, Diagnostic>,
-    ) -> Result<T, Diagnostic> {
-        let (source, path) = (link.file.source, self.catalog.path(link.file));
-        run(self.services.vm()?, &PatchScript { source, path, read: &|| self.catalog.text(link.file) })
+        run: impl FnOnce(&Vm, &PatchScript<'_>) -> Result<T, Problem>,
+    ) -> Result<T, Problem> {
+        let read = || self.catalog.text(link.file);
+        let script = PatchScript { source: link.file.source, path: self.catalog.path(link.file), read: &read };
+        let vm = self.services.vm()?;
+        self.log.running(self.catalog.named(self.catalog.answerable(link)), || run(vm, &script))
     }
 
-    fn script(&self, value: &mut Value, link: &Link) -> Ran {
+    fn script(&mut self, value: &mut Value, link: &Link) -> Effect {
         let rules = self.catalog.rules;
-        let returned =
-            self.with_script(link, |vm, script| vm.patch_json(script, value, self.path.as_str(), self.detail))?;
+        let call = |vm: &Vm, script: &PatchScript<'_>| vm.patch_json(script, value, self.path.as_str(), self.detail);
+        let returned = match self.with_script(link, call) {
+            Ok(returned) => returned,
+            Err(error) => return Effect::Refused(error),
+        };
         let skipped = match returned.value {
             None if returned.lost_edits => {
                 let message = "`patch` changes its argument but returns nothing, so the changes are lost";
-                let warning = Diagnostic::warning(code::SCRIPT_NO_RETURN, message).at(returned.place);
-                self.report(link.file, warning.with_hint("end the function with `return` and its first argument"));
+                let warning = Problem::warning(code::SCRIPT_NO_RETURN, message).at(returned.location);
+                self.report(link, warning.with_hint("end the function with `return` and its first argument"));
                 message.to_owned()
             }
             None => "`patch` returned nothing".to_owned(),
             Some(scalar) if rules.patch.scalar_result_ignored && !scalar.is_object() && !scalar.is_array() => {
                 let game = format!("`patch` returned {}, which the game ignores", kind(&scalar));
                 if rules.warn_of_manual {
-                    let warning = Diagnostic::surprise(&game, "that any result replaces the asset", "return a table");
-                    self.report(link.file, warning.at(returned.place));
+                    let warning = Problem::surprise(&game, "that any result replaces the asset", "return a table");
+                    self.report(link, warning.at(returned.location));
                 }
                 game
             }
             Some(result) => {
                 *value = result;
-                return Ok((Verdict::Applied, operations("script", returned.edits)));
+                self.record.is_patched = true;
+                return Effect::Ran(Verdict::Applied, Operation::by_line("script", returned.edits));
             }
         };
-        Ok((Verdict::Skipped(skipped), Vec::new()))
+        Effect::Ran(Verdict::Skipped(skipped), Vec::new())
     }
 
     pub(super) fn image(&mut self, asset: &Asset) -> Result<Arc<Image>, Failed> {
         let rules = self.catalog.rules;
         let decoded = self.catalog.content(asset.file).and_then(|content| content.image());
-        let mut image = decoded.map_err(|error| self.fail(asset.file, error))?;
-        self.trace.base = self.tracing().then(|| Base::Image(Arc::clone(&image)));
+        let mut image = decoded.map_err(|error| self.fail(self.place_in_base(asset, error)))?;
+        if self.tracing() {
+            self.record.trace.base = Some(Base::Image(Arc::clone(&image)));
+        }
         for link in &asset.chain {
             if self.catalog.kind(link) != PatchKind::Script {
                 let severity = if rules.image.json_patch_is_error { Severity::Error } else { Severity::Warning };
                 let message = format!("{} is a picture, which only a script can patch", self.path);
-                let refusal = Diagnostic::new(severity, code::PATCH_NOT_SCRIPT, message)
+                let refusal = Problem::new(severity, code::PATCH_NOT_SCRIPT, message)
                     .with_hint("write a `.png.patch.lua`, or replace the whole file");
                 self.refuse(link, refusal, false, Some(&image))?;
                 continue;
@@ -227,23 +293,30 @@ impl Runner<'_> {
             match self.with_script(link, |vm, script| vm.patch_image(script, Arc::clone(&image), self.path.as_str())) {
                 Ok((patched, None)) => {
                     image = patched;
-                    self.record(link, Verdict::Applied, Vec::new(), Some(&image));
+                    self.record.is_patched = true;
+                    self.trace(link, Verdict::Applied, Vec::new(), Some(&image));
                 }
                 Ok((patched, Some(error))) => {
                     image = patched;
                     self.refuse(link, error, fatal, Some(&image))?;
                 }
                 Err(error) => {
-                    let warning = rules.warn_of_manual.then(|| {
-                        let game = format!("after this patch's error the game cannot load {} at all", self.path);
-                        let manual = "that only the patch is skipped, and patchbound goes on as if it were";
-                        Diagnostic::surprise(&game, manual, "mend the error").beside(&error)
-                    });
+                    let warning = self.lost_picture(&error);
                     self.refuse(link, error, fatal, Some(&image))?;
-                    warning.into_iter().for_each(|warning| self.report(link.file, warning));
+                    if rules.warn_of_manual {
+                        self.report(link, warning);
+                    }
                 }
             }
         }
         Ok(image)
+    }
+
+    /// The warning that goes with an `error` in a picture's patch.
+    fn lost_picture(&self, error: &Problem) -> Problem {
+        let game = format!("after this patch's error the game cannot load {} at all", self.path);
+        let manual = "that only the patch is skipped, and patchbound goes on as if it were";
+        let warning = Problem::surprise(&game, manual, "mend the error").with_cause(error.cause.clone());
+        error.location.iter().cloned().fold(warning, Problem::at)
     }
 }

@@ -1,217 +1,211 @@
 //! Making the final assets, on all threads.
+//!
+//! A *plain* asset is made alone, on any thread. The Lua thread makes the *scripted* ones in path order, and after
+//! them the *late* ones, which seemed plain but read another asset. Asked for one of these, it first makes all that
+//! come before it.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use foldhash::HashMap;
 use rayon::prelude::*;
 use serde_json::Value;
 
-use super::chain::{Runner, Services};
+use super::chain::{Record, Runner, Services};
 use super::generated::GeneratedFile;
-use super::{Asset, Catalog, FileId, Holder, PatchKind, Session, Trace};
-use crate::diagnostic::{Diagnostic, code};
-use crate::image::Image;
-use crate::json::{Document, Grammar, pretty};
-use crate::lua::{Content, Detail, Vm};
+use super::log::Log;
+use super::{Asset, Catalog, Finished, Holder, Listed, Loader, Product, Scrutiny};
+use crate::json::{Document, Grammar};
+use crate::lua::{Content, Vm};
 use crate::path::AssetPath;
+use crate::problem::{Problem, code};
+use crate::source::SourceId;
 
 /// How many results of the Lua thread may wait for another thread before it deals with them itself.
 const BACKLOG: usize = 64;
 
-/// xStarbound's own assets add this picture, with no pixels, only so that mods find that it exists.
-const MARKER: &str = "/opensb/coconut.png";
-
-/// A final asset, not yet encoded.
-#[derive(Clone, Debug)]
-pub(crate) enum Product {
-    /// A source's file, untouched.
-    Stored(FileId),
-    Bytes(Arc<Vec<u8>>),
-    Json(Arc<Value>),
-    Image(Arc<Image>),
-    Failed,
-}
-
-#[derive(Debug)]
-pub(crate) struct Finished {
-    pub(crate) product: Product,
-    pub(crate) diagnostics: Vec<Diagnostic>,
-    /// Empty for an asset without patches, or below [`Detail::Edits`].
-    pub(crate) trace: Trace,
-    /// It was made on the Lua thread, so it may depend on more than its own files.
-    pub(crate) scripted: bool,
-}
-
-impl Finished {
-    /// The asset's bytes. `None` for [`MARKER`], and if it failed, which the diagnostics then say.
-    pub(crate) fn encode(&mut self, catalog: &Catalog, path: &AssetPath, asset: &Asset) -> Option<Arc<Vec<u8>>> {
-        let encoded = match &self.product {
-            Product::Stored(file) => catalog.content(*file).map(|content| content.bytes()),
-            Product::Bytes(bytes) => Ok(Arc::clone(bytes)),
-            Product::Json(value) => Ok(Arc::new(pretty(value).into())),
-            Product::Image(image) if image.width() == 0 && path.as_str() == MARKER => return None,
-            Product::Image(image) => image.encode().map(Arc::new),
-            Product::Failed => return None,
-        };
-        let last = asset.files().last().unwrap_or(asset.file);
-        let place = |error: Diagnostic| if error.file.is_some() { error } else { error.in_file(&catalog.origin(last)) };
-        encoded.map_err(|error| self.diagnostics.push(place(error).for_asset(path.as_str()))).ok()
-    }
-
-    fn new(product: Option<Product>, diagnostics: Vec<Diagnostic>, trace: Trace, scripted: bool) -> Self {
-        Self { product: product.unwrap_or(Product::Failed), diagnostics, trace, scripted }
-    }
-
-    /// A JSON asset that ends as null does not exist for the game.
-    fn without_null(mut self, catalog: &Catalog, path: &AssetPath, asset: &Asset) -> Self {
-        if matches!(&self.product, Product::Json(value) if value.is_null()) {
-            let warning =
-                Diagnostic::warning(code::PATCH_ROOT, format!("patches leave nothing of {path}, so it is left out"));
-            self.diagnostics.push(warning.in_file(&catalog.origin(asset.file)).for_asset(path.as_str()));
-            self.product = Product::Failed;
-        }
-        self
-    }
-}
-
-/// Stands in for the session on other threads, and notes that it was needed.
+/// What the Lua thread has made since loading ended.
 #[derive(Default)]
-struct Absent(Cell<bool>);
+pub(super) struct Finals {
+    /// The scripted assets, in order.
+    agenda: OnceCell<Vec<AssetPath>>,
+    /// How many of them have had their turn.
+    done: Cell<usize>,
+    finished: RefCell<HashMap<AssetPath, Arc<Finished>>>,
+    /// The runs of assets that have not had their turn, because another read them first or it is only just ending.
+    held: RefCell<HashMap<AssetPath, (Vec<Problem>, Record)>>,
+}
 
-impl Absent {
-    fn needed<T>(&self) -> Result<T, Diagnostic> {
-        self.0.set(true);
-        Err(Diagnostic::error(code::ASSET_MISSING, "this asset must be made on the Lua thread"))
+impl Finals {
+    pub(super) fn hold(&self, path: &AssetPath, problems: Vec<Problem>, record: Record) {
+        self.held.borrow_mut().entry(path.clone()).or_insert((problems, record));
     }
 }
 
-impl Services for Absent {
-    fn vm(&self) -> Result<&Vm, Diagnostic> {
-        self.needed()
-    }
+/// Stands in for the loader on other threads, and notes that it was needed.
+#[derive(Default)]
+struct NoLoader {
+    was_needed: Cell<bool>,
+}
 
-    fn asset(&self, _: &str) -> Result<Value, Diagnostic> {
-        self.needed()
-    }
-
-    fn mod_file(&self, _: usize, _: &str, _: Grammar) -> Result<Document, Diagnostic> {
-        self.needed()
+impl NoLoader {
+    fn refuse<T>(&self) -> Result<T, Problem> {
+        self.was_needed.set(true);
+        Err(Problem::error(code::ASSET_MISSING, "this asset must be made on the Lua thread"))
     }
 }
 
-/// Makes an asset on any thread. `None` if it turns out to need the session.
-fn make_alone(catalog: &Catalog, path: &AssetPath, asset: &Asset, detail: Detail) -> Option<Finished> {
-    let (services, log) = (Absent::default(), RefCell::default());
-    let mut runner = Runner { catalog, services: &services, log: &log, detail, path, trace: Trace::default() };
-    let product = if !catalog.is_changed(asset) {
-        Some(Product::Stored(asset.file))
-    } else if asset.chain.is_empty() {
-        catalog.content(asset.file).ok().map(|content| Product::Bytes(content.bytes()))
-    } else {
-        runner.json(asset).ok().map(|value| Product::Json(Arc::new(value)))
+impl Services for NoLoader {
+    fn vm(&self) -> Result<&Vm, Problem> {
+        self.refuse()
+    }
+
+    fn asset(&self, _: &str) -> Result<Value, Problem> {
+        self.refuse()
+    }
+
+    fn mod_file(&self, _: SourceId, _: &str, _: Grammar) -> Result<Document, Problem> {
+        self.refuse()
+    }
+}
+
+/// Makes a plain asset, on any thread. `None` if it turns out to be late.
+pub(crate) fn make_alone(catalog: &Catalog, (path, asset): Listed<'_>, scrutiny: &Scrutiny) -> Option<Finished> {
+    let services = NoLoader::default();
+    let log = Log::default();
+    let mut runner = Runner::new(catalog, &services, &log, path, scrutiny.of(catalog, path, asset));
+    let product = match catalog.holder(asset.file) {
+        _ if !asset.chain.is_empty() => runner.json(asset).map_or(Product::Failed, |value| Product::Json(value.into())),
+        Holder::Stored(..) => Product::Stored(asset.file),
+        Holder::Generated(file) => Product::Bytes(file.content.bytes()),
     };
-    (!services.0.get())
-        .then(|| Finished::new(product, log.take(), runner.trace, false).without_null(catalog, path, asset))
+    if services.was_needed.get() {
+        return None;
+    }
+    Some(Finished::new(catalog, (path, asset), product, log.take(), runner.record))
 }
 
-impl Session {
-    fn final_picture(&self, path: &AssetPath, asset: &Asset) -> Result<Product, Diagnostic> {
+impl Loader {
+    /// Makes one asset.
+    pub(crate) fn make(&self, listed: Listed<'_>) -> Result<Arc<Finished>, Problem> {
+        let mut made = self.make_all(&[listed], |_, finished| Arc::clone(finished))?;
+        made.pop().ok_or_else(|| self.catalog().missing(listed.0))
+    }
+
+    /// Makes assets, which must be in path order, and gives each to `take` with its index, on any thread.
+    pub(crate) fn make_all<T: Send + Sync>(
+        &self,
+        assets: &[Listed<'_>],
+        take: impl Fn(usize, &Arc<Finished>) -> T + Sync,
+    ) -> Result<Vec<T>, Problem> {
+        let catalog = &*self.catalog();
+        let scrutiny = self.scrutiny();
+        let cancel = &self.settings.cancel;
+        let results: Vec<_> = assets.iter().map(|_| OnceLock::new()).collect();
+        let deliver = &|index: usize, finished| drop(results[index].set(take(index, &finished)));
+        let (plain, scripted): (Vec<_>, Vec<_>) = (0..assets.len()).partition(|at| catalog.is_plain(assets[*at].1));
+        let waiting = &AtomicUsize::new(0);
+        rayon::in_place_scope(|scope| -> Result<(), Problem> {
+            scope.spawn(|_| {
+                plain.par_iter().with_max_len(64).filter(|_| !cancel.is_cancelled()).for_each(|&index| {
+                    if let Some(finished) = make_alone(catalog, assets[index], scrutiny) {
+                        deliver(index, Arc::new(finished));
+                    }
+                });
+            });
+            for index in scripted {
+                self.make_scripted_before(Some(assets[index].0))?;
+                let finished = self.make_here(assets[index]);
+                if waiting.load(Ordering::Relaxed) >= BACKLOG {
+                    deliver(index, finished);
+                    continue;
+                }
+                waiting.fetch_add(1, Ordering::Relaxed);
+                scope.spawn(move |_| {
+                    deliver(index, finished);
+                    waiting.fetch_sub(1, Ordering::Relaxed);
+                });
+            }
+            Ok(())
+        })?;
+        self.carry_on()?;
+        let late: Vec<_> = (0..assets.len()).filter(|index| results[*index].get().is_none()).collect();
+        if let Some(&last) = late.last() {
+            self.make_late_through(assets[last].0)?;
+            late.into_iter().for_each(|index| deliver(index, self.make_here(assets[index])));
+        }
+        self.carry_on()?;
+        Ok(results.into_iter().filter_map(OnceLock::into_inner).collect())
+    }
+
+    fn agenda(&self) -> &[AssetPath] {
+        self.finals.agenda.get_or_init(|| {
+            let catalog = self.catalog();
+            let scripted = catalog.sorted(|_, asset| !catalog.is_plain(asset));
+            scripted.into_iter().map(|(path, _)| path.clone()).collect()
+        })
+    }
+
+    pub(super) fn has_made_all_scripted(&self) -> bool {
+        let finished = self.finals.finished.borrow();
+        self.agenda()[self.finals.done.get()..].iter().all(|path| finished.contains_key(path))
+    }
+
+    /// Gives the scripted assets their turns, up to `end` or else all.
+    pub(super) fn make_scripted_before(&self, end: Option<&AssetPath>) -> Result<(), Problem> {
+        let catalog = self.catalog();
+        let due = self.agenda()[self.finals.done.get()..].iter();
+        for path in due.take_while(|path| end.is_none_or(|end| path.as_str() < end.as_str())) {
+            self.carry_on()?;
+            self.make_here((path, &catalog.assets[path]));
+            self.finals.done.update(|done| done + 1);
+        }
+        self.carry_on()
+    }
+
+    fn make_late_through(&self, last: &AssetPath) -> Result<(), Problem> {
+        self.make_scripted_before(None)?;
+        let catalog = &*self.catalog();
+        let is_due = |path: &AssetPath, asset: &Asset| {
+            !asset.chain.is_empty() && path.as_str() <= last.as_str() && catalog.is_plain(asset)
+        };
+        let is_late = |listed: &Listed<'_>| make_alone(catalog, *listed, &Scrutiny::Results).is_none();
+        for listed in catalog.sorted(is_due).into_par_iter().filter(is_late).collect::<Vec<_>>() {
+            self.carry_on()?;
+            self.make_here(listed);
+        }
+        Ok(())
+    }
+
+    /// Makes an asset on this thread, unless that has been done.
+    fn make_here(&self, (path, asset): Listed<'_>) -> Arc<Finished> {
+        if let Some(finished) = self.finals.finished.borrow().get(path) {
+            return Arc::clone(finished);
+        }
+        let made =
+            if path.is_png() { self.final_picture(path, asset) } else { self.read_json(path).map(Product::Json) };
+        let (mut problems, record) = self.finals.held.borrow_mut().remove(path).unwrap_or_default();
+        problems.extend(self.take_log());
+        let product = made.unwrap_or_else(|error| {
+            if !error.is(code::ASSET_FAILED) || problems.is_empty() {
+                let note = format!("the game cannot load {path}, so it is left out");
+                problems.push(error.with_note(note).for_asset(path.as_str()));
+            }
+            Product::Failed
+        });
+        let finished = Finished::new(&self.catalog(), (path, asset), product, problems, record);
+        let finished = Arc::new(Finished { is_scripted: true, ..finished });
+        self.finals.finished.borrow_mut().insert(path.clone(), Arc::clone(&finished));
+        finished
+    }
+
+    fn final_picture(&self, path: &AssetPath, asset: &Asset) -> Result<Product, Problem> {
         match self.catalog().holder(asset.file) {
             Holder::Generated(GeneratedFile { content: Content::Packed(png), .. }) if asset.chain.is_empty() => {
                 self.read_frames(path).map(|_| Product::Bytes(Arc::clone(png)))
             }
             _ => self.read_whole(path).map(Product::Image),
         }
-    }
-
-    fn log_failed_picture(&self, path: &AssetPath, error: &Diagnostic) {
-        let note = format!("the game cannot load {path}, so it is left out");
-        self.log_failed_read(&error.clone().with_note(note).for_asset(path.as_str()));
-    }
-
-    fn make_here(&self, path: &AssetPath, asset: &Asset) -> Finished {
-        let made = match path.is_png() {
-            true => self.final_picture(path, asset).inspect_err(|error| self.log_failed_picture(path, error)),
-            false => self.read_json(path).map(Product::Json),
-        };
-        let trace = self.traces.borrow_mut().remove(path).unwrap_or_default();
-        let mut diagnostics = self.take_log();
-        // A failed read that ends a script is logged twice, the second time with more to say.
-        diagnostics.reverse();
-        diagnostics.dedup_by(|earlier, later| earlier.is_error() && earlier.repeats(later));
-        diagnostics.reverse();
-        Finished::new(made.ok(), diagnostics, trace, true).without_null(&self.catalog(), path, asset)
-    }
-
-    /// Makes one asset as [`Session::make_all`] would.
-    pub(crate) fn make(&self, path: &AssetPath) -> Result<Finished, Diagnostic> {
-        let catalog = self.catalog();
-        let (path, asset) = catalog.assets.get_key_value(path).ok_or_else(|| catalog.missing_as_typed(path))?;
-        if let Some(finished) =
-            catalog.is_plain(asset).then(|| make_alone(&catalog, path, asset, self.detail)).flatten()
-        {
-            return Ok(finished);
-        }
-        self.focus.replace(Some(path.clone()));
-        // A script may count or collect as it goes, so it first sees the assets that it would have seen by now.
-        let scripts: Vec<_> = asset.chain.iter().filter(|link| catalog.kind(link) == PatchKind::Script).collect();
-        for (earlier, other) in catalog.sorted().into_iter().take_while(|(earlier, _)| *earlier != path) {
-            if other.chain.iter().any(|link| scripts.iter().any(|script| script.file == link.file)) {
-                self.make_here(earlier, other);
-            }
-        }
-        Ok(self.make_here(path, asset))
-    }
-
-    /// Makes a JSON asset again with [`Detail::Lines`]. `None` unless its scripts come to the same `value` again.
-    pub(crate) fn retrace(&self, path: &AssetPath, asset: &Asset, value: Arc<Value>) -> Option<Finished> {
-        let (catalog, detail) = (&*self.catalog(), Detail::Lines);
-        let mut runner = Runner { catalog, services: self, log: &self.log, detail, path, trace: Trace::default() };
-        let same = runner.json(asset).is_ok_and(|again| again == *value);
-        // All of this has been said the first time.
-        self.take_log();
-        same.then(|| Finished::new(Some(Product::Json(value)), Vec::new(), runner.trace, true))
-    }
-
-    /// Makes assets, which must be in path order, and gives each to `take` with its index, on any thread.
-    pub(crate) fn make_all<T: Send + Sync>(
-        &self,
-        assets: &[(&AssetPath, &Asset)],
-        take: impl Fn(usize, Finished) -> T + Sync,
-    ) -> Vec<T> {
-        let (catalog, detail) = (&*self.catalog(), self.detail);
-        let results: Vec<_> = assets.iter().map(|_| OnceLock::new()).collect();
-        let deliver = |index: usize, finished| drop(results[index].set(take(index, finished)));
-        let (plain, scripted): (Vec<_>, Vec<_>) =
-            (0..assets.len()).partition(|index| catalog.is_plain(assets[*index].1));
-        let waiting = AtomicUsize::new(0);
-        rayon::in_place_scope(|scope| {
-            scope.spawn(|_| {
-                plain.par_iter().with_max_len(64).for_each(|&index| {
-                    let (path, asset) = assets[index];
-                    make_alone(catalog, path, asset, detail).into_iter().for_each(|finished| deliver(index, finished));
-                });
-            });
-            for index in scripted {
-                let finished = self.make_here(assets[index].0, assets[index].1);
-                if waiting.load(Ordering::Relaxed) >= BACKLOG {
-                    deliver(index, finished);
-                    continue;
-                }
-                waiting.fetch_add(1, Ordering::Relaxed);
-                let (deliver, waiting) = (&deliver, &waiting);
-                scope.spawn(move |_| {
-                    deliver(index, finished);
-                    waiting.fetch_sub(1, Ordering::Relaxed);
-                });
-            }
-        });
-        let late = |index: usize| take(index, self.make_here(assets[index].0, assets[index].1));
-        results
-            .into_iter()
-            .enumerate()
-            .map(|(index, result)| result.into_inner().unwrap_or_else(|| late(index)))
-            .collect()
     }
 }

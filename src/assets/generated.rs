@@ -2,22 +2,34 @@
 
 use foldhash::HashMap;
 
-use crate::dialect::Site;
 use crate::lua::Content;
 use crate::path::AssetPath;
+use crate::problem::Location;
+use crate::source::ModId;
 
 #[derive(Debug)]
 pub(crate) struct GeneratedFile {
     pub(crate) path: AssetPath,
     pub(crate) content: Content,
     /// The script line that stored it.
-    pub(crate) made_by: Option<Site>,
+    pub(crate) made_by: Option<Location>,
+    pub(crate) basis: Basis,
+}
+
+/// What scripts had read of an asset when they stored a file in its place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Basis {
+    Nothing,
+    /// Its file, as it was.
+    File,
+    /// Its value or picture, with the patches so far applied.
+    Patched,
 }
 
 #[derive(Debug)]
 pub(super) struct Generated {
     /// The mod whose scripts fill it.
-    pub(super) parent: usize,
+    pub(super) parent: ModId,
     pub(super) phase: &'static str,
     /// In the order in which they were first added. A file keeps its place when it is added again.
     pub(super) files: Vec<GeneratedFile>,
@@ -25,7 +37,7 @@ pub(super) struct Generated {
 }
 
 impl Generated {
-    pub(super) fn new(parent: usize, phase: &'static str) -> Self {
+    pub(super) fn new(parent: ModId, phase: &'static str) -> Self {
         Self { parent, phase, files: Vec::new(), places: HashMap::default() }
     }
 
@@ -34,13 +46,14 @@ impl Generated {
     }
 
     /// Gives the file's index, and the size of the content that it replaced.
-    pub(super) fn store(&mut self, path: AssetPath, content: Content, made_by: Option<Site>) -> (usize, Option<usize>) {
-        let index = *self.places.entry(path.clone()).or_insert(self.files.len());
+    pub(super) fn store(&mut self, new: GeneratedFile) -> (usize, Option<usize>) {
+        let index = *self.places.entry(new.path.clone()).or_insert(self.files.len());
         let Some(file) = self.files.get_mut(index) else {
-            self.files.push(GeneratedFile { path, content, made_by });
+            self.files.push(new);
             return (index, None);
         };
-        file.made_by = made_by;
-        (index, Some(std::mem::replace(&mut file.content, content).size()))
+        // What has been read since may be the group's own file, so the first basis stays.
+        file.made_by = new.made_by;
+        (index, Some(std::mem::replace(&mut file.content, new.content).size()))
     }
 }

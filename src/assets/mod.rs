@@ -1,25 +1,37 @@
 //! From ordered sources to final assets.
 //!
-//! The [`Catalog`] maps each path to a file and a chain of patches. A [`Session`] fills it, source by source,
+//! The [`Catalog`] maps each path to a file and a chain of patches. A [`Loader`] fills it, source by source,
 //! running load scripts on the way. After that it is fixed, and each asset is made by the one chain runner:
-//! chains of plain JSON patches on any thread, and all others in path order on the thread that owns Lua.
+//! chains of plain JSON patches on any thread, and all others on the thread that owns Lua.
+//!
+//! Scripts share state, so an asset may depend on those made before it. Whichever assets are asked for, that thread
+//! therefore makes them in one order, and skips none: see `finish`.
 
+mod cache;
 mod catalog;
 mod chain;
+mod dropped;
 mod finish;
 mod generated;
-mod get;
 mod load;
+mod loader;
+mod log;
+mod nearby;
 mod patch_kind;
 mod patchlist;
 mod pictures;
+mod product;
 mod script_host;
-mod session;
+mod scrutiny;
+mod study;
 mod trace;
 
-pub(crate) use catalog::{Asset, Catalog, FileId, Holder, Link};
-pub(crate) use finish::{Finished, Product};
-pub(crate) use get::rooted;
+pub(crate) use catalog::{Asset, Catalog, Holder, Link, Listed};
+pub(crate) use finish::make_alone;
+pub(crate) use generated::Basis;
+pub(crate) use loader::{Loader, Settings, Snapshot};
 pub(crate) use patch_kind::{PatchKind, is_patch_file, target_of};
-pub(crate) use session::Session;
-pub(crate) use trace::{Base, Step, Trace};
+pub(crate) use product::{Finished, Product};
+pub(crate) use scrutiny::Scrutiny;
+pub(crate) use study::MAX_RETRACED;
+pub(crate) use trace::{Base, LinkTrace, Trace};

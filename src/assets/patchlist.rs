@@ -4,20 +4,22 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::{Catalog, FileId, Link, PatchKind};
-use crate::diagnostic::{Diagnostic, code};
+use super::{Catalog, Link, PatchKind};
 use crate::json::{Document, Grammar, Spot, query};
 use crate::path::AssetPath;
+use crate::problem::{Problem, code};
+use crate::source::FileId;
 
 impl Catalog {
-    /// Adds a list's patches to their targets' chains. An error is fatal, as in the game.
-    pub(super) fn attach_list(&mut self, file: FileId, log: &mut Vec<Diagnostic>) -> Result<(), Diagnostic> {
+    /// Adds a list's patches to their targets' chains. Gives the files that it read. An error is fatal, as in the game.
+    pub(super) fn attach_list(&mut self, file: FileId, log: &mut Vec<Problem>) -> Result<Vec<FileId>, Problem> {
+        let mut read = vec![file];
         let list = self.document(file, Grammar::game(self.rules, self.strict), log)?;
         for (entry, spot) in items(&list.value, &list.spot, "a `.patchlist`")? {
             let mut links = Vec::new();
             for (patch, spot) in items(&entry["patches"], &spot.child("patches"), "`patches`")? {
                 links.extend(match patch {
-                    Value::String(path) => self.named_link(file, path, &spot, log)?,
+                    Value::String(path) => self.named_link(file, path, &spot, log, &mut read)?,
                     _ => inline_link(file, patch, spot),
                 });
             }
@@ -28,7 +30,7 @@ impl Catalog {
                 }
             }
         }
-        Ok(())
+        Ok(read)
     }
 
     /// A patch file of the list's own source, or with `:query` a part of one.
@@ -37,14 +39,16 @@ impl Catalog {
         list: FileId,
         text: &str,
         spot: &Spot,
-        log: &mut Vec<Diagnostic>,
-    ) -> Result<Option<Link>, Diagnostic> {
-        let missing = |why: String| Diagnostic::error(code::ASSET_MISSING, why).at(spot.place());
+        log: &mut Vec<Problem>,
+        read: &mut Vec<FileId>,
+    ) -> Result<Option<Link>, Problem> {
+        let missing = |why: String| Problem::error(code::ASSET_MISSING, why).at(spot.location());
         let (path, sub) = text.split_once(':').unwrap_or((text, ""));
         let file = self.find_in(list.source, path).ok_or_else(|| missing(format!("this mod has no patch `{path}`")))?;
         if sub.is_empty() || PatchKind::of(self.path(file), self.rules) == PatchKind::Script {
             return Ok(Some(file.into()));
         }
+        read.push(file);
         let whole = self.document(file, Grammar::game(self.rules, self.strict), log)?;
         let (part, way) = query::follow(&whole.value, query::steps(sub), self.rules.patch.numerals)
             .map_err(|miss| missing(format!("in {path}, {}", String::from(miss))))?;
@@ -59,13 +63,13 @@ fn inline_link(file: FileId, patch: &Value, spot: Spot) -> Option<Link> {
     Some(Link { inline: Some(Arc::new(document)), ..file.into() })
 }
 
-fn invalid(message: &str, spot: &Spot) -> Diagnostic {
-    Diagnostic::error(code::PATCH_INVALID, message)
-        .at(spot.place())
+fn invalid(message: &str, spot: &Spot) -> Problem {
+    Problem::error(code::PATCH_INVALID, message)
+        .at(spot.location())
         .with_hint(r#"a `.patchlist` looks like `[{ "paths": ["/a.config"], "patches": ["/fix.patch"] }]`"#)
 }
 
-fn items<'a>(value: &'a Value, spot: &Spot, what: &str) -> Result<Vec<(&'a Value, Spot)>, Diagnostic> {
+fn items<'a>(value: &'a Value, spot: &Spot, what: &str) -> Result<Vec<(&'a Value, Spot)>, Problem> {
     let items = value.as_array().ok_or_else(|| invalid(&format!("{what} must be an array"), spot))?;
     Ok(items.iter().enumerate().map(|(index, item)| (item, spot.child(index))).collect())
 }

@@ -3,36 +3,36 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::Session;
-use crate::diagnostic::{Diagnostic, code};
-use crate::image::directives::{self, Site, Surroundings};
+use super::Loader;
+use crate::image::directives::{self, Surroundings, Usage};
 use crate::image::{Frames, Image};
 use crate::path::{AssetPath, Reference};
+use crate::problem::{Problem, code};
 
 /// What the games show in place of a picture that they cannot load.
 const STAND_IN: &str = "/assetmissing.png";
 
 /// What to do when a step of loading fails.
-pub(super) type Rescue<'a> = &'a dyn Fn(Diagnostic) -> Result<Arc<Image>, Diagnostic>;
+pub(crate) type Rescue<'a> = &'a dyn Fn(Problem) -> Result<Arc<Image>, Problem>;
 
-impl Session {
+impl Loader {
     /// A picture with its patches applied, through the cache.
-    pub(super) fn read_image(&self, path: &AssetPath) -> Result<Arc<Image>, Diagnostic> {
-        self.read(&self.cache.images, path, |runner, asset| runner.image(asset))
+    pub(super) fn read_image(&self, path: &AssetPath) -> Result<Arc<Image>, Problem> {
+        self.read(path)
     }
 
     /// The same, unless its frames file is invalid, which the games also refuse when no frame is asked for.
-    pub(super) fn read_whole(&self, path: &AssetPath) -> Result<Arc<Image>, Diagnostic> {
+    pub(super) fn read_whole(&self, path: &AssetPath) -> Result<Arc<Image>, Problem> {
         self.read_image(path).and_then(|image| self.read_frames(path).map(|_| image))
     }
 
     /// The frames file that governs a picture.
-    pub(super) fn read_frames(&self, image: &AssetPath) -> Result<Option<(AssetPath, Rc<Frames>)>, Diagnostic> {
-        let chosen = self.frames_files.borrow().get(image.as_str()).cloned();
+    pub(super) fn read_frames(&self, image: &AssetPath) -> Result<Option<(AssetPath, Rc<Frames>)>, Problem> {
+        let chosen = self.cache.frames_files.borrow().get(image.as_str()).cloned();
         let search = || Frames::candidates(image).find(|file| self.catalog().assets.contains_key(file));
         let Some(file) = chosen.or_else(search) else { return Ok(None) };
-        self.frames_files.borrow_mut().insert(image.as_str().to_owned(), file.clone());
-        let frames = Self::remembered(&self.cache.frames, &file, || {
+        self.cache.frames_files.borrow_mut().insert(image.as_str().to_owned(), file.clone());
+        let frames = self.cache.frames.get_or(&file, || {
             let origin = self.catalog().origin(self.lookup(&file)?.file);
             Frames::parse(&*self.read_json(&file)?).map(Rc::new).map_err(|error| error.in_file(&origin))
         })?;
@@ -40,13 +40,13 @@ impl Session {
     }
 
     /// Logs a load failure, and gives the stand-in picture if there is one.
-    pub(super) fn stand_in(&self, error: Diagnostic) -> Result<Arc<Image>, Diagnostic> {
+    pub(super) fn stand_in(&self, error: Problem) -> Result<Arc<Image>, Problem> {
         self.log_failed_read(&error);
         let stand_in = AssetPath::new(STAND_IN).ok().filter(|_| !error.is(code::ASSET_CYCLE));
         stand_in.and_then(|path| self.read_image(&path).ok()).ok_or(error)
     }
 
-    pub(super) fn compose(&self, reference: &Reference<'_>, rescue: Rescue<'_>) -> Result<Arc<Image>, Diagnostic> {
+    pub(crate) fn compose(&self, reference: &Reference<'_>, rescue: Rescue<'_>) -> Result<Arc<Image>, Problem> {
         let Reference { path, sub: frame, directives } = reference;
         let mut image = self.read_whole(path).or_else(rescue)?;
         if !frame.is_empty() {
@@ -54,25 +54,25 @@ impl Session {
         }
         if directives.len() > 1 {
             image = self
-                .direct(Arc::unwrap_or_clone(image), directives, Site::Path, rescue)
+                .direct(Arc::unwrap_or_clone(image), directives, Usage::Path, rescue)
                 .map(Arc::new)
                 .or_else(rescue)?;
         }
         Ok(image)
     }
 
-    fn cut(&self, image: &Image, path: &AssetPath, frame: &str) -> Result<Image, Diagnostic> {
+    fn cut(&self, image: &Image, path: &AssetPath, frame: &str) -> Result<Image, Problem> {
         let Some((_, frames)) = self.read_frames(path)? else {
             let message = format!("`{path}` has no frames file, so it has no frame `{frame}`");
-            return Err(Diagnostic::error(code::FRAMES_INVALID, message));
+            return Err(Problem::error(code::FRAMES_INVALID, message));
         };
         frames.cut(image, frame, self.catalog().rules)
     }
 
-    pub(super) fn direct(&self, image: Image, text: &str, site: Site, rescue: Rescue<'_>) -> Result<Image, Diagnostic> {
-        let invalid = |why| Diagnostic::error(code::DIRECTIVE_INVALID, why);
+    pub(super) fn direct(&self, image: Image, text: &str, usage: Usage, rescue: Rescue<'_>) -> Result<Image, Problem> {
+        let invalid = |why| Problem::error(code::DIRECTIVE_INVALID, why);
         let load = |other: &str| {
-            if site == Site::Process && self.group.get().is_some() {
+            if usage == Usage::Process && self.loading.group().is_some() {
                 return Err(invalid(format!(
                     "`process` cannot load `{other}` while load scripts run; the game crashes"
                 ))
@@ -85,10 +85,10 @@ impl Session {
         let result = directives::apply(
             image,
             text,
-            &Surroundings { rules, site, load: &load, stopped: &stopped },
+            &Surroundings { rules, usage, load: &load, stopped: &stopped },
             &mut warnings,
         );
-        warnings.into_iter().for_each(|warning| self.say(self.here(warning)));
+        warnings.into_iter().for_each(|warning| self.say_here(warning));
         result
     }
 }

@@ -1,33 +1,33 @@
 //! Running everything, writing nothing, and reporting every problem.
 //!
-//! The chain runner reports what goes wrong while assets are made. The other modules look at what it never
-//! touches: files that nobody patches or runs, and patches that the game drops without a word.
+//! The loader reports what goes wrong while assets are made. `unread` parses the files that it never touches, and
+//! each of the `lints` looks for one kind of mistake that the game passes over in silence.
 
+mod agenda;
+mod book;
 mod extensions;
-mod metadata;
-mod names;
-mod nearby;
-mod no_base;
-mod overlap;
-mod selection;
-mod syntax;
-mod targets;
+mod lints;
+mod survey;
+mod unread;
 
-use std::cell::OnceCell;
 use std::sync::Arc;
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 
-use crate::assets::{Catalog, FileId, Product, Session};
-use crate::diagnostic::{Diagnostic, Severity, code};
-use crate::lua::Detail;
-use crate::order::{Lineup, Mod};
-use crate::output::Plan;
-use crate::path::has_suffix;
-use crate::project::{Answer, Progress, Project};
+pub(crate) use book::all_codes;
+pub use book::code_pages;
+
+use crate::assets::{Catalog, Finished, Listed, Loader, Product, Scrutiny};
+use crate::job::{Fingerprint, Fingerprints, Job, Memo};
+use crate::order::Selection;
+use crate::problem::{Problem, Severity, code};
+use crate::project::Progress;
 use crate::rules::Engine;
-use nearby::Nearby;
-use selection::Selection;
+use crate::source::FileId;
+use crate::text::count;
+use agenda::Agenda;
+use lints::{LINTS, Made};
+use survey::Survey;
 
 /// What to report on.
 #[derive(Clone, Debug, Default)]
@@ -50,112 +50,175 @@ pub struct Checked {
     pub sources: usize,
     /// The number of assets that a build would write.
     pub assets: usize,
-    /// How many of those have a patch or were made by a script.
+    /// How many of those were changed by a patch or made by a script.
     pub changed: usize,
     /// The number of patch files, in the sources reported on, that found no target.
     pub unmatched_patches: usize,
 }
 
-impl Project {
-    /// Reports all that [`Project::build`] would, and also the mistakes that the game passes over in silence.
-    ///
-    /// The game's own assets need not be among the sources. A file that the game refuses is an error here, even if
-    /// a build can repair it.
-    pub fn check(&self, options: &CheckOptions) -> Answer<Checked> {
-        let mut project = self.clone();
-        project.assume.push("base".to_owned());
-        project.run(|found| {
-            let result = check(&project, options, found);
-            for repair in found.iter_mut().filter(|one| one.is(code::JSON_REPAIRED) || one.is(code::ENCODING)) {
-                *repair = repair.clone().with_severity(Severity::Error);
-            }
-            result
-        })
-    }
+/// What a workspace remembers of its last check.
+#[derive(Default)]
+pub(crate) struct LastCheck {
+    /// With the load and the selection that it is for.
+    agenda: Option<(Fingerprint, Arc<Agenda>)>,
+    assets: Memo<Findings>,
+    files: Memo<Vec<Problem>>,
 }
 
-fn check(project: &Project, options: &CheckOptions, found: &mut Vec<Diagnostic>) -> Result<Checked, Diagnostic> {
+/// What came of making one asset and looking at it.
+#[derive(Clone)]
+struct Findings {
+    has_failed: bool,
+    is_changed: bool,
+    /// The loader's problems, and then the lints'.
+    problems: Vec<Problem>,
+    /// How many of those are the loader's.
+    from_loader: usize,
+    /// More than the files of the asset decided them.
+    is_unrepeatable: bool,
+}
+
+pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions, last: &mut LastCheck) -> Result<Checked, Problem> {
+    job.assume_game();
+    let checked = check_all(job, options, last);
+    for repair in job.found.iter_mut().filter(|one| one.is(code::JSON_REPAIRED) || one.is(code::ENCODING)) {
+        *repair = repair.clone().with_severity(Severity::Error);
+    }
+    checked
+}
+
+fn check_all(job: &mut Job<'_>, options: &CheckOptions, last: &mut LastCheck) -> Result<Checked, Problem> {
     options.progress.start(0);
-    let lineup = Lineup::open(project, false, found)?;
-    let selection = Selection::new(&lineup, &options.only).inspect_err(|_| found.clear())?;
-    metadata::check(&lineup, found);
-    let session = Session::new(project, lineup, Detail::Mistakes);
-    session.load(found)?;
-
-    let catalog = &*session.catalog();
-    let (assets, changed) = make_everything(&session, &options.progress, found);
+    let lineup = job.lineup()?;
+    let selection = Selection::new(&lineup, &options.only).inspect_err(|_| job.found.clear())?;
+    LINTS.iter().for_each(|lint| (lint.mods)(&lineup, &mut job.found));
+    let loader = job.load(Scrutiny::Mistakes)?;
+    let catalog = &*loader.catalog();
     let survey = Survey::new(catalog, &selection);
-    syntax::check(&session, &survey, found)?;
-    let misnamed = names::check(&survey, found);
-    let unmatched = targets::check(&survey, &misnamed, found);
-    overlap::check(&survey, found);
-    found.retain(|diagnostic| selection.concerns(&catalog.lineup, diagnostic));
-    if !catalog.lineup.has_base() {
-        no_base::sum_up(&survey, unmatched.undecided, session.listed_nothing(), found);
+    let prints = Prints::new(job, catalog);
+
+    let purpose = prints.load.and(&options.only);
+    let agenda = match last.agenda.take() {
+        Some((made_for, agenda)) if made_for == purpose => agenda,
+        _ => Arc::new(Agenda::new(&survey)),
+    };
+    last.agenda = Some((purpose, Arc::clone(&agenda)));
+    job.found.extend(agenda.unportable.iter().cloned());
+
+    let assets: Vec<_> = agenda.assets.iter().filter_map(|path| catalog.assets.get_key_value(path)).collect();
+    let findings = look_at_assets(&loader, &assets, &prints, &options.progress, &mut last.assets)?;
+    let failed = findings.iter().filter(|findings| findings.has_failed).count();
+    let changed = findings.iter().filter(|findings| findings.is_changed).count();
+    let mut from_lints = Vec::new();
+    for mut findings in findings {
+        from_lints.extend(findings.problems.drain(findings.from_loader..));
+        job.found.append(&mut findings.problems);
     }
-    let (engine, sources) = (catalog.rules.engine, catalog.lineup.mods.len());
-    Ok(Checked { engine, sources, assets, changed, unmatched_patches: unmatched.all })
+    unread::check(job, catalog, &agenda.files, &prints, &mut last.files)?;
+    job.found.extend(agenda.problems.iter().cloned());
+    job.found.extend(once_for_each_line(from_lints));
+
+    job.found.retain(|problem| selection.concerns(problem));
+    LINTS.iter().for_each(|lint| (lint.sum_up)(&survey, &mut job.found));
+    Ok(Checked {
+        engine: catalog.rules.engine,
+        sources: lineup.mods.len(),
+        assets: agenda.total - failed,
+        changed,
+        unmatched_patches: agenda.unmatched_patches,
+    })
 }
 
-/// Makes the assets as a build does. Gives their number, and how many are changed.
-fn make_everything(session: &Session, progress: &Progress, found: &mut Vec<Diagnostic>) -> (usize, usize) {
-    let catalog = &*session.catalog();
-    let mut assets = Plan::everything(catalog).fit_for_folder(catalog, found).0;
-    let total = assets.len();
-    assets.retain(|(_, asset)| catalog.is_changed(asset));
-    progress.start(assets.len());
-    let made = session.make_all(&assets, |index, mut finished| {
+/// Makes the assets whose findings are not known, as a build does, and shows each to the lints.
+fn look_at_assets(
+    loader: &Loader,
+    assets: &[Listed<'_>],
+    prints: &Prints<'_>,
+    progress: &Progress,
+    memo: &mut Memo<Findings>,
+) -> Result<Vec<Findings>, Problem> {
+    let catalog = &*loader.catalog();
+    let print = |(path, asset): &Listed<'_>| {
+        let files = asset.replaced.iter().copied().chain(asset.files());
+        let own = prints.of(files)?.and((path.as_str(), asset.replaced.len()));
+        Some(if catalog.is_self_contained(asset) { own } else { own.and(prints.load) })
+    };
+    let work = |due: &[usize]| {
+        let due: Vec<_> = due.iter().map(|index| assets[*index]).collect();
+        progress.start(due.len());
+        let study = |listed: Listed<'_>, finished: &Finished| {
+            progress.advance(1);
+            Findings::of(catalog, listed, finished)
+        };
+        loader.study(&due, study, Findings::points_into_script)
+    };
+    memo.complete(&assets.iter().map(print).collect::<Vec<_>>(), work, |findings| !findings.is_unrepeatable)
+}
+
+impl Findings {
+    fn of(catalog: &Catalog, (path, asset): Listed<'_>, finished: &Finished) -> Self {
+        let mut problems = finished.problems.clone();
         if matches!(finished.product, Product::Image(_)) {
-            finished.encode(catalog, assets[index].0, assets[index].1);
+            finished.encode(catalog, (path, asset), &mut problems);
         }
-        progress.advance(1);
-        (matches!(finished.product, Product::Failed), finished.diagnostics)
-    });
-    let failed = made.iter().filter(|(failed, _)| *failed).count();
-    found.extend(made.into_iter().flat_map(|(_, diagnostics)| diagnostics));
-    (total - failed, assets.len() - failed)
+        let from_loader = problems.len();
+        let made = Made { catalog, path, asset, finished };
+        LINTS.iter().for_each(|lint| (lint.asset)(&made, &mut problems));
+        let is_late = finished.is_scripted && catalog.is_self_contained(asset);
+        Self {
+            has_failed: finished.has_failed(),
+            is_changed: finished.is_changed,
+            is_unrepeatable: is_late || problems.iter().any(Problem::is_transient),
+            from_loader,
+            problems,
+        }
+    }
+
+    /// Whether a lint may have something to say of a patch script's line, which a rough trace does not know.
+    fn points_into_script(&self) -> bool {
+        self.problems[self.from_loader..].iter().any(Problem::has_range)
+    }
 }
 
-/// The loaded sources, as the lints see them.
-struct Survey<'a> {
-    catalog: &'a Catalog,
-    selection: &'a Selection,
-    /// The files that are in some asset's chain, whether by name or through a script or a list.
-    attached: HashSet<FileId>,
-    /// For each mod, whether it has load scripts or patch lists.
-    attachers: Vec<bool>,
-    nearby: OnceCell<Nearby<'a>>,
+/// One line of a script can do the same to thousands of assets. The first of them stands for all.
+fn once_for_each_line(problems: Vec<Problem>) -> impl Iterator<Item = Problem> {
+    let mut kept: Vec<(Problem, usize)> = Vec::new();
+    let mut places = HashMap::default();
+    for problem in problems {
+        let line = (problem.code, problem.location.clone());
+        let index = if problem.has_range() { *places.entry(line).or_insert(kept.len()) } else { kept.len() };
+        match kept.get_mut(index) {
+            Some((_, repeats)) => *repeats += 1,
+            None => kept.push((problem, 0)),
+        }
+    }
+    kept.into_iter().map(|(problem, repeats)| match repeats {
+        0 => problem,
+        _ => problem.with_note(format!("this line does the like {}", count(repeats, "more time"))),
+    })
 }
 
-impl<'a> Survey<'a> {
-    fn new(catalog: &'a Catalog, selection: &'a Selection) -> Self {
-        let attached = catalog.assets.values().flat_map(|asset| &asset.chain).map(|link| link.file).collect();
-        let has_list = |one: &Mod| one.source.files.iter().any(|entry| has_suffix(entry.path.as_str(), ".patchlist"));
-        let attachers = catalog.lineup.mods.iter().map(|one| !one.groups.is_empty() || has_list(one)).collect();
-        Self { catalog, selection, attached, attachers, nearby: OnceCell::new() }
+/// Fingerprints for what a check remembers.
+struct Prints<'a> {
+    /// `None` if there will be no next check.
+    files: Option<Fingerprints<'a>>,
+    mods: Fingerprint,
+    /// Of all that scripts did.
+    load: Fingerprint,
+}
+
+impl<'a> Prints<'a> {
+    fn new(job: &Job<'_>, catalog: &'a Catalog) -> Self {
+        let files = Fingerprints::new(&catalog.lineup);
+        let mods = files.of_mods();
+        Self { files: job.has_successor().then_some(files), mods, load: mods.and(job.load_number()) }
     }
 
-    fn covers(&self, file: FileId) -> bool {
-        self.selection.has(self.catalog.owner(file.source))
-    }
-
-    /// The stored files of the sources to report on, in load order.
-    fn files(&self) -> impl Iterator<Item = FileId> {
-        let mods = self.catalog.lineup.mods.iter().enumerate().filter(|(source, _)| self.selection.has(*source));
-        mods.flat_map(|(source, one)| (0..one.source.files.len()).map(move |index| FileId { source, index }))
-    }
-
-    /// Whether the file's mod can attach a patch to any asset, whatever the patch's name.
-    fn attaches_patches(&self, file: FileId) -> bool {
-        self.attachers[self.catalog.owner(file.source)]
-    }
-
-    /// What people call the mod that a file belongs to.
-    fn label(&self, file: FileId) -> &'a str {
-        &self.catalog.lineup.mods[self.catalog.owner(file.source)].source.label
-    }
-
-    fn nearby(&self) -> &Nearby<'a> {
-        self.nearby.get_or_init(|| Nearby::new(self.catalog))
+    /// Of what follows from these files and the mods' metadata.
+    fn of(&self, files: impl Iterator<Item = FileId>) -> Option<Fingerprint> {
+        let mut has_generated = false;
+        let stored = files.inspect(|file| has_generated |= file.is_generated()).filter(|file| !file.is_generated());
+        let print = self.files.as_ref()?.of(stored)?;
+        Some(print.and(if has_generated { self.load } else { self.mods }))
     }
 }

@@ -6,7 +6,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use patchbound::{ApplyOptions, Dialect};
 
-use super::{Session, Status, emit};
+use super::{Invocation, Status, emit};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,8 +44,8 @@ pub(super) struct Apply {
 }
 
 impl Apply {
-    pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        let config = session.settings()?;
+    pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
+        let config = invocation.settings()?;
         let mut options = ApplyOptions::new(&self.base, &self.patches);
         options.dialect = self.dialect;
         options.mod_root.clone_from(&self.mod_root);
@@ -54,7 +54,7 @@ impl Apply {
         if let Some(output) = self.output.as_deref().filter(|path| *path != "-") {
             options.check_output_file(output)?;
         }
-        let (content, tally) = session.printer.answer(config.project.apply(&options), &config.allow)?;
+        let (content, tally) = invocation.printer.answer(config.project.apply(&options), &config.allow)?;
         let Some(content) = content else { return Ok(Status::Errors) };
         emit::bytes(&content, self.output.as_deref())?;
         Ok(tally.status())

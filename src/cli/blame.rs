@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::options::SourceArgs;
 use super::table::{BOLD, CYAN, Cell, DIM, PLAIN, cell, table};
-use super::{Session, Status, emit};
+use super::{Invocation, Status, emit};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,9 +34,9 @@ pub(super) struct Blame {
 }
 
 impl Blame {
-    pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        let config = session.load(&self.sources)?;
-        let (blame, tally) = session.printer.answer(config.project.blame(&self.asset), &config.allow)?;
+    pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
+        let config = invocation.load(&self.sources)?;
+        let (blame, tally) = invocation.printer.answer(config.project.blame(&self.asset), &config.allow)?;
         let Some(blame) = blame else { return Ok(Status::Errors) };
         if self.json { emit::json(&blame) } else { emit::styled(&draw(&blame)) }?;
         Ok(tally.status())

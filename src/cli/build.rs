@@ -6,12 +6,12 @@ use anyhow::Result;
 use camino::Utf8PathBuf;
 use clap::Args;
 use patchbound::internal::{Config, count};
-use patchbound::{Answer, BuildOptions, Diagnostic, Rebuilder, Summary};
+use patchbound::{Answer, BuildOptions, Diagnostic, Summary};
 use serde_json::json;
 
 use super::options::SourceArgs;
 use super::print::{Printer, Tally};
-use super::{Session, Status, watch};
+use super::{Invocation, Status, watch};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,24 +43,21 @@ pub(super) struct Build {
 }
 
 impl Build {
-    pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        let mut rebuilder = Rebuilder::default();
+    pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         if self.watch {
             watch::run(
-                &session.printer,
-                || self.config(session),
-                |config, changed| {
-                    build(config, &session.printer, |options| rebuilder.build(&config.project, options, changed))
-                },
+                &invocation.printer,
+                || self.config(invocation),
+                |config, workspace| build(config, &invocation.printer, |options| workspace.build(options)),
             )
         } else {
-            let config = self.config(session)?;
-            build(&config, &session.printer, |options| config.project.build(options))
+            let config = self.config(invocation)?;
+            build(&config, &invocation.printer, |options| config.project.build(options))
         }
     }
 
-    fn config(&self, session: &Session) -> Result<Config> {
-        let mut config = session.load(&self.sources)?;
+    fn config(&self, invocation: &Invocation) -> Result<Config> {
+        let mut config = invocation.load(&self.sources)?;
         config.output = self.output.clone().or(config.output);
         config.changed_only |= self.changed_only;
         for (given, patterns) in [(&self.include, &mut config.include), (&self.exclude, &mut config.exclude)] {

@@ -5,12 +5,12 @@ use std::time::Instant;
 use anyhow::Result;
 use clap::Args;
 use patchbound::internal::{Config, count};
-use patchbound::{CheckOptions, Checked};
+use patchbound::{Answer, CheckOptions, Checked};
 use serde_json::json;
 
 use super::options::SourceArgs;
 use super::print::{Printer, Tally};
-use super::{Session, Status, watch};
+use super::{Invocation, Status, watch};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,24 +39,37 @@ pub(super) struct Check {
 }
 
 impl Check {
-    pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        let job = |config: &Config| self.check(config, &session.printer);
+    pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
+        let printer = &invocation.printer;
         if self.watch {
-            watch::run(&session.printer, || self.config(session), |config, _| job(config))
+            watch::run(
+                printer,
+                || self.config(invocation),
+                |config, workspace| self.check(config, printer, |options| workspace.check(options)),
+            )
         } else {
-            job(&self.config(session)?)
+            let config = self.config(invocation)?;
+            self.check(&config, printer, |options| config.project.check(options))
         }
     }
 
-    fn config(&self, session: &Session) -> Result<Config> {
-        session.load_allowing(&self.sources, &self.allow)
+    fn config(&self, invocation: &Invocation) -> Result<Config> {
+        let mut config = invocation.load_allowing(&self.sources, &self.allow)?;
+        // A check writes nothing, so it has no output to watch.
+        config.output = None;
+        Ok(config)
     }
 
-    fn check(&self, config: &Config, printer: &Printer) -> Result<Status> {
+    fn check(
+        &self,
+        config: &Config,
+        printer: &Printer,
+        job: impl FnOnce(&CheckOptions) -> Answer<Checked>,
+    ) -> Result<Status> {
         let mut options = CheckOptions::default();
         options.only.clone_from(&self.only);
         let start = Instant::now();
-        let answer = printer.with_progress(&options.progress, || config.project.check(&options));
+        let answer = printer.with_progress(&options.progress, || job(&options));
         let seconds = start.elapsed().as_secs_f64();
         // Warnings that fail the run are shown even under `--quiet`.
         let loud = printer.showing_warnings();

@@ -1,5 +1,7 @@
 //! `patchbound conflicts`.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use clap::Args;
 use patchbound::inspect::{Conflict, ConflictKind, Excuse, Side};
@@ -8,18 +10,22 @@ use serde_json::json;
 
 use super::options::SourceArgs;
 use super::table::{BOLD, CYAN, Cell, DIM, PLAIN, YELLOW, brief, cell, pointer, table};
-use super::{Session, Status, emit};
+use super::{Invocation, Status, emit};
 
 const EXAMPLES: &str = "\
 Examples:
   patchbound conflicts --game ~/Starbound
+  patchbound conflicts --game ~/Starbound --only my-mod
   patchbound conflicts base --mods mods --all";
 
 /// Show where one mod undoes another's work
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Conflicts {
-    /// Also show appends to one list, equal values, and overrides of a mod that the later one includes or requires
+    /// Show only the conflicts in which this source has a part, given by path, name or friendly name (repeatable)
+    #[arg(long, value_name = "SOURCE")]
+    only: Vec<String>,
+    /// Also show appends to one list, equal values, and changes that the later mod evidently means
     #[arg(long)]
     all: bool,
     /// Print the result as JSON, with every value in full
@@ -30,9 +36,9 @@ pub(super) struct Conflicts {
 }
 
 impl Conflicts {
-    pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        let config = session.load(&self.sources)?;
-        let (mut found, tally) = session.printer.answer(config.project.conflicts(), &config.allow)?;
+    pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
+        let config = invocation.load(&self.sources)?;
+        let (mut found, tally) = invocation.printer.answer(config.project.conflicts_of(&self.only), &config.allow)?;
         let harmless = found.conflicts.iter().filter(|conflict| conflict.excuse.is_some()).count();
         let real = found.conflicts.len() - harmless;
         found.conflicts.retain(|conflict| self.all || conflict.excuse.is_none());
@@ -45,7 +51,7 @@ impl Conflicts {
         };
         let text = format!("{}{others} for {}", count(real, "conflict"), found.engine);
         let facts = json!({ "engine": found.engine, "conflicts": real, "harmless": harmless });
-        session.printer.summary("Found", &text, tally, facts);
+        invocation.printer.summary("Found", &text, tally, facts);
         Ok(tally.status())
     }
 }
@@ -60,6 +66,8 @@ fn draw_one(conflict: &Conflict) -> String {
     let excuse = match conflict.excuse {
         Some(Excuse::Equal) => " (harmless: nothing is lost)",
         Some(Excuse::BuildsOn) => " (harmless: it includes or requires that mod)",
+        Some(Excuse::Tested) => " (harmless: it tests for that value first)",
+        Some(Excuse::Derived) => " (harmless: its script starts from that file)",
         Some(_) => " (harmless)",
         None => "",
     };
@@ -71,7 +79,7 @@ fn draw_one(conflict: &Conflict) -> String {
     let value = |side: &Side, absent: &str| side.value.as_ref().map_or(absent.to_owned(), brief);
     let values = match conflict.kind {
         ConflictKind::Shifted => [format!("was {}", value(earlier, "")), format!("hits {}", value(later, "nothing"))],
-        ConflictKind::Replaced => ["ignored".to_owned(), "used".to_owned()],
+        ConflictKind::Replaced => [with_size("ignored", earlier), with_size("used", later)],
         _ => [value(earlier, ""), value(later, "removed")],
     };
     let mut rows = Vec::new();
@@ -79,8 +87,25 @@ fn draw_one(conflict: &Conflict) -> String {
         rows.push(vec![cell(BOLD, &place.source), cell(DIM, place), cell(PLAIN, value)]);
         rows.extend(place.added_by.as_ref().map(|line| vec![Cell::default(), cell(DIM, format!("added by {line}"))]));
     }
+    if !conflict.repeats.is_empty() {
+        rows.push(vec![cell(PLAIN, extent(conflict))]);
+    }
     if conflict.order_may_differ {
         rows.push(vec![cell(PLAIN, "they tie in priority, so the game may load them the other way round")]);
     }
     heading.line() + &table(4, &rows)
+}
+
+fn with_size(fate: &str, side: &Side) -> String {
+    side.size.map_or(fate.to_owned(), |[width, height]| format!("{fate}, {width}x{height}"))
+}
+
+/// How much one line of a script does.
+fn extent(conflict: &Conflict) -> String {
+    let assets: BTreeSet<_> = conflict.repeats.iter().map(|repeat| &repeat.asset).chain([&conflict.asset]).collect();
+    let values = match conflict.pointer {
+        Some(_) => format!("{} in ", count(conflict.repeats.len() + 1, "value")),
+        None => String::new(),
+    };
+    format!("with this line, the same goes for {values}{} in all; `--json` lists them", count(assets.len(), "file"))
 }

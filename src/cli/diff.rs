@@ -7,7 +7,7 @@ use patchbound::DiffOptions;
 use patchbound::internal::count;
 use serde_json::json;
 
-use super::{Session, Status, emit};
+use super::{Invocation, Status, emit};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,12 +32,12 @@ pub(super) struct Diff {
 }
 
 impl Diff {
-    pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        let config = session.settings()?;
+    pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
+        let config = invocation.settings()?;
         let mut options = DiffOptions::new(&self.old, &self.new);
         options.output = self.output.clone().filter(|path| path != "-");
         options.guard = self.guard;
-        let (found, tally) = session.printer.answer(config.project.diff(&options), &config.allow)?;
+        let (found, tally) = invocation.printer.answer(config.project.diff(&options), &config.allow)?;
         let Some(output) = &options.output else {
             emit::bytes(found.patch.unwrap_or_default().as_bytes(), None)?;
             return Ok(tally.status());
@@ -53,7 +53,7 @@ impl Diff {
             "patched": found.patched,
             "copied": found.copied,
         });
-        session.printer.summary("Wrote", &format!("{text} to {output} for {}", found.engine), tally, facts);
+        invocation.printer.summary("Wrote", &format!("{text} to {output} for {}", found.engine), tally, facts);
         Ok(tally.status())
     }
 }

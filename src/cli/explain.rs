@@ -7,7 +7,7 @@ use patchbound::internal::count;
 
 use super::options::SourceArgs;
 use super::table::{BOLD, CYAN, Cell, DIM, GREEN, PLAIN, RED, YELLOW, brief, cell, pointer, table};
-use super::{Session, Status, emit};
+use super::{Invocation, Status, emit};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,10 +34,10 @@ pub(super) struct Explain {
 }
 
 impl Explain {
-    pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        let config = session.load(&self.sources)?;
+    pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
+        let config = invocation.load(&self.sources)?;
         let answer = config.project.explain(&self.asset, self.pointer.as_deref());
-        let (explanation, tally) = session.printer.answer(answer, &config.allow)?;
+        let (explanation, tally) = invocation.printer.answer(answer, &config.allow)?;
         let Some(explanation) = explanation else { return Ok(Status::Errors) };
         if self.json { emit::json(&explanation) } else { emit::styled(&self.draw(&explanation)) }?;
         Ok(tally.status())

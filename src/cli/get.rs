@@ -5,7 +5,7 @@ use camino::Utf8PathBuf;
 use clap::Args;
 
 use super::options::SourceArgs;
-use super::{Session, Status, emit};
+use super::{Invocation, Status, emit};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,10 +27,10 @@ pub(super) struct Get {
 }
 
 impl Get {
-    pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        let config = session.load(&self.sources)?;
-        session.guard(&config, self.output.as_deref())?;
-        let (content, tally) = session.printer.answer(config.project.get(&self.asset), &config.allow)?;
+    pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
+        let config = invocation.load(&self.sources)?;
+        invocation.guard(&config, self.output.as_deref())?;
+        let (content, tally) = invocation.printer.answer(config.project.get(&self.asset), &config.allow)?;
         let Some(content) = content else { return Ok(Status::Errors) };
         emit::bytes(&content, self.output.as_deref())?;
         Ok(tally.status())

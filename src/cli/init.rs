@@ -10,7 +10,7 @@ use patchbound::internal::{Config, METADATA_NAMES};
 use patchbound::{Diagnostic, Engine};
 use serde_json::json;
 
-use super::{Session, Status};
+use super::{Invocation, Status};
 
 const CONFIG: &str = r#"# Settings for patchbound. Paths start from this file's folder.
 
@@ -47,9 +47,9 @@ pub(super) struct Init {
 }
 
 impl Init {
-    pub(super) fn run(&self, session: &Session) -> Result<Status> {
+    pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let folder = &self.folder;
-        let config = match session.options.engine {
+        let config = match invocation.options.engine {
             Some(Engine::CrossCode) => {
                 let error = Diagnostic::usage("`init` starts only Starbound mods")
                     .with_hint("write a `ccmod.json`, and run `patchbound check --engine crosscode` beside it");
@@ -73,11 +73,11 @@ impl Init {
         for (name, content) in files {
             let path = if folder == "." { name.into() } else { folder.join(name) };
             let created = create(&path, content).map_err(|error| Diagnostic::io("write", &path, &error))?;
-            session.printer.status(if created { "Created" } else { "Kept" }, path.as_str(), json!({ "file": path }));
+            invocation.printer.status(if created { "Created" } else { "Kept" }, path.as_str(), json!({ "file": path }));
         }
         let place = if folder == "." { String::new() } else { format!(" in {folder}") };
         let step = format!("set `game` in {}, and run `patchbound check`{place}", Config::FILE_NAME);
-        session.printer.status("Next", &step, json!({}));
+        invocation.printer.status("Next", &step, json!({}));
         Ok(Status::Clean)
     }
 }

@@ -1,6 +1,6 @@
 //! The command line. Each command is a file with an argument struct and its `run`.
 //!
-//! A command gets its settings from [`Session`], asks the library, and hands the diagnostics to the printer and the
+//! A command gets its settings from [`Invocation`], asks the library, and hands the diagnostics to the printer and the
 //! result to `emit`. An `Err` from `run` means that the command could not run at all.
 
 mod apply;
@@ -14,12 +14,12 @@ mod emit;
 mod explain;
 mod get;
 mod init;
+mod invocation;
 mod options;
 mod order;
 mod pack;
 mod print;
 mod report;
-mod session;
 mod table;
 mod unpack;
 mod watch;
@@ -31,9 +31,9 @@ use anyhow::Result;
 use clap::{Parser, Subcommand, ValueEnum};
 use patchbound::Diagnostic;
 
+use invocation::Invocation;
 use options::Options;
 use print::{Format, Printer};
-use session::Session;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -76,21 +76,21 @@ enum Command {
 }
 
 impl Command {
-    fn run(&self, session: &Session) -> Result<Status> {
+    fn run(&self, invocation: &Invocation) -> Result<Status> {
         match self {
-            Self::Build(command) => command.run(session),
-            Self::Check(command) => command.run(session),
-            Self::Get(command) => command.run(session),
-            Self::Explain(command) => command.run(session),
-            Self::Blame(command) => command.run(session),
-            Self::Conflicts(command) => command.run(session),
-            Self::Order(command) => command.run(session),
-            Self::Report(command) => command.run(session),
-            Self::Apply(command) => command.run(session),
-            Self::Diff(command) => command.run(session),
-            Self::Pack(command) => command.run(session),
-            Self::Unpack(command) => command.run(session),
-            Self::Init(command) => command.run(session),
+            Self::Build(command) => command.run(invocation),
+            Self::Check(command) => command.run(invocation),
+            Self::Get(command) => command.run(invocation),
+            Self::Explain(command) => command.run(invocation),
+            Self::Blame(command) => command.run(invocation),
+            Self::Conflicts(command) => command.run(invocation),
+            Self::Order(command) => command.run(invocation),
+            Self::Report(command) => command.run(invocation),
+            Self::Apply(command) => command.run(invocation),
+            Self::Diff(command) => command.run(invocation),
+            Self::Pack(command) => command.run(invocation),
+            Self::Unpack(command) => command.run(invocation),
+            Self::Init(command) => command.run(invocation),
             Self::Completions(command) => command.run(),
         }
     }
@@ -114,8 +114,8 @@ pub(crate) fn main() -> Status {
     let arguments: Vec<_> = std::env::args_os().collect();
     match Cli::try_parse_from(&arguments) {
         Ok(Cli { command, options }) => {
-            let session = Session::new(options);
-            command.run(&session).unwrap_or_else(|error| session.printer.failure(error))
+            let invocation = Invocation::new(options);
+            command.run(&invocation).unwrap_or_else(|error| invocation.printer.failure(error))
         }
         Err(error) => refuse(&error, requested_format(&arguments)),
     }

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::options::SourceArgs;
 use super::table::{BOLD, DIM, PLAIN, cell, table};
-use super::{Session, Status, emit};
+use super::{Invocation, Status, emit};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,13 +27,13 @@ pub(super) struct Order {
 }
 
 impl Order {
-    pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        let config = session.load(&self.sources)?;
-        let (order, tally) = session.printer.answer(config.project.order(), &config.allow)?;
+    pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
+        let config = invocation.load(&self.sources)?;
+        let (order, tally) = invocation.printer.answer(config.project.order(), &config.allow)?;
         if self.json { emit::json(&order) } else { emit::styled(&draw(&order)) }?;
         let (sources, engine) = (order.sources.len(), &order.engine);
         let text = format!("{} for {engine}", count(sources, "source"));
-        session.printer.summary("Ordered", &text, tally, json!({ "engine": engine, "sources": sources }));
+        invocation.printer.summary("Ordered", &text, tally, json!({ "engine": engine, "sources": sources }));
         Ok(tally.status())
     }
 }

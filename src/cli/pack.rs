@@ -7,7 +7,7 @@ use patchbound::internal::count;
 use patchbound::{Answer, Project, Summary};
 use serde_json::json;
 
-use super::{Session, Status};
+use super::{Invocation, Status};
 
 /// Put a mod's folder into a .pak, with its patches unapplied
 #[derive(Debug, Args)]
@@ -21,25 +21,25 @@ pub(super) struct Pack {
 }
 
 impl Pack {
-    pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        convert(session, "Packed", &self.folder, &self.output, Project::pack)
+    pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
+        convert(invocation, "Packed", &self.folder, &self.output, Project::pack)
     }
 }
 
 /// Runs a job that copies one source into another form.
 pub(super) fn convert(
-    session: &Session,
+    invocation: &Invocation,
     verb: &str,
     input: &Utf8Path,
     output: &Utf8Path,
     job: fn(&Project, &Utf8Path) -> Answer<Summary>,
 ) -> Result<Status> {
-    let mut config = session.settings()?;
+    let mut config = invocation.settings()?;
     let project = &mut config.project;
     (project.sources, project.mods, project.game) = (vec![input.to_owned()], Vec::new(), None);
-    let (summary, tally) = session.printer.answer(job(project, output), &config.allow)?;
+    let (summary, tally) = invocation.printer.answer(job(project, output), &config.allow)?;
     let text = format!("{} into {output}", count(summary.assets, "file"));
     let facts = json!({ "engine": summary.engine, "output": output, "assets": summary.assets });
-    session.printer.summary(verb, &text, tally, facts);
+    invocation.printer.summary(verb, &text, tally, facts);
     Ok(tally.status())
 }

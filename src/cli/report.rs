@@ -7,7 +7,7 @@ use patchbound::internal::count;
 use serde_json::json;
 
 use super::options::SourceArgs;
-use super::{Session, Status, emit};
+use super::{Invocation, Status, emit};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,17 +26,17 @@ pub(super) struct Report {
 }
 
 impl Report {
-    pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        let config = session.load(&self.sources)?;
-        let guarded = session.guard(&config, Some(&self.output))?;
-        let (report, mut tally) = session.printer.answer(config.project.report(&config.allow), &config.allow)?;
+    pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
+        let config = invocation.load(&self.sources)?;
+        let guarded = invocation.guard(&config, Some(&self.output))?;
+        let (report, mut tally) = invocation.printer.answer(config.project.report(&config.allow), &config.allow)?;
         tally.warnings += guarded.warnings;
         emit::bytes(report.html.as_bytes(), Some(&self.output))?;
         let (output, engine) = (&self.output, &report.engine);
         let (assets, conflicts) = (count(report.assets, "changed asset"), count(report.conflicts, "conflict"));
         let facts =
             json!({ "output": output, "engine": engine, "changed": report.assets, "conflicts": report.conflicts });
-        session.printer.summary("Wrote", &format!("{output} for {engine}: {assets}, {conflicts}"), tally, facts);
+        invocation.printer.summary("Wrote", &format!("{output} for {engine}: {assets}, {conflicts}"), tally, facts);
         Ok(tally.status())
     }
 }

@@ -6,7 +6,7 @@ use clap::Args;
 use patchbound::Project;
 
 use super::pack::convert;
-use super::{Session, Status};
+use super::{Invocation, Status};
 
 /// Extract a .pak into a folder, with its patches unapplied
 #[derive(Debug, Args)]
@@ -20,7 +20,7 @@ pub(super) struct Unpack {
 }
 
 impl Unpack {
-    pub(super) fn run(&self, session: &Session) -> Result<Status> {
-        convert(session, "Unpacked", &self.pak, &self.output, Project::unpack)
+    pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
+        convert(invocation, "Unpacked", &self.pak, &self.output, Project::unpack)
     }
 }

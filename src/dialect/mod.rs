@@ -12,10 +12,11 @@ use std::str::FromStr;
 
 use serde_json::Value;
 
-pub(crate) use outcome::{Context, Host, MAX_NESTING, Mark, Operation, Outcome, Site, Verdict};
+pub(crate) use outcome::{Context, MAX_NESTING, Operation, Outcome, PatchHost, Site, Verdict};
 
 use crate::diagnostic::Diagnostic;
 use crate::json::{Document, Grammar};
+use crate::problem::Problem;
 use crate::rules::Rules;
 use crate::text::list;
 
@@ -69,9 +70,15 @@ impl FromStr for Dialect {
     type Err = Diagnostic;
 
     fn from_str(name: &str) -> Result<Self, Diagnostic> {
+        Ok(Self::named(name)?)
+    }
+}
+
+impl Dialect {
+    pub(crate) fn named(name: &str) -> Result<Self, Problem> {
         let found = Self::NAMES.iter().position(|known| known.eq_ignore_ascii_case(name));
         found.map(|index| Self::ALL[index]).ok_or_else(|| {
-            Diagnostic::usage(format!("there is no dialect `{name}`"))
+            Problem::usage(format!("there is no dialect `{name}`"))
                 .with_hint(format!("the dialects are {}", list(Self::NAMES)))
         })
     }

@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use crate::diagnostic::Diagnostic;
 use crate::json::{Document, Edit, Grammar, Pointer, Spot};
+use crate::problem::{Location, Problem};
 use crate::rules::Rules;
 use crate::text::Origin;
 
@@ -12,13 +12,13 @@ pub(crate) const MAX_NESTING: usize = 64;
 
 /// What a patch can reach besides its target. Errors have no position unless they lie in the file
 /// that was asked for; the dialect adds its own.
-pub(crate) trait Host {
+pub(crate) trait PatchHost {
     /// An asset's final JSON. The path starts with `/`. Cycles are the host's to refuse.
-    fn asset(&self, path: &str) -> Result<Value, Diagnostic>;
+    fn asset(&self, path: &str) -> Result<Value, Problem>;
 
     /// An unpatched file, relative to the root of the mod that owns the running patch. The path has no
     /// leading `/`. Paths that leave the mod are the host's to refuse.
-    fn mod_file(&self, path: &str, grammar: Grammar) -> Result<Document, Diagnostic>;
+    fn mod_file(&self, path: &str, grammar: Grammar) -> Result<Document, Problem>;
 
     /// Whether a mod with this name is loaded.
     fn is_loaded(&self, name: &str) -> bool;
@@ -29,8 +29,8 @@ pub(crate) struct Context<'a> {
     pub(crate) strict: bool,
     /// The asset path or file name of the value being patched.
     pub(crate) target: &'a str,
-    pub(crate) host: &'a dyn Host,
-    /// Fill in [`Outcome::operations`] or [`Outcome::marks`].
+    pub(crate) host: &'a dyn PatchHost,
+    /// Fill in [`Outcome::operations`].
     pub(crate) trace: bool,
     /// Also report what does nothing without being wrong, as `check` does.
     pub(crate) lint: bool,
@@ -38,24 +38,17 @@ pub(crate) struct Context<'a> {
 
 #[derive(Debug, Default)]
 pub(crate) struct Outcome {
-    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) problems: Vec<Problem>,
     /// The engine gives up on the whole asset.
     pub(crate) asset_failed: bool,
-    /// An exact trace, from a dialect that can give one.
+    /// The value is known to be as it was. A dialect that cannot tell leaves this false.
+    pub(crate) untouched: bool,
+    /// What the patch did, if it was traced.
     pub(crate) operations: Vec<Operation>,
-    /// Otherwise, hints for attributing the difference between the values before and after.
-    pub(crate) marks: Vec<Mark>,
-}
-
-/// The text at `by` wrote, inserted or removed the value at `target`. Later marks win.
-#[derive(Debug)]
-pub(crate) struct Mark {
-    pub(crate) target: Pointer,
-    pub(crate) by: Spot,
 }
 
 /// One operation of a patch, and what became of it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Operation {
     pub(crate) site: Site,
     /// Such as `replace`.
@@ -67,8 +60,40 @@ pub(crate) struct Operation {
     pub(crate) edits: Vec<(Edit, Site)>,
     /// The places that it reached by a written index, which an earlier patch may have shifted.
     pub(crate) indexed: Vec<Pointer>,
+    /// For a `test` that wants a certain value, the place and that value.
+    pub(crate) comparison: Option<(Pointer, Value)>,
     /// The index of the operation whose failure undid this one, or kept it from running.
     pub(crate) cause: Option<usize>,
+}
+
+impl Operation {
+    /// Makes an operation of each run of edits that come from one line.
+    pub(crate) fn by_line(name: &str, edits: Vec<(Edit, Site)>) -> Vec<Self> {
+        let mut operations: Vec<Self> = Vec::new();
+        for (edit, site) in edits {
+            match operations.last_mut() {
+                Some(last) if last.site.line() == site.line() && last.site.origin() == site.origin() => {
+                    last.edits.push((edit, site));
+                }
+                _ => operations.push(Self { edits: vec![(edit, site.clone())], ..Self::new(site, name, "") }),
+            }
+        }
+        operations
+    }
+
+    /// An operation that ran and changed nothing.
+    pub(crate) fn new(site: Site, name: &str, path: &str) -> Self {
+        Self {
+            site,
+            name: name.to_owned(),
+            path: path.to_owned(),
+            verdict: Verdict::Applied,
+            edits: Vec::new(),
+            indexed: Vec::new(),
+            comparison: None,
+            cause: None,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,21 +110,25 @@ pub(crate) enum Site {
     /// A JSON value. Its parts have their own lines.
     Json(Spot),
     /// A line of a script, or a whole file.
-    Line(Origin, Option<usize>),
+    Text(Location),
 }
 
 impl Site {
     pub(crate) fn origin(&self) -> &Origin {
         match self {
             Self::Json(spot) => spot.origin(),
-            Self::Line(origin, _) => origin,
+            Self::Text(location) => location.origin(),
+        }
+    }
+
+    pub(crate) fn location(&self) -> Location {
+        match self {
+            Self::Json(spot) => spot.location(),
+            Self::Text(location) => location.clone(),
         }
     }
 
     pub(crate) fn line(&self) -> Option<usize> {
-        match self {
-            Self::Json(spot) => Some(spot.line()),
-            Self::Line(_, line) => *line,
-        }
+        self.location().line_number()
     }
 }

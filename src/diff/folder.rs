@@ -7,40 +7,42 @@ use camino::Utf8Path;
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::{Difference, Job, write};
-use crate::diagnostic::{Diagnostic, code};
+use super::{Comparison, Difference, write};
+use crate::disk::{is_empty_folder, real_path};
 use crate::json::Document;
-use crate::output::{name_faults, real_path};
 use crate::path::AssetPath;
-use crate::source::{Entry, Opening, Source};
+use crate::portable;
+use crate::problem::{Problem, code};
+use crate::source::{Entry, Files, Opening, Source};
 use crate::text::{MAX_TEXT_BYTES, Origin};
 
 /// What to write for one file of the new source.
-enum Product {
+enum Treatment {
     Nothing,
     Copy,
     Patch { text: String, changes: usize },
 }
 
 pub(super) fn compare(
-    job: &Job<'_>,
+    comparison: &Comparison<'_>,
     follow_links: bool,
-    found: &mut Vec<Diagnostic>,
-) -> Result<Difference, Diagnostic> {
-    let output = job.options.output.as_deref().ok_or_else(|| {
-        Diagnostic::usage("comparing folders needs a folder to write the patches to")
+    found: &mut Vec<Problem>,
+) -> Result<Difference, Problem> {
+    let output = comparison.options.output.as_deref().ok_or_else(|| {
+        Problem::usage("comparing folders needs a folder to write the patches to")
             .with_hint("name a new or empty folder with `-o`")
     })?;
-    job.keep_out_of_inputs(output)?;
+    comparison.keep_out_of_inputs(output)?;
     let real = real_path(output);
-    if real.exists() && !fs::read_dir(real).is_ok_and(|mut entries| entries.next().is_none()) {
-        return Err(Diagnostic::error(code::OUTPUT_UNSAFE, format!("{output} exists and is not an empty folder"))
+    if real.exists() && !is_empty_folder(real) {
+        return Err(Problem::error(code::OUTPUT_UNSAFE, format!("{output} exists and is not an empty folder"))
             .with_hint("name a new or empty folder, so that nothing is overwritten"));
     }
-    let opening = Opening { grammar: job.grammar, follow_links, stamps: false };
-    let (old, new) = (Source::open(&job.options.old, opening, found)?, Source::open(&job.options.new, opening, found)?);
+    let opening = Opening { disk: Files::default(), grammar: comparison.grammar, follow_links, stamps: false };
+    let old = Source::open(&comparison.options.old, &opening, found)?.intact()?;
+    let new = Source::open(&comparison.options.new, &opening, found)?.intact()?;
     let pair = Pair {
-        job,
+        comparison,
         old: &old,
         new: &new,
         old_files: old.files.iter().map(|entry| (&entry.path, entry)).collect(),
@@ -48,15 +50,15 @@ pub(super) fn compare(
     };
     let examine = |entry| {
         let mut found = Vec::new();
-        (pair.product(entry, &mut found), found)
+        (pair.treatment(entry, &mut found), found)
     };
-    let products: Vec<_> = new.files.par_iter().map(examine).collect();
+    let treatments: Vec<_> = new.files.par_iter().map(examine).collect();
 
     write(output, |folder| fs::create_dir_all(folder))?;
-    let mut difference = Difference { engine: job.rules.engine, patch: None, changes: 0, patched: 0, copied: 0 };
-    for (entry, (product, warnings)) in new.files.iter().zip(products) {
+    let mut difference = Difference { engine: comparison.rules.engine, patch: None, changes: 0, patched: 0, copied: 0 };
+    for (entry, (treatment, warnings)) in new.files.iter().zip(treatments) {
         found.extend(warnings);
-        let stored = product.and_then(|product| pair.store(entry, product, output, &mut difference));
+        let stored = treatment.and_then(|treatment| pair.store(entry, treatment, output, &mut difference));
         found.extend(stored.err());
     }
     for gone in old.files.iter().filter(|entry| !pair.new_paths.contains(&entry.path)) {
@@ -67,7 +69,7 @@ pub(super) fn compare(
 }
 
 struct Pair<'a> {
-    job: &'a Job<'a>,
+    comparison: &'a Comparison<'a>,
     old: &'a Source,
     new: &'a Source,
     old_files: HashMap<&'a AssetPath, &'a Entry>,
@@ -75,35 +77,40 @@ struct Pair<'a> {
 }
 
 impl Pair<'_> {
-    fn product(&self, entry: &Entry, found: &mut Vec<Diagnostic>) -> Result<Product, Diagnostic> {
+    fn treatment(&self, entry: &Entry, found: &mut Vec<Problem>) -> Result<Treatment, Problem> {
         let (path, origin) = (&entry.path, self.new.origin(&entry.path));
         let same_spelling = self.old.find(path.as_str()).map(|index| &self.old.files[index]);
         let Some(before) = same_spelling.or_else(|| self.old_files.get(path).copied()) else {
-            return Ok(Product::Copy);
+            return Ok(Treatment::Copy);
         };
         if self.same_bytes(before, entry)? {
-            return Ok(Product::Nothing);
+            return Ok(Treatment::Nothing);
         } else if is_patch(path) {
             let why = format!("{path} has changed, but it is a patch, and a copy would run as well as the original");
             found.push(skipped(why, &origin).with_hint("build both folders first, and compare the results"));
-            return Ok(Product::Nothing);
+            return Ok(Treatment::Nothing);
         }
         let name_taken = AssetPath::new(&format!("{path}.patch")).is_ok_and(|patch| self.new_paths.contains(&patch));
         if path.is_png() || name_taken {
-            return Ok(Product::Copy);
+            return Ok(Treatment::Copy);
         }
         let parse = |source: &Source, entry: &Entry, found: &mut Vec<_>| {
-            Document::parse(source.origin(&entry.path), source.read(entry, MAX_TEXT_BYTES)?, self.job.grammar, found)
+            Document::parse(
+                source.origin(&entry.path),
+                source.read(entry, MAX_TEXT_BYTES)?,
+                self.comparison.grammar,
+                found,
+            )
         };
         // The original decides whether this is JSON, so that a slip in the edited copy is reported, not copied.
-        let Ok(old) = parse(self.old, before, &mut Vec::new()) else { return Ok(Product::Copy) };
-        let (text, changes) = self.job.patch(old.value, &parse(self.new, entry, found)?)?;
-        Ok(if changes == 0 { Product::Nothing } else { Product::Patch { text, changes } })
+        let Ok(old) = parse(self.old, before, &mut Vec::new()) else { return Ok(Treatment::Copy) };
+        let (text, changes) = self.comparison.patch(old.value, &parse(self.new, entry, found)?)?;
+        Ok(if changes == 0 { Treatment::Nothing } else { Treatment::Patch { text, changes } })
     }
 
-    fn same_bytes(&self, before: &Entry, after: &Entry) -> Result<bool, Diagnostic> {
-        let old_fault = |error| Diagnostic::io("read", self.old.origin(&before.path).file, &error);
-        let new_fault = |error| Diagnostic::io("read", self.new.origin(&after.path).file, &error);
+    fn same_bytes(&self, before: &Entry, after: &Entry) -> Result<bool, Problem> {
+        let old_fault = |error| Problem::io("read", self.old.origin(&before.path).file, &error);
+        let new_fault = |error| Problem::io("read", self.new.origin(&after.path).file, &error);
         let mut old = BufReader::new(self.old.reader(before).map_err(old_fault)?);
         let mut new = BufReader::new(self.new.reader(after).map_err(new_fault)?);
         loop {
@@ -120,23 +127,23 @@ impl Pair<'_> {
     fn store(
         &self,
         entry: &Entry,
-        product: Product,
+        treatment: Treatment,
         output: &Utf8Path,
         sum: &mut Difference,
-    ) -> Result<(), Diagnostic> {
-        if !matches!(product, Product::Nothing)
-            && let Some((_, fault)) = name_faults(std::iter::once(&entry.path)).pop()
+    ) -> Result<(), Problem> {
+        if !matches!(treatment, Treatment::Nothing)
+            && let Some((_, fault)) = portable::faults(std::iter::once(&entry.path)).pop()
         {
             return Err(fault.in_file(&self.new.origin(&entry.path)).with_hint("rename it"));
         }
         let target = output.join(entry.path.relative());
-        match product {
-            Product::Nothing => {}
-            Product::Copy => {
+        match treatment {
+            Treatment::Nothing => {}
+            Treatment::Copy => {
                 write(&target, |path| io::copy(&mut self.new.reader(entry)?, &mut File::create(path)?))?;
                 sum.copied += 1;
             }
-            Product::Patch { text, changes } => {
+            Treatment::Patch { text, changes } => {
                 write(Utf8Path::new(&format!("{target}.patch")), |path| fs::write(path, text))?;
                 sum.patched += 1;
                 sum.changes += changes;
@@ -153,6 +160,6 @@ fn is_patch(path: &AssetPath) -> bool {
     endings.any(|rest| matches!(rest.as_bytes(), [] | [b'0'..=b'9'] | b"list"))
 }
 
-fn skipped(why: String, origin: &Origin) -> Diagnostic {
-    Diagnostic::warning(code::DIFF_SKIPPED, why).in_file(&Origin::file(&origin.file))
+fn skipped(why: String, origin: &Origin) -> Problem {
+    Problem::warning(code::DIFF_SKIPPED, why).in_file(&Origin::file(&origin.file))
 }

@@ -15,13 +15,13 @@ use std::fs;
 use camino::{Utf8Path, Utf8PathBuf};
 use serde_json::Value;
 
-use crate::diagnostic::{Diagnostic, code};
+use crate::disk::real_path;
 use crate::json::{Document, Grammar, MAX_DEPTH, Size};
-use crate::output::real_path;
 use crate::path::has_suffix;
+use crate::problem::{Problem, code};
 use crate::project::{Answer, Project};
 use crate::rules::{Engine, Layout, Rules};
-use crate::source::read_file;
+use crate::source::Files;
 use crate::text::Origin;
 
 /// What [`Project::diff`] compares, and where the result goes.
@@ -78,36 +78,37 @@ impl Project {
             let rules = self.rules();
             if rules.layout != Layout::Starbound {
                 let message = format!("`diff` writes Starbound patches, which {} does not read", rules.engine);
-                return Err(Diagnostic::usage(message).with_hint("choose another engine with `--engine`"));
+                return Err(Problem::usage(message).with_hint("choose another engine with `--engine`"));
             }
-            let job = Job { options, rules, grammar: Grammar::game(rules, self.strict) };
+            let comparison = Comparison { options, rules, grammar: Grammar::game(rules, self.strict) };
             match (is_source(&options.old)?, is_source(&options.new)?) {
-                (false, false) => job.files(found),
-                (true, true) => folder::compare(&job, self.follow_links, found),
+                (false, false) => comparison.files(found),
+                (true, true) => folder::compare(&comparison, self.follow_links, found),
                 _ => {
                     let message = format!("of {} and {}, one is a file and one a folder", options.old, options.new);
-                    Err(Diagnostic::usage(message).with_hint("compare two files, or two folders"))
+                    Err(Problem::usage(message).with_hint("compare two files, or two folders"))
                 }
             }
         })
     }
 }
 
-fn is_source(path: &Utf8Path) -> Result<bool, Diagnostic> {
-    let about = path.metadata().map_err(|error| Diagnostic::io("read", path, &error))?;
+fn is_source(path: &Utf8Path) -> Result<bool, Problem> {
+    let about = path.metadata().map_err(|error| Problem::io("read", path, &error))?;
     Ok(about.is_dir() || has_suffix(path.as_str(), ".pak"))
 }
 
-struct Job<'a> {
+struct Comparison<'a> {
     options: &'a DiffOptions,
     rules: &'static Rules,
     grammar: Grammar,
 }
 
-impl Job<'_> {
-    fn files(&self, found: &mut Vec<Diagnostic>) -> Result<Difference, Diagnostic> {
-        let mut read =
-            |path: &Utf8Path| Document::parse(Origin::file(path.as_str()), read_file(path)?, self.grammar, found);
+impl Comparison<'_> {
+    fn files(&self, found: &mut Vec<Problem>) -> Result<Difference, Problem> {
+        let mut read = |path: &Utf8Path| {
+            Document::parse(Origin::file(path.as_str()), Files::default().read(path)?, self.grammar, found)
+        };
         let (old, new) = (read(&self.options.old)?, read(&self.options.new)?);
         let (text, changes) = self.patch(old.value, &new)?;
         if let Some(output) = &self.options.output {
@@ -124,23 +125,23 @@ impl Job<'_> {
     }
 
     /// The text of a patch, and its number of changes.
-    fn patch(&self, old: Value, new: &Document) -> Result<(String, usize), Diagnostic> {
+    fn patch(&self, old: Value, new: &Document) -> Result<(String, usize), Problem> {
         let changes = plan::changes(old, &new.value, self.rules, self.options.guard);
         let around = 1 + usize::from(self.options.guard);
         if changes.iter().flatten().any(|operation| around + Size::of(operation).depth > MAX_DEPTH) {
             let message = format!("the patch would be nested deeper than the limit of {MAX_DEPTH}");
-            return Err(Diagnostic::error(code::LIMIT_EXCEEDED, message).in_file(new.spot.origin()));
+            return Err(Problem::error(code::LIMIT_EXCEEDED, message).in_file(new.spot.origin()));
         }
         Ok((layout::text(&changes, self.options.guard), changes.len()))
     }
 
-    fn keep_out_of_inputs(&self, output: &Utf8Path) -> Result<(), Diagnostic> {
+    fn keep_out_of_inputs(&self, output: &Utf8Path) -> Result<(), Problem> {
         let target = real_path(output);
         for input in [&self.options.old, &self.options.new] {
             // A pipe has no real path, and nothing can be inside it.
             if input.canonicalize().is_ok_and(|input| target.starts_with(input)) {
                 let message = format!("writing to {output} would change {input}, which is being compared");
-                return Err(Diagnostic::error(code::OUTPUT_UNSAFE, message).with_hint("choose another place"));
+                return Err(Problem::error(code::OUTPUT_UNSAFE, message).with_hint("choose another place"));
             }
         }
         Ok(())
@@ -148,7 +149,7 @@ impl Job<'_> {
 }
 
 /// Makes a file's folder, and then the file.
-fn write<T>(path: &Utf8Path, make: impl FnOnce(&Utf8Path) -> std::io::Result<T>) -> Result<T, Diagnostic> {
+fn write<T>(path: &Utf8Path, make: impl FnOnce(&Utf8Path) -> std::io::Result<T>) -> Result<T, Problem> {
     let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
-    folder.and_then(|()| make(path)).map_err(|error| Diagnostic::io("write", path, &error))
+    folder.and_then(|()| make(path)).map_err(|error| Problem::io("write", path, &error))
 }

@@ -5,7 +5,7 @@
 use serde_json::{Value, json};
 
 use super::identity::Namer;
-use crate::json::{Action, Edit, Pointer, Step, edits_between, merge};
+use crate::json::{Action, Edit, Pointer, Segment, edits_between, merge};
 use crate::rules::{NullMerge, Rules};
 
 /// One operation, after its guards if it has any.
@@ -34,12 +34,12 @@ struct Planner {
 
 impl Planner {
     /// Where the engine or its manual takes `/` for the root, the root's empty key has no pointer.
-    fn can_name(&self, at: &[Step]) -> bool {
-        let is_slash = matches!(at, [Step::Key(key)] if key.is_empty());
+    fn can_name(&self, at: &[Segment]) -> bool {
+        let is_slash = matches!(at, [Segment::Key(key)] if key.is_empty());
         !is_slash || !self.rules.manual().unwrap_or(self.rules).patch.slash_is_root
     }
 
-    fn can_search(&self, array: &[Step]) -> bool {
+    fn can_search(&self, array: &[Segment]) -> bool {
         self.rules.patch.search && self.can_name(array)
     }
 
@@ -85,7 +85,7 @@ impl Planner {
         let (at, mut parent) = (&edit.at, edit.at.clone());
         let last = parent.pop();
         let siblings = parent.get(root).and_then(Value::as_array);
-        let appended_to = siblings.filter(|items| last == Some(Step::Index(items.len())));
+        let appended_to = siblings.filter(|items| last == Some(Segment::Index(items.len())));
         let mut change = if self.guard { self.guards(root, edit, &parent, appended_to) } else { Vec::new() };
         change.push(match &edit.action {
             Action::Insert(new) if appended_to.is_some() => {
@@ -134,10 +134,10 @@ impl Planner {
 }
 
 /// Each index in a pointer, after the number of steps before it.
-fn indices(at: &[Step]) -> impl Iterator<Item = (usize, usize)> {
+fn indices(at: &[Segment]) -> impl Iterator<Item = (usize, usize)> {
     at.iter().enumerate().filter_map(|(depth, step)| match step {
-        Step::Index(index) => Some((depth, *index)),
-        Step::Key(_) => None,
+        Segment::Index(index) => Some((depth, *index)),
+        Segment::Key(_) => None,
     })
 }
 
@@ -147,10 +147,10 @@ fn operation<const N: usize>(op: &str, path: &Pointer, members: [(&str, Option<V
 }
 
 /// `value` inside one object for each key.
-fn nest(keys: &[Step], value: &Value) -> Value {
+fn nest(keys: &[Segment], value: &Value) -> Value {
     keys.iter().rev().fold(value.clone(), |inner, step| match step {
-        Step::Key(key) => json!({ key: inner }),
-        Step::Index(_) => inner,
+        Segment::Key(key) => json!({ key: inner }),
+        Segment::Index(_) => inner,
     })
 }
 
@@ -158,10 +158,10 @@ fn advance(root: &mut Value, Edit { mut at, action }: Edit) {
     let last = if matches!(action, Action::Replace { .. }) { None } else { at.pop() };
     match (at.get_mut(root), last, action) {
         (Some(place), _, Action::Replace { new, .. }) => *place = new,
-        (Some(Value::Array(items)), Some(Step::Index(index)), Action::Insert(new)) => items.insert(index, new),
-        (Some(Value::Array(items)), Some(Step::Index(index)), Action::Remove(_)) => drop(items.remove(index)),
-        (Some(Value::Object(members)), Some(Step::Key(key)), Action::Insert(new)) => drop(members.insert(key, new)),
-        (Some(Value::Object(members)), Some(Step::Key(key)), Action::Remove(_)) => drop(members.swap_remove(&key)),
+        (Some(Value::Array(items)), Some(Segment::Index(index)), Action::Insert(new)) => items.insert(index, new),
+        (Some(Value::Array(items)), Some(Segment::Index(index)), Action::Remove(_)) => drop(items.remove(index)),
+        (Some(Value::Object(members)), Some(Segment::Key(key)), Action::Insert(new)) => drop(members.insert(key, new)),
+        (Some(Value::Object(members)), Some(Segment::Key(key)), Action::Remove(_)) => drop(members.swap_remove(&key)),
         _ => {}
     }
 }

@@ -5,9 +5,9 @@ use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use serde_json::{Value, json};
 
 use super::{layout, plan};
-use crate::diagnostic::Diagnostic;
-use crate::dialect::{Context, Dialect, Host};
+use crate::dialect::{Context, Dialect, PatchHost};
 use crate::json::{Document, Grammar};
+use crate::problem::Problem;
 use crate::rules::Engine;
 use crate::text::Origin;
 
@@ -15,12 +15,12 @@ const ENGINES: [Engine; 4] = [Engine::XStarbound, Engine::OpenStarbound, Engine:
 
 struct NoFiles;
 
-impl Host for NoFiles {
-    fn asset(&self, path: &str) -> Result<Value, Diagnostic> {
+impl PatchHost for NoFiles {
+    fn asset(&self, path: &str) -> Result<Value, Problem> {
         panic!("the patch read {path}")
     }
 
-    fn mod_file(&self, path: &str, _: Grammar) -> Result<Document, Diagnostic> {
+    fn mod_file(&self, path: &str, _: Grammar) -> Result<Document, Problem> {
         panic!("the patch read {path}")
     }
 
@@ -38,7 +38,7 @@ fn apply(mut value: Value, text: &str, engine: Engine) -> Value {
     let (rules, mut found) = (engine.rules(), Vec::new());
     let patch = Document::parse(Origin::file("patch"), text.into(), Grammar::game(rules, true), &mut found).unwrap();
     let context = Context { rules, strict: true, target: "/base", host: &NoFiles, trace: false, lint: true };
-    found.extend(Dialect::Starbound.apply(&mut value, &patch, &context).diagnostics);
+    found.extend(Dialect::Starbound.apply(&mut value, &patch, &context).problems);
     assert_eq!(found, [], "{engine}: {text}");
     value
 }

@@ -4,7 +4,7 @@
 //! all that out makes the decoder as tolerant, and shows how much pixel data there is before anything is allocated.
 
 use super::raster::check_size;
-use crate::diagnostic::{Diagnostic, code};
+use crate::problem::{Problem, code};
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 const END: &[u8] = b"\0\0\0\0IEND\xae\x42\x60\x82";
@@ -72,8 +72,14 @@ impl Header {
     }
 }
 
+/// The width and height that a PNG's header gives.
+pub(crate) fn png_size(bytes: &[u8]) -> Option<[u32; 2]> {
+    let header = Header::read(&Chunk::take(&mut bytes.strip_prefix(SIGNATURE)?)?)?;
+    Some([header.width, header.height])
+}
+
 /// A PNG with the same pixels and nothing else, whose size is within the limit and plausible for its data.
-pub(super) fn essentials(bytes: &[u8]) -> Result<Vec<u8>, Diagnostic> {
+pub(super) fn essentials(bytes: &[u8]) -> Result<Vec<u8>, Problem> {
     let mut rest = bytes.strip_prefix(SIGNATURE).ok_or_else(|| not_png(bytes))?;
     let cut_off = || damaged("it is cut off");
     let first = Chunk::take(&mut rest).ok_or_else(cut_off)?;
@@ -120,12 +126,12 @@ pub(super) fn essentials(bytes: &[u8]) -> Result<Vec<u8>, Diagnostic> {
     Ok(kept)
 }
 
-pub(super) fn damaged(reason: &str) -> Diagnostic {
-    Diagnostic::error(code::IMAGE_INVALID, format!("the PNG file is damaged: {reason}"))
+pub(super) fn damaged(reason: &str) -> Problem {
+    Problem::error(code::IMAGE_INVALID, format!("the PNG file is damaged: {reason}"))
         .with_hint("export it again from an image editor")
 }
 
-fn not_png(bytes: &[u8]) -> Diagnostic {
+fn not_png(bytes: &[u8]) -> Problem {
     const CONVERT: &str = "the game reads only PNG; save it as one in an image editor, since renaming is not enough";
     let (what, hint) = match bytes {
         [] => ("empty, not a PNG image", "restore the file or export it again"),
@@ -141,7 +147,7 @@ fn not_png(bytes: &[u8]) -> Diagnostic {
         }
         _ => ("not a PNG image", CONVERT),
     };
-    Diagnostic::error(code::IMAGE_INVALID, format!("the file is {what}")).with_hint(hint)
+    Problem::error(code::IMAGE_INVALID, format!("the file is {what}")).with_hint(hint)
 }
 
 #[cfg(test)]

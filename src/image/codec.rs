@@ -9,11 +9,11 @@ use ::image::{ColorType, ExtendedColorType, ImageDecoder, ImageEncoder, ImageErr
 
 use super::chunks::{damaged, essentials};
 use super::{Image, Pixel};
-use crate::diagnostic::{Diagnostic, code};
+use crate::problem::{Problem, code};
 
 impl Image {
     /// Reads any kind of PNG. The image has alpha only if the file has an alpha channel or a `tRNS` chunk.
-    pub(crate) fn decode(bytes: &[u8]) -> Result<Self, Diagnostic> {
+    pub(crate) fn decode(bytes: &[u8]) -> Result<Self, Problem> {
         let decoder = PngDecoder::new(Cursor::new(essentials(bytes)?)).map_err(unreadable)?;
         let ((width, height), kind) = (decoder.dimensions(), decoder.color_type());
         let mut image = Self::new(width.into(), height.into())?;
@@ -41,11 +41,11 @@ impl Image {
     }
 
     /// Writes 8-bit RGBA, or RGB for an image without alpha. Speed comes before size.
-    pub(crate) fn encode(&self) -> Result<Vec<u8>, Diagnostic> {
+    pub(crate) fn encode(&self) -> Result<Vec<u8>, Problem> {
         let (width, height) = (self.width(), self.height());
         let refuse = |reason: &dyn std::fmt::Display| {
             let message = format!("a {width}x{height} image cannot be written as a PNG: {reason}");
-            Diagnostic::error(code::IMAGE_INVALID, message)
+            Problem::error(code::IMAGE_INVALID, message)
         };
         if self.pixels().is_empty() {
             return Err(refuse(&"it has no pixels").with_hint("look for a crop or a scale that leaves nothing"));
@@ -70,7 +70,7 @@ fn fill<const CHANNELS: usize>(pixels: &mut [Pixel], samples: &[u8], widen: impl
     }
 }
 
-fn unreadable(error: ImageError) -> Diagnostic {
+fn unreadable(error: ImageError) -> Problem {
     let detail = error.source().map_or_else(|| error.to_string(), ToString::to_string);
     damaged("its pixels cannot be read").with_note(format!("the decoder says: {detail}"))
 }

@@ -1,7 +1,7 @@
 //! Colours as text, and the integer arithmetic that combines two of them.
 
 use super::Pixel;
-use crate::diagnostic::{Diagnostic, code};
+use crate::problem::{Problem, code};
 use crate::text::{list, nearest, shorten};
 
 pub(super) const CLEAR: Pixel = [0; 4];
@@ -48,8 +48,8 @@ pub(crate) fn from_hex(text: &str) -> Option<Pixel> {
 }
 
 /// Reads `#HEX`, or a name in any letter case.
-pub(crate) fn from_text(text: &str) -> Result<Pixel, Diagnostic> {
-    let invalid = || Diagnostic::error(code::IMAGE_INVALID, format!("`{}` is not a colour", shorten(text, 60)));
+pub(crate) fn from_text(text: &str) -> Result<Pixel, Problem> {
+    let invalid = || Problem::error(code::IMAGE_INVALID, format!("`{}` is not a colour", shorten(text, 60)));
     if let Some(digits) = text.strip_prefix('#') {
         return from_hex(digits).ok_or_else(|| invalid().with_hint(HEX_HINT));
     }

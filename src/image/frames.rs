@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::Image;
-use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Map, kind, preview};
 use crate::path::AssetPath;
+use crate::problem::{Problem, code};
 use crate::rules::Rules;
 use crate::text::{list, nearest, shorten};
 
@@ -66,7 +66,7 @@ impl Frames {
         files.filter_map(|file| AssetPath::new(&file).ok())
     }
 
-    pub(crate) fn parse(value: &Value) -> Result<Self, Diagnostic> {
+    pub(crate) fn parse(value: &Value) -> Result<Self, Problem> {
         let file = object(value, "a frames file")?;
         let mut frames = Self::default();
         if let Some(listed) = file.get("frameList") {
@@ -84,7 +84,7 @@ impl Frames {
     }
 
     /// A copy of the part of `image` that a frame or an alias names.
-    pub(crate) fn cut(&self, image: &Image, name: &str, rules: &Rules) -> Result<Image, Diagnostic> {
+    pub(crate) fn cut(&self, image: &Image, name: &str, rules: &Rules) -> Result<Image, Problem> {
         let frame = self.aliases.get(name).map_or(name, String::as_str);
         let Some(area @ [left, top, right, bottom]) = self.find(frame) else {
             return Err(self.advise(invalid(format!("there is no frame {}", quoted(name))), name));
@@ -116,7 +116,7 @@ impl Frames {
     }
 
     /// Adds a hint to an error about a name that was not found.
-    fn advise(&self, error: Diagnostic, wanted: &str) -> Diagnostic {
+    fn advise(&self, error: Problem, wanted: &str) -> Problem {
         let names = || self.named.keys().chain(self.aliases.keys()).map(String::as_str);
         let general = match self.numbered {
             Some(grid) => format!("the grid's frames are numbered from `0` to `{}`", grid.cells() - 1),
@@ -126,7 +126,7 @@ impl Frames {
         error.with_hint(general).suggesting(nearest(wanted, names()))
     }
 
-    fn add_grid(&mut self, fields: &Map) -> Result<(), Diagnostic> {
+    fn add_grid(&mut self, fields: &Map) -> Result<(), Problem> {
         let pair = |key: &str| {
             let value = fields.get(key).ok_or_else(|| invalid(format!("`frameGrid` has no `{key}`")))?;
             numbers(value).ok_or_else(|| invalid(format!("`{key}` must be two numbers, not {}", preview(value))))
@@ -141,7 +141,7 @@ impl Frames {
             if grid.cells() > MAX_NUMBERED {
                 let message = format!("a {columns}x{rows} grid is over the limit of {MAX_NUMBERED} numbered frames");
                 let hint = "`dimensions` counts columns and rows, not pixels";
-                return Err(Diagnostic::error(code::LIMIT_EXCEEDED, message).with_hint(hint));
+                return Err(Problem::error(code::LIMIT_EXCEEDED, message).with_hint(hint));
             }
             self.numbered = Some(grid);
             return Ok(());
@@ -161,7 +161,7 @@ impl Frames {
         Ok(())
     }
 
-    fn add_aliases(&mut self, aliases: &Map) -> Result<(), Diagnostic> {
+    fn add_aliases(&mut self, aliases: &Map) -> Result<(), Problem> {
         for start in aliases.keys() {
             // Every alias on the way is recorded, so a long chain is walked only once.
             let (mut name, mut passed) = (start, Vec::new());
@@ -185,20 +185,20 @@ impl Frames {
     }
 }
 
-fn invalid(message: impl Into<String>) -> Diagnostic {
-    Diagnostic::error(code::FRAMES_INVALID, message)
+fn invalid(message: impl Into<String>) -> Problem {
+    Problem::error(code::FRAMES_INVALID, message)
 }
 
 fn quoted(name: &str) -> String {
     format!("`{}`", shorten(name, 60))
 }
 
-fn object<'a>(value: &'a Value, what: &str) -> Result<&'a Map, Diagnostic> {
+fn object<'a>(value: &'a Value, what: &str) -> Result<&'a Map, Problem> {
     value.as_object().ok_or_else(|| invalid(format!("{what} must be an object, not {}", kind(value))))
 }
 
 /// An array that fits in the grid. The games also take `{}`, which is what an empty Lua table becomes.
-fn at_most<'a>(value: &'a Value, most: i64, what: &str, unit: &str) -> Result<&'a [Value], Diagnostic> {
+fn at_most<'a>(value: &'a Value, most: i64, what: &str, unit: &str) -> Result<&'a [Value], Problem> {
     match value {
         Value::Array(items) if items.len() as i64 <= most => Ok(items),
         Value::Array(items) => {
@@ -221,7 +221,7 @@ fn unsigned(number: i64) -> i64 {
     i64::from(number as u32)
 }
 
-fn rectangle(name: &str, value: &Value) -> Result<Rectangle, Diagnostic> {
+fn rectangle(name: &str, value: &Value) -> Result<Rectangle, Problem> {
     let corners = || {
         let [first, second] = value.as_array()?.as_slice() else { return None };
         let ([left, top], [right, bottom]) = (numbers(first)?, numbers(second)?);
@@ -246,7 +246,7 @@ mod tests {
     use super::*;
     use crate::image::testing::{OPEN, X, sketch};
 
-    fn cut(file: &Value, name: &str) -> Result<Image, Diagnostic> {
+    fn cut(file: &Value, name: &str) -> Result<Image, Problem> {
         Frames::parse(file)?.cut(&sketch("111 222 / 333 444"), name, X.rules())
     }
 

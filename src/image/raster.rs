@@ -2,7 +2,7 @@
 
 use super::Pixel;
 use super::colour::{CLEAR, over};
-use crate::diagnostic::{Diagnostic, code};
+use crate::problem::{Problem, code};
 use crate::rules::Rules;
 
 /// The most pixels that one image may have, and so the longest side.
@@ -20,21 +20,21 @@ pub(crate) struct Image {
 }
 
 /// Refuses a size that no image may have.
-pub(super) fn check_size(width: i64, height: i64) -> Result<(), Diagnostic> {
+pub(super) fn check_size(width: i64, height: i64) -> Result<(), Problem> {
     if width < 0 || height < 0 {
         let message = format!("an image cannot have the negative size {width}x{height}");
-        return Err(Diagnostic::error(code::IMAGE_INVALID, message));
+        return Err(Problem::error(code::IMAGE_INVALID, message));
     }
     if width.max(height) > MAX_PIXELS || width * height > MAX_PIXELS {
         let message = format!("a {width}x{height} image is over the limit of {MAX_PIXELS} pixels (16384x16384)");
-        return Err(Diagnostic::error(code::LIMIT_EXCEEDED, message));
+        return Err(Problem::error(code::LIMIT_EXCEEDED, message));
     }
     Ok(())
 }
 
 impl Image {
     /// A transparent image with alpha.
-    pub(crate) fn new(width: i64, height: i64) -> Result<Self, Diagnostic> {
+    pub(crate) fn new(width: i64, height: i64) -> Result<Self, Problem> {
         check_size(width, height)?;
         let pixels = vec![CLEAR; (width * height) as usize];
         Ok(Self { width: width as u32, height: height as u32, alpha: true, pixels })
@@ -79,11 +79,11 @@ impl Image {
         (self.pixels.len() + other.pixels.len() - counted_twice) as u64
     }
 
-    pub(crate) fn get(&self, x: i64, y: i64) -> Result<Pixel, Diagnostic> {
+    pub(crate) fn get(&self, x: i64, y: i64) -> Result<Pixel, Problem> {
         self.pixel(x, y).ok_or_else(|| self.no_pixel(x, y))
     }
 
-    pub(crate) fn set(&mut self, x: i64, y: i64, [r, g, b, a]: Pixel) -> Result<(), Diagnostic> {
+    pub(crate) fn set(&mut self, x: i64, y: i64, [r, g, b, a]: Pixel) -> Result<(), Problem> {
         let Some(pixel) = self.index(x, y).and_then(|index| self.pixels.get_mut(index)) else {
             return Err(self.no_pixel(x, y));
         };
@@ -102,10 +102,10 @@ impl Image {
     }
 
     /// A copy of the part whose bottom left is `corner`.
-    pub(crate) fn sub_image(&self, corner: [i64; 2], size: [i64; 2], rules: &Rules) -> Result<Self, Diagnostic> {
+    pub(crate) fn sub_image(&self, corner: [i64; 2], size: [i64; 2], rules: &Rules) -> Result<Self, Problem> {
         let ([x, y], [width, height]) = (corner, size);
         let refuse = |fault: &str| {
-            Diagnostic::error(code::IMAGE_INVALID, format!("the {width}x{height} area at ({x}, {y}) {fault}"))
+            Problem::error(code::IMAGE_INVALID, format!("the {width}x{height} area at ({x}, {y}) {fault}"))
         };
         if x.min(y).min(width).min(height) < 0 {
             return Err(refuse("has a negative corner or size"));
@@ -180,9 +180,9 @@ impl Image {
         ((0..width).contains(&x) && (0..height).contains(&y)).then(|| ((height - 1 - y) * width + x) as usize)
     }
 
-    fn no_pixel(&self, x: i64, y: i64) -> Diagnostic {
+    fn no_pixel(&self, x: i64, y: i64) -> Problem {
         let message = format!("pixel ({x}, {y}) is outside the {}x{} image", self.width, self.height);
-        Diagnostic::error(code::IMAGE_INVALID, message).with_hint("pixels count from (0, 0) at the bottom left")
+        Problem::error(code::IMAGE_INVALID, message).with_hint("pixels count from (0, 0) at the bottom left")
     }
 }
 

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use proptest::test_runner::{Config, RngSeed};
 
-use super::directives::{Site, Surroundings, apply};
+use super::directives::{Surroundings, Usage, apply};
 use super::{Image, colour};
-use crate::diagnostic::{Diagnostic, code};
+use crate::problem::{Problem, code};
 use crate::rules::Engine;
 
 pub(super) const X: Engine = Engine::XStarbound;
@@ -22,29 +22,24 @@ pub(super) fn sketch(text: &str) -> Image {
 }
 
 /// Applies directives in which an image argument is a one-row [`sketch`]. One that looks like a path is missing.
-pub(super) fn run(
-    engine: Engine,
-    site: Site,
-    image: Image,
-    text: &str,
-) -> (Result<Image, Diagnostic>, Vec<Diagnostic>) {
+pub(super) fn run(engine: Engine, usage: Usage, image: Image, text: &str) -> (Result<Image, Problem>, Vec<Problem>) {
     let load = |path: &str| match path.contains('/') {
-        true => Err(Diagnostic::error(code::ASSET_MISSING, path)),
+        true => Err(Problem::error(code::ASSET_MISSING, path)),
         false => Ok(Arc::new(sketch(path))),
     };
-    let surroundings = Surroundings { rules: engine.rules(), site, load: &load, stopped: &|| false };
+    let surroundings = Surroundings { rules: engine.rules(), usage, load: &load, stopped: &|| false };
     let mut warnings = Vec::new();
     (apply(image, text, &surroundings, &mut warnings), warnings)
 }
 
 /// What xStarbound makes of a sketch.
 pub(super) fn processed(image: &str, text: &str) -> Image {
-    run(X, Site::Process, sketch(image), text).0.unwrap()
+    run(X, Usage::Process, sketch(image), text).0.unwrap()
 }
 
 /// The messages of the warnings that come with [`processed`].
 pub(super) fn warned(image: &str, text: &str) -> Vec<String> {
-    run(X, Site::Process, sketch(image), text).1.iter().map(|warning| warning.message.clone()).collect()
+    run(X, Usage::Process, sketch(image), text).1.iter().map(|warning| warning.message.clone()).collect()
 }
 
 /// A PNG file of the given bit depth, colour type and interlace method. Each of `rows` starts with its filter byte.

@@ -1,18 +1,14 @@
 //! Each value of an asset, with whoever set it.
 
-use std::sync::Arc;
-
 use serde::Serialize;
 use serde_json::Value;
 
-use super::author::{Author, Place};
-use super::provenance::{Node, Replay, parts};
-use crate::assets::{Base, Catalog, Product, Session};
-use crate::diagnostic::Diagnostic;
-use crate::json::{Grammar, Pointer};
-use crate::lua::Detail;
+use crate::assets::{Base, Catalog, Loader, Product, Scrutiny};
+use crate::job::Job;
+use crate::json::{Grammar, Pointer, parts};
 use crate::path::AssetPath;
-use crate::project::{Answer, Project};
+use crate::problem::Problem;
+use crate::provenance::{Author, Authorship, Place, Replay};
 
 /// A final JSON asset, and the author of each value in it.
 #[derive(Clone, Debug, Serialize)]
@@ -40,31 +36,28 @@ pub struct Credit {
     pub place: Place,
 }
 
-impl Project {
-    /// Who set each value of a JSON asset. `None` if the asset is missing or failed, which the diagnostics say.
-    pub fn blame(&self, asset: &str) -> Answer<Option<Blame>> {
-        self.run(|found| {
-            let path = super::asset_path(asset)?;
-            if path.is_png() {
-                return Err(Diagnostic::usage(format!("{path} is a picture, so it has no values to blame"))
-                    .with_hint("`explain` shows what each patch did to it"));
-            }
-            let session = super::load(self, Detail::Lines, found)?;
-            Ok(blame(&session, &path, found).unwrap_or_else(|error| {
-                found.push(error);
-                None
-            }))
-        })
+pub(crate) fn blame(job: &mut Job<'_>, asset: &str) -> Result<Option<Blame>, Problem> {
+    let path = super::asset_path(asset)?;
+    if path.is_png() {
+        return Err(Problem::usage(format!("{path} is a picture, so it has no values to blame"))
+            .with_hint("`explain` shows what each patch did to it"));
     }
+    let loader = job.load(Scrutiny::LinesOf(path.clone()))?;
+    job.found.extend(loader.catalog().dropped_patches(&path));
+    Ok(credit_all(&loader, &path, &mut job.found).unwrap_or_else(|error| {
+        job.found.push(error);
+        None
+    }))
 }
 
-fn blame(session: &Session, path: &AssetPath, found: &mut Vec<Diagnostic>) -> Result<Option<Blame>, Diagnostic> {
-    let (mut finished, catalog) = (session.make(path)?, session.catalog());
-    found.append(&mut finished.diagnostics);
-    let (path, asset) = catalog.assets.get_key_value(path).ok_or_else(|| catalog.missing(path))?;
-    let (base, value) = match (finished.trace.base, finished.product) {
+fn credit_all(loader: &Loader, path: &AssetPath, found: &mut Vec<Problem>) -> Result<Option<Blame>, Problem> {
+    let catalog = loader.catalog();
+    let (path, asset) = catalog.as_typed(path)?;
+    let finished = loader.make((path, asset))?;
+    found.extend(finished.problems.iter().cloned());
+    let (base, value) = match (&finished.trace.base, &finished.product) {
         (_, Product::Failed) => return Ok(None),
-        (Some(Base::Json(base)), Product::Json(value)) => (base, Arc::unwrap_or_clone(value)),
+        (Some(Base::Json(base)), Product::Json(value)) => (base.clone(), Value::clone(value)),
         _ => {
             let base = catalog.document(asset.file, Grammar::game(catalog.rules, catalog.strict), found);
             let base =
@@ -81,8 +74,8 @@ fn blame(session: &Session, path: &AssetPath, found: &mut Vec<Diagnostic>) -> Re
     Ok(Some(Blame { asset: path.to_string(), value, values }))
 }
 
-fn credit(catalog: &Catalog, at: &mut Pointer, value: &Value, node: &Node, credits: &mut Vec<Credit>) {
-    let leaf = parts(value).next().is_none().then(|| value.clone());
+fn credit(catalog: &Catalog, at: &mut Pointer, value: &Value, node: &Authorship, credits: &mut Vec<Credit>) {
+    let leaf = if parts(value).next().is_none() { Some(value.clone()) } else { None };
     credits.push(Credit { pointer: at.to_string(), value: leaf, place: node.author.place(catalog) });
     for (step, part) in parts(value) {
         let child = node.part(&step);

@@ -3,16 +3,15 @@
 use serde::Serialize;
 use serde_json::Value;
 
-use super::author::{Author, Place};
 use super::focus::Focus;
-use super::provenance::sides;
-use crate::assets::{self, Asset, Base, Catalog, FileId, Finished, PatchKind, Product, target_of};
+use crate::assets::{Base, Catalog, Finished, LinkTrace, Listed, PatchKind, Scrutiny};
 use crate::dialect::{self, Verdict};
 use crate::image::Image;
+use crate::job::Job;
 use crate::json::{Action, Edit, Size, edits_between};
-use crate::lua::Detail;
-use crate::path::AssetPath;
-use crate::project::{Answer, Project};
+use crate::problem::Problem;
+use crate::provenance::{Author, Place};
+use crate::source::FileId;
 
 /// A replaced container of more values than this is shown as the differences inside it.
 const SMALL: usize = 8;
@@ -118,42 +117,36 @@ pub struct Picture {
     pub changed: u64,
 }
 
-impl Project {
-    /// An asset's chain. `None` if there is neither the asset nor a patch for it, which the diagnostics say.
-    ///
-    /// With a JSON `pointer`, only what touches that value is kept. The value is followed back through array
-    /// shifts and moves.
-    pub fn explain(&self, asset: &str, pointer: Option<&str>) -> Answer<Option<Explanation>> {
-        self.run(|found| {
-            let (path, focus) = (super::asset_path(asset)?, pointer.map(Focus::parse).transpose()?);
-            let session = super::load(self, Detail::Lines, found)?;
-            let (finished, catalog) = (session.make(&path), &*session.catalog());
-            let is_for_it = |file: &&FileId| target_of(catalog.path(**file), catalog.rules).as_ref() == Some(&path);
-            let dropped: Vec<_> =
-                catalog.unmatched.iter().filter(is_for_it).map(|file| place_of(catalog, *file)).collect();
-            match (finished, catalog.assets.get_key_value(&path)) {
-                (Ok(mut finished), Some((path, asset))) => {
-                    found.append(&mut finished.diagnostics);
-                    let hidden = focus.map(|focus| focus.narrow(&mut finished)).unwrap_or_default();
-                    let mut explanation = Explanation { dropped, ..Explanation::of(catalog, path, asset, &finished) };
-                    explanation.steps.retain(|step| !hidden.contains(&(step.number - 1)));
-                    Ok(Some(explanation))
-                }
-                (missing, _) => {
-                    found.extend(missing.err());
-                    Ok((!dropped.is_empty()).then(|| Explanation {
-                        asset: path.to_string(),
-                        supplier: None,
-                        replaced: Vec::new(),
-                        dropped,
-                        picture: None,
-                        steps: Vec::new(),
-                        failed: true,
-                    }))
-                }
-            }
-        })
-    }
+pub(crate) fn explain(job: &mut Job<'_>, asset: &str, pointer: Option<&str>) -> Result<Option<Explanation>, Problem> {
+    let path = super::asset_path(asset)?;
+    let focus = pointer.map(Focus::parse).transpose()?;
+    let loader = job.load(Scrutiny::LinesOf(path.clone()))?;
+    let catalog = &*loader.catalog();
+    let dropped: Vec<_> = catalog.dropped(&path).map(|file| place_of(catalog, file)).collect();
+    let listed = match catalog.as_typed(&path) {
+        Ok(listed) => listed,
+        Err(missing) => {
+            job.found.push(missing);
+            return Ok(if dropped.is_empty() { None } else { Some(Explanation::of_absent(path.as_str(), dropped)) });
+        }
+    };
+    let finished = loader.make(listed)?;
+    job.found.extend(finished.problems.iter().cloned());
+    let explanation = match focus {
+        None => Explanation::of(catalog, listed, &finished, &finished.trace.steps),
+        Some(focus) => {
+            let steps = focus.narrow(&finished);
+            let mut explanation = Explanation::of(catalog, listed, &finished, &steps);
+            explanation.steps.retain(|step| !steps.get(step.number - 1).is_some_and(is_beside_the_point));
+            explanation
+        }
+    };
+    Ok(Some(Explanation { dropped, ..explanation }))
+}
+
+/// Whether a narrowed step has nothing to show. A patch that did not run might have been meant for any value.
+fn is_beside_the_point(step: &LinkTrace) -> bool {
+    step.operations.is_empty() && step.verdict == Verdict::Applied && step.picture.is_none()
 }
 
 pub(super) fn place_of(catalog: &Catalog, file: FileId) -> Place {
@@ -161,8 +154,14 @@ pub(super) fn place_of(catalog: &Catalog, file: FileId) -> Place {
 }
 
 impl Explanation {
-    /// All but the dropped patches.
-    pub(super) fn of(catalog: &Catalog, path: &AssetPath, asset: &Asset, finished: &Finished) -> Self {
+    /// For a path that has only patches.
+    fn of_absent(path: &str, dropped: Vec<Place>) -> Self {
+        let asset = path.to_owned();
+        Self { asset, supplier: None, replaced: Vec::new(), dropped, picture: None, steps: Vec::new(), failed: true }
+    }
+
+    /// All but the dropped patches. `traces` are those of `finished`, or a part of each.
+    pub(super) fn of(catalog: &Catalog, (path, asset): Listed<'_>, finished: &Finished, traces: &[LinkTrace]) -> Self {
         let mut image = match &finished.trace.base {
             Some(Base::Image(image)) => Some(&**image),
             _ => None,
@@ -170,8 +169,10 @@ impl Explanation {
         let picture = image.map(|image| Picture::of(image, image));
         let mut steps = Vec::new();
         for (index, link) in asset.chain.iter().enumerate() {
-            let (author, traced) = (Author::of_link(catalog, link), finished.trace.steps.get(index));
-            let (place, after) = (author.place(catalog), traced.and_then(|step| step.picture.as_deref()));
+            let author = Author::of_link(catalog, link);
+            let place = author.place(catalog);
+            let traced = traces.get(index);
+            let after = traced.and_then(|step| step.picture.as_deref());
             let operations = traced.iter().flat_map(|step| &step.operations);
             let operations =
                 operations.map(|one| Operation::of(one, author.at(&one.site).place(catalog), &place)).collect();
@@ -191,7 +192,7 @@ impl Explanation {
             dropped: Vec::new(),
             picture,
             steps,
-            failed: matches!(finished.product, Product::Failed),
+            failed: finished.has_failed(),
         }
     }
 }
@@ -205,12 +206,19 @@ impl Outcome {
         }
     }
 
-    fn of_step(step: &assets::Step) -> Self {
+    fn of_step(step: &LinkTrace) -> Self {
+        // An operation that another's failure undid or left out has nothing of its own to say.
         let mut verdicts = step.operations.iter().filter(|one| one.cause.is_none()).map(|one| &one.verdict);
-        let failure = verdicts.clone().find(|verdict| matches!(verdict, Verdict::Failed(_)));
-        let idle = step.operations.iter().all(|one| one.edits.is_empty());
-        let skip = verdicts.find(|verdict| idle && **verdict != Verdict::Applied);
-        Self::of(failure.or(skip).filter(|_| step.verdict == Verdict::Applied).unwrap_or(&step.verdict))
+        let telling = if step.verdict != Verdict::Applied {
+            None
+        } else if let Some(failure) = verdicts.clone().find(|verdict| matches!(verdict, Verdict::Failed(_))) {
+            Some(failure)
+        } else if step.edits().next().is_none() {
+            verdicts.find(|verdict| **verdict != Verdict::Applied)
+        } else {
+            None
+        };
+        Self::of(telling.unwrap_or(&step.verdict))
     }
 }
 
@@ -219,7 +227,7 @@ impl Operation {
         Self {
             op: operation.name.clone(),
             path: operation.path.clone(),
-            file: Some(place.file).filter(|file| *file != step.file),
+            file: if place.file == step.file { None } else { Some(place.file) },
             line: place.line,
             outcome: Outcome::of(&operation.verdict),
             changes: operation.edits.iter().flat_map(|(edit, _)| Change::of(edit)).collect(),
@@ -229,8 +237,11 @@ impl Operation {
 
 impl Change {
     fn of(edit: &Edit) -> Vec<Self> {
-        let change =
-            |pointer: String, edit: &Edit| Self { pointer, old: sides(edit).0.cloned(), new: sides(edit).1.cloned() };
+        let change = |pointer: String, edit: &Edit| Self {
+            pointer,
+            old: edit.old_value().cloned(),
+            new: edit.new_value().cloned(),
+        };
         match &edit.action {
             Action::Replace { old, new } if old != new && Size::of(old).values > SMALL => {
                 edits_between(old, new).iter().map(|inner| change(edit.at.join(&inner.at).to_string(), inner)).collect()

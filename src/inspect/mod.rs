@@ -4,47 +4,35 @@
 //! Serialised, each of the first four is what its command prints with `--json`. Any text in them may come from a
 //! mod: see [`printable`](crate::printable).
 //!
-//! All of them read the chain runner's trace. To know who set a value, its edits are replayed on a tree of authors
-//! that has the shape of the JSON, so an author moves when the value does.
+//! [`Project::explain`]: crate::Project::explain
+//! [`Project::blame`]: crate::Project::blame
+//! [`Project::conflicts`]: crate::Project::conflicts
+//! [`Project::order`]: crate::Project::order
+//! [`Project::report`]: crate::Project::report
 
-mod author;
 mod blame;
-mod conflict;
 mod conflicts;
 mod explain;
 mod focus;
-mod losses;
 mod order;
-mod provenance;
 mod report;
-mod rivalry;
-mod shifts;
-mod survey;
 
-use std::rc::Rc;
-
-pub use author::{Place, ScriptLine};
+pub(crate) use blame::blame;
 pub use blame::{Blame, Credit};
-pub use conflict::{Conflict, ConflictKind, Excuse, Side};
 pub use conflicts::Conflicts;
+pub(crate) use conflicts::conflicts;
+pub(crate) use explain::explain;
 pub use explain::{Change, Explanation, Operation, Outcome, Picture, Step};
 pub use order::{LoadOrder, Placement};
 pub use report::Report;
+pub(crate) use report::report;
 
-use crate::assets::{Session, rooted};
-use crate::diagnostic::Diagnostic;
-use crate::lua::Detail;
-use crate::order::Lineup;
-use crate::path::AssetPath;
-use crate::project::Project;
-
-fn load(project: &Project, detail: Detail, found: &mut Vec<Diagnostic>) -> Result<Rc<Session>, Diagnostic> {
-    let session = Session::new(project, Lineup::open(project, false, found)?, detail);
-    session.load(found)?;
-    Ok(session)
-}
+pub use crate::conflict::{Conflict, ConflictKind, Excuse, Repeat, Side};
+use crate::path::{AssetPath, rooted};
+use crate::problem::Problem;
+pub use crate::provenance::{Place, ScriptLine};
 
 /// An asset path as a person typed it.
-fn asset_path(text: &str) -> Result<AssetPath, Diagnostic> {
-    AssetPath::new(&rooted(text)).map_err(|fault| Diagnostic::usage(format!("the asset path `{text}` {fault}")))
+fn asset_path(text: &str) -> Result<AssetPath, Problem> {
+    AssetPath::new(&rooted(text)).map_err(|fault| Problem::usage(format!("the asset path `{text}` {fault}")))
 }

@@ -3,7 +3,6 @@
 use serde::Serialize;
 
 use crate::order::{Lineup, Mod};
-use crate::project::{Answer, Project};
 use crate::rules::Engine;
 
 /// The sources in the order in which they load.
@@ -34,15 +33,8 @@ pub struct Placement {
     pub files: usize,
 }
 
-impl Project {
-    /// The load order. No script is run.
-    pub fn order(&self) -> Answer<LoadOrder> {
-        self.run(|found| Ok(LoadOrder::of(&Lineup::open(self, false, found)?)))
-    }
-}
-
 impl LoadOrder {
-    pub(super) fn of(lineup: &Lineup) -> Self {
+    pub(crate) fn of(lineup: &Lineup) -> Self {
         let placement = |one: &Mod| Placement {
             source: one.source.label.clone(),
             name: one.name.clone(),

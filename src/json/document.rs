@@ -7,13 +7,13 @@ use serde_json::Value;
 use super::grammar::Tolerance;
 use super::outline::Outline;
 use super::parse::{Flaw, Parser};
-use super::{Grammar, Pointer, Step, pretty};
-use crate::diagnostic::{Diagnostic, Place};
+use super::{Grammar, Pointer, Segment, pretty};
+use crate::problem::{Location, Problem};
 use crate::text::{self, MAX_TEXT_BYTES, Origin, TextFile};
 
 #[derive(Debug)]
 struct Sheet {
-    file: TextFile,
+    file: Arc<TextFile>,
     outline: OnceLock<Outline>,
 }
 
@@ -30,25 +30,25 @@ impl Document {
         origin: Origin,
         bytes: Vec<u8>,
         grammar: Grammar,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Self, Diagnostic> {
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Self, Problem> {
         if bytes.len() > MAX_TEXT_BYTES {
-            return Err(Diagnostic::too_large(&origin, MAX_TEXT_BYTES));
+            return Err(Problem::too_large(&origin, MAX_TEXT_BYTES));
         }
         let (text, foreign) = text::decode(bytes);
-        let file = TextFile::new(origin, text);
+        let file = Arc::new(TextFile::new(origin, text));
         if let Some(foreign) = foreign {
-            let diagnostic = Diagnostic::encoding(&file, foreign);
+            let problem = Problem::encoding(&file, foreign);
             if grammar.foreign_text == Tolerance::Refuse {
-                return Err(diagnostic);
+                return Err(problem);
             }
-            warnings.push(diagnostic.repaired());
+            warnings.push(problem.repaired());
         }
         let mut parser = Parser::new(&file.text, grammar);
         let parsed = parser.document();
         let describe = |flaw: Flaw, lead: &str| {
-            let diagnostic = Diagnostic::error(flaw.code, format!("{lead}{}", flaw.message));
-            flaw.hint.into_iter().fold(diagnostic.at(Place::span(&file, flaw.span)), Diagnostic::with_hint)
+            let problem = Problem::error(flaw.code, format!("{lead}{}", flaw.message));
+            flaw.hint.into_iter().fold(problem.at(Location::span(&file, flaw.span)), Problem::with_hint)
         };
         let value = parsed.map_err(|flaw| match describe(*flaw, "") {
             error if has_endless_comment(&file.text) => {
@@ -64,7 +64,7 @@ impl Document {
 
     /// A value that no file holds, such as one from a script. Positions refer to it pretty-printed.
     pub(crate) fn from_value(origin: Origin, value: Value) -> Self {
-        let spot = Spot::root(TextFile::new(origin, pretty(&value)));
+        let spot = Spot::root(Arc::new(TextFile::new(origin, pretty(&value))));
         Self { value, spot }
     }
 }
@@ -84,16 +84,16 @@ pub(crate) struct Spot {
 }
 
 impl Spot {
-    fn root(file: TextFile) -> Self {
+    fn root(file: Arc<TextFile>) -> Self {
         Self { sheet: Arc::new(Sheet { file, outline: OnceLock::new() }), pointer: Pointer::default() }
     }
 
     /// The spot of a member (`&str`) or element (`usize`) of this value.
-    pub(crate) fn child(&self, step: impl Into<Step>) -> Self {
+    pub(crate) fn child(&self, step: impl Into<Segment>) -> Self {
         self.descend(&[step.into()])
     }
 
-    pub(crate) fn descend(&self, steps: &[Step]) -> Self {
+    pub(crate) fn descend(&self, steps: &[Segment]) -> Self {
         Self { sheet: Arc::clone(&self.sheet), pointer: self.pointer.join(steps) }
     }
 
@@ -112,14 +112,14 @@ impl Spot {
     }
 
     /// The value's text.
-    pub(crate) fn place(&self) -> Place {
-        Place::span(&self.sheet.file, self.outline().value.clone())
+    pub(crate) fn location(&self) -> Location {
+        Location::span(&self.sheet.file, self.outline().value.clone())
     }
 
     /// The text of the value's key, or of the value if it has none.
-    pub(crate) fn key_place(&self) -> Place {
+    pub(crate) fn key_location(&self) -> Location {
         let outline = self.outline();
-        Place::span(&self.sheet.file, outline.key.as_ref().unwrap_or(&outline.value).clone())
+        Location::span(&self.sheet.file, outline.key.as_ref().unwrap_or(&outline.value).clone())
     }
 
     /// The line on which the value starts.
@@ -138,7 +138,10 @@ mod tests {
         let grammar = Grammar::commented(true);
         let document = Document::parse(Origin::file("f"), text.into(), grammar, &mut Vec::new()).unwrap();
         let spot = document.spot.child("a").child(1).child("b");
-        assert_eq!((spot.line(), spot.place().column, spot.key_place().column), (3, Some(17), Some(12)));
+        assert_eq!(
+            (spot.line(), spot.location().range(), spot.key_location().range()),
+            (3, Some(32..36), Some(27..30))
+        );
         assert_eq!(document.spot.child("a").child(7).line(), 2);
     }
 }

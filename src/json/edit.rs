@@ -26,6 +26,24 @@ pub(crate) enum Action {
     Remove(Value),
 }
 
+impl Edit {
+    /// What was at its place before. `None` for an insertion.
+    pub(crate) fn old_value(&self) -> Option<&Value> {
+        match &self.action {
+            Action::Insert(_) => None,
+            Action::Replace { old, .. } | Action::Remove(old) => Some(old),
+        }
+    }
+
+    /// What it puts there. `None` for a removal.
+    pub(crate) fn new_value(&self) -> Option<&Value> {
+        match &self.action {
+            Action::Insert(new) | Action::Replace { new, .. } => Some(new),
+            Action::Remove(_) => None,
+        }
+    }
+}
+
 /// Edits that turn `old` into `new`. Array elements are matched by content, so one insertion is one edit.
 pub(crate) fn edits_between(old: &Value, new: &Value) -> Vec<Edit> {
     let mut differ = Differ::default();
@@ -43,11 +61,11 @@ struct Differ {
 const MAX_PAIRS: usize = 40_000;
 
 impl Differ {
-    fn emit(&mut self, step: impl Into<super::Step>, action: Action) {
+    fn emit(&mut self, step: impl Into<super::Segment>, action: Action) {
         self.edits.push(Edit { at: self.at.child(step), action });
     }
 
-    fn within(&mut self, step: impl Into<super::Step>, old: &Value, new: &Value) {
+    fn within(&mut self, step: impl Into<super::Segment>, old: &Value, new: &Value) {
         self.at.push(step);
         self.values(old, new);
         self.at.pop();

@@ -17,7 +17,7 @@ pub(crate) use document::{Document, Spot};
 pub(crate) use edit::{Action, Edit, edits_between};
 pub(crate) use grammar::Grammar;
 pub(crate) use parse::{parse_sequence, parse_text};
-pub(crate) use pointer::{Pointer, Step, unescape};
+pub(crate) use pointer::{Pointer, Segment, parts, unescape};
 pub(crate) use value::{MAX_DEPTH, MAX_NEW_VALUES, Size, equal, kind, merge, preview};
 pub(crate) use write::{Style, pretty, write};
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::parse::{Parsed, Parser};
-use super::{Grammar, Step};
+use super::{Grammar, Segment};
 
 #[derive(Debug, Default)]
 pub(super) struct Outline {
@@ -55,12 +55,12 @@ impl Outline {
     }
 
     /// The value that `steps` lead to, or the last one on the way that exists.
-    pub(super) fn find(&self, steps: &[Step]) -> &Self {
+    pub(super) fn find(&self, steps: &[Segment]) -> &Self {
         let mut found = self;
         for step in steps {
             let child = match (&found.children, step) {
-                (Children::Elements(elements), Step::Index(index)) => elements.get(*index),
-                (Children::Members(members), Step::Key(key)) => members.get(key),
+                (Children::Elements(elements), Segment::Index(index)) => elements.get(*index),
+                (Children::Members(members), Segment::Key(key)) => members.get(key),
                 _ => None,
             };
             let Some(child) = child else { break };

@@ -7,7 +7,7 @@ use serde_json::{Number, Value};
 
 use super::grammar::{Grammar, Tolerance};
 use super::{MAX_DEPTH, Map};
-use crate::diagnostic::{Code, code};
+use crate::problem::{Code, code};
 use crate::text::shorten;
 
 /// Something wrong with the text.

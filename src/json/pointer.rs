@@ -8,18 +8,18 @@ use serde_json::Value;
 
 /// One move down from a container.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Step {
+pub(crate) enum Segment {
     Key(String),
     Index(usize),
 }
 
-impl From<&str> for Step {
+impl From<&str> for Segment {
     fn from(key: &str) -> Self {
         Self::Key(key.to_owned())
     }
 }
 
-impl From<usize> for Step {
+impl From<usize> for Segment {
     fn from(index: usize) -> Self {
         Self::Index(index)
     }
@@ -27,29 +27,29 @@ impl From<usize> for Step {
 
 /// The way from the root to a value. The default is the root.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Pointer(Vec<Step>);
+pub(crate) struct Pointer(Vec<Segment>);
 
 impl Pointer {
-    pub(crate) fn push(&mut self, step: impl Into<Step>) {
+    pub(crate) fn push(&mut self, step: impl Into<Segment>) {
         self.0.push(step.into());
     }
 
-    pub(crate) fn pop(&mut self) -> Option<Step> {
+    pub(crate) fn pop(&mut self) -> Option<Segment> {
         self.0.pop()
     }
 
-    pub(crate) fn child(&self, step: impl Into<Step>) -> Self {
+    pub(crate) fn child(&self, step: impl Into<Segment>) -> Self {
         self.join(&[step.into()])
     }
 
-    pub(crate) fn join(&self, steps: &[Step]) -> Self {
+    pub(crate) fn join(&self, steps: &[Segment]) -> Self {
         Self([&self.0, steps].concat())
     }
 
     pub(crate) fn get<'a>(&self, root: &'a Value) -> Option<&'a Value> {
         self.iter().try_fold(root, |value, step| match step {
-            Step::Key(key) => value.get(key),
-            Step::Index(index) => value.get(index),
+            Segment::Key(key) => value.get(key),
+            Segment::Index(index) => value.get(index),
         })
     }
 
@@ -57,10 +57,10 @@ impl Pointer {
         Self::follow_mut(self, root)
     }
 
-    pub(crate) fn follow_mut<'a>(steps: &[Step], root: &'a mut Value) -> Option<&'a mut Value> {
+    pub(crate) fn follow_mut<'a>(steps: &[Segment], root: &'a mut Value) -> Option<&'a mut Value> {
         steps.iter().try_fold(root, |value, step| match step {
-            Step::Key(key) => value.get_mut(key),
-            Step::Index(index) => value.get_mut(index),
+            Segment::Key(key) => value.get_mut(key),
+            Segment::Index(index) => value.get_mut(index),
         })
     }
 
@@ -71,15 +71,15 @@ impl Pointer {
 }
 
 impl Deref for Pointer {
-    type Target = [Step];
+    type Target = [Segment];
 
-    fn deref(&self) -> &[Step] {
+    fn deref(&self) -> &[Segment] {
         &self.0
     }
 }
 
-impl From<&[Step]> for Pointer {
-    fn from(steps: &[Step]) -> Self {
+impl From<&[Segment]> for Pointer {
+    fn from(steps: &[Segment]) -> Self {
         Self(steps.to_vec())
     }
 }
@@ -87,10 +87,16 @@ impl From<&[Step]> for Pointer {
 impl fmt::Display for Pointer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.iter().try_for_each(|step| match step {
-            Step::Key(key) => write!(f, "/{}", key.replace('~', "~0").replace('/', "~1")),
-            Step::Index(index) => write!(f, "/{index}"),
+            Segment::Key(key) => write!(f, "/{}", key.replace('~', "~0").replace('/', "~1")),
+            Segment::Index(index) => write!(f, "/{index}"),
         })
     }
+}
+
+/// A container's parts, in order.
+pub(crate) fn parts(value: &Value) -> impl Iterator<Item = (Segment, &Value)> {
+    let members = value.as_object().into_iter().flatten().map(|(key, member)| (key.as_str().into(), member));
+    members.chain(value.as_array().into_iter().flatten().enumerate().map(|(index, item)| (index.into(), item)))
 }
 
 /// Decodes one segment of a pointer. `None` if a `~` is not followed by `0` or `1`.

@@ -1,8 +1,10 @@
 //! The games' query paths, such as `x.y[0].z`.
 
+use std::borrow::Cow;
+
 use serde_json::Value;
 
-use super::{Pointer, kind};
+use super::{Pointer, kind, unescape};
 use crate::numerals::Numerals;
 use crate::text::nearest;
 
@@ -24,6 +26,12 @@ pub(crate) fn steps(query: &str) -> impl Iterator<Item = Result<&str, String>> {
         rest = after.strip_prefix('.').unwrap_or(after);
         Some(Ok(step))
     })
+}
+
+/// The same for a JSON pointer.
+pub(crate) fn pointer_steps(pointer: &str) -> impl Iterator<Item = Result<Cow<'_, str>, String>> {
+    let malformed = move || format!("the pointer `{pointer}` has a stray `~`");
+    pointer.split('/').skip(1).map(move |segment| unescape(segment).ok_or_else(malformed))
 }
 
 /// Why a query found nothing.
@@ -64,9 +72,13 @@ pub(crate) fn find<'a>(root: &'a Value, query: &str, numerals: Numerals) -> Resu
 }
 
 /// The key that the first step to find nothing is most likely a mistake for.
-pub(crate) fn nearest_key<'a>(root: &'a Value, query: &str, numerals: Numerals) -> Option<&'a str> {
+pub(crate) fn nearest_key<'a, 'q>(
+    root: &'a Value,
+    steps: impl Iterator<Item = Result<&'q str, String>>,
+    numerals: Numerals,
+) -> Option<&'a str> {
     let mut value = root;
-    for step in steps(query).map_while(Result::ok) {
+    for step in steps.map_while(Result::ok) {
         match follow(value, [Ok(step)], numerals) {
             Ok((child, _)) => value = child,
             Err(_) => return nearest(step, value.as_object()?.keys().map(String::as_str)),

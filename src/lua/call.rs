@@ -4,30 +4,31 @@ use std::rc::Rc;
 
 use mlua::{AnyUserData, Function, IntoLua, Lua, LuaString, MultiValue, Table, UserDataRefMut, Value};
 
-use super::Host;
+use super::ScriptHost;
 use super::limits::Charge;
 use super::native::{self, Originals};
 use super::state::{State, Surprise};
-use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Style, write};
 use crate::path::{AssetPath, Reference};
+use crate::problem::{Cause, Problem, code};
 use crate::rules::Api;
+use crate::source::SourceId;
 
 /// Why an engine function raises.
 pub(super) enum Raise {
-    Said(Diagnostic),
+    Said(Problem),
     Lua(mlua::Error),
 }
 
-impl From<Diagnostic> for Raise {
-    fn from(diagnostic: Diagnostic) -> Self {
-        Self::Said(diagnostic)
+impl From<Problem> for Raise {
+    fn from(problem: Problem) -> Self {
+        Self::Said(problem)
     }
 }
 
 impl From<String> for Raise {
     fn from(message: String) -> Self {
-        Self::Said(Diagnostic::error(code::SCRIPT_ERROR, message))
+        Self::Said(Problem::error(code::SCRIPT_ERROR, message))
     }
 }
 
@@ -50,7 +51,7 @@ pub(super) const OPEN: Option<Api> = Some(Api::Open);
 #[derive(Clone, Default)]
 pub(super) struct Scope {
     /// The source that supplied the context's scripts.
-    pub(super) source: usize,
+    pub(super) source: SourceId,
     /// For load scripts, the number of their group.
     pub(super) group: Option<usize>,
     pub(super) globals: Option<Table>,
@@ -109,15 +110,15 @@ pub(super) struct Call<'a> {
 
 impl Call<'_> {
     fn error_text(&self, raise: Raise) -> String {
-        let diagnostic = match raise {
-            Raise::Said(diagnostic) => diagnostic,
+        let problem = match raise {
+            Raise::Said(problem) => problem,
             Raise::Lua(error) => self.state.fault(&error),
         };
         let text = match self.state.line(self.lua) {
-            Some(line) => format!("{}:{}: {}", line.file.origin.file, line.number, diagnostic.message),
-            None => diagnostic.message.clone(),
+            Some(line) => format!("{}:{}: {}", line.file.origin.file, line.number, problem.message),
+            None => problem.message.clone(),
         };
-        self.state.failure.note_raised(diagnostic);
+        self.state.failure.note_raised(problem);
         text
     }
 
@@ -134,11 +135,21 @@ impl Call<'_> {
             other => format!("a {}", other.type_name()),
         };
         let position = index + usize::from(!self.owner.ends_with(':'));
-        self.refuse(format_args!("needs {wanted} as argument {position}, not {found}"))
+        let message = format!("`{}{}` needs {wanted} as argument {position}, not {found}", self.owner, self.name);
+        Err(Problem::error(code::SCRIPT_ERROR, message).with_cause(self.cause_of_nil(index)).into())
     }
 
-    pub(super) fn host(&self) -> Reply<Rc<dyn Host>> {
-        self.state.host.upgrade().map_or_else(|| self.refuse("was called after loading ended"), Ok)
+    /// Why an argument is nil, if that is known.
+    fn cause_of_nil(&self, index: usize) -> Option<Cause> {
+        let line = self.state.line(self.lua)?;
+        if self.argument(index).is_nil() && self.state.empty_listings.reach(&line) {
+            return Some(Cause::EmptyListing);
+        }
+        None
+    }
+
+    pub(super) fn host(&self) -> Reply<Rc<dyn ScriptHost>> {
+        self.state.host().map_or_else(|| self.refuse("was called after loading ended"), Ok)
     }
 
     pub(super) fn surprise(&self, surprise: &Surprise) {

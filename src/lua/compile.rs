@@ -1,27 +1,27 @@
 //! From a script's bytes to a function, and from a stack frame back to the script's text.
 
 use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 use mlua::chunk::ChunkMode;
 use mlua::{Function, Lua, Table};
 
-use super::{Script, lua53, native};
-use crate::diagnostic::{Diagnostic, Place, Severity, code};
+use super::{Script, lookalikes, lua53, native};
+use crate::problem::{Location, Problem, Severity, code};
 use crate::rules::Rules;
 use crate::text::{TextFile, decode_wide};
 
 /// A line of a script.
 #[derive(Clone, Debug)]
 pub(super) struct Line {
-    pub(super) file: Rc<TextFile>,
+    pub(super) file: Arc<TextFile>,
     pub(super) number: usize,
 }
 
 impl Line {
-    pub(super) fn place(&self) -> Place {
-        Place::line(&self.file, self.number)
+    pub(super) fn location(&self) -> Location {
+        Location::line(&self.file, self.number)
     }
 }
 
@@ -29,7 +29,7 @@ pub(super) struct Compiler {
     rules: &'static Rules,
     strict: bool,
     /// The text of every script so far, by chunk name.
-    texts: RefCell<HashMap<String, Rc<TextFile>>>,
+    texts: RefCell<HashMap<String, Arc<TextFile>>>,
 }
 
 impl Compiler {
@@ -43,23 +43,20 @@ impl Compiler {
         lua: &Lua,
         script: Script,
         env: &Table,
-        warn: &dyn Fn(Diagnostic),
-    ) -> Result<Function, Diagnostic> {
+        warn: &dyn Fn(Problem),
+    ) -> Result<Function, Problem> {
         let Script { origin, bytes } = script;
         let name = format!("@{}", origin.file.replace('\0', " "));
         let (bytes, foreign) =
             decode_wide(&bytes).map_or((bytes, None), |(text, foreign)| (text.into(), Some(foreign)));
-        let file = Rc::new(TextFile::new(origin, String::from_utf8_lossy(&bytes).into_owned()));
+        let file = Arc::new(TextFile::new(origin, String::from_utf8_lossy(&bytes).into_owned()));
         let source = bytes.strip_prefix("\u{feff}".as_bytes());
         let flaw = match foreign {
-            Some(foreign) => Some(Diagnostic::encoding(&file, foreign)),
+            Some(foreign) => Some(Problem::encoding(&file, foreign)),
             None => source.map(|_| {
-                Diagnostic::error(
-                    code::ENCODING,
-                    "the game refuses this script because it starts with a byte-order mark",
-                )
-                .at(Place::line(&file, 1))
-                .with_hint("save it as UTF-8 without a byte-order mark (BOM)")
+                Problem::error(code::ENCODING, "the game refuses this script because it starts with a byte-order mark")
+                    .at(Location::line(&file, 1))
+                    .with_hint("save it as UTF-8 without a byte-order mark (BOM)")
             }),
         };
         match flaw {
@@ -67,8 +64,9 @@ impl Compiler {
             Some(flaw) => warn(flaw.repaired()),
             None => {}
         }
-        self.texts.borrow_mut().insert(name.clone(), Rc::clone(&file));
-        self.chunk(lua, source.unwrap_or(&bytes), &name, env).map_err(|error| syntax_error(&error, &file))
+        self.texts.borrow_mut().insert(name.clone(), Arc::clone(&file));
+        let compiled = self.chunk(lua, source.unwrap_or(&bytes), &name, env);
+        lookalikes::judge(&file, compiled.map_err(|error| syntax_error(&error, &file)), warn)
     }
 
     /// Pluto's keywords are tried first. A script that then fails may be plain Lua that uses them as names.
@@ -106,7 +104,7 @@ impl Compiler {
         Some(Line { file: self.text(&chunk_name)?, number })
     }
 
-    pub(super) fn text(&self, chunk_name: &str) -> Option<Rc<TextFile>> {
+    pub(super) fn text(&self, chunk_name: &str) -> Option<Arc<TextFile>> {
         self.texts.borrow().get(chunk_name).cloned()
     }
 }
@@ -119,18 +117,17 @@ pub(super) fn split_position(message: &str) -> Option<(usize, &str)> {
     })
 }
 
-fn syntax_error(error: &mlua::Error, file: &TextFile) -> Diagnostic {
+fn syntax_error(error: &mlua::Error, file: &Arc<TextFile>) -> Problem {
     let whole = error.to_string();
     let (place, text) = match split_position(&whole) {
-        Some((line, text)) => (Place::line(file, line.min(file.line_of(file.text.trim_end().len()))), text),
-        None => (Place::file(&file.origin), whole.as_str()),
+        Some((line, text)) => (Location::line(file, line.min(file.line_of(file.text.trim_end().len()))), text),
+        None => (Location::file(&file.origin), whole.as_str()),
     };
     // Pluto draws an excerpt of its own below the message, and may put a remark in it.
     let remark = text.lines().skip(1).find_map(|line| Some(line.split_once("^ here: ")?.1));
     let message = text.lines().next().unwrap_or_default().trim_end_matches('.');
-    let diagnostic =
-        Diagnostic::new(Severity::Error, code::SCRIPT_SYNTAX, format!("syntax error: {message}")).at(place);
-    remark.filter(|remark| !text.starts_with(remark)).into_iter().fold(diagnostic, Diagnostic::with_label)
+    let problem = Problem::new(Severity::Error, code::SCRIPT_SYNTAX, format!("syntax error: {message}")).at(place);
+    remark.filter(|remark| !text.starts_with(remark)).into_iter().fold(problem, Problem::with_label)
 }
 
 #[cfg(test)]

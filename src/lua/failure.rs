@@ -1,11 +1,12 @@
-//! From an uncaught Lua error to a diagnostic.
+//! From an uncaught Lua error to a problem.
 
 use std::cell::RefCell;
 
+use foldhash::HashMap;
 use mlua::Lua;
 
 use super::compile::{Compiler, Line, split_position};
-use crate::diagnostic::{Diagnostic, code};
+use crate::problem::{Cause, Problem, code};
 use crate::text::shorten;
 
 /// The most stack levels that are searched, and the most that are shown.
@@ -39,7 +40,9 @@ pub(super) struct Failure {
     /// The script frames where it was raised, innermost first.
     frames: RefCell<Vec<Frame>>,
     /// The last error that an engine function raised. It has more to say than its text.
-    raised: RefCell<Option<Diagnostic>>,
+    raised: RefCell<Option<Problem>>,
+    /// The causes of all such errors, by their text, which is all that a script gets of them.
+    causes: RefCell<HashMap<String, Cause>>,
 }
 
 /// The innermost script line, starting at stack level `level`.
@@ -66,46 +69,54 @@ impl Failure {
         self.frames.replace((0..SEARCHED).map_while(|level| lua.inspect_stack(level, frame)).flatten().collect());
     }
 
-    pub(super) fn note_raised(&self, diagnostic: Diagnostic) {
-        self.raised.replace(Some(diagnostic));
+    pub(super) fn note_raised(&self, problem: Problem) {
+        if let Some(cause) = &problem.cause {
+            self.causes.borrow_mut().insert(problem.message.clone(), cause.clone());
+        }
+        self.raised.replace(Some(problem));
+    }
+
+    /// The cause of the engine's error with which a script's text ends, as when the script logs what it has caught.
+    pub(super) fn cause_quoted_in(&self, text: &str) -> Option<Cause> {
+        let (_, quoted) = text.rsplit_once(": ")?;
+        self.causes.borrow().get(quoted.trim_end()).cloned()
     }
 
     /// Describes the error whose text is `text`, or the `limit` that caused it. It may have no position.
-    pub(super) fn describe(&self, text: &str, limit: Option<Diagnostic>) -> Diagnostic {
+    pub(super) fn describe(&self, text: &str, limit: Option<Problem>) -> Problem {
         let frames = self.frames.take();
         let (line, message) = split_position(text).map_or((None, text), |(line, message)| (Some(line), message));
         let raised = self.raised.take().filter(|raised| text.ends_with(&raised.message));
-        let mut diagnostic = limit.or(raised).unwrap_or_else(|| plain(message));
+        let mut problem = limit.or(raised).unwrap_or_else(|| plain(message));
         // `error(message, 2)` blames the caller.
         let blamed = frames.iter().find(|frame| Some(frame.line.number) == line).or(frames.first());
-        let elsewhere = diagnostic.file.is_some();
+        let elsewhere = problem.location.is_some();
         if let Some(frame) = blamed.filter(|_| !elsewhere) {
-            diagnostic = diagnostic.at(frame.line.place());
+            problem = problem.at(frame.line.location());
         }
         let changer = ["add", "patch", "erase"].into_iter().find(|name| {
             message.ends_with(&format!("call a nil value (field '{name}')"))
                 && blamed.is_some_and(|frame| frame.line.file.text.contains(&format!("assets.{name}")))
         });
         if let Some(name) = changer {
-            diagnostic =
-                diagnostic.with_hint(format!("only load scripts have `assets.{name}`; patch scripts just read"));
+            problem = problem.with_hint(format!("only load scripts have `assets.{name}`; patch scripts just read"));
         }
         // A lone frame would only repeat the position.
         if frames.len() <= usize::from(!elsewhere) {
-            return diagnostic;
+            return problem;
         }
         let mut traceback = "traceback:".to_owned();
         for Frame { line, function } in frames.iter().take(SHOWN) {
             let function = function.as_ref().map(|name| format!(" in `{name}`")).unwrap_or_default();
             traceback += &format!("\n  {}:{}{function}", line.file.origin.file, line.number);
         }
-        diagnostic.with_note(traceback + if frames.len() > SHOWN { "\n  ..." } else { "" })
+        problem.with_note(traceback + if frames.len() > SHOWN { "\n  ..." } else { "" })
     }
 }
 
-fn plain(message: &str) -> Diagnostic {
+fn plain(message: &str) -> Problem {
     let message = message.split("\nstack traceback:").next().unwrap_or_default();
-    let error = Diagnostic::error(code::SCRIPT_ERROR, shorten(message, 2000));
+    let error = Problem::error(code::SCRIPT_ERROR, shorten(message, 2000));
     let named = |kind: &str| Some(message.split_once(&format!("({kind} '"))?.1.split_once('\'')?.0);
     match named("global") {
         Some("loadstring") => error.with_hint("only OpenStarbound has `loadstring`; try `--engine openstarbound`"),

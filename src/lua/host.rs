@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use crate::diagnostic::Diagnostic;
 use crate::dialect::Dialect;
-use crate::image::Image;
+use crate::image::{Image, png_size};
 use crate::path::AssetPath;
+use crate::problem::Problem;
+use crate::source::SourceId;
 use crate::text::Origin;
 
 /// A script's undecoded text.
@@ -43,10 +44,18 @@ impl Content {
         }
     }
 
-    pub(crate) fn image(&self) -> Result<Arc<Image>, Diagnostic> {
+    pub(crate) fn image(&self) -> Result<Arc<Image>, Problem> {
         match self {
             Self::Image(image) => Ok(Arc::clone(image)),
             Self::Bytes(png) | Self::Packed(png) => Image::decode(png).map(Arc::new),
+        }
+    }
+
+    /// The width and height, if it is a picture.
+    pub(crate) fn dimensions(&self) -> Option<[u32; 2]> {
+        match self {
+            Self::Image(image) => Some([image.width(), image.height()]),
+            Self::Bytes(png) | Self::Packed(png) => png_size(png),
         }
     }
 
@@ -72,20 +81,20 @@ pub(crate) enum SourceList {
 
 /// The loader, as scripts see it. An error becomes a Lua error; the host logs those that the game logs.
 ///
-/// A source is named by its path where a script gave the name, and by its number otherwise.
-pub(crate) trait Host {
-    fn report(&self, diagnostic: Diagnostic);
+/// A source is named by its path where a script gave the name, and by its id otherwise.
+pub(crate) trait ScriptHost {
+    fn report(&self, problem: Problem);
 
     /// The asset with its patches applied.
-    fn json(&self, path: &AssetPath) -> Result<Arc<Value>, Diagnostic>;
-    fn bytes(&self, path: &AssetPath) -> Result<Arc<Vec<u8>>, Diagnostic>;
+    fn json(&self, path: &AssetPath) -> Result<Arc<Value>, Problem>;
+    fn bytes(&self, path: &AssetPath) -> Result<Arc<Vec<u8>>, Problem>;
     /// `PATH[:FRAME][?DIRECTIVES]`.
-    fn image(&self, reference: &str) -> Result<Arc<Image>, Diagnostic>;
-    fn process(&self, image: Image, directives: &str) -> Result<Image, Diagnostic>;
-    fn frames(&self, image: &AssetPath) -> Result<Option<Value>, Diagnostic>;
+    fn image(&self, reference: &str) -> Result<Arc<Image>, Problem>;
+    fn process(&self, image: Image, directives: &str) -> Result<Image, Problem>;
+    fn frames(&self, image: &AssetPath) -> Result<Option<Value>, Problem>;
     /// The text that `require` runs in a script of source `own`.
-    fn module(&self, path: &str, own: usize) -> Result<Script, Diagnostic>;
-    fn apply(&self, dialect: Dialect, base: Value, patch: Value, own: usize) -> Result<Value, Diagnostic>;
+    fn module(&self, path: &str, own: SourceId) -> Result<Script, Problem>;
+    fn apply(&self, dialect: Dialect, base: Value, patch: Value, own: SourceId) -> Result<Value, Problem>;
 
     fn exists(&self, path: &str) -> bool;
     /// The asset paths that pass a test, sorted.
@@ -97,9 +106,9 @@ pub(crate) trait Host {
     fn source_files(&self, source: &str) -> Option<Vec<AssetPath>>;
     fn source_metadata(&self, source: &str, from_load_script: bool) -> Option<Value>;
 
-    fn add(&self, path: AssetPath, content: Content) -> Result<(), Diagnostic>;
-    fn patch(&self, path: &str, patch: &str) -> Result<bool, Diagnostic>;
-    fn erase(&self, path: &str) -> Result<bool, Diagnostic>;
+    fn add(&self, path: AssetPath, content: Content) -> Result<(), Problem>;
+    fn patch(&self, path: &str, patch: &str) -> Result<bool, Problem>;
+    fn erase(&self, path: &str) -> Result<bool, Problem>;
     /// Roughly how many bytes scripts have made the host keep.
     fn held_bytes(&self) -> usize;
 }

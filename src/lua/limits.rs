@@ -1,6 +1,6 @@
-//! Stopping scripts that take too much time or memory.
+//! Stopping scripts that take too much time or memory, or whose job is cancelled.
 //!
-//! Both limits raise one flag that the interpreter polls. While it is up every loop and call raises, so neither
+//! All three raise one flag that the interpreter polls. While it is up every loop and call raises, so neither
 //! `pcall` nor a coroutine can carry on.
 
 use std::cell::Cell;
@@ -13,11 +13,13 @@ use std::time::{Duration, Instant};
 use mlua::Lua;
 
 use super::native;
-use crate::diagnostic::{Diagnostic, code};
+use crate::cancel::{Cancel, cancelled};
+use crate::problem::{Problem, code};
 
 const OUT_OF_TIME: i32 = 1;
 /// Also stored by the interpreter itself.
 const OUT_OF_MEMORY: i32 = 2;
+const CANCELLED: i32 = 3;
 
 const TICK: Duration = Duration::from_millis(20);
 
@@ -51,7 +53,7 @@ impl Drop for Charge {
 }
 
 impl Limits {
-    pub(super) fn new(lua: &Lua, time: Duration, memory: usize) -> mlua::Result<Self> {
+    pub(super) fn new(lua: &Lua, time: Duration, memory: usize, cancel: Cancel) -> mlua::Result<Self> {
         let (stop, deadline) = (Arc::new(AtomicI32::new(0)), Arc::new(Mutex::new(None::<Instant>)));
         native::watch_flag(lua, &stop);
         // To mlua, 0 means no limit.
@@ -61,7 +63,9 @@ impl Limits {
         std::thread::Builder::new().spawn(move || {
             while dropped.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
                 let due = due.lock().unwrap_or_else(PoisonError::into_inner);
-                if due.is_some_and(|due| due <= Instant::now()) {
+                if cancel.is_cancelled() {
+                    flag.store(CANCELLED, Ordering::Relaxed);
+                } else if due.is_some_and(|due| due <= Instant::now()) {
                     let _ = flag.compare_exchange(0, OUT_OF_TIME, Ordering::Relaxed, Ordering::Relaxed);
                 }
             }
@@ -100,26 +104,27 @@ impl Limits {
     }
 
     /// The limit that the running call has passed, if any.
-    pub(super) fn exceeded(&self) -> Option<Diagnostic> {
+    pub(super) fn exceeded(&self) -> Option<Problem> {
         match self.stop.load(Ordering::Relaxed) {
             0 => None,
+            CANCELLED => Some(cancelled()),
             OUT_OF_TIME => {
                 let message = format!("the script was stopped at the time limit of {} s", self.time.as_secs_f64());
                 let hint = "look for a loop that never ends, or raise the limit with `--script-timeout SECONDS`";
-                Some(Diagnostic::error(code::SCRIPT_TIMEOUT, message).with_hint(hint))
+                Some(Problem::error(code::SCRIPT_TIMEOUT, message).with_hint(hint))
             }
             _ => Some(self.out_of_memory()),
         }
     }
 
-    pub(super) fn out_of_memory(&self) -> Diagnostic {
+    pub(super) fn out_of_memory(&self) -> Problem {
         let message = format!("the script was stopped at the memory limit of {} MiB", self.memory >> 20);
         let hint = "look for something that grows without end, or raise the limit with `--script-memory MIB`";
-        Diagnostic::error(code::SCRIPT_MEMORY, message).with_hint(hint)
+        Problem::error(code::SCRIPT_MEMORY, message).with_hint(hint)
     }
 
     /// Counts `bytes` against the limit, beside the `held` bytes that the host keeps for scripts.
-    pub(super) fn charge(&self, lua: &Lua, bytes: usize, held: usize) -> Result<Charge, Diagnostic> {
+    pub(super) fn charge(&self, lua: &Lua, bytes: usize, held: usize) -> Result<Charge, Problem> {
         let over = || bytes.saturating_add(self.buffers.get() + held + lua.used_memory()) > self.memory;
         if over() || self.buffers.get() > self.next_collection.get() {
             // A failed collection frees nothing, which the test below then finds.

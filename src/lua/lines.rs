@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use mlua::debug::DebugEvent;
 use mlua::{HookTriggers, Lua, VmState};
@@ -29,7 +30,7 @@ struct Watch {
 impl Watch {
     fn site(&self) -> Option<Site> {
         let line = self.line.as_ref().filter(|_| self.spent <= BUDGET)?;
-        Some(Site::Line(line.file.origin.clone(), Some(line.number)))
+        Some(Site::Text(line.location()))
     }
 
     fn compare(&mut self, lua: &Lua) {
@@ -60,7 +61,7 @@ impl LineWatcher {
                 && watch
                     .line
                     .as_ref()
-                    .is_none_or(|line| line.number != next.number || !Rc::ptr_eq(&line.file, &next.file))
+                    .is_none_or(|line| line.number != next.number || !Arc::ptr_eq(&line.file, &next.file))
             {
                 watch.compare(lua);
                 watch.line = Some(next);

@@ -2,7 +2,7 @@
 //!
 //! A [`Vm`] is one Pluto state on one thread, because mods pass data to each other through `shared`. Each group
 //! of load scripts and each patch script has a globals table of its own. Scripts reach assets only through
-//! [`Host`]. `native` holds all that touches Pluto's C interface, and `api` has a file for each Lua table.
+//! [`ScriptHost`]. `native` holds all that touches Pluto's C interface, and `api` has a file for each Lua table.
 
 mod api;
 mod call;
@@ -11,11 +11,15 @@ mod failure;
 mod host;
 mod limits;
 mod lines;
+mod lookalikes;
 mod lua53;
 mod native;
 mod sandbox;
 mod state;
+mod taint;
+mod vetting;
 mod vm;
 
-pub(crate) use host::{Content, Host, Script, SourceList};
+pub(crate) use host::{Content, Script, ScriptHost, SourceList};
+pub(crate) use vetting::Vetter;
 pub(crate) use vm::{Detail, PatchScript, Vm};

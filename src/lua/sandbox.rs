@@ -8,9 +8,10 @@ use super::api;
 use super::call::{BOTH, Binding, Call, OPEN, Reply, Scope, X, bind};
 use super::native::{self, Metatables};
 use super::state::{State, Surprise};
-use crate::diagnostic::{Diagnostic, code};
 use crate::dialect::{Dialect, MAX_NESTING};
+use crate::problem::{Problem, code};
 use crate::rules::Api;
+use crate::source::SourceId;
 
 /// What `prelude.lua` and `libraries.lua` ask of their host.
 const PRELUDE_HOST: &[Binding] =
@@ -75,7 +76,7 @@ impl Sandbox {
         &self,
         lua: &Lua,
         state: &Rc<State>,
-        source: usize,
+        source: SourceId,
         group: Option<usize>,
     ) -> mlua::Result<Table> {
         let globals = lua.create_table_from(self.template.iter().map(|(name, value)| (name, value)))?;
@@ -147,11 +148,11 @@ fn load_string(call: &Call<'_>) -> Reply {
     let name = format!("={}", name.as_deref().unwrap_or("loadstring").replace('\0', " "));
     match call.state.compiler.chunk(call.lua, &source.as_bytes(), &name, globals) {
         Ok(function) => call.give(function),
-        Err(error) => Err(Diagnostic::error(code::SCRIPT_SYNTAX, &call.state.fault(&error).message).into()),
+        Err(error) => Err(Problem::error(code::SCRIPT_SYNTAX, &call.state.fault(&error).message).into()),
     }
 }
 
 fn apply(call: &Call<'_>) -> Reply {
-    let dialect: Dialect = call.text(0)?.parse()?;
+    let dialect = Dialect::named(&call.text(0)?)?;
     call.give_json(&call.host()?.apply(dialect, call.json(1)?, call.json(2)?, call.scope.source)?)
 }

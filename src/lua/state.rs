@@ -3,26 +3,30 @@
 use std::cell::{Cell, OnceCell, RefCell};
 use std::hash::{BuildHasher, RandomState};
 use std::rc::{Rc, Weak};
+use std::sync::Arc;
 
 use foldhash::HashSet;
 use mlua::Lua;
 use serde_json::{Value, json};
 
-use super::Host;
+use super::ScriptHost;
 use super::compile::{Compiler, Line};
 use super::failure::{Failure, current_line, requiring_line};
 use super::limits::Limits;
 use super::native::{self, Metatables, Originals};
-use crate::diagnostic::{Diagnostic, code};
+use super::taint::EmptyListings;
+use crate::cancel::Cancel;
+use crate::problem::{Cause, Problem, code};
 use crate::project::Project;
 use crate::rules::Rules;
 
 pub(super) struct State {
     pub(super) rules: &'static Rules,
-    pub(super) host: Weak<dyn Host>,
+    host: Option<Weak<dyn ScriptHost>>,
     pub(super) limits: Limits,
     pub(super) compiler: Compiler,
     pub(super) failure: Failure,
+    pub(super) empty_listings: EmptyListings,
     pub(super) metatables: OnceCell<Metatables>,
     /// The game's settings, as scripts have left them.
     pub(super) settings: RefCell<Value>,
@@ -45,13 +49,20 @@ pub(super) struct Surprise {
 }
 
 impl State {
-    pub(super) fn new(lua: &Lua, project: &Project, rules: &'static Rules, host: Weak<dyn Host>) -> mlua::Result<Self> {
+    pub(super) fn new(
+        lua: &Lua,
+        project: &Project,
+        rules: &'static Rules,
+        host: Option<Weak<dyn ScriptHost>>,
+        cancel: &Cancel,
+    ) -> mlua::Result<Self> {
         Ok(Self {
             rules,
             host,
-            limits: Limits::new(lua, project.script_timeout, project.script_memory)?,
+            limits: Limits::new(lua, project.script_timeout, project.script_memory, cancel.clone())?,
             compiler: Compiler::new(rules, project.strict),
             failure: Failure::default(),
+            empty_listings: EmptyListings::default(),
             metatables: OnceCell::new(),
             settings: RefCell::new(json!({"safeScripts": true})),
             group: Cell::new(None),
@@ -63,9 +74,14 @@ impl State {
         })
     }
 
-    pub(super) fn report(&self, diagnostic: Diagnostic) {
-        if let Some(host) = self.host.upgrade() {
-            host.report(diagnostic);
+    /// `None` once loading has ended, and in a state that only compiles.
+    pub(super) fn host(&self) -> Option<Rc<dyn ScriptHost>> {
+        self.host.as_ref()?.upgrade()
+    }
+
+    pub(super) fn report(&self, problem: Problem) {
+        if let Some(host) = self.host() {
+            host.report(problem);
         }
     }
 
@@ -74,35 +90,37 @@ impl State {
         current_line(lua, &self.compiler, 0)
     }
 
-    /// Points a diagnostic that has no file at the running line.
-    pub(super) fn here(&self, lua: &Lua, diagnostic: Diagnostic) -> Diagnostic {
-        match self.line(lua).filter(|_| diagnostic.file.is_none()) {
-            Some(line) => diagnostic.at(line.place()),
-            None => diagnostic,
+    /// Points a problem that has no location at the running line.
+    pub(super) fn here(&self, lua: &Lua, problem: Problem) -> Problem {
+        match self.line(lua) {
+            Some(line) => problem.or_at(|| line.location()),
+            None => problem,
         }
     }
 
     /// Warns once for each line.
     pub(super) fn surprise(&self, lua: &Lua, surprise: &Surprise) {
-        self.surprise_at(self.line(lua), surprise);
+        self.surprise_at(self.line(lua), surprise, None);
     }
 
     /// For an error that nothing catches. A script that calls `require` through `pcall` knows that it raises.
-    pub(super) fn warn_if_in_require(&self, lua: &Lua) {
+    pub(super) fn warn_if_in_require(&self, lua: &Lua, error: &mlua::Value) {
         let surprise = Surprise {
             game: "an error in `require` also stops the script that called it",
             manual: "that `require` returns the error as a string",
             hint: "to go on without the module, write `pcall(require, path)`",
         };
         if self.limits.exceeded().is_none() {
-            self.surprise_at(requiring_line(lua, &self.compiler), &surprise);
+            let cause = error.as_string().and_then(|text| self.failure.cause_quoted_in(&text.to_string_lossy()));
+            self.surprise_at(requiring_line(lua, &self.compiler), &surprise, cause);
         }
     }
 
-    fn surprise_at(&self, line: Option<Line>, surprise: &Surprise) {
+    fn surprise_at(&self, line: Option<Line>, surprise: &Surprise, cause: Option<Cause>) {
         let Some(line) = line.filter(|_| self.rules.warn_of_manual) else { return };
-        if self.warned.borrow_mut().insert((surprise.game, Rc::as_ptr(&line.file).cast(), line.number)) {
-            self.report(Diagnostic::surprise(surprise.game, surprise.manual, surprise.hint).at(line.place()));
+        if self.warned.borrow_mut().insert((surprise.game, Arc::as_ptr(&line.file).cast(), line.number)) {
+            let warning = Problem::surprise(surprise.game, surprise.manual, surprise.hint);
+            self.report(warning.at(line.location()).with_cause(cause));
         }
     }
 
@@ -133,11 +151,11 @@ impl State {
     }
 
     /// Describes a failure of the interpreter itself, which is nearly always a limit.
-    pub(super) fn fault(&self, error: &mlua::Error) -> Diagnostic {
+    pub(super) fn fault(&self, error: &mlua::Error) -> Problem {
         match self.limits.exceeded() {
             Some(limit) => limit,
             None if matches!(error, mlua::Error::MemoryError(_)) => self.limits.out_of_memory(),
-            None => Diagnostic::error(code::SCRIPT_ERROR, error.to_string().lines().next().unwrap_or_default()),
+            None => Problem::error(code::SCRIPT_ERROR, error.to_string().lines().next().unwrap_or_default()),
         }
     }
 }

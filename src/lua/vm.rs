@@ -13,14 +13,16 @@ use super::lines::LineWatcher;
 use super::native::{self, Originals};
 use super::sandbox::Sandbox;
 use super::state::State;
-use super::{Host, Script};
-use crate::diagnostic::{Diagnostic, Place, code};
+use super::{Script, ScriptHost};
+use crate::cancel::Cancel;
 use crate::dialect::Site;
 use crate::image::Image;
 use crate::json::{Edit, edits_between};
 use crate::path::AssetPath;
+use crate::problem::{Location, Problem, code};
 use crate::project::Project;
 use crate::rules::Rules;
+use crate::source::SourceId;
 use crate::text::Origin;
 
 /// After this many stops at a limit a patch script is given up, or each of its assets would wait in turn.
@@ -28,9 +30,9 @@ const MAX_STOPS: usize = 3;
 
 /// A patch script: what identifies its context, and how to read it if it has none yet.
 pub(crate) struct PatchScript<'a> {
-    pub(crate) source: usize,
+    pub(crate) source: SourceId,
     pub(crate) path: &'a AssetPath,
-    pub(crate) read: &'a dyn Fn() -> Result<Script, Diagnostic>,
+    pub(crate) read: &'a dyn Fn() -> Result<Script, Problem>,
 }
 
 /// How much to find out about what a patch did, whether it is a script or JSON.
@@ -53,14 +55,14 @@ pub(crate) struct Returned {
     pub(crate) lost_edits: bool,
     pub(crate) edits: Vec<(Edit, Site)>,
     /// Where the function is defined.
-    pub(crate) place: Place,
+    pub(crate) location: Location,
 }
 
 struct Context {
     globals: Table,
     origin: Origin,
     /// Why its top level failed, or why it was given up.
-    failure: RefCell<Option<Diagnostic>>,
+    failure: RefCell<Option<Problem>>,
     stops: Cell<usize>,
 }
 
@@ -70,7 +72,7 @@ pub(crate) struct Vm {
     sandbox: Sandbox,
     xpcall: Function,
     handler: Function,
-    contexts: RefCell<HashMap<(usize, AssetPath), Rc<Context>>>,
+    contexts: RefCell<HashMap<(SourceId, AssetPath), Rc<Context>>>,
     groups: Cell<usize>,
 }
 
@@ -81,23 +83,28 @@ impl Drop for Vm {
 }
 
 impl Vm {
-    pub(crate) fn new(project: &Project, rules: &'static Rules, host: Weak<dyn Host>) -> Result<Self, Diagnostic> {
+    pub(crate) fn new(
+        project: &Project,
+        rules: &'static Rules,
+        host: Option<Weak<dyn ScriptHost>>,
+        cancel: &Cancel,
+    ) -> Result<Self, Problem> {
         let start = || -> mlua::Result<Self> {
             let libraries =
                 StdLib::COROUTINE | StdLib::TABLE | StdLib::STRING | StdLib::UTF8 | StdLib::MATH | StdLib::OS;
             let lua = Lua::new_with(libraries, LuaOptions::new())?;
-            let state = Rc::new(State::new(&lua, project, rules, host)?);
+            let state = Rc::new(State::new(&lua, project, rules, host, cancel)?);
             let (xpcall, sandbox) = (lua.globals().raw_get("xpcall")?, Sandbox::new(&lua, &state)?);
             let seen = Rc::clone(&state);
             let handler = lua.create_function(move |lua, error: mlua::Value| {
                 seen.failure.capture(lua, &seen.compiler);
-                seen.warn_if_in_require(lua);
+                seen.warn_if_in_require(lua, &error);
                 Ok(error)
             })?;
             Ok(Self { lua, state, sandbox, xpcall, handler, contexts: RefCell::default(), groups: Cell::new(0) })
         };
         start().map_err(|error| {
-            Diagnostic::error(code::SCRIPT_MEMORY, format!("cannot start Lua: {error}"))
+            Problem::error(code::SCRIPT_MEMORY, format!("cannot start Lua: {error}"))
                 .with_hint("raise `--script-memory`")
         })
     }
@@ -112,18 +119,18 @@ impl Vm {
         self.state.limits.exceeded().is_some()
     }
 
-    /// Points a diagnostic that has no file at the script line that is running.
-    pub(crate) fn here(&self, diagnostic: Diagnostic) -> Diagnostic {
-        self.state.here(&self.lua, diagnostic)
+    /// Points a problem that has no location at the script line that is running.
+    pub(crate) fn here(&self, problem: Problem) -> Problem {
+        self.state.here(&self.lua, problem)
     }
 
     /// The script line that is running.
-    pub(crate) fn site(&self) -> Option<Site> {
-        self.state.line(&self.lua).map(|line| Site::Line(line.file.origin.clone(), Some(line.number)))
+    pub(crate) fn running_line(&self) -> Option<Location> {
+        self.state.line(&self.lua).map(|line| line.location())
     }
 
     /// Runs `work` under the limits. An error without a file is put in `origin`.
-    fn guarded<T>(&self, origin: &Origin, work: impl FnOnce() -> Result<T, Diagnostic>) -> Result<T, Diagnostic> {
+    fn guarded<T>(&self, origin: &Origin, work: impl FnOnce() -> Result<T, Problem>) -> Result<T, Problem> {
         let result = self.state.limits.timed(&self.lua, || {
             let result = work();
             match self.state.limits.exceeded() {
@@ -133,18 +140,14 @@ impl Vm {
             }
         });
         let full_at = self.state.compiler.take_out_of_memory_line();
-        result.map_err(|error| match full_at {
-            _ if error.file.is_some() => error,
-            Some(line) => error.at(line.place()),
-            None => error.in_file(origin),
-        })
+        result.map_err(|error| error.or_at(|| full_at.map_or_else(|| Location::file(origin), |line| line.location())))
     }
 
-    fn checked<T>(&self, result: mlua::Result<T>) -> Result<T, Diagnostic> {
+    fn checked<T>(&self, result: mlua::Result<T>) -> Result<T, Problem> {
         result.map_err(|error| self.state.fault(&error))
     }
 
-    fn call(&self, function: &Function, arguments: impl IntoLuaMulti) -> Result<mlua::Value, Diagnostic> {
+    fn call(&self, function: &Function, arguments: impl IntoLuaMulti) -> Result<mlua::Value, Problem> {
         let arguments: MultiValue = self.checked(arguments.into_lua_multi(&self.lua))?;
         let (succeeded, value): (bool, _) = self.checked(self.xpcall.call((function, &self.handler, arguments)))?;
         if succeeded {
@@ -154,21 +157,24 @@ impl Vm {
         Err(self.state.failure.describe(&text, self.state.limits.exceeded()))
     }
 
-    fn compile(&self, script: Script, globals: &Table) -> Result<Function, Diagnostic> {
+    fn compile(&self, script: Script, globals: &Table) -> Result<Function, Problem> {
         self.state.compiler.script(&self.lua, script, globals, &|warning| self.state.report(warning))
     }
 
     /// Compiles a script without running it.
-    pub(crate) fn vet(&self, script: Script) -> Result<(), Diagnostic> {
-        self.guarded(&script.origin.clone(), || self.compile(script, &self.checked(self.lua.create_table())?).map(drop))
+    pub(super) fn vet(&self, script: Script, warn: &dyn Fn(Problem)) -> Result<(), Problem> {
+        self.guarded(&script.origin.clone(), || {
+            let globals = self.checked(self.lua.create_table())?;
+            self.state.compiler.script(&self.lua, script, &globals, warn).map(drop)
+        })
     }
 
     /// Runs one source's list of load scripts in a context of their own, up to the first error.
     pub(crate) fn run_group(
         &self,
-        source: usize,
-        mut scripts: impl Iterator<Item = Result<Script, Diagnostic>>,
-    ) -> Result<(), Diagnostic> {
+        source: SourceId,
+        mut scripts: impl Iterator<Item = Result<Script, Problem>>,
+    ) -> Result<(), Problem> {
         let group = Some(self.groups.replace(self.groups.get() + 1));
         self.state.group.set(group);
         let mut context = None;
@@ -189,7 +195,7 @@ impl Vm {
     }
 
     /// The script's context. Its top level runs at first need, and never again.
-    fn context(&self, script: &PatchScript<'_>) -> Result<Rc<Context>, Diagnostic> {
+    fn context(&self, script: &PatchScript<'_>) -> Result<Rc<Context>, Problem> {
         let key = (script.source, script.path.clone());
         if let Some(context) = self.contexts.borrow().get(&key) {
             return Ok(Rc::clone(context));
@@ -209,22 +215,22 @@ impl Vm {
     fn with_patch<T>(
         &self,
         script: &PatchScript<'_>,
-        work: impl FnOnce(&Function, &dyn Fn() -> Place) -> Result<T, Diagnostic>,
-    ) -> Result<T, Diagnostic> {
+        work: impl FnOnce(&Function, &dyn Fn() -> Location) -> Result<T, Problem>,
+    ) -> Result<T, Problem> {
         let context = self.context(script)?;
         let result = self.guarded(&context.origin, || {
             let function = self.checked(context.globals.raw_get::<mlua::Value>("patch"))?;
             let Some(function) = function.as_function().filter(|_| context.stops.get() < MAX_STOPS) else {
                 return Err(context.failure.borrow().clone().unwrap_or_else(|| {
-                    Diagnostic::error(code::SCRIPT_ERROR, "this patch script defines no global function `patch`")
+                    Problem::error(code::SCRIPT_ERROR, "this patch script defines no global function `patch`")
                         .with_hint("write `function patch(data, path) ... return data end`, without `local`")
                 }));
             };
             work(function, &|| {
                 let info = function.info();
                 match info.source.and_then(|name| self.state.compiler.text(&name)).zip(info.line_defined) {
-                    Some((file, line)) => Place::line(&file, line),
-                    None => Place::file(&context.origin),
+                    Some((file, line)) => Location::line(&file, line),
+                    None => Location::file(&context.origin),
                 }
             })
         });
@@ -244,9 +250,10 @@ impl Vm {
         before: &Value,
         path: &str,
         detail: Detail,
-    ) -> Result<Returned, Diagnostic> {
-        self.with_patch(script, |function, place| {
-            let (mut originals, place) = (Originals::default(), place());
+    ) -> Result<Returned, Problem> {
+        self.with_patch(script, |function, definition| {
+            let mut originals = Originals::default();
+            let location = definition();
             let data = self.checked(self.state.push(&self.lua, before, Some(&mut originals)))?;
             let convert =
                 |value: &mlua::Value| self.checked(native::to_json(&self.lua, value, Some(before), &originals));
@@ -254,12 +261,12 @@ impl Vm {
             let watcher = self.checked(watcher.transpose())?;
             let value = self.call(function, (&data, path)).and_then(|result| {
                 convert(&result)?.map_err(|why| {
-                    Diagnostic::error(code::SCRIPT_ERROR, format!("`patch` returned no asset: {why}")).at(place.clone())
+                    Problem::error(code::SCRIPT_ERROR, format!("`patch` returned no asset: {why}")).at(location.clone())
                 })
             });
             let value = value.map(|value| Some(value).filter(|value| !value.is_null()));
-            let (site, result) =
-                (Site::Line(place.origin.clone(), place.line), value.as_ref().ok().and_then(Option::as_ref));
+            let site = Site::Text(location.clone());
+            let result = value.as_ref().ok().and_then(Option::as_ref);
             let edits = match (watcher, result) {
                 (Some(watcher), _) => watcher.finish(&self.lua, result, &site),
                 (None, Some(result)) if detail == Detail::Edits => {
@@ -269,7 +276,7 @@ impl Vm {
             };
             let value = value?;
             let lost_edits = value.is_none() && detail >= Detail::Mistakes && convert(&data)?.as_ref() != Ok(before);
-            Ok(Returned { value, lost_edits, edits, place })
+            Ok(Returned { value, lost_edits, edits, location })
         })
     }
 
@@ -279,15 +286,15 @@ impl Vm {
         script: &PatchScript<'_>,
         image: Arc<Image>,
         path: &str,
-    ) -> Result<(Arc<Image>, Option<Diagnostic>), Diagnostic> {
-        self.with_patch(script, |function, place| {
+    ) -> Result<(Arc<Image>, Option<Problem>), Problem> {
+        self.with_patch(script, |function, definition| {
             let charge = self.state.limits.charge(&self.lua, image.byte_size(), 0)?;
             let argument = self.checked(self.lua.create_any_userdata(Picture::new(image, charge)))?;
             let result = self.call(function, (&argument, path))?;
             let picture = result.as_userdata().filter(|object| object.is::<Picture>());
             let wrong = (picture.is_none() && !result.is_nil()).then(|| {
                 let message = format!("`patch` returned a value of type {}, not an Image", result.type_name());
-                Diagnostic::error(code::SCRIPT_ERROR, message).at(place()).with_hint("return the image, or nothing")
+                Problem::error(code::SCRIPT_ERROR, message).at(definition()).with_hint("return the image, or nothing")
             });
             Ok((self.checked(picture.unwrap_or(&argument).borrow::<Picture>())?.image(), wrong))
         })

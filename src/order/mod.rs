@@ -2,16 +2,32 @@
 
 mod crosscode;
 mod metadata;
+mod selection;
 mod starbound;
 
+use std::ops::Index;
+use std::path::PathBuf;
+
+use camino::{Utf8Path, Utf8PathBuf};
+use foldhash::HashSet;
 use rayon::prelude::*;
 
-use crate::diagnostic::Diagnostic;
+pub(crate) use selection::Selection;
+
+use crate::disk::real_path;
 use crate::json::{Grammar, Spot};
+use crate::problem::Problem;
 use crate::project::Project;
 use crate::rules::{Engine, Layout, Rules};
-use crate::source::{Kind, Opening, Source, discover};
+use crate::source::{Container, FileId, Files, ModId, Opening, Source, discover};
 use crate::text::shell_word;
+
+/// The name of the source that holds Starbound's own assets.
+const BASE: &str = "base";
+
+/// The names of the sources that engines bring.
+const OPENSTARBOUND_BASE: &str = "opensb_base";
+const XSTARBOUND_BASE: &str = "xSBassets";
 
 /// The phase whose scripts run just after their own source.
 pub(crate) const ON_LOAD: &str = "onLoad";
@@ -26,6 +42,14 @@ pub(crate) struct Group {
     pub(crate) scripts: Vec<(String, Spot)>,
 }
 
+/// A mod that another asks to load first.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Dependency {
+    pub(crate) on: ModId,
+    /// The other does not load without it.
+    pub(crate) is_required: bool,
+}
+
 /// A source, and what its metadata means.
 #[derive(Clone, Debug)]
 pub(crate) struct Mod {
@@ -33,10 +57,23 @@ pub(crate) struct Mod {
     pub(crate) name: Option<String>,
     pub(crate) priority: f32,
     pub(crate) groups: Vec<Group>,
-    /// The positions of the mods that it includes or requires.
-    pub(crate) dependencies: Vec<usize>,
+    /// The mods that it includes or requires.
+    pub(crate) dependencies: Vec<Dependency>,
     /// Why it has its place.
     pub(crate) reason: String,
+}
+
+impl Mod {
+    /// The strings in an array of the metadata, with their indices.
+    pub(crate) fn listed<'a>(&'a self, key: &str) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
+        let items = self.source.metadata.value[key].as_array().into_iter().flatten();
+        items.enumerate().filter_map(|(index, item)| Some((index, item.as_str()?)))
+    }
+
+    /// A source whose metadata says nothing.
+    fn bare(source: Source) -> Self {
+        Self { source, name: None, priority: 0.0, groups: Vec::new(), dependencies: Vec::new(), reason: String::new() }
+    }
 }
 
 /// The mods in load order.
@@ -44,74 +81,134 @@ pub(crate) struct Mod {
 pub(crate) struct Lineup {
     pub(crate) rules: &'static Rules,
     pub(crate) mods: Vec<Mod>,
+    /// The errors at which the game refuses to start. The order is then the one that it would have without them.
+    pub(crate) refusals: Vec<Problem>,
+}
+
+impl Index<ModId> for Lineup {
+    type Output = Mod;
+
+    fn index(&self, id: ModId) -> &Mod {
+        &self.mods[id.index()]
+    }
 }
 
 impl Lineup {
-    /// With `stamps`, every file's size and stamp are known.
-    pub(crate) fn open(project: &Project, stamps: bool, found: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
-        let rules = project.rules();
+    /// With `stamps`, every file's size and stamp are known. It fails only if the sources cannot be found.
+    pub(crate) fn open(
+        project: &Project,
+        disk: &Files,
+        stamps: bool,
+        found: &mut Vec<Problem>,
+    ) -> Result<Self, Problem> {
+        let mut rules = project.rules();
+        let grammar = match rules.layout {
+            Layout::Starbound => Grammar::game(rules, project.strict),
+            Layout::CrossCode => Grammar::plain(project.strict),
+        };
+        let opening = Opening { disk: disk.clone(), grammar, follow_links: project.follow_links, stamps };
         if rules.layout == Layout::CrossCode {
-            return Ok(Self { rules, mods: crosscode::open(project, stamps, found)? });
+            return Ok(Self { rules, mods: crosscode::open(project, &opening, found)?, refusals: Vec::new() });
         }
-        let grammar = Grammar::game(rules, project.strict);
-        let opening = Opening { grammar, follow_links: project.follow_links, stamps };
-        let open = |path: &_| {
+        let open = |path: &Utf8PathBuf| {
             let mut found = Vec::new();
-            (Source::open(camino::Utf8PathBuf::as_path(path), opening, &mut found), found)
+            (Source::open(path, &opening, &mut found), found)
         };
         let mut sources = Vec::new();
-        for (source, warnings) in discover(project, found)?.par_iter().map(open).collect::<Vec<_>>() {
+        let mut unreadable = Vec::new();
+        for (source, warnings) in discover(project, disk, found)?.par_iter().map(open).collect::<Vec<_>>() {
             found.extend(warnings);
-            sources.push(source?);
+            match source {
+                Ok(source) => {
+                    unreadable.extend(source.broken.clone());
+                    sources.push(source);
+                }
+                Err(problem) => unreadable.push(problem),
+            }
         }
-        let is_open = sources.iter().any(|source| source.metadata.value["name"] == "opensb_base");
-        let rules = if is_open && project.engine.is_none() { Engine::OpenStarbound.rules() } else { rules };
-        Ok(Self { rules, mods: starbound::arrange(sources, rules, &project.assume, found)? })
+        if project.engine.is_none() && sources.iter().any(|source| source.metadata.value["name"] == OPENSTARBOUND_BASE)
+        {
+            rules = Engine::OpenStarbound.rules();
+        }
+        let mut lineup = starbound::arrange(sources, rules, &project.assume, found);
+        // A source that cannot be read has no name, so what others require may only seem to be missing.
+        if !unreadable.is_empty() {
+            lineup.refusals = unreadable;
+        }
+        Ok(lineup)
     }
 
     /// Sources in the order given, whatever their metadata says.
     fn unordered(project: &Project, sources: Vec<Source>) -> Self {
-        let bare = |source| {
-            let (name, priority, groups, dependencies, reason) = Default::default();
-            Mod { source, name, priority, groups, dependencies, reason }
-        };
-        Self { rules: project.rules(), mods: sources.into_iter().map(bare).collect() }
+        Self { rules: project.rules(), mods: sources.into_iter().map(Mod::bare).collect(), refusals: Vec::new() }
     }
 
     /// Each file as a mod of its own.
-    pub(crate) fn of_files<'a>(
-        project: &Project,
-        files: impl Iterator<Item = &'a camino::Utf8Path>,
-    ) -> Result<Self, Diagnostic> {
+    pub(crate) fn of_files<'a>(project: &Project, files: impl Iterator<Item = &'a Utf8Path>) -> Result<Self, Problem> {
         Ok(Self::unordered(project, files.map(Source::single).collect::<Result<_, _>>()?))
     }
 
     /// The project's one source, with no regard for what it requires.
-    pub(crate) fn lone(project: &Project, found: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
+    pub(crate) fn lone(project: &Project, found: &mut Vec<Problem>) -> Result<Self, Problem> {
         let grammar = Grammar::game(Engine::XStarbound.rules(), project.strict);
-        let opening = Opening { grammar, follow_links: project.follow_links, stamps: true };
-        match &discover(project, found)?[..] {
-            [path] => Ok(Self::unordered(project, vec![Source::open(path, opening, found)?])),
-            many => Err(Diagnostic::usage(format!("this takes one source, not {}", many.len()))),
+        let opening = Opening { disk: Files::default(), grammar, follow_links: project.follow_links, stamps: true };
+        match &discover(project, &opening.disk, found)?[..] {
+            [path] => Ok(Self::unordered(project, vec![Source::open(path, &opening, found)?.intact()?])),
+            many => Err(Problem::usage(format!("this takes one source, not {}", many.len()))),
         }
     }
 
+    /// Every mod, in load order.
+    pub(crate) fn ids(&self) -> impl Iterator<Item = ModId> + Clone + use<> {
+        (0..self.mods.len()).map(ModId::new)
+    }
+
+    /// The names that some source answers to.
+    pub(crate) fn names(&self) -> HashSet<&str> {
+        let mut names: HashSet<_> = self.mods.iter().filter_map(|one| one.name.as_deref()).collect();
+        if self.rules.order.substitutes {
+            names.extend(self.mods.iter().flat_map(|one| one.listed("substitutes")).map(|(_, name)| name));
+        }
+        names
+    }
+
+    /// One mod's files, in byte order of their paths.
+    pub(crate) fn files(&self, id: ModId) -> impl Iterator<Item = FileId> + use<> {
+        (0..self[id].source.files.len()).map(move |index| FileId::new(id, index))
+    }
+
     /// Takes in changes at these real paths. Gives false if the sources must be opened again.
-    pub(crate) fn update(&mut self, changed: &[std::path::PathBuf]) -> bool {
-        let roots: Vec<_> = self.mods.iter().map(|one| one.source.path.canonicalize().ok()).collect();
-        let taken_in = changed.iter().all(|path| {
-            let inside = |(one, root): (_, &Option<_>)| Some((one, path.strip_prefix(root.as_ref()?).ok()?));
-            let holders: Vec<(&mut Mod, _)> = self.mods.iter_mut().zip(&roots).filter_map(inside).collect();
-            !holders.is_empty() && holders.into_iter().all(|(one, relative)| one.source.update(relative))
-        });
-        taken_in && self.mods.iter_mut().all(|one| one.source.settle())
+    pub(crate) fn update(&mut self, changed: &[PathBuf]) -> bool {
+        let roots: Vec<_> = self.mods.iter().map(|one| real_path(&one.source.path)).collect();
+        for path in changed {
+            let mut is_held = false;
+            for (one, root) in self.mods.iter_mut().zip(&roots) {
+                let Ok(relative) = path.strip_prefix(root) else { continue };
+                is_held = true;
+                if !one.source.update(relative) {
+                    return false;
+                }
+            }
+            if !is_held {
+                return false;
+            }
+        }
+        self.mods.iter_mut().all(|one| one.source.settle())
     }
 
     /// Whether the game's own assets are among the sources.
     pub(crate) fn has_base(&self) -> bool {
         match self.rules.layout {
-            Layout::Starbound => self.mods.iter().any(|one| one.name.as_deref() == Some("base")),
-            Layout::CrossCode => self.mods.first().is_some_and(|one| one.source.kind != Kind::Package),
+            Layout::Starbound => self.mods.iter().any(|one| one.name.as_deref() == Some(BASE)),
+            Layout::CrossCode => self.mods.first().is_some_and(|one| one.source.container != Container::Package),
+        }
+    }
+
+    /// Whether a source is the game's own assets, or those that an engine brings.
+    pub(crate) fn is_game(&self, id: ModId) -> bool {
+        match self.rules.layout {
+            Layout::Starbound => matches!(self[id].name.as_deref(), Some(BASE | OPENSTARBOUND_BASE | XSTARBOUND_BASE)),
+            Layout::CrossCode => self[id].source.container != Container::Package,
         }
     }
 
@@ -125,14 +222,36 @@ impl Lineup {
         format!("name the game too, as in `{}`, or set `game = 'DIR'` in patchbound.toml", example.trim_start())
     }
 
+    /// How another mod can make sure of loading after this one.
+    pub(crate) fn load_after_hint(&self, first: ModId) -> String {
+        match &self[first].name {
+            Some(name) => format!("add {} to `includes` in this mod's metadata", serde_json::Value::from(&**name)),
+            None => format!(
+                "\"{}\" has no `name` to include, so give this mod a higher `priority`",
+                self[first].source.label
+            ),
+        }
+    }
+
     /// Whether mod `later` is `earlier`, or includes or requires it, directly or through others.
-    pub(crate) fn builds_on(&self, later: usize, earlier: usize) -> bool {
-        let (mut pending, mut seen) = (vec![later], foldhash::HashSet::default());
+    pub(crate) fn builds_on(&self, later: ModId, earlier: ModId) -> bool {
+        self.leads(later, earlier, |_| true)
+    }
+
+    /// Whether mod `later` is `earlier`, or cannot load without it.
+    pub(crate) fn needs(&self, later: ModId, earlier: ModId) -> bool {
+        self.leads(later, earlier, |dependency| dependency.is_required)
+    }
+
+    fn leads(&self, later: ModId, earlier: ModId, counts: fn(&Dependency) -> bool) -> bool {
+        let mut pending = vec![later];
+        let mut seen = HashSet::default();
         while let Some(next) = pending.pop() {
             if next == earlier {
                 return true;
             }
-            pending.extend(self.mods[next].dependencies.iter().filter(|&&one| one >= earlier && seen.insert(one)));
+            let others = self[next].dependencies.iter().filter(|one| counts(one)).map(|one| one.on);
+            pending.extend(others.filter(|other| *other >= earlier && seen.insert(*other)));
         }
         false
     }

@@ -1,17 +1,22 @@
 //! Turning a folder into a `.pak` and back, with nothing patched.
 
+use std::fs;
+use std::path::PathBuf;
+
 use camino::Utf8Path;
 use rayon::prelude::*;
 
+use super::Summary;
 use super::files::{Body, put};
-use super::pak::Writer;
+use super::pak::PakWriter;
 use super::safety::{check_place, unsafe_place};
-use super::{Summary, names};
-use crate::diagnostic::{Diagnostic, code};
+use crate::disk::is_empty_folder;
 use crate::json::pretty;
 use crate::order::Lineup;
+use crate::portable;
+use crate::problem::{Problem, code};
 use crate::project::{Answer, Progress, Project};
-use crate::source::{Entry, Kind, Source};
+use crate::source::{Container, Entry, Source};
 
 impl Project {
     /// Writes the project's one source, with its patches and scripts as they are, to a `.pak`.
@@ -20,7 +25,7 @@ impl Project {
             let lineup = self.lone_source(output, found)?;
             let source = &lineup.mods[0].source;
             let stored: Vec<_> = source.files.iter().map(|entry| (&entry.path, source, entry)).collect();
-            let writer = Writer::create(output)?;
+            let writer = PakWriter::create(output)?;
             writer.copy(&stored, &Progress::default())?;
             let written = writer.finish(&stored, &[], &source.members())?;
             Ok(Summary { assets: stored.len(), written, ..Summary::new(&lineup) })
@@ -28,36 +33,72 @@ impl Project {
     }
 
     /// Writes the files and metadata of the project's one source, a `.pak`, to a new or empty folder.
+    /// If that fails, the folder is left as it was.
     pub fn unpack(&self, output: &Utf8Path) -> Answer<Summary> {
         self.run(|found| {
             let lineup = self.lone_source(output, found)?;
             let source = &lineup.mods[0].source;
-            if source.kind == Kind::Folder {
-                return Err(Diagnostic::error(code::USAGE, format!("{} is a folder, not a `.pak`", source.path)));
-            } else if output.exists() && !output.read_dir().is_ok_and(|mut entries| entries.next().is_none()) {
+            if source.container == Container::Folder {
+                return Err(Problem::error(code::USAGE, format!("{} is a folder, not a `.pak`", source.path)));
+            } else if output.exists() && !is_empty_folder(output) {
                 return Err(unsafe_place(output, "it is not an empty folder").with_hint("choose a new or empty folder"));
             }
             let files = writable(source, found);
-            put(&output.join("_metadata"), Body::Bytes(pretty(&source.metadata.value).as_bytes()), false)?;
-            let copy = |entry: &&Entry| put(&output.join(entry.path.relative()), Body::Stored(source, entry), false);
-            files.par_iter().try_for_each(|entry| copy(entry).map(drop))?;
+            let retreat = Retreat::before_writing_to(output);
+            extract(source, &files, output).inspect_err(|_| retreat.take_back())?;
             let written: Vec<_> = files.iter().map(|entry| entry.path.to_string()).collect();
             Ok(Summary { assets: written.len(), written, ..Summary::new(&lineup) })
         })
     }
 
-    fn lone_source(&self, output: &Utf8Path, found: &mut Vec<Diagnostic>) -> Result<Lineup, Diagnostic> {
+    fn lone_source(&self, output: &Utf8Path, found: &mut Vec<Problem>) -> Result<Lineup, Problem> {
         let lineup = Lineup::lone(self, found)?;
         check_place(output, self, &lineup).map(|()| lineup)
     }
 }
 
+fn extract(source: &Source, files: &[&Entry], output: &Utf8Path) -> Result<(), Problem> {
+    put(&output.join("_metadata"), Body::Bytes(pretty(&source.metadata.value).as_bytes()), false)?;
+    let copy = |entry: &&Entry| put(&output.join(entry.path.relative()), Body::Stored(source, entry), false);
+    Ok(files.par_iter().try_for_each(|entry| copy(entry).map(drop))?)
+}
+
+/// The way back to a new or empty folder.
+struct Retreat<'a> {
+    folder: &'a Utf8Path,
+    /// What it held.
+    litter: Vec<PathBuf>,
+    /// It and the folders around it, as far as they were missing, innermost first.
+    missing: Vec<&'a Utf8Path>,
+}
+
+impl<'a> Retreat<'a> {
+    fn before_writing_to(folder: &'a Utf8Path) -> Self {
+        let missing = folder.ancestors().take_while(|folder| *folder != "" && !folder.exists()).collect();
+        Self { folder, litter: contents(folder), missing }
+    }
+
+    /// The error that led here is the one to tell, so these are ignored.
+    fn take_back(&self) {
+        for path in contents(self.folder).into_iter().filter(|path| !self.litter.contains(path)) {
+            let _ = fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path));
+        }
+        for folder in &self.missing {
+            let _ = fs::remove_dir(folder);
+        }
+    }
+}
+
+fn contents(folder: &Utf8Path) -> Vec<PathBuf> {
+    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect()
+}
+
 /// The files that a folder can hold. Of two entries with one path, the later counts.
-fn writable<'a>(source: &'a Source, found: &mut Vec<Diagnostic>) -> Vec<&'a Entry> {
+fn writable<'a>(source: &'a Source, found: &mut Vec<Problem>) -> Vec<&'a Entry> {
     let last_of_each = source.files.chunk_by(|a, b| a.path.as_str() == b.path.as_str()).filter_map(<[_]>::last);
     // Some packers store the metadata as a file too.
     let mut files: Vec<_> = last_of_each.filter(|entry| entry.path.as_str() != "/_metadata").map(Some).collect();
-    for (index, fault) in names::faults(files.iter().flatten().map(|entry| &entry.path)) {
+    for (index, fault) in portable::faults(files.iter().flatten().map(|entry| &entry.path)) {
         found.extend(files[index].take().map(|entry| fault.in_file(&source.origin(&entry.path))));
     }
     files.into_iter().flatten().collect()

@@ -5,8 +5,8 @@ use std::io::{self, ErrorKind, Read, Write};
 
 use camino::Utf8Path;
 
-use crate::diagnostic::Diagnostic;
-use crate::source::{Content, Entry, Source, Stamp};
+use crate::problem::Problem;
+use crate::source::{Entry, FileReader, Source, Stamp};
 
 /// Files from this size on are copied by the system, which can reflink them, and are never held in memory.
 pub(super) const STREAMED: u64 = 256 << 10;
@@ -17,29 +17,29 @@ pub(super) enum Body<'a> {
     Stored(&'a Source, &'a Entry),
 }
 
-pub(super) enum Fault {
+pub(super) enum PutError {
     /// Only this asset is affected.
-    Source(Diagnostic),
+    Source(Problem),
     /// The build cannot go on.
-    Output(Diagnostic),
+    Output(Problem),
 }
 
-impl From<Fault> for Diagnostic {
-    fn from(fault: Fault) -> Self {
-        let (Fault::Source(diagnostic) | Fault::Output(diagnostic)) = fault;
-        diagnostic
+impl From<PutError> for Problem {
+    fn from(fault: PutError) -> Self {
+        let (PutError::Source(problem) | PutError::Output(problem)) = fault;
+        problem
     }
 }
 
 /// Makes `path` hold `body`. Gives the file's stamp, and whether it had to be written.
-pub(super) fn put(path: &Utf8Path, body: Body<'_>, may_exist: bool) -> Result<(Stamp, bool), Fault> {
-    let unwritable = |error| Fault::Output(Diagnostic::io("write", path, &error));
+pub(super) fn put(path: &Utf8Path, body: Body<'_>, may_exist: bool) -> Result<(Stamp, bool), PutError> {
+    let unwritable = |error| PutError::Output(Problem::io("write", path, &error));
     match body {
         Body::Bytes(bytes) => put_from(path, bytes.len() as u64, || Ok(bytes), may_exist).map_err(unwritable),
         Body::Stored(source, entry) => {
-            let unreadable = |error| Fault::Source(source.unreadable(entry, &error));
+            let unreadable = |error| PutError::Source(source.unreadable(entry, &error));
             let mut reader = source.reader(entry).map_err(unreadable)?;
-            if entry.size >= STREAMED && matches!(reader, Content::Plain(_)) {
+            if entry.size >= STREAMED && matches!(reader, FileReader::Plain(_)) {
                 let content = || source.reader(entry)?.into_plain();
                 return put_from(path, entry.size, content, may_exist).map_err(unwritable);
             } else if entry.size >= STREAMED {
@@ -51,7 +51,7 @@ pub(super) fn put(path: &Utf8Path, body: Body<'_>, may_exist: bool) -> Result<(S
             let mut bytes = vec![0; entry.size as usize + 1];
             let length = reader.read(&mut bytes).map_err(unreadable)?;
             bytes.truncate(length);
-            if length as u64 != entry.size || !matches!(reader, Content::Plain(_)) {
+            if length as u64 != entry.size || !matches!(reader, FileReader::Plain(_)) {
                 reader.read_to_end(&mut bytes).map_err(unreadable)?;
             }
             put(path, Body::Bytes(&bytes), may_exist)

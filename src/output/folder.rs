@@ -10,17 +10,23 @@ use camino::{Utf8Path, Utf8PathBuf};
 use foldhash::HashSet;
 use rayon::prelude::*;
 
-use super::files::{self, Body, Fault};
-use super::record::{Cache, Record};
+use super::files::{self, Body, PutError};
+use super::lock;
+use super::record::{Ledger, OutputRecord};
 use super::safety::unsafe_place;
-use super::{lock, names};
-use crate::diagnostic::{Diagnostic, code};
+use crate::disk::is_litter;
 use crate::path::AssetPath;
+use crate::portable;
+use crate::problem::{Problem, code};
 use crate::source::Stamp;
 use crate::text::Origin;
 
 const RECORD: &str = ".patchbound";
 const NEXT_RECORD: &str = ".patchbound.new";
+
+fn is_ours(entry: &fs::DirEntry) -> bool {
+    [RECORD, NEXT_RECORD].iter().any(|own| entry.file_name() == *own)
+}
 
 pub(super) struct Folder {
     root: Utf8PathBuf,
@@ -46,49 +52,48 @@ impl Drop for Folder {
 }
 
 impl Folder {
-    /// Locks the folder, which is made if need be. `program` identifies the program whose cache is wanted.
+    /// Locks the folder, which is made if need be. `program` identifies the program whose ledger is wanted.
     pub(super) fn open(
         root: &Utf8Path,
         program: u64,
-        found: &mut Vec<Diagnostic>,
-    ) -> Result<(Self, Option<Cache>), Diagnostic> {
+        found: &mut Vec<Problem>,
+    ) -> Result<(Self, Option<Ledger>), Problem> {
         let (path, created) = (root.join(RECORD), !root.exists());
         if !created && !root.is_dir() {
             return Err(unsafe_place(root, "it is a file").with_hint("name a folder, or a file that ends in `.pak`"));
         }
-        fs::create_dir_all(root).map_err(|error| Diagnostic::io("create", root, &error))?;
-        let is_empty = || -> Result<bool, Diagnostic> {
-            let mut entries = fs::read_dir(root).map_err(|error| Diagnostic::io("list", root, &error))?;
-            Ok(entries.all(|entry| {
-                entry.is_ok_and(|entry| [RECORD, NEXT_RECORD].iter().any(|own| entry.file_name() == *own))
-            }))
+        fs::create_dir_all(root).map_err(|error| Problem::io("create", root, &error))?;
+        let is_empty = || -> Result<bool, Problem> {
+            let mut entries = fs::read_dir(root).map_err(|error| Problem::io("list", root, &error))?;
+            Ok(entries.all(|entry| entry.is_ok_and(|entry| is_ours(&entry) || is_litter(&entry))))
         };
         if !is_empty()? && path.symlink_metadata().is_err() {
             return Err(unsafe_place(root, "it is not empty, and patchbound did not build it")
                 .with_hint("choose a new or empty folder; nothing in this one was touched"));
         }
         let (mut record, mut bytes) = (lock::acquire(&path, root)?, Vec::new());
-        record.read_to_end(&mut bytes).map_err(|error| Diagnostic::io("read", &path, &error))?;
-        let (last, empty) = (Record::decode(&bytes, program), is_empty()?);
+        record.read_to_end(&mut bytes).map_err(|error| Problem::io("read", &path, &error))?;
+        let (last, empty) = (OutputRecord::decode(&bytes, program), is_empty()?);
+        let has_litter = fs::read_dir(root).is_ok_and(|entries| entries.flatten().any(|entry| is_litter(&entry)));
         let lost = last.is_none() && !empty;
         if lost {
             let message = format!("the record of the last build is damaged, so all of {root} is built again");
-            found.push(Diagnostic::warning(code::OUTPUT_RECORD_LOST, message).in_file(&Origin::file(path)).with_hint(
+            found.push(Problem::warning(code::OUTPUT_RECORD_LOST, message).in_file(&Origin::file(path)).with_hint(
                 "files that only earlier builds wrote are left in place; empty the folder to be rid of them",
             ));
         }
-        let Record { owned, cache } = last.unwrap_or(Record { owned: Vec::new(), cache: None });
+        let OutputRecord { owned, ledger } = last.unwrap_or(OutputRecord { owned: Vec::new(), ledger: None });
         Ok((
             Self {
                 root: root.to_owned(),
                 record,
                 program,
                 owned,
-                empty: empty && cache.is_none(),
+                empty: empty && ledger.is_none() && !has_litter,
                 lost,
                 created: created && empty,
             },
-            cache,
+            ledger,
         ))
     }
 
@@ -103,7 +108,7 @@ impl Folder {
 
     /// Readies the folder to hold exactly `wanted`, of which `due` are about to be written. Gives the paths that
     /// it removed. If anything that is not ours is in the way, it changes nothing.
-    pub(super) fn prepare(&mut self, wanted: &[&AssetPath], due: &[&AssetPath]) -> Result<Vec<String>, Diagnostic> {
+    pub(super) fn prepare(&mut self, wanted: &[&AssetPath], due: &[&AssetPath]) -> Result<Vec<String>, Problem> {
         let unchanged = wanted.iter().map(|path| path.as_str()).eq(self.owned.iter().map(AssetPath::as_str));
         let (mut stale, mut new) = (Vec::new(), Vec::new());
         if !unchanged {
@@ -112,7 +117,7 @@ impl Folder {
             stale.extend(self.owned.iter().filter(|path| !after.contains(path.as_str())).cloned());
             new.extend(wanted.iter().copied().filter(|path| !before.contains(path.as_str())));
             // A record from elsewhere could name what this system reads as a way out of the folder.
-            stale.retain(|path| path.as_str() == "/_metadata" || names::faults([path].into_iter()).is_empty());
+            stale.retain(|path| path.as_str() == "/_metadata" || portable::faults([path].into_iter()).is_empty());
         }
         if !self.empty {
             self.check_folders(due.iter().copied().chain(&stale))?;
@@ -131,7 +136,7 @@ impl Folder {
     }
 
     /// Refuses a link or a foreign file where one of these paths needs a folder.
-    fn check_folders<'a>(&self, paths: impl Iterator<Item = &'a AssetPath>) -> Result<(), Diagnostic> {
+    fn check_folders<'a>(&self, paths: impl Iterator<Item = &'a AssetPath>) -> Result<(), Problem> {
         let mut folders = HashSet::default();
         for path in paths {
             let parents = std::iter::successors(Some(path.folder()), |folder| Some(folder.rsplit_once('/')?.0));
@@ -153,7 +158,7 @@ impl Folder {
     }
 
     /// Refuses to overwrite a file that we did not write.
-    fn check_vacant(&self, new: &[&AssetPath], stale: &[AssetPath]) -> Result<(), Diagnostic> {
+    fn check_vacant(&self, new: &[&AssetPath], stale: &[AssetPath]) -> Result<(), Problem> {
         // Where letter case is ignored, a respelled asset meets its own old file.
         let going: HashSet<_> = stale.iter().collect();
         let taken = |path: &&&AssetPath| match self.place(path).symlink_metadata() {
@@ -175,7 +180,7 @@ impl Folder {
             .is_ok_and(|mut entries| entries.all(|entry| entry.ok().and_then(goes) == Some(true)))
     }
 
-    fn in_the_way(&self, path: &str) -> Diagnostic {
+    fn in_the_way(&self, path: &str) -> Problem {
         let place = self.root.join(&path[1..]);
         let what = if place.is_symlink() { "a link" } else { "something" };
         unsafe_place(&place, format_args!("{what} that patchbound did not make is in the way"))
@@ -183,18 +188,18 @@ impl Folder {
     }
 
     /// Removes one of our files, and the folders that this empties. Gives whether it was there.
-    pub(super) fn remove(&self, path: &AssetPath) -> Result<bool, Diagnostic> {
+    pub(super) fn remove(&self, path: &AssetPath) -> Result<bool, Problem> {
         let place = self.place(path);
         let present = place.symlink_metadata().is_ok_and(|about| !about.is_dir());
         if present {
-            fs::remove_file(&place).map_err(|error| Diagnostic::io("remove", &place, &error))?;
+            fs::remove_file(&place).map_err(|error| Problem::io("remove", &place, &error))?;
         }
         let folders = place.ancestors().skip(1).take(path.relative().matches('/').count());
         folders.take_while(|folder| fs::remove_dir(folder).is_ok() || !folder.exists()).for_each(drop);
         Ok(present)
     }
 
-    pub(super) fn put(&self, path: &AssetPath, body: Body<'_>) -> Result<(Stamp, bool), Fault> {
+    pub(super) fn put(&self, path: &AssetPath, body: Body<'_>) -> Result<(Stamp, bool), PutError> {
         files::put(&self.place(path), body, !self.empty)
     }
 
@@ -202,22 +207,24 @@ impl Folder {
     pub(super) fn commit<'a>(
         &mut self,
         owned: impl Iterator<Item = &'a AssetPath>,
-        cache: &Cache,
-    ) -> Result<(), Diagnostic> {
-        self.record = self.store(owned, Some(cache))?;
+        ledger: &Ledger,
+    ) -> Result<(), Problem> {
+        self.record = self.store(owned, Some(ledger))?;
         Ok(())
     }
 
     /// Replaces the record in one step, and gives the new one, locked.
-    fn store<'a>(&self, owned: impl Iterator<Item = &'a AssetPath>, cache: Option<&Cache>) -> Result<File, Diagnostic> {
+    fn store<'a>(&self, owned: impl Iterator<Item = &'a AssetPath>, ledger: Option<&Ledger>) -> Result<File, Problem> {
         let (next, path) = (self.root.join(NEXT_RECORD), self.root.join(RECORD));
         // Whatever is at `next` was left by a build that died, or is what this attempt could not finish.
         let discard = || drop(fs::remove_file(&next));
         discard();
         let stored = File::create_new(&next).and_then(|file| {
             let _unsupported = file.try_lock();
-            Record::write(&file, owned, cache, self.program).and_then(|()| fs::rename(&next, &path)).map(|()| file)
+            OutputRecord::write(&file, owned, ledger, self.program)
+                .and_then(|()| fs::rename(&next, &path))
+                .map(|()| file)
         });
-        stored.inspect_err(|_| discard()).map_err(|error| Diagnostic::io("write", &path, &error))
+        stored.inspect_err(|_| discard()).map_err(|error| Problem::io("write", &path, &error))
     }
 }

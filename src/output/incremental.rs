@@ -4,235 +4,260 @@
 //! assets there are, depends on the list of all files and on the files that scripts read. While those hold,
 //! nothing is loaded and no script runs.
 
-use std::hash::Hash;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 use serde_json::Value;
-use xxhash_rust::xxh3::{Xxh3Default, xxh3_64, xxh3_128_with_seed};
+use xxhash_rust::xxh3::xxh3_64;
 
-use super::files::{Body, Fault};
+use super::files::{Body, PutError};
 use super::folder::Folder;
-use super::plan::{Filter, Plan, metadata};
-use super::record::{Built, Cache, Fingerprint};
+use super::plan::{Filter, metadata};
+use super::record::{Built, Ledger};
 use super::{BuildOptions, Summary};
-use crate::assets::{Asset, Catalog, FileId, Finished, Holder, Product, Session};
+use crate::assets::{Asset, Catalog, Finished, Holder, Listed, Product, Scrutiny, make_alone};
+use crate::cancel::Cancel;
 use crate::diagnostic::Diagnostic;
+use crate::job::{Fingerprint, Fingerprints, Job};
 use crate::json::pretty;
+use crate::order::Lineup;
 use crate::path::AssetPath;
-use crate::project::Project;
-use crate::source::Stamp;
+use crate::problem::Problem;
+use crate::source::{FileId, Stamp};
 
+/// With `trust_output`, the files of the last build are taken to be as it left them.
 pub(super) fn build(
-    project: &Project,
-    session: &Session,
+    job: &mut Job<'_>,
     filter: &Filter,
     options: &BuildOptions,
     trust_output: bool,
-    found: &mut Vec<Diagnostic>,
-) -> Result<Summary, Diagnostic> {
+) -> Result<Summary, Problem> {
+    let lineup = job.stamped_lineup()?;
+    let project = job.project;
     let exe = std::env::current_exe().and_then(|exe| exe.metadata()).ok().map(|about| Stamp::of(&about));
-    let program = xxh3_64(format!("{} {exe:?}", env!("CARGO_PKG_VERSION")).as_bytes());
-    let (folder, cache) = Folder::open(&options.output, program, found)?;
-    let prints = Fingerprints::new(&session.catalog());
-    let listing = prints.listing(&session.catalog(), project, options);
-    let summary = Summary::new(&session.catalog().lineup);
-    let mut build = Build { session, options, folder, prints, cache: cache.unwrap_or_default(), summary };
-    if build.cache.listing != listing || !build.refresh(trust_output)? {
-        build.cache.listing = listing;
-        build.rebuild(filter, found)?;
+    // `--strict` can change any result, so a ledger from a run without it is as useless as another program's.
+    let program = xxh3_64(format!("{} {exe:?} {}", env!("CARGO_PKG_VERSION"), project.strict).as_bytes());
+    let (folder, ledger) = Folder::open(&options.output, program, &mut job.found)?;
+    let prints = Fingerprints::new(&lineup);
+    let listing = prints
+        .of_listing()
+        .and((project.seed, project.epoch, project.script_timeout, project.script_memory))
+        .and((options.changed_only, &options.include, &options.exclude));
+    let ledger = ledger.unwrap_or_default();
+    let mut build = FolderBuild { lineup: &lineup, options, folder, prints, ledger, summary: Summary::new(&lineup) };
+    let unloaded = Catalog::new(lineup.clone(), project.strict);
+    if build.ledger.listing != listing || !build.refresh(&unloaded, trust_output, job.cancel)? {
+        build.ledger.listing = listing;
+        build.rebuild(job, filter)?;
     }
-    let Build { cache, mut summary, .. } = build;
-    let present = || cache.assets.iter().filter(|built| built.output.is_some());
-    (summary.assets, summary.changed) = (present().count(), present().filter(|built| built.changed).count());
-    summary.unmatched_patches = cache.unmatched_patches;
-    found.extend(cache.diagnostics.into_iter().chain(cache.assets.into_iter().flat_map(|built| built.diagnostics)));
+    let FolderBuild { ledger, mut summary, .. } = build;
+    let present = ledger.assets.iter().filter(|built| built.output.is_some());
+    summary.assets = present.clone().count();
+    summary.changed = present.filter(|built| built.changed).count();
+    summary.unmatched_patches = ledger.unmatched_patches;
+    job.replay(ledger.diagnostics.into_iter().chain(ledger.assets.into_iter().flat_map(|built| built.diagnostics)));
     Ok(summary)
 }
 
-/// For each source, a hash of the settings and names that its files' results and messages depend on.
-struct Fingerprints(Vec<u64>);
-
-impl Fingerprints {
-    fn new(catalog: &Catalog) -> Self {
-        let sources = catalog.lineup.mods.iter().map(|one| (&one.source.path, &one.source.label));
-        Self(
-            sources
-                .map(|source| xxh3_64(format!("{source:?} {} {}", catalog.rules.engine, catalog.strict).as_bytes()))
-                .collect(),
-        )
-    }
-
-    fn listing(&self, catalog: &Catalog, project: &Project, options: &BuildOptions) -> Fingerprint {
-        let mut hasher = Xxh3Default::new();
-        (&self.0, project.seed, project.epoch, project.script_timeout, project.script_memory).hash(&mut hasher);
-        (options.changed_only, &options.include, &options.exclude).hash(&mut hasher);
-        for source in catalog.lineup.mods.iter().map(|one| &one.source) {
-            (source.metadata.spot.text(), source.kind as u8, source.files.len()).hash(&mut hasher);
-            source.files.iter().for_each(|entry| entry.path.as_str().hash(&mut hasher));
-        }
-        hasher.digest128().to_le_bytes()
-    }
-
-    /// `None` if a file is generated, or may have changed unseen.
-    fn of(&self, catalog: &Catalog, mut files: impl Iterator<Item = FileId>) -> Option<Fingerprint> {
-        files.try_fold(Fingerprint::default(), |so_far, file| {
-            let Holder::Stored(_, entry) = catalog.holder(file) else { return None };
-            let seed = self.0[file.source] ^ xxh3_64(entry.path.as_str().as_bytes());
-            let mut both = [0; 24];
-            both[..16].copy_from_slice(&so_far);
-            both[16..].copy_from_slice(&entry.stamp.known()?);
-            Some(xxh3_128_with_seed(&both, seed).to_le_bytes())
-        })
-    }
-}
-
-struct Build<'a> {
-    session: &'a Session,
+struct FolderBuild<'a> {
+    lineup: &'a Lineup,
     options: &'a BuildOptions,
     folder: Folder,
-    prints: Fingerprints,
-    cache: Cache,
+    prints: Fingerprints<'a>,
+    ledger: Ledger,
     summary: Summary,
 }
 
-impl Build<'_> {
+/// The assets to make, and the index of each in the ledger.
+struct Due<'a> {
+    assets: Vec<Listed<'a>>,
+    entries: Vec<usize>,
+}
+
+/// Takes a finished asset by its index in [`Due`]. Gives whether its file was written, or `None` if it was not used.
+type Take<'a> = &'a (dyn Fn(usize, &Finished) -> Option<bool> + Sync);
+
+impl FolderBuild<'_> {
+    fn holds(&self, files: &[FileId], print: Option<Fingerprint>) -> bool {
+        print.is_some() && self.prints.of(files.iter().copied()) == print
+    }
+
     /// Remakes the assets whose own files changed, without loading. Gives false if that is not enough.
-    fn refresh(&mut self, trust_output: bool) -> Result<bool, Diagnostic> {
-        let (catalog, prints, folder) = (&*self.session.catalog(), &self.prints, &self.folder);
-        let holds =
-            |files: &[FileId], print| prints.of(catalog, files.iter().copied()).is_some_and(|now| Some(now) == print);
-        if !self.cache.scripts.as_ref().is_some_and(|(files, print)| holds(files, Some(*print))) {
+    fn refresh(&mut self, catalog: &Catalog, trust_output: bool, cancel: &Cancel) -> Result<bool, Problem> {
+        if !self.ledger.scripts.as_ref().is_some_and(|(files, print)| self.holds(files, Some(*print))) {
             return Ok(false);
         }
-        let is_stale = |(_, built): &(usize, &Built)| {
-            !(built.recipe.is_empty() || holds(&built.recipe, built.inputs))
-                || (!trust_output && folder.stamp(&built.path) != built.output)
+        let is_stale = |built: &Built| {
+            let is_outdated = !built.recipe.is_empty() && !self.holds(&built.recipe, built.inputs);
+            is_outdated || (!trust_output && self.folder.stamp(&built.path) != built.output)
         };
-        let recipe = |(index, built): (usize, &Built)| {
-            built.recipe.split_first().map(|(file, patches)| (index, built.path.clone(), Asset::new(*file, patches)))
-        };
-        let due: Option<Vec<_>> = self.cache.assets.par_iter().enumerate().filter(is_stale).map(recipe).collect();
-        let Some(due) = due else { return Ok(false) };
-        self.write(&due.iter().map(|(index, path, asset)| (*index, path, asset)).collect::<Vec<_>>(), false)
+        let all = &self.ledger.assets;
+        let entries: Vec<_> = (0..all.len()).into_par_iter().filter(|entry| is_stale(&all[*entry])).collect();
+        let mut recipes = Vec::new();
+        for built in entries.iter().map(|entry| &all[*entry]) {
+            let Some((file, patches)) = built.recipe.split_first() else { return Ok(false) };
+            recipes.push((built.path.clone(), Asset::new(*file, patches)));
+        }
+        let due = Due { assets: recipes.iter().map(|(path, asset)| (path, asset)).collect(), entries };
+        let is_complete = self.write(catalog, &due, |take| {
+            let make = |(index, listed): (usize, &Listed<'_>)| {
+                cancel.check()?;
+                Ok(make_alone(catalog, *listed, &Scrutiny::Results).and_then(|finished| take(index, &finished)))
+            };
+            due.assets.par_iter().enumerate().map(make).collect()
+        })?;
+        if is_complete && !due.assets.is_empty() {
+            self.commit()?;
+        }
+        Ok(is_complete)
     }
 
     /// Loads everything, and makes all but the assets whose own files are as they were.
-    fn rebuild(&mut self, filter: &Filter, found: &mut Vec<Diagnostic>) -> Result<(), Diagnostic> {
-        self.cache.diagnostics.clear();
-        self.session.load(&mut self.cache.diagnostics).inspect_err(|_| found.append(&mut self.cache.diagnostics))?;
-        let (catalog, prints, folder) = (&*self.session.catalog(), &self.prints, &self.folder);
-        self.cache.diagnostics.extend(filter.unmatched(catalog));
-        let Plan(assets) = Plan::new(catalog, filter).fit_for_folder(catalog, &mut self.cache.diagnostics);
-        let before = std::mem::take(&mut self.cache.assets);
-        let carry_over = |&(path, asset): &(&AssetPath, &Asset)| {
-            let old = &before[before.binary_search_by_key(&path.as_str(), |built| built.path.as_str()).ok()?];
-            let same = old.inputs.is_some()
-                && catalog.is_self_contained(asset)
-                && prints.of(catalog, asset.files()) == old.inputs;
-            (same && folder.stamp(path) == old.output).then(|| Built { recipe: asset.files().collect(), ..old.clone() })
-        };
-        let entry = |asset: &(&AssetPath, &Asset)| carry_over(asset).unwrap_or_else(|| Built::blank(asset.0));
-        self.cache.assets = assets.par_iter().map(entry).collect();
-        drop(before);
-        let due = assets.into_iter().enumerate().filter(|(index, _)| self.cache.assets[*index].inputs.is_none());
-        let due: Vec<_> = due.map(|(index, (path, asset))| (index, path, asset)).collect();
-        self.cache.unmatched_patches = catalog.unmatched.len();
-        self.write(&due, true).map(drop)
+    fn rebuild(&mut self, job: &mut Job<'_>, filter: &Filter) -> Result<(), Problem> {
+        let start = job.found.len();
+        let loader = job.load(Scrutiny::Results)?;
+        let catalog = &*loader.catalog();
+        let mut problems = job.found.split_off(start);
+        problems.extend(filter.unmatched(catalog));
+        let mut assets = filter.select(catalog);
+        catalog.keep_portable(&mut assets, &mut problems);
+        self.ledger.diagnostics = problems.iter().map(Diagnostic::from).collect();
+        self.ledger.unmatched_patches = catalog.unmatched.len();
+        let entry = |listed: &Listed<'_>| self.carry_over(catalog, *listed).unwrap_or_else(|| Built::blank(listed.0));
+        self.ledger.assets = assets.par_iter().map(entry).collect();
+
+        let entries: Vec<_> = (0..assets.len()).filter(|entry| self.ledger.assets[*entry].inputs.is_none()).collect();
+        let due = Due { assets: entries.iter().map(|entry| assets[*entry]).collect(), entries };
+        drop(assets);
+        self.write(catalog, &due, |take| loader.make_all(&due.assets, |index, finished| take(index, finished)))?;
+        for ((_, asset), entry) in due.assets.iter().zip(&due.entries) {
+            if self.ledger.assets[*entry].recipe.is_empty() {
+                loader.note_inputs(asset.files());
+            }
+        }
+        let with_print = |files: Vec<FileId>| self.prints.of(files.iter().copied()).map(|print| (files, print));
+        self.ledger.scripts = loader.script_inputs().and_then(with_print);
+        self.commit()
     }
 
-    /// Makes and writes the assets that are `due`, each given with its index in the cache. Gives false if one
-    /// needs the other assets, and they are not `loaded`.
-    fn write(&mut self, due: &[(usize, &AssetPath, &Asset)], loaded: bool) -> Result<bool, Diagnostic> {
-        let catalog = &*self.session.catalog();
-        let own = metadata(&catalog.lineup, self.options.changed_only).zip(AssetPath::new("/_metadata").ok());
-        let own_path = own.as_ref().map(|(_, path)| path);
-        let paths: Vec<_> = due.iter().map(|(_, path, _)| *path).collect();
-        let is_due = |index: &usize| due.binary_search_by_key(index, |(index, ..)| *index).is_ok();
-        let kept =
-            self.cache.assets.iter().enumerate().filter(|(index, built)| built.output.is_some() || is_due(index));
-        let wanted: Vec<_> = own_path.into_iter().chain(kept.map(|(_, built)| &built.path)).collect();
-        self.summary.removed.extend(self.folder.prepare(&wanted, &paths)?);
-        drop((wanted, paths));
-        if let Some((members, path)) = &own {
-            self.folder.put(path, Body::Bytes(pretty(&Value::Object(members.clone())).as_bytes()))?;
+    /// The last build's entry for an asset, if its own files decide it and they and its output are as they were.
+    fn carry_over(&self, catalog: &Catalog, (path, asset): Listed<'_>) -> Option<Built> {
+        let before = &self.ledger.assets;
+        let old = &before[before.binary_search_by_key(&path.as_str(), |built| built.path.as_str()).ok()?];
+        let recipe: Box<[_]> = asset.files().collect();
+        if catalog.is_self_contained(asset) && self.holds(&recipe, old.inputs) && self.folder.stamp(path) == old.output
+        {
+            return Some(Built { recipe, ..old.clone() });
         }
+        None
+    }
 
-        let (progress, stopped) = (&self.options.progress, OnceLock::new());
-        let writer = Writer { catalog, folder: &self.folder, prints: &self.prints };
-        progress.start(due.len());
-        let assets: Vec<_> = due.iter().map(|(_, path, asset)| (*path, *asset)).collect();
-        let entries = Mutex::new(&mut self.cache.assets);
-        let results = self.session.make_all(&assets, |index, finished| {
+    /// The path and text of the output's own metadata.
+    fn metadata(&self) -> Option<(AssetPath, String)> {
+        let members = metadata(self.lineup, self.options.changed_only)?;
+        Some((AssetPath::new("/_metadata").ok()?, pretty(&Value::Object(members))))
+    }
+
+    /// Removes what is no longer wanted, and writes the metadata.
+    fn prepare(&mut self, due: &Due<'_>) -> Result<(), Problem> {
+        let own = self.metadata();
+        let is_kept =
+            |(entry, built): &(usize, &Built)| built.output.is_some() || due.entries.binary_search(entry).is_ok();
+        let kept = self.ledger.assets.iter().enumerate().filter(is_kept).map(|(_, built)| &built.path);
+        let wanted: Vec<_> = own.iter().map(|(path, _)| path).chain(kept).collect();
+        let paths: Vec<_> = due.assets.iter().map(|(path, _)| *path).collect();
+        self.summary.removed.extend(self.folder.prepare(&wanted, &paths)?);
+        if let Some((path, text)) = &own {
+            self.folder.put(path, Body::Bytes(text.as_bytes()))?;
+        }
+        Ok(())
+    }
+
+    /// Writes the assets that are `due`, as `make` hands them over. Gives false if it left one out.
+    fn write(
+        &mut self,
+        catalog: &Catalog,
+        due: &Due<'_>,
+        make: impl FnOnce(Take<'_>) -> Result<Vec<Option<bool>>, Problem>,
+    ) -> Result<bool, Problem> {
+        self.prepare(due)?;
+        let progress = &self.options.progress;
+        progress.start(due.assets.len());
+        let writer = AssetWriter { catalog, folder: &self.folder, prints: &self.prints };
+        let entries = Mutex::new(&mut self.ledger.assets);
+        let failure = OnceLock::new();
+        let results = make(&|index, finished| {
             progress.advance(1);
-            let usable = stopped.get().is_none() && (loaded || !finished.scripted);
-            let result = usable.then(|| writer.write(assets[index], finished))?;
-            let (built, written) = result.map_err(|error| stopped.set(error)).ok()?;
-            entries.lock().unwrap_or_else(PoisonError::into_inner)[due[index].0] = built;
-            Some(written)
-        });
-        if let Some(error) = stopped.into_inner() {
+            if failure.get().is_some() {
+                return None;
+            }
+            let (built, is_written) =
+                writer.write(due.assets[index], finished).map_err(|error| failure.set(error)).ok()?;
+            entries.lock().unwrap_or_else(PoisonError::into_inner)[due.entries[index]] = built;
+            Some(is_written)
+        })?;
+        if let Some(error) = failure.into_inner() {
             return Err(error);
         }
-        let complete = results.iter().all(Option::is_some);
-        for (&(index, path, asset), result) in due.iter().zip(results) {
-            let (built, Some(written)) = (&self.cache.assets[index], result) else { continue };
-            self.summary.written.extend(written.then(|| path.to_string()));
-            if built.output.is_none() && self.folder.remove(path)? {
-                self.summary.removed.push(path.to_string());
+        for (entry, result) in due.entries.iter().zip(&results) {
+            let built = &self.ledger.assets[*entry];
+            match result {
+                Some(true) => self.summary.written.push(built.path.to_string()),
+                Some(false) if built.output.is_none() && self.folder.remove(&built.path)? => {
+                    self.summary.removed.push(built.path.to_string());
+                }
+                Some(false) | None => {}
             }
-            if built.recipe.is_empty() {
-                self.session.note_inputs(asset.files());
-            }
         }
-        if loaded {
-            let inputs = self.session.script_inputs();
-            self.cache.scripts =
-                inputs.and_then(|files| self.prints.of(catalog, files.iter().copied()).map(|print| (files, print)));
-        }
-        if complete && (loaded || !due.is_empty()) {
-            let present = self.cache.assets.iter().filter(|built| built.output.is_some());
-            self.folder.commit(own_path.into_iter().chain(present.map(|built| &built.path)), &self.cache)?;
-        }
-        Ok(complete)
+        Ok(results.iter().all(Option::is_some))
+    }
+
+    fn commit(&mut self) -> Result<(), Problem> {
+        let own = self.metadata().map(|(path, _)| path);
+        let present = self.ledger.assets.iter().filter(|built| built.output.is_some());
+        self.folder.commit(own.iter().chain(present.map(|built| &built.path)), &self.ledger)
     }
 }
 
-struct Writer<'a> {
+struct AssetWriter<'a> {
     catalog: &'a Catalog,
     folder: &'a Folder,
-    prints: &'a Fingerprints,
+    prints: &'a Fingerprints<'a>,
 }
 
-impl Writer<'_> {
-    /// Gives the asset's entry for the record, and whether its file had to be written.
-    fn write(&self, (path, asset): (&AssetPath, &Asset), mut finished: Finished) -> Result<(Built, bool), Diagnostic> {
+impl AssetWriter<'_> {
+    /// Gives the asset's entry for the ledger, and whether its file had to be written.
+    fn write(&self, (path, asset): Listed<'_>, finished: &Finished) -> Result<(Built, bool), Problem> {
         let catalog = self.catalog;
+        let mut problems = finished.problems.clone();
         let put = match (&finished.product, catalog.holder(asset.file)) {
             (Product::Stored(_), Holder::Stored(source, entry)) => {
                 Some(self.folder.put(path, Body::Stored(source, entry)))
             }
-            _ => finished.encode(catalog, path, asset).map(|bytes| self.folder.put(path, Body::Bytes(&bytes))),
+            _ => {
+                let bytes = finished.encode(catalog, (path, asset), &mut problems);
+                bytes.map(|bytes| self.folder.put(path, Body::Bytes(&bytes)))
+            }
         };
         let put = match put.transpose() {
             Ok(put) => put,
-            Err(Fault::Output(error)) => return Err(error),
-            Err(Fault::Source(error)) => {
-                finished.diagnostics.push(error.for_asset(path.as_str()));
+            Err(PutError::Output(error)) => return Err(error),
+            Err(PutError::Source(error)) => {
+                problems.push(error.for_asset(path.as_str()));
                 None
             }
         };
-        let has_recipe = catalog.is_self_contained(asset) && !finished.scripted;
+        let has_recipe = catalog.is_self_contained(asset) && !finished.is_scripted;
         // What could not be read this time may be readable the next.
-        let repeatable = has_recipe && !finished.diagnostics.iter().any(Diagnostic::is_transient);
+        let is_repeatable = has_recipe && !problems.iter().any(Problem::is_transient);
         let built = Built {
             path: path.clone(),
-            changed: catalog.is_changed(asset),
+            changed: finished.is_changed,
             recipe: if has_recipe { asset.files().collect() } else { Box::default() },
-            inputs: repeatable.then(|| self.prints.of(catalog, asset.files())).flatten(),
+            inputs: if is_repeatable { self.prints.of(asset.files()) } else { None },
             output: put.map(|(stamp, _)| stamp),
-            diagnostics: finished.diagnostics.into(),
+            diagnostics: problems.iter().map(Diagnostic::from).collect(),
         };
-        Ok((built, put.is_some_and(|(_, written)| written)))
+        Ok((built, put.is_some_and(|(_, is_written)| is_written)))
     }
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use camino::Utf8Path;
 
 use super::safety::unsafe_place;
-use crate::diagnostic::{Diagnostic, code};
+use crate::problem::{Problem, code};
 use crate::source::Stamp;
 use crate::text::Origin;
 
@@ -14,8 +14,8 @@ use crate::text::Origin;
 const PATIENCE: Duration = Duration::from_secs(60);
 
 /// Opens a file, creating it if need be, once no other build holds it.
-pub(super) fn acquire(path: &Utf8Path, output: &Utf8Path) -> Result<File, Diagnostic> {
-    let (start, failed) = (Instant::now(), |error| Diagnostic::io("write", path, &error));
+pub(super) fn acquire(path: &Utf8Path, output: &Utf8Path) -> Result<File, Problem> {
+    let (start, failed) = (Instant::now(), |error| Problem::io("write", path, &error));
     while start.elapsed() < PATIENCE {
         if path.symlink_metadata().is_ok_and(|about| !about.is_file()) {
             return Err(unsafe_place(output, format_args!("{path} is not an ordinary file")).with_hint("remove it"));
@@ -30,7 +30,7 @@ pub(super) fn acquire(path: &Utf8Path, output: &Utf8Path) -> Result<File, Diagno
             return Ok(file);
         }
     }
-    Err(Diagnostic::error(code::OUTPUT_BUSY, format!("another build is still writing to {output}"))
+    Err(Problem::error(code::OUTPUT_BUSY, format!("another build is still writing to {output}"))
         .in_file(&Origin::file(output.as_str()))
         .with_hint("wait for it to end, or choose another output"))
 }

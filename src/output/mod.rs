@@ -8,10 +8,8 @@ mod files;
 mod folder;
 mod incremental;
 mod lock;
-mod names;
 mod pak;
 mod plan;
-mod rebuild;
 mod record;
 mod safety;
 
@@ -19,17 +17,14 @@ use std::sync::Arc;
 
 use camino::Utf8PathBuf;
 
-pub(crate) use names::faults as name_faults;
-pub(crate) use plan::Plan;
-pub use rebuild::Rebuilder;
-pub(crate) use safety::real as real_path;
+pub(crate) use safety::check_output_file;
 
-use crate::assets::Session;
-use crate::diagnostic::{Diagnostic, code};
-use crate::lua::Detail;
+use crate::assets::Scrutiny;
+use crate::job::Job;
 use crate::order::Lineup;
 use crate::path::has_suffix;
-use crate::project::{Answer, Progress, Project};
+use crate::problem::{Problem, code};
+use crate::project::Progress;
 use crate::rules::Engine;
 
 /// Where to build to, and which assets.
@@ -51,8 +46,13 @@ pub struct BuildOptions {
 impl BuildOptions {
     /// A build of every asset to `output`.
     pub fn new(output: impl Into<Utf8PathBuf>) -> Self {
-        let (changed_only, include, exclude, progress) = Default::default();
-        Self { output: output.into(), changed_only, include, exclude, progress }
+        Self {
+            output: output.into(),
+            changed_only: false,
+            include: Vec::new(),
+            exclude: Vec::new(),
+            progress: Arc::default(),
+        }
     }
 }
 
@@ -66,7 +66,7 @@ pub struct Summary {
     pub sources: usize,
     /// The number of assets in the output.
     pub assets: usize,
-    /// How many of those have a patch or were made by a script.
+    /// How many of those were changed by a patch or made by a script.
     pub changed: usize,
     /// The number of patch files that found no target.
     pub unmatched_patches: usize,
@@ -78,51 +78,43 @@ pub struct Summary {
 
 impl Summary {
     fn new(lineup: &Lineup) -> Self {
-        let (assets, changed, unmatched_patches, written, removed) = Default::default();
         Self {
             engine: lineup.rules.engine,
             sources: lineup.mods.len(),
-            assets,
-            changed,
-            unmatched_patches,
-            written,
-            removed,
+            assets: 0,
+            changed: 0,
+            unmatched_patches: 0,
+            written: Vec::new(),
+            removed: Vec::new(),
         }
     }
 }
 
-impl Project {
-    /// Writes the final assets. Errors in mods do not stop it; they are among the answer's diagnostics.
-    ///
-    /// It never writes into a source, refuses a folder that holds files but is not an earlier build's output,
-    /// and removes only files that it wrote. Building into the same folder again rewrites only what changed.
-    pub fn build(&self, options: &BuildOptions) -> Answer<Summary> {
-        self.run(|found| self.build_lineup(Lineup::open(self, true, found)?, options, false, found))
-    }
+/// What a workspace remembers of its last build.
+#[derive(Default)]
+pub(crate) struct LastBuild {
+    /// Where it wrote, and from which listing of the sources. `None` unless it came to an end.
+    finished: Option<(Utf8PathBuf, u64)>,
+}
 
-    /// With `trust_output`, the files of the last build are taken to be as it left them.
-    fn build_lineup(
-        &self,
-        lineup: Lineup,
-        options: &BuildOptions,
-        trust_output: bool,
-        found: &mut Vec<Diagnostic>,
-    ) -> Result<Summary, Diagnostic> {
-        options.progress.start(0);
-        let filter = plan::Filter::new(options)?;
-        safety::check_place(&options.output, self, &lineup)?;
-        let base_hint = (!lineup.has_base()).then(|| lineup.base_hint(""));
-        let session = Session::new(self, lineup, Detail::Result);
-        let summary = if has_suffix(options.output.as_str(), ".pak") {
-            session.load(found)?;
-            pak::build(&session, &filter, options, found)
-        } else {
-            incremental::build(self, &session, &filter, options, trust_output, found)
-        }?;
-        if let Some(hint) = base_hint.filter(|_| summary.unmatched_patches > 0) {
-            let message = "the game is not among the sources, so patches for its files found no target";
-            found.push(Diagnostic::note(code::NO_BASE, message).with_hint(hint));
-        }
-        Ok(summary)
+pub(crate) fn build(job: &mut Job<'_>, options: &BuildOptions, last: &mut LastBuild) -> Result<Summary, Problem> {
+    options.progress.start(0);
+    let earlier = last.finished.take();
+    let lineup = job.stamped_lineup()?;
+    let filter = plan::Filter::new(options)?;
+    safety::check_place(&options.output, job.project, &lineup)?;
+    let this = (options.output.clone(), job.listing_number());
+    let summary = if has_suffix(options.output.as_str(), ".pak") {
+        let loader = job.load(Scrutiny::Results)?;
+        pak::build(&loader, &filter, options, &mut job.found)?
+    } else {
+        let trust_output = earlier.as_ref() == Some(&this);
+        incremental::build(job, &filter, options, trust_output)?
+    };
+    if !lineup.has_base() && summary.unmatched_patches > 0 {
+        let message = "the game is not among the sources, so patches for its files found no target";
+        job.found.push(Problem::note(code::NO_BASE, message).with_hint(lineup.base_hint("")));
     }
+    last.finished = Some(this);
+    Ok(summary)
 }

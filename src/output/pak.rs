@@ -8,13 +8,13 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rayon::prelude::*;
 
 use super::files::{STREAMED, same};
-use super::plan::{Filter, Plan, metadata};
+use super::plan::{Filter, metadata};
 use super::safety::unsafe_place;
 use super::{BuildOptions, Summary, lock};
-use crate::assets::{Holder, Session};
-use crate::diagnostic::Diagnostic;
+use crate::assets::{Holder, Loader};
 use crate::json::Map;
 use crate::path::AssetPath;
+use crate::problem::Problem;
 use crate::project::Progress;
 use crate::source::{Entry, Source, pak};
 
@@ -25,42 +25,48 @@ const BATCH: usize = 256;
 pub(super) type Stored<'a> = (&'a AssetPath, &'a Source, &'a Entry);
 
 pub(super) fn build(
-    session: &Session,
+    loader: &Loader,
     filter: &Filter,
     options: &BuildOptions,
-    found: &mut Vec<Diagnostic>,
-) -> Result<Summary, Diagnostic> {
-    let (catalog, progress) = (&*session.catalog(), &*options.progress);
+    found: &mut Vec<Problem>,
+) -> Result<Summary, Problem> {
+    let catalog = &*loader.catalog();
+    let progress = &*options.progress;
     found.extend(filter.unmatched(catalog));
-    let (mut stored, mut changed) = (Vec::new(), Vec::new());
-    for (path, asset) in Plan::new(catalog, filter).0 {
+    let mut stored = Vec::new();
+    let mut due = Vec::new();
+    for (path, asset) in filter.select(catalog) {
         match catalog.holder(asset.file) {
             Holder::Stored(source, entry) if asset.chain.is_empty() => stored.push((path, source, entry)),
-            _ => changed.push((path, asset)),
+            _ => due.push((path, asset)),
         }
     }
-    progress.start(stored.len() + changed.len());
-    let (writer, mut copied) = (Writer::create(&options.output)?, Ok(()));
+    progress.start(stored.len() + due.len());
+    let writer = PakWriter::create(&options.output)?;
+    let mut copied = Ok(());
     let results = rayon::in_place_scope(|scope| {
         scope.spawn(|_| copied = writer.copy(&stored, progress));
-        session.make_all(&changed, |index, mut finished| {
+        loader.make_all(&due, |index, finished| {
             progress.advance(1);
-            let mut bytes = finished.encode(catalog, changed[index].0, changed[index].1);
+            let mut problems = finished.problems.clone();
+            let mut bytes = finished.encode(catalog, due[index], &mut problems);
             // These are all kept to the end.
             bytes.iter_mut().filter_map(Arc::get_mut).for_each(Vec::shrink_to_fit);
-            (bytes, finished.diagnostics)
+            (bytes, finished.is_changed, problems)
         })
-    });
+    })?;
+    let mut summary = Summary { unmatched_patches: catalog.unmatched.len(), ..Summary::new(&catalog.lineup) };
     let mut made = Vec::new();
-    for ((path, _), (bytes, diagnostics)) in changed.iter().zip(results) {
-        found.extend(diagnostics);
+    for ((path, _), (bytes, is_changed, problems)) in due.iter().zip(results) {
+        found.extend(problems);
+        summary.changed += usize::from(is_changed && bytes.is_some());
         made.extend(bytes.map(|bytes| (*path, bytes)));
     }
     copied?;
-    let written =
-        writer.finish(&stored, &made, &metadata(&catalog.lineup, options.changed_only).unwrap_or_default())?;
-    let (assets, changed, unmatched_patches) = (stored.len() + made.len(), made.len(), catalog.unmatched.len());
-    Ok(Summary { assets, changed, unmatched_patches, written, ..Summary::new(&catalog.lineup) })
+    let members = metadata(&catalog.lineup, options.changed_only).unwrap_or_default();
+    summary.assets = stored.len() + made.len();
+    summary.written = writer.finish(&stored, &made, &members)?;
+    Ok(summary)
 }
 
 /// Gives the offset for `size` bytes, and moves past them.
@@ -69,7 +75,7 @@ fn advance(offset: &mut u64, size: u64) -> u64 {
 }
 
 /// A `.pak` in the making, under a hidden name. A build that dies leaves that for the next one to remove.
-pub(super) struct Writer<'a> {
+pub(super) struct PakWriter<'a> {
     output: &'a Utf8Path,
     partial: Utf8PathBuf,
     /// Also the lock.
@@ -77,7 +83,7 @@ pub(super) struct Writer<'a> {
     placed: bool,
 }
 
-impl Drop for Writer<'_> {
+impl Drop for PakWriter<'_> {
     fn drop(&mut self) {
         if !self.placed {
             // If it cannot be removed, the next build tries again.
@@ -86,16 +92,16 @@ impl Drop for Writer<'_> {
     }
 }
 
-impl<'a> Writer<'a> {
-    pub(super) fn create(output: &'a Utf8Path) -> Result<Self, Diagnostic> {
+impl<'a> PakWriter<'a> {
+    pub(super) fn create(output: &'a Utf8Path) -> Result<Self, Problem> {
         let (Some(folder), Some(name), false) = (output.parent(), output.file_name(), output.is_dir()) else {
             return Err(unsafe_place(output, "it is a folder"));
         };
-        fs::create_dir_all(folder).map_err(|error| Diagnostic::io("create", folder, &error))?;
+        fs::create_dir_all(folder).map_err(|error| Problem::io("create", folder, &error))?;
         let partial = folder.join(format!(".{name}.partial"));
         loop {
             let file = lock::acquire(&partial, output)?;
-            let unwritable = |error| Diagnostic::io("write", &partial, &error);
+            let unwritable = |error| Problem::io("write", &partial, &error);
             if file.metadata().map_err(unwritable)?.len() == 0 {
                 return Ok(Self { output, file, partial, placed: false });
             }
@@ -104,12 +110,12 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn unwritable(&self, error: &io::Error) -> Diagnostic {
-        Diagnostic::io("write", self.output, error)
+    fn unwritable(&self, error: &io::Error) -> Problem {
+        Problem::io("write", self.output, error)
     }
 
     /// Copies the stored files to their places, straight after the header.
-    pub(super) fn copy(&self, stored: &[Stored<'_>], progress: &Progress) -> Result<(), Diagnostic> {
+    pub(super) fn copy(&self, stored: &[Stored<'_>], progress: &Progress) -> Result<(), Problem> {
         let mut offset = pak::HEADER_BYTES;
         let size = |batch: &[Stored<'_>]| batch.iter().map(|(_, _, entry)| entry.size).sum::<u64>();
         let place = |batch| (advance(&mut offset, size(batch)), batch);
@@ -150,7 +156,7 @@ impl<'a> Writer<'a> {
         stored: &[Stored<'_>],
         made: &[(&AssetPath, Arc<Vec<u8>>)],
         metadata: &Map,
-    ) -> Result<Vec<String>, Diagnostic> {
+    ) -> Result<Vec<String>, Problem> {
         let mut end = pak::HEADER_BYTES;
         let sizes = stored.iter().map(|(path, _, entry)| (*path, entry.size));
         let sizes = sizes.chain(made.iter().map(|(path, bytes)| (*path, bytes.len() as u64)));

@@ -3,15 +3,14 @@
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use serde_json::json;
 
-use super::{BuildOptions, names};
-use crate::assets::{Asset, Catalog, is_patch_file};
-use crate::diagnostic::{Diagnostic, code};
+use super::BuildOptions;
+use crate::assets::{Catalog, Listed, is_patch_file};
 use crate::json::Map;
 use crate::order::Lineup;
 use crate::path::AssetPath;
+use crate::problem::{Problem, code};
 use crate::rules::Layout;
 
-#[derive(Default)]
 pub(super) struct Filter {
     changed_only: bool,
     /// Each pattern, as given and compiled.
@@ -20,7 +19,7 @@ pub(super) struct Filter {
 }
 
 impl Filter {
-    pub(super) fn new(options: &BuildOptions) -> Result<Self, Diagnostic> {
+    pub(super) fn new(options: &BuildOptions) -> Result<Self, Problem> {
         let compile = |pattern: &String| globs(std::slice::from_ref(pattern)).map(|set| (pattern.clone(), set));
         Ok(Self {
             changed_only: options.changed_only,
@@ -34,24 +33,26 @@ impl Filter {
         (self.include.is_empty() || self.include.iter().any(|(_, set)| matches(set))) && !matches(&self.exclude)
     }
 
+    /// The assets to write, in path order.
+    pub(super) fn select<'a>(&self, catalog: &'a Catalog) -> Vec<Listed<'a>> {
+        catalog.sorted(|path, asset| (!self.changed_only || asset.needs_making()) && self.admits(path))
+    }
+
     /// A warning for each pattern to include that no asset matches.
-    pub(super) fn unmatched(&self, catalog: &Catalog) -> impl Iterator<Item = Diagnostic> {
+    pub(super) fn unmatched(&self, catalog: &Catalog) -> impl Iterator<Item = Problem> {
         let is_used = |set: &GlobSet| {
             catalog.assets.keys().any(|path| set.is_match(path.relative()) && !is_patch_file(path, catalog.rules))
         };
         self.include.iter().filter(move |(_, set)| !is_used(set)).map(|(pattern, _)| {
-            Diagnostic::warning(
-                code::PATTERN_UNMATCHED,
-                format!("no asset matches the pattern to include, `{pattern}`"),
-            )
-            .with_hint("patterns match asset paths, such as `/items` or `*.png`, not paths on disk")
+            Problem::warning(code::PATTERN_UNMATCHED, format!("no asset matches the pattern to include, `{pattern}`"))
+                .with_hint("patterns match asset paths, such as `/items` or `*.png`, not paths on disk")
         })
     }
 }
 
 /// `*` also matches `/`, the first `/` is optional, and a folder stands for everything in it.
-fn globs(patterns: &[String]) -> Result<GlobSet, Diagnostic> {
-    let invalid = |error: globset::Error| Diagnostic::error(code::USAGE, error.to_string());
+fn globs(patterns: &[String]) -> Result<GlobSet, Problem> {
+    let invalid = |error: globset::Error| Problem::error(code::USAGE, error.to_string());
     let mut set = GlobSetBuilder::new();
     for pattern in patterns.iter().map(|pattern| pattern.trim_matches('/')) {
         for pattern in [pattern.to_owned(), format!("{pattern}/**").trim_start_matches('/').to_owned()] {
@@ -59,41 +60,6 @@ fn globs(patterns: &[String]) -> Result<GlobSet, Diagnostic> {
         }
     }
     set.build().map_err(invalid)
-}
-
-/// The assets to write, in path order.
-pub(crate) struct Plan<'a>(pub(crate) Vec<(&'a AssetPath, &'a Asset)>);
-
-impl<'a> Plan<'a> {
-    /// Everything but patch files, which the game would apply a second time.
-    pub(super) fn new(catalog: &'a Catalog, filter: &Filter) -> Self {
-        let mut assets = catalog.sorted();
-        assets.retain(|(path, asset)| {
-            (!filter.changed_only || catalog.is_changed(asset))
-                && !is_patch_file(path, catalog.rules)
-                && filter.admits(path)
-        });
-        Self(assets)
-    }
-
-    /// What a build without options writes.
-    pub(crate) fn everything(catalog: &'a Catalog) -> Self {
-        Self::new(catalog, &Filter::default())
-    }
-
-    /// Leaves out, with an error, the assets that no folder can hold on every system.
-    pub(crate) fn fit_for_folder(mut self, catalog: &Catalog, found: &mut Vec<Diagnostic>) -> Self {
-        let faults = names::faults(self.0.iter().map(|(path, _)| *path));
-        for (index, fault) in &faults {
-            let (path, asset) = self.0[*index];
-            found.push(fault.clone().in_file(&catalog.origin(asset.file)).for_asset(path.as_str()));
-        }
-        let mut indices = 0..;
-        self.0.retain(|_| {
-            indices.next().is_some_and(|index| faults.binary_search_by_key(&index, |fault| fault.0).is_err())
-        });
-        self
-    }
 }
 
 /// The output's own metadata. It has no `scripts`, as they have run.

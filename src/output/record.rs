@@ -1,23 +1,20 @@
 //! `.patchbound`: what a build wrote into its folder, and what that depended on.
 //!
 //! The file has two parts. The first is text and keeps its form in every release: a heading, the path of each
-//! file that is ours on a line of its own, and a line with `#` and a checksum. The second is a cache that only
-//! the program that wrote it uses: [`Cache`], then a checksum.
+//! file that is ours on a line of its own, and a line with `#` and a checksum. The second is a ledger that only
+//! the program that wrote it uses: [`Ledger`], then a checksum.
 
 use std::io::{self, BufWriter, Write};
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
-use crate::assets::FileId;
 use crate::diagnostic::Diagnostic;
+use crate::job::Fingerprint;
 use crate::path::AssetPath;
-use crate::source::Stamp;
+use crate::source::{FileId, Stamp};
 
 const HEADING: &str = "patchbound output 1\n";
-
-/// A hash of everything that went into a result.
-pub(super) type Fingerprint = [u8; 16];
 
 /// One asset of the last build.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -36,13 +33,13 @@ pub(super) struct Built {
 impl Built {
     /// An asset that has yet to be made.
     pub(super) fn blank(path: &AssetPath) -> Self {
-        let (changed, recipe, inputs, output, diagnostics) = Default::default();
-        Self { path: path.clone(), changed, recipe, inputs, output, diagnostics }
+        let path = path.clone();
+        Self { path, changed: false, recipe: Box::default(), inputs: None, output: None, diagnostics: Box::default() }
     }
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub(super) struct Cache {
+pub(super) struct Ledger {
     /// Of the settings, the sources and the path of every file. While it holds, so do all [`FileId`]s, and so
     /// does every listing that a script took and every file that was looked for and not found.
     pub(super) listing: Fingerprint,
@@ -55,29 +52,30 @@ pub(super) struct Cache {
     pub(super) assets: Vec<Built>,
 }
 
-pub(super) struct Record {
+pub(super) struct OutputRecord {
     pub(super) owned: Vec<AssetPath>,
-    pub(super) cache: Option<Cache>,
+    pub(super) ledger: Option<Ledger>,
 }
 
-impl Record {
-    /// `None` if the list of our files is damaged. A cache that is damaged or not `program`'s is dropped.
+impl OutputRecord {
+    /// `None` if the list of our files is damaged. A ledger that is damaged or not `program`'s is dropped.
     pub(super) fn decode(bytes: &[u8], program: u64) -> Option<Self> {
         let (list, rest) = bytes.split_at(memchr::memmem::find(bytes, b"\n#")? + 1);
         let rest = rest.strip_prefix(checksum_line(xxh3_64(list)).as_bytes())?;
         let lines = str::from_utf8(list).ok()?.strip_prefix(HEADING)?.lines();
-        let cache = || {
+        let ledger = || {
             let (body, sum) = rest.split_last_chunk()?;
             (u64::from_le_bytes(*sum) == xxh3_64(body) ^ program).then(|| postcard::from_bytes(body).ok())?
         };
-        let (owned, cache) = rayon::join(|| lines.map(|line| AssetPath::new(line).ok()).collect::<Option<_>>(), cache);
-        Some(Self { owned: owned?, cache })
+        let (owned, ledger) =
+            rayon::join(|| lines.map(|line| AssetPath::new(line).ok()).collect::<Option<_>>(), ledger);
+        Some(Self { owned: owned?, ledger })
     }
 
     pub(super) fn write<'a>(
         out: impl Write,
         owned: impl Iterator<Item = &'a AssetPath>,
-        cache: Option<&Cache>,
+        ledger: Option<&Ledger>,
         program: u64,
     ) -> io::Result<()> {
         let mut out = BufWriter::with_capacity(64 << 10, Summing { out, sum: Xxh3Default::new() });
@@ -85,9 +83,9 @@ impl Record {
         owned.flat_map(|path| [path.as_str(), "\n"]).try_for_each(|text| out.write_all(text.as_bytes()))?;
         out.flush()?;
         out.get_mut().close_part(|sum| checksum_line(sum).into())?;
-        let Some(cache) = cache else { return Ok(()) };
+        let Some(ledger) = ledger else { return Ok(()) };
         // postcard forgets why a write failed, but the buffer still holds what it could not pass on.
-        let written = postcard::to_io(cache, &mut out).map(drop).map_err(io::Error::other);
+        let written = postcard::to_io(ledger, &mut out).map(drop).map_err(io::Error::other);
         out.flush().and(written)?;
         out.get_mut().close_part(|sum| (sum ^ program).to_le_bytes().into())
     }
@@ -125,20 +123,20 @@ mod tests {
     use super::*;
 
     #[test]
-    fn another_program_keeps_the_list_and_drops_the_cache() {
+    fn another_program_keeps_the_list_and_drops_the_ledger() {
         let owned = [AssetPath::new("/a/é.item").unwrap()];
         let mut bytes = Vec::new();
-        Record::write(&mut bytes, owned.iter(), Some(&Cache::default()), 1).unwrap();
-        assert!(Record::decode(&bytes, 1).unwrap().cache.is_some());
-        let other = Record::decode(&bytes, 2).unwrap();
-        assert_eq!((other.owned, other.cache.is_none()), (owned.to_vec(), true));
+        OutputRecord::write(&mut bytes, owned.iter(), Some(&Ledger::default()), 1).unwrap();
+        assert!(OutputRecord::decode(&bytes, 1).unwrap().ledger.is_some());
+        let other = OutputRecord::decode(&bytes, 2).unwrap();
+        assert_eq!((other.owned, other.ledger.is_none()), (owned.to_vec(), true));
     }
 
     #[test]
     fn a_changed_list_is_not_believed() {
         let mut bytes = Vec::new();
-        Record::write(&mut bytes, [AssetPath::new("/a").unwrap()].iter(), None, 0).unwrap();
+        OutputRecord::write(&mut bytes, [AssetPath::new("/a").unwrap()].iter(), None, 0).unwrap();
         bytes[HEADING.len() + 1] = b'b';
-        assert!(Record::decode(&bytes, 0).is_none());
+        assert!(OutputRecord::decode(&bytes, 0).is_none());
     }
 }

@@ -2,32 +2,20 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 
 use camino::Utf8Path;
 
-use crate::diagnostic::{Diagnostic, code};
+use crate::disk::real_path;
 use crate::order::Lineup;
-use crate::project::{Answer, Project};
-use crate::source::{discover, mods_folders};
+use crate::problem::{Problem, code};
+use crate::project::Project;
+use crate::source::{Files, Symlink, discover, mods_folders};
 use crate::text::Origin;
 
-pub(super) fn unsafe_place(path: impl ToString, why: impl std::fmt::Display) -> Diagnostic {
+pub(super) fn unsafe_place(path: impl ToString, why: impl std::fmt::Display) -> Problem {
     let path = path.to_string();
-    Diagnostic::error(code::OUTPUT_UNSAFE, format!("cannot write to {path}: {why}")).in_file(&Origin::file(path))
-}
-
-/// The path with its links followed, whether or not all of it exists.
-pub(crate) fn real(path: &Utf8Path) -> PathBuf {
-    let mut real = if path.is_absolute() { PathBuf::new() } else { Path::new(".").canonicalize().unwrap_or_default() };
-    for part in path.as_std_path().components() {
-        match part {
-            Component::ParentDir => drop(real.pop()),
-            _ => real.push(part),
-        }
-        real = real.canonicalize().unwrap_or(real);
-    }
-    real
+    Problem::error(code::OUTPUT_UNSAFE, format!("cannot write to {path}: {why}")).in_file(&Origin::file(path))
 }
 
 /// Whether `inner` is `outer` or lies in it, other than under a name that starts with one of `hidden`.
@@ -36,8 +24,8 @@ fn is_seen_in(inner: &Path, outer: &Path, hidden: &[char]) -> bool {
     inner.strip_prefix(outer).is_ok_and(|rest| !first(rest).is_some_and(|name| name.starts_with(hidden)))
 }
 
-pub(super) fn check_place(output: &Utf8Path, project: &Project, lineup: &Lineup) -> Result<(), Diagnostic> {
-    let place = real(output);
+pub(super) fn check_place(output: &Utf8Path, project: &Project, lineup: &Lineup) -> Result<(), Problem> {
+    let place = real_path(output);
     let refuse = |why: String| Err(unsafe_place(output, why).with_hint("choose a place outside the sources"));
     for source in lineup.mods.iter().map(|one| &one.source.path) {
         let real = source.canonicalize().unwrap_or_else(|_| source.into());
@@ -49,7 +37,7 @@ pub(super) fn check_place(output: &Utf8Path, project: &Project, lineup: &Lineup)
             return refuse(format!("it holds the source {source}"));
         }
     }
-    for (link, target) in lineup.mods.iter().flat_map(|one| &one.source.links) {
+    for Symlink { path: link, target } in lineup.mods.iter().flat_map(|one| &one.source.links) {
         if target.as_ref().is_some_and(|target| is_seen_in(&place, target, &['.']) || target.starts_with(&place)) {
             return refuse(format!("the link {link} makes it part of a source"));
         }
@@ -58,49 +46,43 @@ pub(super) fn check_place(output: &Utf8Path, project: &Project, lineup: &Lineup)
     if output.ancestors().any(|part| part.ends_with("..") && !part.exists()) {
         return Err(unsafe_place(output, "its `..` follows a folder that does not exist"));
     }
-    match mods_folders(project).into_iter().find(|folder| is_seen_in(&place, &real(folder), &['.', '_'])) {
+    match mods_folders(project).into_iter().find(|folder| is_seen_in(&place, &real_path(folder), &['.', '_'])) {
         Some(folder) => refuse(format!("it is in the mods folder {folder}, so the next build would load it")),
         None => Ok(()),
     }
 }
 
-impl Project {
-    /// Refuses `output` as the place for a one-file result if that would replace a source or one of its files, other
-    /// than an earlier report. Warns if the file would become an asset.
-    #[doc(hidden)]
-    pub fn check_output_file(&self, output: &Utf8Path) -> Answer<()> {
-        self.run(|found| {
-            // The job that makes the result says what is wrong with the sources, and then writes nothing.
-            let Ok(lineup) = Lineup::open(self, false, &mut Vec::new()) else { return Ok(()) };
-            // The lineup lacks the sources that lost to another of the same name.
-            let listed = discover(self, &mut Vec::new()).unwrap_or_default();
-            let sources = lineup.mods.iter().map(|one| &one.source);
-            let paths = sources.clone().map(|source| &source.path).chain(&listed);
-            let links = sources.flat_map(|source| &source.links);
-            let roots = paths
-                .map(|path| (format!("the source {path}"), real(path)))
-                .chain(links.filter_map(|(link, target)| Some((format!("the target of {link}"), target.clone()?))));
-            let place = real(output);
-            let mut warning = None;
-            for (name, root) in roots {
-                let Ok(inner) = place.strip_prefix(&root) else { continue };
-                let is_seen = is_seen_in(&place, &root, &['.']);
-                // A hidden folder at the top holds no input, but a hidden file there may be the metadata.
-                let may_be_input = is_seen || inner.iter().count() == 1;
-                if place == root || (may_be_input && place.exists() && !is_report(&place)) {
-                    let why = if place == root { format!("it is {name}") } else { format!("it belongs to {name}") };
-                    return Err(unsafe_place(output, why).with_hint("choose a place outside the sources"));
-                } else if is_seen {
-                    warning.get_or_insert(format!("{output} is inside {name}, so it becomes one of its assets"));
-                }
-            }
-            found.extend(warning.map(|message| {
-                Diagnostic::warning(code::OUTPUT_UNSAFE, message)
-                    .with_hint("write it outside the mod, or start its name with `.`")
-            }));
-            Ok(())
-        })
+/// Refuses `output` as the place for a one-file result if that would replace a source or one of its files, other
+/// than an earlier report. Gives a warning if the file would become an asset.
+pub(crate) fn check_output_file(
+    output: &Utf8Path,
+    project: &Project,
+    lineup: &Lineup,
+) -> Result<Option<Problem>, Problem> {
+    // The lineup lacks the sources that lost to another of the same name.
+    let listed = discover(project, &Files::default(), &mut Vec::new()).unwrap_or_default();
+    let sources = lineup.mods.iter().map(|one| &one.source);
+    let paths = sources.clone().map(|source| &source.path).chain(&listed);
+    let links = sources.flat_map(|source| &source.links);
+    let roots = paths
+        .map(|path| (format!("the source {path}"), real_path(path)))
+        .chain(links.filter_map(|link| Some((format!("the target of {}", link.path), link.target.clone()?))));
+    let place = real_path(output);
+    let mut warning = None;
+    for (name, root) in roots {
+        let Ok(inner) = place.strip_prefix(&root) else { continue };
+        let is_seen = is_seen_in(&place, &root, &['.']);
+        // A hidden folder at the top holds no input, but a hidden file there may be the metadata.
+        let may_be_input = is_seen || inner.iter().count() == 1;
+        if place == root || (may_be_input && place.exists() && !is_report(&place)) {
+            let why = if place == root { format!("it is {name}") } else { format!("it belongs to {name}") };
+            return Err(unsafe_place(output, why).with_hint("choose a place outside the sources"));
+        } else if is_seen {
+            warning.get_or_insert(format!("{output} is inside {name}, so it becomes one of its assets"));
+        }
     }
+    let hint = "write it outside the mod, or start its name with `.`";
+    Ok(warning.map(|message| Problem::warning(code::OUTPUT_UNSAFE, message).with_hint(hint)))
 }
 
 /// Whether `report` wrote the file.

@@ -4,14 +4,14 @@ use std::io;
 use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
-use serde_json::json;
 
 use super::zip::Archive;
-use super::{Content, Entry, Kind, Opening, Source, folder, read_limited, shown};
-use crate::diagnostic::{Diagnostic, code, dialect_code};
+use super::{Container, Entry, FileReader, Opening, Source, folder, read_limited, shown};
+use crate::disk::real_path;
 use crate::json::Document;
 use crate::path::{AssetPath, inner_path};
-use crate::text::{MAX_TEXT_BYTES, Origin, shorten};
+use crate::problem::{Problem, code, dialect_code};
+use crate::text::{MAX_TEXT_BYTES, Origin, Owner, shorten};
 
 /// All the files of a mod: a folder, or a `.ccmod`.
 #[derive(Clone, Debug)]
@@ -24,9 +24,9 @@ pub(crate) struct Package {
 }
 
 impl Package {
-    pub(crate) fn open(path: &Utf8Path, opening: Opening, found: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
-        let archive = if path.is_dir() { None } else { Some(Arc::new(Archive::open(path, found)?)) };
-        Ok(Self { path: path.to_owned(), archive, opening, assets: String::new() })
+    pub(crate) fn open(path: &Utf8Path, opening: &Opening, found: &mut Vec<Problem>) -> Result<Self, Problem> {
+        let archive = if opening.disk.is_folder(path) { None } else { Some(Arc::new(Archive::open(path, found)?)) };
+        Ok(Self { path: path.to_owned(), archive, opening: opening.clone(), assets: String::new() })
     }
 
     pub(crate) fn is_zip(&self) -> bool {
@@ -34,17 +34,19 @@ impl Package {
     }
 
     pub(crate) fn has(&self, inner: &str) -> bool {
-        self.archive.as_ref().map_or_else(|| self.path.join(inner).is_file(), |zip| zip.members.contains_key(inner))
+        match &self.archive {
+            Some(zip) => zip.members.contains_key(inner),
+            None => self.opening.disk.is_file(&self.path.join(inner)),
+        }
     }
 
     /// Any file of the mod, by its path from the mod's root. Paths and links that leave the mod are refused.
-    pub(crate) fn read(&self, path: &str, label: Option<&str>) -> Result<(Origin, Vec<u8>), Diagnostic> {
-        let refused =
-            |fault| Diagnostic::error(dialect_code::INCLUDE_PATH, format!("`{}` {fault}", shorten(path, 200)));
+    pub(crate) fn read(&self, path: &str, owner: Option<Owner>) -> Result<(Origin, Vec<u8>), Problem> {
+        let refused = |fault| Problem::error(dialect_code::INCLUDE_PATH, format!("`{}` {fault}", shorten(path, 200)));
         let inner = inner_path(path).map_err(refused)?;
-        let origin = Origin { file: shown(&self.path, &inner), source: label.map(str::to_owned) };
+        let origin = Origin { file: shown(&self.path, &inner), owner };
         if !self.has(&inner) {
-            return Err(Diagnostic::error(code::ASSET_MISSING, format!("there is no file {}", origin.file)));
+            return Err(Problem::error(code::ASSET_MISSING, format!("there is no file {}", origin.file)));
         } else if !self.is_zip() && self.leads_outside(&inner) {
             return Err(refused("is a link that leads outside its mod")
                 .with_hint("if you trust the mod and mean to include the target, pass `--follow-links`"));
@@ -54,8 +56,7 @@ impl Package {
     }
 
     fn leads_outside(&self, inner: &str) -> bool {
-        let (root, target) = (self.path.canonicalize(), self.path.join(inner).canonicalize());
-        !self.opening.follow_links && !matches!((root, target), (Ok(root), Ok(target)) if target.starts_with(&root))
+        !self.opening.follow_links && !real_path(self.path.join(inner)).starts_with(real_path(&self.path))
     }
 
     /// The path inside the mod of one of its assets.
@@ -63,10 +64,10 @@ impl Package {
         [&self.assets, asset.relative()].concat()
     }
 
-    pub(super) fn reader(&self, inner: &str) -> io::Result<Content> {
+    pub(super) fn reader(&self, inner: &str) -> io::Result<FileReader> {
         match &self.archive {
-            Some(zip) => zip.reader(&self.path, inner).map(Content::Zipped),
-            None => Content::open(&self.path.join(inner)),
+            Some(zip) => zip.reader(&self.path, inner).map(FileReader::Zipped),
+            None => self.opening.disk.open(&self.path.join(inner)),
         }
     }
 
@@ -76,32 +77,28 @@ impl Package {
         assets: &str,
         label: String,
         metadata: Document,
-        found: &mut Vec<Diagnostic>,
-    ) -> Result<Source, Diagnostic> {
+        found: &mut Vec<Problem>,
+    ) -> Result<Source, Problem> {
         self.assets = if assets.is_empty() { String::new() } else { format!("{assets}/") };
         let root = self.path.join(assets);
-        let mut files = match &self.archive {
+        let mut links = Vec::new();
+        let files = match &self.archive {
             Some(zip) => self.zipped_assets(zip),
-            None if !root.is_dir() => Vec::new(),
+            None if !self.opening.disk.is_folder(&root) => Vec::new(),
             None if self.leads_outside(assets) => {
-                let warning =
-                    Diagnostic::warning(code::LINK_SKIPPED, format!("skipped {root}: it leads outside its mod"))
-                        .with_hint("if you trust the mod and mean to include the target, pass `--follow-links`");
+                let warning = Problem::warning(code::LINK_SKIPPED, format!("skipped {root}: it leads outside its mod"))
+                    .with_hint("if you trust the mod and mean to include the target, pass `--follow-links`");
                 found.push(warning.in_file(&Origin::file(root)));
                 Vec::new()
             }
-            None => folder::walk(&root, &self.path, None, self.opening, found)?.files,
+            None => {
+                let listing = folder::walk(&root, &self.path, None, &self.opening, found)?;
+                links = listing.links;
+                listing.files
+            }
         };
-        files.sort_by(|a, b| a.path.as_str().cmp(b.path.as_str()));
-        Ok(Source {
-            path: self.path.clone(),
-            kind: Kind::Package,
-            label,
-            metadata,
-            files,
-            package: Some(self),
-            links: Vec::new(),
-        })
+        let source = Source::new(&self.path, Container::Package, files, &self.opening.disk);
+        Ok(Source { label, metadata, links, package: Some(self), ..source })
     }
 
     fn zipped_assets(&self, zip: &Archive) -> Vec<Entry> {
@@ -115,15 +112,9 @@ impl Package {
 
 impl Source {
     /// CrossCode's `assets` folder, less the `mods` in it.
-    pub(crate) fn crosscode(
-        root: &Utf8Path,
-        opening: Opening,
-        found: &mut Vec<Diagnostic>,
-    ) -> Result<Self, Diagnostic> {
-        let mut files = folder::walk(root, root, Some("/mods"), opening, found)?.files;
-        files.sort_by(|a, b| a.path.as_str().cmp(b.path.as_str()));
-        let metadata = Document::from_value(Origin::file(root.as_str()), json!({}));
-        let label = "CrossCode".to_owned();
-        Ok(Self { path: root.to_owned(), kind: Kind::Folder, label, metadata, files, package: None, links: Vec::new() })
+    pub(crate) fn crosscode(root: &Utf8Path, opening: &Opening, found: &mut Vec<Problem>) -> Result<Self, Problem> {
+        let listing = folder::walk(root, root, Some("/mods"), opening, found)?;
+        let source = Self::new(root, Container::Folder, listing.files, &opening.disk);
+        Ok(Self { label: "CrossCode".to_owned(), links: listing.links, ..source })
     }
 }

@@ -3,10 +3,10 @@
 use camino::{Utf8Path, Utf8PathBuf};
 use foldhash::HashSet;
 
-use super::METADATA_NAMES;
 use super::mixups::{self, CROSSCODE_HINT, has_metadata, is_crosscode_mod};
-use crate::diagnostic::{Diagnostic, code};
+use super::{Files, METADATA_NAMES};
 use crate::path::has_suffix;
+use crate::problem::{Problem, code};
 use crate::project::Project;
 use crate::text::Origin;
 
@@ -33,7 +33,7 @@ impl Project {
 }
 
 /// The paths of a project's sources, in the order in which the game would list them.
-pub(crate) fn discover(project: &Project, found: &mut Vec<Diagnostic>) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
+pub(crate) fn discover(project: &Project, disk: &Files, found: &mut Vec<Problem>) -> Result<Vec<Utf8PathBuf>, Problem> {
     check_game(project)?;
     let mut paths = Vec::new();
     for folder in mods_folders(project) {
@@ -45,7 +45,7 @@ pub(crate) fn discover(project: &Project, found: &mut Vec<Diagnostic>) -> Result
         }
     }
     for source in &project.sources {
-        if source.exists() {
+        if disk.exists(source) {
             paths.push(source.clone());
         } else {
             paths.extend(expand(source)?.into_iter().filter_map(|path| candidate(path, found)));
@@ -58,19 +58,19 @@ pub(crate) fn discover(project: &Project, found: &mut Vec<Diagnostic>) -> Result
             None if is_crosscode_mod(".".into()) => CROSSCODE_HINT,
             _ => "name a mod's folder or `.pak`, a folder of mods with `--mods`, or an install with `--game`",
         };
-        return Err(Diagnostic::error(code::NO_SOURCES, "there are no sources to load").with_hint(hint));
+        return Err(Problem::error(code::NO_SOURCES, "there are no sources to load").with_hint(hint));
     }
     let mut seen = HashSet::default();
     paths.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.into())));
     Ok(paths)
 }
 
-fn missing(path: &Utf8Path, message: String) -> Diagnostic {
-    Diagnostic::error(code::SOURCE_MISSING, message).in_file(&Origin::file(path.as_str()))
+fn missing(path: &Utf8Path, message: String) -> Problem {
+    Problem::error(code::SOURCE_MISSING, message).in_file(&Origin::file(path.as_str()))
 }
 
 /// Refuses a `game` that is no install.
-pub(crate) fn check_game(project: &Project) -> Result<(), Diagnostic> {
+pub(crate) fn check_game(project: &Project) -> Result<(), Problem> {
     let Some(game) = project.game.as_ref().filter(|game| !game.join("assets").is_dir()) else { return Ok(()) };
     let hint = match has_metadata(game) || is_pak(game) {
         true => "it is a source: name it as a SOURCE, without `--game`",
@@ -80,9 +80,9 @@ pub(crate) fn check_game(project: &Project) -> Result<(), Diagnostic> {
 }
 
 /// A folder's entries by name, less those whose name starts with a `hidden` character.
-pub(crate) fn entries(folder: &Utf8Path, hidden: &[char]) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
+pub(crate) fn entries(folder: &Utf8Path, hidden: &[char]) -> Result<Vec<Utf8PathBuf>, Problem> {
     let entries = folder.read_dir_utf8().and_then(Iterator::collect::<Result<Vec<_>, _>>);
-    let mut entries = entries.map_err(|error| Diagnostic::io("list", folder, &error))?;
+    let mut entries = entries.map_err(|error| Problem::io("list", folder, &error))?;
     entries.retain(|entry| !entry.file_name().starts_with(hidden));
     entries.sort_by(|a, b| a.file_name().cmp(b.file_name()));
     Ok(entries.into_iter().map(|entry| entry.into_path()).collect())
@@ -102,7 +102,7 @@ fn workshop_paks(folder: &Utf8Path) -> Option<Vec<Utf8PathBuf>> {
     (!paks.is_empty()).then_some(paks)
 }
 
-fn candidate(path: Utf8PathBuf, found: &mut Vec<Diagnostic>) -> Option<Utf8PathBuf> {
+fn candidate(path: Utf8PathBuf, found: &mut Vec<Problem>) -> Option<Utf8PathBuf> {
     if path.is_dir() || is_pak(&path) {
         return Some(path);
     }
@@ -110,7 +110,7 @@ fn candidate(path: Utf8PathBuf, found: &mut Vec<Diagnostic>) -> Option<Utf8PathB
     if path.file_name() == Some("mods_go_here") && path.metadata().is_ok_and(|about| about.len() == 0) {
         return None;
     }
-    let mut warning = Diagnostic::warning(code::FILE_SKIPPED, format!("{path} is neither a folder nor a `.pak`"));
+    let mut warning = Problem::warning(code::FILE_SKIPPED, format!("{path} is neither a folder nor a `.pak`"));
     if [".zip", ".rar", ".7z"].iter().any(|ending| has_suffix(path.as_str(), ending)) {
         warning = warning.with_hint("the game reads no archives; extract it");
     } else if is_crosscode_mod(&path) {
@@ -121,7 +121,7 @@ fn candidate(path: Utf8PathBuf, found: &mut Vec<Diagnostic>) -> Option<Utf8PathB
 }
 
 /// The matches of a path that does not exist as written.
-pub(crate) fn expand(pattern: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Diagnostic> {
+pub(crate) fn expand(pattern: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Problem> {
     if !pattern.as_str().contains(GLOB_MARKS) {
         return Err(missing(pattern, format!("the source {pattern} does not exist")));
     }

@@ -7,12 +7,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use camino::Utf8Path;
 use rayon::prelude::*;
-use serde_json::json;
 
-use super::{Entry, Link, METADATA_NAMES, Opening, Stamp, read_file, shown};
-use crate::diagnostic::{Code, Diagnostic, code};
+use super::files::About;
+use super::{Entry, METADATA_NAMES, Opening, Symlink, misnamed, shown};
 use crate::json::Document;
 use crate::path::{AssetPath, has_suffix};
+use crate::problem::{Code, Problem, code};
 use crate::text::Origin;
 
 const IGNORED_ENDINGS: [&str; 8] = ["thumbs.db", ".bak", ".tmp", ".zip", ".orig", ".fail", ".psd", ".tmx"];
@@ -20,24 +20,27 @@ const IGNORED_ENDINGS: [&str; 8] = ["thumbs.db", ".bak", ".tmp", ".zip", ".orig"
 /// The most links to folders that one source may have followed. Links to links can multiply without a loop.
 const MAX_FOLDER_LINKS: usize = 1000;
 
-pub(super) fn open(
+/// A folder's metadata. If it has none, but a file that was probably meant as that, there is a warning.
+pub(super) fn metadata(
     root: &Utf8Path,
-    opening: Opening,
-    found: &mut Vec<Diagnostic>,
-) -> Result<(Document, Listing), Diagnostic> {
-    let listing = walk(root, root, None, opening, found)?;
-    let Some(name) = METADATA_NAMES.into_iter().find(|name| listing.metadata.contains(&format!("/{name}"))) else {
-        if let Some(nested) = listing.metadata.iter().min_by_key(|path| (path.len(), *path)) {
-            let file = shown(root, &nested[1..]);
-            let folder = file.rsplit_once('/').map_or("", |(folder, _)| folder);
-            let warning = Diagnostic::warning(code::METADATA_MISPLACED, format!("{root} has no metadata at its top"))
-                .with_hint(format!("if the mod is {folder}, name that folder; for a folder of mods, use `--mods`"));
-            found.push(warning.in_file(&Origin::file(file)));
-        }
-        return Ok((Document::from_value(Origin::file(root.as_str()), json!({})), listing));
-    };
-    let bytes = read_file(&root.join(name))?;
-    Ok((Document::parse(Origin::file(shown(root, name)), bytes, opening.grammar, found)?, listing))
+    listing: &Listing,
+    opening: &Opening,
+    found: &mut Vec<Problem>,
+) -> Result<Option<Document>, Problem> {
+    if let Some(name) = METADATA_NAMES.into_iter().find(|name| listing.metadata.contains(&format!("/{name}"))) {
+        let bytes = opening.disk.read(&root.join(name))?;
+        return Document::parse(Origin::file(shown(root, name)), bytes, opening.grammar, found).map(Some);
+    }
+    if let Some(name) = listing.like_metadata.iter().min() {
+        found.push(misnamed::warning(&shown(root, name), name));
+    } else if let Some(nested) = listing.metadata.iter().min_by_key(|path| (path.len(), *path)) {
+        let file = shown(root, &nested[1..]);
+        let folder = file.rsplit_once('/').map_or("", |(folder, _)| folder);
+        let warning = Problem::warning(code::METADATA_MISPLACED, format!("{root} has no metadata at its top"))
+            .with_hint(format!("if the mod is {folder}, name that folder; for a folder of mods, use `--mods`"));
+        found.push(warning.in_file(&Origin::file(file)));
+    }
+    Ok(None)
 }
 
 /// Lists `root`, less the folder whose asset path is `except`. Links may lead anywhere inside `boundary`.
@@ -45,13 +48,23 @@ pub(super) fn walk(
     root: &Utf8Path,
     boundary: &Utf8Path,
     except: Option<&str>,
-    opening: Opening,
-    found: &mut Vec<Diagnostic>,
-) -> Result<Listing, Diagnostic> {
-    let real = |path| fs::canonicalize(path).map_err(|error| Diagnostic::io("read", path, &error));
-    let walker = Walker { root, boundary: &real(boundary)?, except, opening, links: AtomicUsize::new(0) };
-    let mut listing = walker.folder(&real(root)?, "", &[])?;
-    listing.skipped.sort_by(|a, b| a.file.cmp(&b.file));
+    opening: &Opening,
+    found: &mut Vec<Problem>,
+) -> Result<Listing, Problem> {
+    let overlays = opening.disk.overlays_in(root);
+    let mut listing = Listing::default();
+    if overlays.is_empty() || root.exists() {
+        let real = |path| fs::canonicalize(path).map_err(|error| Problem::io("read", path, &error));
+        let walker = Walker { root, boundary: &real(boundary)?, except, opening, links: AtomicUsize::new(0) };
+        listing = walker.folder(&real(root)?, "", &[])?;
+    }
+    for (relative, about) in overlays {
+        let path = format!("/{relative}");
+        if !except.is_some_and(|folder| path.starts_with(&format!("{folder}/"))) {
+            listing.lay_over(&path, about);
+        }
+    }
+    listing.skipped.sort_by_key(|problem| problem.origin().map(|origin| origin.file.clone()));
     listing.links.sort();
     found.append(&mut listing.skipped);
     Ok(listing)
@@ -71,10 +84,28 @@ fn is_no_asset(path: &str) -> bool {
 #[derive(Default)]
 pub(super) struct Listing {
     pub(super) files: Vec<Entry>,
-    pub(super) links: Vec<Link>,
+    pub(super) links: Vec<Symlink>,
     /// The paths of metadata files, at any depth.
     metadata: Vec<String>,
-    skipped: Vec<Diagnostic>,
+    /// The names at the top that resemble those of metadata.
+    like_metadata: Vec<String>,
+    skipped: Vec<Problem>,
+}
+
+impl Listing {
+    /// Adds a file that is not read from disk, in the place of any that is.
+    fn lay_over(&mut self, path: &str, About { size, stamp }: About) {
+        let Ok(path) = AssetPath::new(path) else { return };
+        if METADATA_NAMES.contains(&path.file_name()) {
+            self.metadata.push(path.to_string());
+        } else if path.folder().is_empty() && misnamed::resembles_metadata(path.file_name()) {
+            self.like_metadata.push(path.file_name().to_owned());
+        }
+        if !passes_over(&path) {
+            self.files.retain(|entry| entry.path.as_str() != path.as_str());
+            self.files.push(Entry { path, size, stamp, offset: 0 });
+        }
+    }
 }
 
 /// A folder to list: its real path, its asset path, and whether a link led to it.
@@ -84,14 +115,14 @@ struct Walker<'a> {
     root: &'a Utf8Path,
     boundary: &'a Path,
     except: Option<&'a str>,
-    opening: Opening,
+    opening: &'a Opening,
     links: AtomicUsize,
 }
 
 impl Walker<'_> {
     /// `trail` holds the folders whose links led here.
-    fn folder(&self, real: &Path, prefix: &str, trail: &[&Path]) -> Result<Listing, Diagnostic> {
-        let unreadable = |error| Diagnostic::io("list", format_args!("{}{prefix}", self.root), &error);
+    fn folder(&self, real: &Path, prefix: &str, trail: &[&Path]) -> Result<Listing, Problem> {
+        let unreadable = |error| Problem::io("list", format_args!("{}{prefix}", self.root), &error);
         let (mut listing, mut folders) = (Listing::default(), Vec::new());
         let trail_here = [trail, &[real]].concat();
         let entries = match fs::read_dir(real) {
@@ -104,7 +135,7 @@ impl Walker<'_> {
         }
         if self.links.load(Ordering::Relaxed) > MAX_FOLDER_LINKS {
             let message = format!("{} has more than the limit of {MAX_FOLDER_LINKS} links to folders", self.root);
-            return Err(Diagnostic::error(code::LIMIT_EXCEEDED, message).in_file(&Origin::file(self.root.as_str())));
+            return Err(Problem::error(code::LIMIT_EXCEEDED, message).in_file(&Origin::file(self.root.as_str())));
         }
         // Sorted folders make long runs, which leaves the sort of the whole source little to do.
         listing.files.sort_unstable_by(|a, b| a.path.as_str().cmp(b.path.as_str()));
@@ -123,6 +154,9 @@ impl Walker<'_> {
         let name = entry.file_name();
         let text = name.to_str().map_or_else(|| name.to_string_lossy(), Into::into);
         let is_metadata = METADATA_NAMES.contains(&&*text);
+        if prefix.is_empty() && misnamed::resembles_metadata(&text) && entry.path().is_file() {
+            listing.like_metadata.push(text.to_string());
+        }
         if text.starts_with(['.', '~']) && !is_metadata {
             return None;
         }
@@ -142,7 +176,8 @@ impl Walker<'_> {
         let mut link = None;
         if kind.is_symlink() {
             let followed = self.follow(entry, &path, trail);
-            listing.links.push((shown(self.root, &path[1..]), followed.as_ref().ok().map(|target| target.0.clone())));
+            let target = followed.as_ref().ok().map(|(target, _)| target.clone());
+            listing.links.push(Symlink { path: shown(self.root, &path[1..]), target });
             match followed {
                 Ok(target) => kind = link.insert(target).1.file_type(),
                 Err(warning) => return skip(warning),
@@ -164,14 +199,13 @@ impl Walker<'_> {
                 None if self.opening.stamps => Some(entry.metadata().ok()?),
                 None => None,
             };
-            let (size, stamp) =
-                metadata.map(|metadata| (metadata.len(), Stamp::settled(&metadata))).unwrap_or_default();
+            let About { size, stamp } = metadata.as_ref().map(About::on_disk).unwrap_or_default();
             listing.files.push(Entry { path: AssetPath::new(&path).ok()?, size, stamp, offset: 0 });
         }
         None
     }
 
-    fn follow(&self, entry: &DirEntry, path: &str, trail: &[&Path]) -> Result<(PathBuf, Metadata), Diagnostic> {
+    fn follow(&self, entry: &DirEntry, path: &str, trail: &[&Path]) -> Result<(PathBuf, Metadata), Problem> {
         let skipped = |why: &str| self.skipped(code::LINK_SKIPPED, path, why);
         let target = fs::canonicalize(entry.path()).and_then(|target| Ok((fs::metadata(&target)?, target)));
         let (metadata, target) = target.map_err(|error| skipped(&format!("the link leads nowhere: {error}")))?;
@@ -184,7 +218,7 @@ impl Walker<'_> {
         Ok((target, metadata))
     }
 
-    fn skipped(&self, code: Code, path: &str, why: &str) -> Diagnostic {
-        Diagnostic::warning(code, format!("skipped {path}: {why}")).in_file(&Origin::file(shown(self.root, &path[1..])))
+    fn skipped(&self, code: Code, path: &str, why: &str) -> Problem {
+        Problem::warning(code, format!("skipped {path}: {why}")).in_file(&Origin::file(shown(self.root, &path[1..])))
     }
 }

@@ -4,8 +4,8 @@ use camino::{Utf8Path, Utf8PathBuf};
 use foldhash::HashSet;
 
 use super::METADATA_NAMES;
-use crate::diagnostic::{Diagnostic, code};
 use crate::path::has_suffix;
+use crate::problem::{Problem, code};
 use crate::project::Project;
 use crate::text::Origin;
 
@@ -20,9 +20,9 @@ pub(super) fn is_crosscode_mod(path: &Utf8Path) -> bool {
 }
 
 /// Warns of mods that are taken apart, so that each of their folders is a source.
-pub(super) fn split_mods(project: &Project, sources: &[Utf8PathBuf], found: &mut Vec<Diagnostic>) {
+pub(super) fn split_mods(project: &Project, sources: &[Utf8PathBuf], found: &mut Vec<Problem>) {
     let mut warn = |path: &Utf8Path, message: String, hint: String| {
-        let warning = Diagnostic::warning(code::METADATA_MISPLACED, message).with_hint(hint);
+        let warning = Problem::warning(code::METADATA_MISPLACED, message).with_hint(hint);
         found.push(warning.in_file(&Origin::file(path.as_str())));
     };
     let mut seen = HashSet::default();
@@ -43,7 +43,7 @@ pub(super) fn split_mods(project: &Project, sources: &[Utf8PathBuf], found: &mut
 }
 
 /// Warns of the first sign of CrossCode, unless an engine was named.
-pub(super) fn other_game(project: &Project, sources: &[Utf8PathBuf]) -> Option<Diagnostic> {
+pub(super) fn other_game(project: &Project, sources: &[Utf8PathBuf]) -> Option<Problem> {
     if project.engine.is_some() {
         return None;
     }
@@ -51,6 +51,6 @@ pub(super) fn other_game(project: &Project, sources: &[Utf8PathBuf]) -> Option<D
         |game: &&Utf8PathBuf| ["assets/data/changelog.json", "assets/mods"].iter().any(|part| game.join(part).exists());
     let path = project.game.iter().find(is_install).or_else(|| sources.iter().find(|path| is_crosscode_mod(path)))?;
     let message = format!("{path} seems to be for CrossCode, but is read by Starbound's rules");
-    let warning = Diagnostic::warning(code::ENGINE_UNNAMED, message).with_hint(CROSSCODE_HINT);
+    let warning = Problem::warning(code::ENGINE_UNNAMED, message).with_hint(CROSSCODE_HINT);
     Some(warning.in_file(&Origin::file(path.as_str())))
 }

@@ -3,32 +3,39 @@
 //! A source keeps no file open, so a pack may have more mods than the system allows open files.
 
 mod ccmod;
-mod content;
 mod discover;
+mod files;
 mod folder;
+mod id;
+mod left_out;
+mod misnamed;
 mod mixups;
 pub(crate) mod pak;
+mod reader;
 mod stamp;
 mod update;
 mod zip;
 
-use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::PathBuf;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rayon::slice::ParallelSliceMut;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 pub(crate) use ccmod::Package;
-pub(crate) use content::Content;
 pub(crate) use discover::{check_game, discover, entries, expand, mods_folders};
+pub(crate) use files::Files;
+pub(crate) use id::{FileId, GroupId, ModId, SourceId};
+pub use left_out::LeftOut;
+pub(crate) use reader::FileReader;
 pub(crate) use stamp::Stamp;
 
-use crate::diagnostic::{Diagnostic, code};
+use crate::disk::folder_of;
 use crate::json::{Document, Grammar, Map, kind};
 use crate::path::AssetPath;
-use crate::text::{MAX_TEXT_BYTES, Origin, strip_escape_codes};
+use crate::problem::{Problem, code};
+use crate::text::{MAX_TEXT_BYTES, Origin, Owner, strip_escape_codes};
 
 /// The names that a folder's metadata may have, in order of preference.
 pub const METADATA_NAMES: [&str; 2] = ["_metadata", ".metadata"];
@@ -37,12 +44,19 @@ pub const METADATA_NAMES: [&str; 2] = ["_metadata", ".metadata"];
 const ALWAYS_ALLOWED: u64 = 256 << 20;
 const MAX_RATIO: u64 = 100;
 
-/// A link's path as the user would type it, and its real target if it was followed.
-type Link = (String, Option<PathBuf>);
+/// A symbolic link in a folder.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Symlink {
+    /// As the user would type it.
+    pub(crate) path: String,
+    /// The real path that it leads to, if it was followed.
+    pub(crate) target: Option<PathBuf>,
+}
 
 /// How to open a source.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Opening {
+    pub(crate) disk: Files,
     pub(crate) grammar: Grammar,
     pub(crate) follow_links: bool,
     /// Fill in the size and stamp of a folder's files, at the cost of a system call for each.
@@ -59,7 +73,7 @@ pub(crate) struct Entry {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum Container {
     Folder,
     Pak,
     /// A CrossCode mod, whose assets are one folder of a folder or of a zip.
@@ -70,63 +84,97 @@ pub(crate) enum Kind {
 pub(crate) struct Source {
     /// As it was given. Scripts know the source by this.
     pub(crate) path: Utf8PathBuf,
-    pub(crate) kind: Kind,
+    pub(crate) container: Container,
     /// What people call it.
     pub(crate) label: String,
     /// Always an object.
     pub(crate) metadata: Document,
+    /// Why its metadata cannot be read. It then has an empty object in its place.
+    pub(crate) broken: Option<Problem>,
     /// In byte order of their paths.
     pub(crate) files: Vec<Entry>,
     /// With links, a change at one path may show at another.
-    pub(crate) links: Vec<Link>,
+    pub(crate) links: Vec<Symlink>,
     package: Option<Package>,
+    disk: Files,
 }
 
 impl Source {
-    pub(crate) fn open(path: &Utf8Path, opening: Opening, found: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
-        let first = found.len();
-        let (kind, (metadata, mut files, links)) = match path.is_dir() {
-            true => (
-                Kind::Folder,
-                folder::open(path, opening, found).map(|(metadata, all)| (metadata, all.files, all.links))?,
-            ),
-            false => (Kind::Pak, pak::open(path, found).map(|(metadata, files)| (metadata, files, Vec::new()))?),
-        };
-        if !metadata.value.is_object() {
-            let message = format!("metadata must be an object, not {}", self::kind(&metadata.value));
-            return Err(Diagnostic::error(code::METADATA_INVALID, message).at(metadata.spot.place()));
-        }
+    /// A source without metadata, whose `files` may be in any order.
+    fn new(path: &Utf8Path, container: Container, mut files: Vec<Entry>, disk: &Files) -> Self {
         files.par_sort_by(|a, b| a.path.as_str().cmp(b.path.as_str()));
-        let label = label(path, &metadata.value);
-        found[first..].iter_mut().for_each(|diagnostic| diagnostic.blame(&label));
-        Ok(Self { path: path.to_owned(), kind, label, metadata, files, links, package: None })
+        Self {
+            path: path.to_owned(),
+            container,
+            label: String::new(),
+            metadata: Document::from_value(Origin::file(path.as_str()), json!({})),
+            broken: None,
+            files,
+            links: Vec::new(),
+            package: None,
+            disk: disk.clone(),
+        }
+    }
+
+    /// Opens a folder or a `.pak`. If its metadata is [broken](Self::broken), it still has its files.
+    pub(crate) fn open(path: &Utf8Path, opening: &Opening, found: &mut Vec<Problem>) -> Result<Self, Problem> {
+        let first = found.len();
+        let mut source;
+        let metadata;
+        if opening.disk.is_folder(path) {
+            let listing = folder::walk(path, path, None, opening, found)?;
+            metadata = folder::metadata(path, &listing, opening, found);
+            source = Self::new(path, Container::Folder, listing.files, &opening.disk);
+            source.links = listing.links;
+        } else {
+            let (document, files) = pak::open(path, found)?;
+            metadata = Ok(Some(document));
+            source = Self::new(path, Container::Pak, files, &opening.disk);
+        }
+        match metadata {
+            Ok(None) => {}
+            Ok(Some(document)) if document.value.is_object() => source.metadata = document,
+            Ok(Some(other)) => {
+                let message = format!("metadata must be an object, not {}", kind(&other.value));
+                source.broken = Some(Problem::error(code::METADATA_INVALID, message).at(other.spot.location()));
+            }
+            Err(problem) => source.broken = Some(problem),
+        }
+        source.label = label(path, &source.metadata.value);
+        let owner = source.owner();
+        found[first..].iter_mut().for_each(|problem| problem.blame(&owner));
+        Ok(source)
+    }
+
+    /// The source, unless its metadata is broken.
+    pub(crate) fn intact(mut self) -> Result<Self, Problem> {
+        match self.broken.take() {
+            Some(problem) => Err(problem),
+            None => Ok(self),
+        }
     }
 
     /// A source of one file that belongs to no mod.
-    pub(crate) fn single(file: &Utf8Path) -> Result<Self, Diagnostic> {
-        let size = file.metadata().map_err(|error| Diagnostic::io("read", file, &error))?.len();
+    pub(crate) fn single(file: &Utf8Path) -> Result<Self, Problem> {
+        let size = file.metadata().map_err(|error| Problem::io("read", file, &error))?.len();
         let path = AssetPath::new(&format!("/{}", file.file_name().unwrap_or_default()))
-            .map_err(|fault| Diagnostic::usage(format!("{file} {fault}")))?;
-        let metadata = Document::from_value(Origin::default(), Value::Object(Map::new()));
+            .map_err(|fault| Problem::usage(format!("{file} {fault}")))?;
         let files = vec![Entry { path, size, stamp: Stamp::default(), offset: 0 }];
-        Ok(Self {
-            path: folder_of(file).to_owned(),
-            kind: Kind::Folder,
-            label: String::new(),
-            metadata,
-            files,
-            package: None,
-            links: Vec::new(),
-        })
+        Ok(Self::new(folder_of(file), Container::Folder, files, &Files::default()))
+    }
+
+    /// The mod, as messages know it.
+    pub(crate) fn owner(&self) -> Owner {
+        Owner { path: self.path.to_string(), label: self.label.clone() }
     }
 
     /// A JSON file or script, by its path from the mod's top.
-    pub(crate) fn mod_file(&self, path: &str) -> Result<(Origin, Vec<u8>), Diagnostic> {
+    pub(crate) fn mod_file(&self, path: &str) -> Result<(Origin, Vec<u8>), Problem> {
         if let Some(package) = &self.package {
-            return package.read(path, Some(&self.label));
+            return package.read(path, Some(self.owner()));
         }
         let Some(entry) = self.find(&format!("/{path}")).map(|index| &self.files[index]) else {
-            return Err(Diagnostic::error(code::ASSET_MISSING, format!("\"{}\" has no file `{path}`", self.label)));
+            return Err(Problem::error(code::ASSET_MISSING, format!("\"{}\" has no file `{path}`", self.label)));
         };
         Ok((self.origin(&entry.path), self.read(entry, MAX_TEXT_BYTES)?))
     }
@@ -144,39 +192,34 @@ impl Source {
     pub(crate) fn origin(&self, path: &AssetPath) -> Origin {
         let inner = self.package.as_ref().map(|package| package.inner(path));
         let file = shown(&self.path, inner.as_deref().unwrap_or(path.relative()));
-        Origin { file, source: Some(self.label.clone()).filter(|label| !label.is_empty()) }
+        Origin { file, owner: Some(self.owner()) }
     }
 
     /// A reader of one file's content.
-    pub(crate) fn reader(&self, entry: &Entry) -> io::Result<Content> {
+    pub(crate) fn reader(&self, entry: &Entry) -> io::Result<FileReader> {
         match &self.package {
             Some(package) => package.reader(&package.inner(&entry.path)),
-            None if self.kind == Kind::Folder => Content::open(&self.path.join(entry.path.relative())),
+            None if self.container == Container::Folder => self.disk.open(&self.path.join(entry.path.relative())),
             None => {
-                let mut file = File::open(&self.path)?;
+                let mut file = Files::open_archive(&self.path)?;
                 file.seek(SeekFrom::Start(entry.offset))?;
-                Ok(Content::Plain(file.take(entry.size)))
+                Ok(FileReader::Plain(file.take(entry.size)))
             }
         }
     }
 
-    pub(crate) fn unreadable(&self, entry: &Entry, error: &io::Error) -> Diagnostic {
+    pub(crate) fn unreadable(&self, entry: &Entry, error: &io::Error) -> Problem {
         let origin = self.origin(&entry.path);
-        Diagnostic::io("read", &origin.file, error).in_file(&origin)
+        Problem::io("read", &origin.file, error).in_file(&origin)
     }
 
     /// A file's content, if it has at most `limit` bytes.
-    pub(crate) fn read(&self, entry: &Entry, limit: usize) -> Result<Vec<u8>, Diagnostic> {
+    pub(crate) fn read(&self, entry: &Entry, limit: usize) -> Result<Vec<u8>, Problem> {
         read_limited(self.reader(entry), limit, || self.origin(&entry.path))
     }
 }
 
-/// Reads a JSON file or script that is in no source.
-pub(crate) fn read_file(path: &Utf8Path) -> Result<Vec<u8>, Diagnostic> {
-    read_limited(Content::open(path), MAX_TEXT_BYTES, || Origin::file(path.as_str()))
-}
-
-fn read_limited(reader: io::Result<Content>, limit: usize, origin: impl Fn() -> Origin) -> Result<Vec<u8>, Diagnostic> {
+fn read_limited(reader: io::Result<FileReader>, limit: usize, origin: impl Fn() -> Origin) -> Result<Vec<u8>, Problem> {
     let read = reader.and_then(|reader| {
         let size = reader.expected_size()?;
         if size > limit as u64 {
@@ -188,13 +231,13 @@ fn read_limited(reader: io::Result<Content>, limit: usize, origin: impl Fn() -> 
         Ok(Some(bytes).filter(|bytes| bytes.len() <= limit))
     });
     match read {
-        Ok(bytes) => bytes.ok_or_else(|| Diagnostic::too_large(&origin(), limit)),
-        Err(error) => Err(Diagnostic::io("read", origin().file, &error).in_file(&origin())),
+        Ok(bytes) => bytes.ok_or_else(|| Problem::too_large(&origin(), limit)),
+        Err(error) => Err(Problem::io("read", origin().file, &error).in_file(&origin())),
     }
 }
 
 /// Refuses an archive of `size` bytes whose entries add up to far more.
-fn check_expansion(path: &Utf8Path, size: u64, total: u64) -> Result<(), Diagnostic> {
+fn check_expansion(path: &Utf8Path, size: u64, total: u64) -> Result<(), Problem> {
     if total <= ALWAYS_ALLOWED.max(size.saturating_mul(MAX_RATIO)) {
         return Ok(());
     }
@@ -203,7 +246,7 @@ fn check_expansion(path: &Utf8Path, size: u64, total: u64) -> Result<(), Diagnos
         total >> 20,
         ALWAYS_ALLOWED >> 20
     );
-    Err(Diagnostic::error(code::LIMIT_EXCEEDED, message).in_file(&Origin::file(path.as_str())))
+    Err(Problem::error(code::LIMIT_EXCEEDED, message).in_file(&Origin::file(path.as_str())))
 }
 
 /// A file's path as the user would type it.
@@ -222,9 +265,4 @@ fn label(path: &Utf8Path, metadata: &Value) -> String {
             _ => path.to_string(),
         }
     })
-}
-
-/// The folder that holds a file, which is `.` for a bare name.
-pub fn folder_of(file: &Utf8Path) -> &Utf8Path {
-    file.parent().filter(|folder| *folder != "").unwrap_or(Utf8Path::new("."))
 }

@@ -1,33 +1,32 @@
 //! The `.pak` format (SBAsset6): a header, the files' bytes, then an index. `book/src/sources.md` has the layout.
 
-use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use camino::Utf8Path;
 use serde_json::{Number, Value};
 
-use super::{Entry, Stamp, check_expansion};
-use crate::diagnostic::{Diagnostic, code};
+use super::{Entry, Files, Stamp, check_expansion};
 use crate::json::{Document, MAX_DEPTH, MAX_NEW_VALUES, Map};
 use crate::path::{AssetPath, has_suffix};
+use crate::problem::{Problem, code};
 use crate::text::{MAX_TEXT_BYTES, Origin, shorten};
 
 const MAGIC: &[u8; 8] = b"SBAsset6";
 pub(crate) const HEADER_BYTES: u64 = 16;
 
-pub(super) fn open(path: &Utf8Path, found: &mut Vec<Diagnostic>) -> Result<(Document, Vec<Entry>), Diagnostic> {
+pub(super) fn open(path: &Utf8Path, found: &mut Vec<Problem>) -> Result<(Document, Vec<Entry>), Problem> {
     let origin = Origin::file(path.as_str());
-    let unreadable = |error| Diagnostic::io("read", path, &error);
+    let unreadable = |error| Problem::io("read", path, &error);
     let about = path.metadata().map_err(unreadable)?;
     let index = match about.is_file() {
-        true => read_index(BufReader::new(File::open(path).map_err(unreadable)?), about.len()),
+        true => read_index(BufReader::new(Files::open_archive(path).map_err(unreadable)?), about.len()),
         false => Err(damaged("it is not an ordinary file")),
     };
     let (metadata, rows) = index.map_err(|error| match error.kind() {
         io::ErrorKind::InvalidData | io::ErrorKind::UnexpectedEof => {
             let why =
                 if error.kind() == io::ErrorKind::InvalidData { error.to_string() } else { "it is cut short".into() };
-            let error = Diagnostic::error(code::ARCHIVE_DAMAGED, format!("cannot read {path} as a `.pak`: {why}"));
+            let error = Problem::error(code::ARCHIVE_DAMAGED, format!("cannot read {path} as a `.pak`: {why}"));
             match [".pak", ".modpak", ".zip", ".ccmod"].iter().any(|ending| has_suffix(path.as_str(), ending)) {
                 true => error,
                 false => error
@@ -45,7 +44,7 @@ pub(super) fn open(path: &Utf8Path, found: &mut Vec<Diagnostic>) -> Result<(Docu
             Ok(path) => files.push(Entry { path, size, stamp, offset }),
             Err(fault) => {
                 let message = format!("skipped the entry `{}`: its path {fault}", shorten(&name, 200));
-                found.push(Diagnostic::error(code::ARCHIVE_PATH, message).in_file(&origin));
+                found.push(Problem::error(code::ARCHIVE_PATH, message).in_file(&origin));
             }
         }
     }
@@ -60,7 +59,7 @@ fn damaged(why: impl Into<String>) -> io::Error {
 type Row = (String, u64, u64);
 
 pub(crate) fn read_index(input: impl Read + Seek, length: u64) -> io::Result<(Map, Vec<Row>)> {
-    let mut reader = Reader { input, values: 0 };
+    let mut reader = IndexReader { input, values: 0 };
     match &reader.array()? {
         MAGIC => {}
         [b'P', b'K', ..] => return Err(damaged("it is a zip file; unzip it first")),
@@ -88,12 +87,12 @@ pub(crate) fn read_index(input: impl Read + Seek, length: u64) -> io::Result<(Ma
 }
 
 /// Counts in the file are never trusted for allocation: everything grows as its bytes arrive.
-struct Reader<R> {
+struct IndexReader<R> {
     input: R,
     values: usize,
 }
 
-impl<R: Read> Reader<R> {
+impl<R: Read> IndexReader<R> {
     fn array<const N: usize>(&mut self) -> io::Result<[u8; N]> {
         let mut bytes = [0; N];
         self.input.read_exact(&mut bytes).map(|()| bytes)

@@ -16,6 +16,11 @@ impl Stamp {
         Self(xxhash_rust::xxh3::xxh3_64(parts.map(u128::to_le_bytes).as_flattened()))
     }
 
+    /// For content that is in no file.
+    pub(super) fn of_content(content: &[u8]) -> Self {
+        Self(xxhash_rust::xxh3::xxh3_64(content))
+    }
+
     /// Unknown if the file changed so lately that another change could leave the same times.
     pub(crate) fn settled(metadata: &Metadata) -> Self {
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();

@@ -1,7 +1,6 @@
 //! `.ccmod` files: a zip's index, and a reader that holds each entry to the size and checksum that the index gives.
 
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use camino::Utf8Path;
@@ -9,9 +8,9 @@ use flate2::CrcReader;
 use flate2::read::DeflateDecoder;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::{Stamp, check_expansion};
-use crate::diagnostic::{Diagnostic, code};
+use super::{Files, Stamp, check_expansion};
 use crate::path::inner_path;
+use crate::problem::{Problem, code};
 use crate::text::{Origin, shorten};
 
 #[derive(Debug)]
@@ -31,17 +30,17 @@ pub(super) struct Member {
 }
 
 impl Archive {
-    pub(super) fn open(path: &Utf8Path, found: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
+    pub(super) fn open(path: &Utf8Path, found: &mut Vec<Problem>) -> Result<Self, Problem> {
         let origin = Origin::file(path.as_str());
-        let unreadable = |error| Diagnostic::io("read", path, &error);
+        let unreadable = |error| Problem::io("read", path, &error);
         let damaged = |why: String| {
-            Diagnostic::error(code::ARCHIVE_DAMAGED, format!("cannot read {path} as a zip: {why}")).in_file(&origin)
+            Problem::error(code::ARCHIVE_DAMAGED, format!("cannot read {path} as a zip: {why}")).in_file(&origin)
         };
         let about = path.metadata().map_err(unreadable)?;
         if !about.is_file() {
             return Err(damaged("it is not an ordinary file".to_owned()));
         }
-        let file = BufReader::new(File::open(path).map_err(unreadable)?);
+        let file = BufReader::new(Files::open_archive(path).map_err(unreadable)?);
         let mut zip = ZipArchive::new(file).map_err(|error| damaged(error.to_string()))?;
         let (mut members, mut total) = (BTreeMap::new(), 0_u64);
         for index in 0..zip.len() {
@@ -74,7 +73,7 @@ impl Archive {
                 }
                 Err(fault) => {
                     let message = format!("skipped the entry `{shown}`: its path {fault}");
-                    found.push(Diagnostic::error(code::ARCHIVE_PATH, message).in_file(&origin));
+                    found.push(Problem::error(code::ARCHIVE_PATH, message).in_file(&origin));
                 }
             }
         }
@@ -86,7 +85,7 @@ impl Archive {
     /// A reader of one member of this archive, which is the file at `path`.
     pub(super) fn reader(&self, path: &Utf8Path, inner: &str) -> io::Result<Unzipped> {
         let member = *self.members.get(inner).ok_or(io::ErrorKind::NotFound)?;
-        let mut file = File::open(path)?;
+        let mut file = Files::open_archive(path)?;
         file.seek(SeekFrom::Start(member.start))?;
         let packed = file.take(member.packed);
         let bytes: Box<dyn Read> =

@@ -14,14 +14,23 @@ const BLOCK: usize = 4096;
 pub(crate) struct Origin {
     /// The path as the user would type it.
     pub(crate) file: String,
-    /// The friendly name of the mod that holds it.
-    pub(crate) source: Option<String>,
+    /// The mod that holds it.
+    pub(crate) owner: Option<Owner>,
+}
+
+/// A mod, as messages know it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Owner {
+    /// Its folder or archive, which no other mod has.
+    pub(crate) path: String,
+    /// What people call it.
+    pub(crate) label: String,
 }
 
 impl Origin {
     /// A file that belongs to no mod.
     pub(crate) fn file(file: impl Into<String>) -> Self {
-        Self { file: file.into(), source: None }
+        Self { file: file.into(), owner: None }
     }
 }
 

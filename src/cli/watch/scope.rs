@@ -1,25 +1,27 @@
 //! Which paths matter to a job, and which folders must be watched to hear of them.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use notify::RecursiveMode;
-use patchbound::internal::Config;
+use patchbound::internal::{Config, real_path};
 
-use crate::cli::session::config_file;
+use crate::cli::invocation::config_file;
 
 /// Every path is absolute and has its links resolved, as in the system's notices.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Scope {
-    /// Sources, mods folders and configuration files. Some may not exist yet.
+pub(super) struct Watched {
+    /// Sources, mods folders, configuration files and the places that links lead to. Some may not exist yet.
     roots: BTreeSet<PathBuf>,
-    /// What the job itself writes.
-    outputs: Vec<PathBuf>,
-    pub(super) follow_links: bool,
+    /// What a build writes, and whether that is a folder yet.
+    output: Option<(PathBuf, bool)>,
+    /// Messages that are redirected to a file in a source would otherwise set off jobs without end.
+    log: Option<PathBuf>,
 }
 
-impl Scope {
-    pub(super) fn of(config: &Config) -> Self {
+impl Watched {
+    pub(super) fn of(config: &Config, link_targets: &[PathBuf]) -> Self {
         let project = &config.project;
         let mut roots = project.folders();
         // A mod that is being worked on is often linked into the mods folder.
@@ -29,36 +31,46 @@ impl Scope {
         roots.extend(links.map(|entry| entry.into_path()).collect::<Vec<_>>());
         roots.extend(project.game.iter().flat_map(|game| [game.join("assets"), game.join("mods")]));
         roots.extend(config_file().into_iter().chain([Config::FILE_NAME.into()]));
-        // Messages that are redirected to a file in a source would otherwise set off builds without end.
-        let log = std::fs::canonicalize("/dev/stderr").ok();
+        let roots = roots.iter().map(real_path).chain(link_targets.iter().cloned());
         Self {
-            roots: roots.iter().map(|root| resolve(root.as_std_path())).collect(),
-            outputs: config.output.iter().map(|output| resolve(output.as_std_path())).chain(log).collect(),
-            follow_links: project.follow_links,
+            roots: roots.collect(),
+            output: config.output.as_ref().map(|output| (real_path(output), output.is_dir())),
+            log: std::fs::canonicalize("/dev/stderr").ok(),
         }
     }
 
-    /// What to watch: each root in depth, and the folder above it, which hears of its coming and going.
+    /// What to watch: each root and the output in depth, and the folder above each, which hears of its coming and going.
     pub(super) fn folders(&self) -> BTreeMap<PathBuf, RecursiveMode> {
-        let above = self.roots.iter().filter_map(|root| root.parent());
+        let tops: BTreeSet<_> = self.roots.iter().chain(self.output.as_ref().map(|(output, _)| output)).collect();
+        let above = tops.iter().filter_map(|top| top.parent());
         let shallow = above.filter_map(|folder| folder.ancestors().find(|folder| folder.is_dir()));
-        let deep = self.roots.iter().filter(|root| root.is_dir());
+        let deep = tops.iter().filter(|top| top.is_dir());
         let mut folders: BTreeMap<_, _> = shallow
             .map(|folder| (folder.to_owned(), RecursiveMode::NonRecursive))
-            .chain(deep.map(|root| (root.clone(), RecursiveMode::Recursive)))
+            .chain(deep.map(|top| (top.to_path_buf(), RecursiveMode::Recursive)))
             .collect();
-        folders.retain(|folder, _| !folder.ancestors().skip(1).any(|outer| self.roots.contains(outer)));
+        folders.retain(|folder, _| !folder.ancestors().skip(1).any(|outer| tops.contains(&outer.to_owned())));
         folders
+    }
+
+    pub(super) fn has_output(&self) -> bool {
+        self.output.is_some()
+    }
+
+    /// Whether this is the output, a folder that holds it, or one of its assets.
+    pub(super) fn is_output(&self, path: &Path) -> bool {
+        let Some((output, _)) = &self.output else { return false };
+        output.starts_with(path) || path.strip_prefix(output).is_ok_and(|inside| !inside.iter().any(is_hidden))
     }
 
     /// Whether the job could read this path. The games pass over hidden files, such as `.git`.
     pub(super) fn contains(&self, path: &Path) -> bool {
-        if self.outputs.iter().any(|output| path.starts_with(output)) {
+        let is_written = self.output.as_ref().is_some_and(|(output, _)| path.starts_with(output));
+        if is_written || self.log.as_deref() == Some(path) {
             return false;
         }
-        let hidden = |name: &std::ffi::OsStr| name.as_encoded_bytes().starts_with(b".") && name != ".metadata";
         let root = path.ancestors().find(|folder| self.roots.contains(*folder));
-        root.and_then(|root| path.strip_prefix(root).ok()).is_some_and(|inside| !inside.iter().any(hidden))
+        root.and_then(|root| path.strip_prefix(root).ok()).is_some_and(|inside| !inside.iter().any(is_hidden))
     }
 
     /// Whether creating or removing this path makes a root come or go.
@@ -67,9 +79,6 @@ impl Scope {
     }
 }
 
-/// The real path of as much of `path` as exists, followed by the rest.
-fn resolve(path: &Path) -> PathBuf {
-    let path = Path::new(".").join(path);
-    let real = |start: &Path| Some(start.canonicalize().ok()?.iter().chain(path.strip_prefix(start).ok()?).collect());
-    path.ancestors().find_map(real).unwrap_or_else(|| path.clone())
+fn is_hidden(name: &OsStr) -> bool {
+    name.as_encoded_bytes().starts_with(b".") && name != ".metadata"
 }

@@ -3,9 +3,9 @@
 use serde_json::Value;
 
 use super::merge::{Merger, SEPARATOR};
-use crate::diagnostic::{Diagnostic, dialect_code};
 use crate::dialect::common::{Node, contents, nearest_key, offer, quoted, suspect_misspelling, text_of};
-use crate::json::{Size, Step, equal, kind, preview};
+use crate::json::{Segment, Size, equal, kind, preview};
+use crate::problem::{Problem, dialect_code};
 
 const ACTIONS: &[&str] = &["REPLACE", "FIND"];
 const FUNCTIONS: &[&str] = &["DIFF", "REPLACE", "FIND"];
@@ -21,7 +21,7 @@ impl Merger<'_> {
             return self.fail(|site| {
                 let message = format!("`::{function}` found no key {} at {site}", quoted(name));
                 argument
-                    .at_key(Diagnostic::error(dialect_code::ADDON_MEMBER_MISSING, message))
+                    .at_key(Problem::error(dialect_code::ADDON_MEMBER_MISSING, message))
                     .with_label(contents(base))
                     .with_hint(format!("to add a member, leave out `::{function}`"))
                     .suggesting(nearest_key(name, base).map(|key| format!("{key}::{function}")))
@@ -67,7 +67,7 @@ impl Merger<'_> {
     }
 
     /// The first child of `member` that matches. Says why if there is none.
-    fn search<'v>(&mut self, member: &'v mut Value, query: &Node<'_>) -> Option<(Step, &'v mut Value)> {
+    fn search<'v>(&mut self, member: &'v mut Value, query: &Node<'_>) -> Option<(Segment, &'v mut Value)> {
         // A patch that is over its limit has been told so once, and searches no more.
         self.journal.budget.work(0).ok()?;
         let is_match = |candidate| matches(query.value, candidate);
@@ -126,16 +126,16 @@ fn matches(query: &Value, candidate: &Value) -> bool {
     }
 }
 
-fn unknown_function(function: &str) -> Diagnostic {
+fn unknown_function(function: &str) -> Problem {
     if function.contains(SEPARATOR) {
-        return Diagnostic::error(dialect_code::ADDON_INVALID, "a key can hold only one `::`")
+        return Problem::error(dialect_code::ADDON_INVALID, "a key can hold only one `::`")
             .with_hint("to reach a nested member, nest objects: `\"a\": {\"b::REPLACE\": 1}`");
     }
     let message = format!("there is no function {}", quoted(function));
-    offer(Diagnostic::error(dialect_code::ADDON_INVALID, message), function, FUNCTIONS)
+    offer(Problem::error(dialect_code::ADDON_INVALID, message), function, FUNCTIONS)
 }
 
-fn unknown(what: &str, name: &Node<'_>, names: &[&str]) -> Diagnostic {
+fn unknown(what: &str, name: &Node<'_>, names: &[&str]) -> Problem {
     let written = text_of(name.value);
     offer(name.error(dialect_code::ADDON_INVALID, format!("there is no {what} {}", quoted(&written))), &written, names)
 }
@@ -146,12 +146,12 @@ mod tests {
 
     use super::*;
     use crate::dialect::Dialect;
-    use crate::dialect::common::testing::{Files, marks};
+    use crate::dialect::common::testing::{Files, edits};
 
-    fn only_report(addon: &str) -> Diagnostic {
+    fn only_report(addon: &str) -> Problem {
         let (_, mut outcome) = Files::default().apply(Dialect::Addon, json!({"price": 1, "l": [1]}), addon);
-        assert_eq!(outcome.diagnostics.len(), 1);
-        outcome.diagnostics.remove(0)
+        assert_eq!(outcome.problems.len(), 1);
+        outcome.problems.remove(0)
     }
 
     #[test]
@@ -182,6 +182,6 @@ mod tests {
     fn a_found_member_is_marked_by_its_key() {
         let addon = "{\"o::FIND\": {\"query\": 2.0, \"mode\": \"replace\",\n\"content\": 3}}";
         let (value, outcome) = Files::default().apply(Dialect::Addon, json!({"o": {"a": 1, "b": 2}}), addon);
-        assert_eq!((value, marks(&outcome)), (json!({"o": {"a": 1, "b": 3}}), vec!["/o/b@2".to_owned()]));
+        assert_eq!((value, edits(&outcome)), (json!({"o": {"a": 1, "b": 3}}), vec!["/o/b@2".to_owned()]));
     }
 }

@@ -2,9 +2,9 @@
 
 use serde_json::Value;
 
-use crate::diagnostic::{Diagnostic, dialect_code};
 use crate::dialect::common::{Journal, Node, contents, quoted, site};
-use crate::json::{Pointer, Step, kind};
+use crate::json::{Pointer, Segment, kind};
+use crate::problem::{Problem, dialect_code};
 
 pub(super) const SEPARATOR: &str = "::";
 
@@ -83,29 +83,29 @@ impl<'a> Merger<'a> {
         self.undo.push((self.at.clone(), Undo::Restore(std::mem::replace(old, content.value.clone()))));
     }
 
-    pub(super) fn within(&mut self, step: impl Into<Step>, work: impl FnOnce(&mut Self)) {
+    pub(super) fn within(&mut self, step: impl Into<Segment>, work: impl FnOnce(&mut Self)) {
         self.at.push(step);
         work(self);
         self.at.pop();
     }
 
     /// Reports an error. `describe` is given the current place in the base.
-    pub(super) fn fail(&mut self, describe: impl FnOnce(&str) -> Diagnostic) {
+    pub(super) fn fail(&mut self, describe: impl FnOnce(&str) -> Problem) {
         self.journal.error(|| {
             let error = describe(&site(&self.at, self.target));
             if self.directives { error.with_note("an error rejects the whole addon") } else { error }
         });
     }
 
-    pub(super) fn warn(&mut self, describe: impl FnOnce(&str) -> Diagnostic) {
+    pub(super) fn warn(&mut self, describe: impl FnOnce(&str) -> Problem) {
         self.journal.warn(|| describe(&site(&self.at, self.target)));
     }
 
     fn clash(&mut self, base: &Value, addon: &Node<'_>) {
         let hint = match self.at.last() {
             _ if !self.directives => "set it in one file only".to_owned(),
-            Some(Step::Key(key)) => format!("to overwrite it, write {}", quoted(&format!("{key}::REPLACE"))),
-            Some(Step::Index(_)) => "to overwrite it, use the mode `replace`".to_owned(),
+            Some(Segment::Key(key)) => format!("to overwrite it, write {}", quoted(&format!("{key}::REPLACE"))),
+            Some(Segment::Index(_)) => "to overwrite it, use the mode `replace`".to_owned(),
             None => "an addon has the same shape as the file that it changes".to_owned(),
         };
         self.fail(|site| {
@@ -153,10 +153,10 @@ impl<'a> Merger<'a> {
     }
 }
 
-fn literal_directive(key: &str, member: &Node<'_>) -> Diagnostic {
+fn literal_directive(key: &str, member: &Node<'_>) -> Problem {
     let message = format!("{} is inside a new value, so it stays an ordinary key", quoted(key));
     member
-        .at_key(Diagnostic::warning(dialect_code::ADDON_LITERAL_DIRECTIVE, message))
+        .at_key(Problem::warning(dialect_code::ADDON_LITERAL_DIRECTIVE, message))
         .with_hint("a directive works only where the base has every key on the way to it; check their spelling")
 }
 
@@ -165,7 +165,7 @@ mod tests {
     use serde_json::json;
 
     use crate::dialect::Dialect;
-    use crate::dialect::common::testing::{Files, marks, messages};
+    use crate::dialect::common::testing::{Files, edits, messages};
 
     #[test]
     fn every_clash_is_reported_and_the_addon_is_undone() {
@@ -174,23 +174,23 @@ mod tests {
         let (value, outcome) = Files::default().apply(Dialect::Addon, base.clone(), addon);
         assert_eq!(value.to_string(), base.to_string());
         assert_eq!(
-            messages(&outcome.diagnostics),
+            messages(&outcome.problems),
             [
                 "error[addon-clash]: merging never overwrites, and `/hp` of /base is already set (patch:2:7)",
                 "error[addon-clash]: cannot merge an array into an object at `/o` of /base (patch:3:6)",
             ]
         );
-        assert_eq!(outcome.diagnostics[0].hint.as_deref(), Some("to overwrite it, write `hp::REPLACE`"));
-        assert!(outcome.marks.is_empty());
+        assert_eq!(outcome.problems[0].hint.as_deref(), Some("to overwrite it, write `hp::REPLACE`"));
+        assert!(outcome.operations.is_empty());
     }
 
     #[test]
-    fn marks_name_the_line_of_each_addition() {
+    fn edits_name_the_line_of_each_addition() {
         let addon = "{\"l\": [\n2,\n3],\n\"new\": {\"a::DIFF\": 1}}";
         let (_, outcome) = Files::default().apply(Dialect::Addon, json!({"l": [1]}), addon);
-        assert_eq!(marks(&outcome), ["/l/1@2", "/l/2@3", "/new@4"]);
+        assert_eq!(edits(&outcome), ["/l/1@2", "/l/2@3", "/new@4"]);
         assert_eq!(
-            messages(&outcome.diagnostics),
+            messages(&outcome.problems),
             [
                 "warning[addon-literal-directive]: `a::DIFF` is inside a new value, so it stays an ordinary key (patch:4:9)"
             ]

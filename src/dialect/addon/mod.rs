@@ -12,12 +12,13 @@ use serde_json::Value;
 pub(crate) use world::assemble;
 
 use super::common::{Journal, Node};
-use super::{Context, Outcome};
+use super::{Context, Dialect, Outcome};
 use crate::json::Document;
 
 /// Applies one addon. Any error leaves `value` as it was. `includes` is an ordinary member here.
 pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
-    let mut journal = Journal::new(context);
+    let mut journal = Journal::for_patch(value, context);
     merge::apply(value, &Node::root(patch), context.target, &mut journal);
-    journal.finish()
+    let untouched = journal.has_errors();
+    Outcome { untouched, ..journal.finish(Dialect::Addon, patch, value) }
 }

@@ -4,10 +4,10 @@ use foldhash::HashSet;
 use serde_json::Value;
 
 use super::merge;
-use crate::diagnostic::{Diagnostic, dialect_code};
 use crate::dialect::Context;
 use crate::dialect::common::{Fallible, Journal, Node, Trail, check_nesting, path_parts, quoted};
 use crate::json::{Document, Grammar, Size, kind};
+use crate::problem::{Problem, dialect_code};
 use crate::text::{list, nearest};
 
 /// What reading a file counts as, in values, so that a tangle of tiny files meets the limit soon.
@@ -23,7 +23,7 @@ pub(crate) fn assemble(
     addon_files: &[Document],
     names: &[String],
     context: &Context<'_>,
-) -> (Value, Vec<Diagnostic>) {
+) -> (Value, Vec<Problem>) {
     let world_file = world.spot.origin().file.clone();
     let mut journal = Journal::default();
     let (mut world, trail) = expand(world, relative(&world_file, &world_file), context, &mut journal);
@@ -35,7 +35,7 @@ pub(crate) fn assemble(
     if let Value::Object(map) = &mut world.value {
         map.shift_remove("addons");
     }
-    let mut diagnostics = journal.finish().diagnostics;
+    let mut problems = journal.into_problems();
     let given = addon_files.iter().map(|file| (file.clone(), relative(&file.spot.origin().file, &world_file)));
     for (addon, path) in named.into_iter().chain(given).take_while(|_| intact) {
         let mut journal = Journal::new(context);
@@ -43,9 +43,9 @@ pub(crate) fn assemble(
         if !journal.has_errors() {
             merge::apply(&mut world.value, &Node::gathered(&addon, &trail), context.target, &mut journal);
         }
-        diagnostics.extend(journal.finish().diagnostics);
+        problems.extend(journal.into_problems());
     }
-    (world.value, diagnostics)
+    (world.value, problems)
 }
 
 /// The chosen addons, each with its path.
@@ -133,13 +133,13 @@ impl Expander<'_> {
     fn read(&mut self, name: &str) -> Fallible<(Document, String)> {
         if name.starts_with(['/', '\\']) || name.contains(':') {
             let message = format!("{} is not relative to the including file", quoted(name));
-            return Err(Diagnostic::error(dialect_code::INCLUDE_PATH, message));
+            return Err(Problem::error(dialect_code::INCLUDE_PATH, message));
         }
         let path = path_parts(&format!("{}/../{name}", self.open.last().map_or("", String::as_str))).join("/");
         if let Some(start) = self.open.iter().position(|open| *open == path) {
             let message = format!("{} includes itself", quoted(&path));
             let cycle = format!("the cycle is {} -> {path}", self.open[start..].join(" -> "));
-            return Err(Diagnostic::error(dialect_code::INCLUDE_CYCLE, message).with_note(cycle));
+            return Err(Problem::error(dialect_code::INCLUDE_CYCLE, message).with_note(cycle));
         }
         check_nesting(self.open.len(), "includes")?;
         let file = self.context.host.mod_file(&path, Grammar::plain(self.context.strict))?;
@@ -179,7 +179,7 @@ mod tests {
     use super::*;
     use crate::dialect::common::testing::{Files, document, messages};
 
-    fn run(files: &[(&str, &str)], world: &str, names: &[&str]) -> (Value, Vec<Diagnostic>) {
+    fn run(files: &[(&str, &str)], world: &str, names: &[&str]) -> (Value, Vec<Problem>) {
         let names: Vec<_> = names.iter().map(|name| (*name).to_owned()).collect();
         assemble(document("w/master.json", world), &[], &names, &Files(files).context())
     }
@@ -201,28 +201,25 @@ mod tests {
     fn an_error_points_into_the_included_file() {
         let files =
             [("addons/x/master.json", r#"{"includes": ["more.json"]}"#), ("addons/x/more.json", "{\n\"n\": 2}")];
-        let (value, diagnostics) = run(&files, r#"{"addons": ["x"], "n": 1}"#, &["x"]);
+        let (value, problems) = run(&files, r#"{"addons": ["x"], "n": 1}"#, &["x"]);
         assert_eq!(value, json!({"n": 1}));
-        assert_eq!((diagnostics[0].file.as_deref(), diagnostics[0].line), (Some("addons/x/more.json"), Some(2)));
+        assert_eq!(problems[0].location.as_ref().unwrap().to_string(), "addons/x/more.json:2");
     }
 
     #[test]
     fn an_unknown_addon_gets_the_known_ones() {
-        let (_, diagnostics) = run(&[], r#"{"addons": ["quests", "shades"]}"#, &["quest"]);
-        assert_eq!(
-            messages(&diagnostics),
-            ["error[addon-unknown]: the world has no addon `quest` (w/master.json:1:12)"]
-        );
-        assert_eq!(diagnostics[0].notes, ["its addons are `quests`, `shades`"]);
-        assert_eq!(diagnostics[0].hint.as_deref(), Some("did you mean `quests`?"));
+        let (_, problems) = run(&[], r#"{"addons": ["quests", "shades"]}"#, &["quest"]);
+        assert_eq!(messages(&problems), ["error[addon-unknown]: the world has no addon `quest` (w/master.json:1:12)"]);
+        assert_eq!(problems[0].notes, ["its addons are `quests`, `shades`"]);
+        assert_eq!(problems[0].hint.as_deref(), Some("did you mean `quests`?"));
     }
 
     #[test]
     fn a_cycle_is_spelled_out() {
-        let (_, diagnostics) =
+        let (_, problems) =
             run(&[("a.json", r#"{"includes": ["./master.json"]}"#)], r#"{"includes": ["a.json"]}"#, &[]);
-        assert_eq!(messages(&diagnostics), ["error[include-cycle]: `master.json` includes itself (a.json:1:15)"]);
-        assert_eq!(diagnostics[0].notes, ["the cycle is master.json -> a.json -> master.json"]);
+        assert_eq!(messages(&problems), ["error[include-cycle]: `master.json` includes itself (a.json:1:15)"]);
+        assert_eq!(problems[0].notes, ["the cycle is master.json -> a.json -> master.json"]);
     }
 
     #[test]

@@ -3,9 +3,9 @@
 use serde_json::Value;
 
 use super::Fallible;
-use crate::diagnostic::{Diagnostic, code};
 use crate::dialect::MAX_NESTING;
 use crate::json::{MAX_DEPTH, MAX_NEW_VALUES, Size};
+use crate::problem::{Problem, code};
 
 /// The most effort that one patch may spend on searching and shifting, in comparisons of small values.
 const MAX_WORK: usize = 1 << 28;
@@ -75,6 +75,6 @@ pub(crate) fn check_nesting(levels: usize, what: &str) -> Fallible {
     Err(exceeded(format!("{what} are nested deeper than the limit of {MAX_NESTING} levels")))
 }
 
-fn exceeded(message: String) -> Diagnostic {
-    Diagnostic::error(code::LIMIT_EXCEEDED, message)
+fn exceeded(message: String) -> Problem {
+    Problem::error(code::LIMIT_EXCEEDED, message)
 }

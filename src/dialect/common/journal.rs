@@ -1,35 +1,46 @@
 //! The record of one patch's run.
 
 use foldhash::HashSet;
+use serde_json::Value;
 
 use super::{Budget, Node, Trail};
-use crate::diagnostic::{Diagnostic, dialect_code};
-use crate::dialect::{Context, Outcome};
-use crate::json::Pointer;
+use crate::dialect::{Context, Dialect, Operation, Outcome};
+use crate::json::{Document, Pointer, edits_between};
+use crate::problem::{Problem, dialect_code};
 use crate::text::count;
 
 /// The most errors, and the most lesser reports, that one patch is given.
 pub(crate) const MAX_REPORTS: usize = 1000;
 
-/// Diagnostics are passed as closures, because working out a position or a hint costs more than a step does.
+/// Problems are passed as closures, because working out a position or a hint costs more than a step does.
 #[derive(Debug, Default)]
 pub(crate) struct Journal {
     pub(crate) budget: Budget,
     /// Present while tracing.
     pub(crate) trail: Option<Trail>,
+    /// While tracing, the value before the patch.
+    before: Option<Value>,
     pub(crate) linting: bool,
-    diagnostics: Vec<Diagnostic>,
-    seen: HashSet<Diagnostic>,
+    problems: Vec<Problem>,
+    seen: HashSet<Problem>,
     errors: usize,
     warnings: usize,
 }
 
 impl Journal {
     pub(crate) fn new(context: &Context<'_>) -> Self {
-        Self { trail: context.trace.then(Trail::default), linting: context.lint, ..Self::default() }
+        Self { linting: context.lint, ..Self::default() }
     }
 
-    pub(crate) fn error(&mut self, describe: impl FnOnce() -> Diagnostic) {
+    /// For a patch of `value`, which is traced if the context asks for that.
+    pub(crate) fn for_patch(value: &Value, context: &Context<'_>) -> Self {
+        if !context.trace {
+            return Self::new(context);
+        }
+        Self { trail: Some(Trail::default()), before: Some(value.clone()), ..Self::new(context) }
+    }
+
+    pub(crate) fn error(&mut self, describe: impl FnOnce() -> Problem) {
         self.errors += 1;
         if self.errors <= MAX_REPORTS {
             self.keep(describe());
@@ -37,7 +48,7 @@ impl Journal {
     }
 
     /// Reports anything less than an error.
-    pub(crate) fn warn(&mut self, describe: impl FnOnce() -> Diagnostic) {
+    pub(crate) fn warn(&mut self, describe: impl FnOnce() -> Problem) {
         self.warnings += 1;
         if self.warnings <= MAX_REPORTS {
             self.keep(describe());
@@ -51,9 +62,9 @@ impl Journal {
         }
     }
 
-    fn keep(&mut self, diagnostic: Diagnostic) {
-        if self.seen.insert(diagnostic.clone()) {
-            self.diagnostics.push(diagnostic);
+    fn keep(&mut self, problem: Problem) {
+        if self.seen.insert(problem.clone()) {
+            self.problems.push(problem);
         }
     }
 
@@ -88,13 +99,22 @@ impl Journal {
         }
     }
 
-    pub(crate) fn finish(mut self) -> Outcome {
+    pub(crate) fn into_problems(mut self) -> Vec<Problem> {
         let omitted = self.errors.saturating_sub(MAX_REPORTS) + self.warnings.saturating_sub(MAX_REPORTS);
         if omitted > 0 {
             let message = format!("{} left out, after the first {MAX_REPORTS}", count(omitted, "more report"));
-            self.diagnostics.push(Diagnostic::note(dialect_code::REPORTS_OMITTED, message));
+            self.problems.push(Problem::note(dialect_code::REPORTS_OMITTED, message));
         }
-        let marks = self.trail.map(Trail::into_marks).unwrap_or_default();
-        Outcome { diagnostics: self.diagnostics, marks, ..Outcome::default() }
+        self.problems
+    }
+
+    /// Ends the run of a `patch`, which has left `value`.
+    pub(crate) fn finish(mut self, dialect: Dialect, patch: &Document, value: &Value) -> Outcome {
+        let mut operations = Vec::new();
+        if let (Some(before), Some(trail)) = (self.before.take(), self.trail.take()) {
+            let edits = trail.attribute(edits_between(&before, value), &patch.spot);
+            operations = Operation::by_line(&dialect.to_string(), edits);
+        }
+        Outcome { problems: self.into_problems(), operations, ..Outcome::default() }
     }
 }

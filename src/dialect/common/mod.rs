@@ -16,11 +16,11 @@ pub(super) use journal::{Journal, MAX_REPORTS};
 pub(super) use node::Node;
 pub(super) use trail::Trail;
 
-use crate::diagnostic::Diagnostic;
 use crate::json::{Map, Pointer, preview};
+use crate::problem::Problem;
 use crate::text::{count, list, nearest, shorten};
 
-pub(super) type Fallible<T = ()> = Result<T, Diagnostic>;
+pub(super) type Fallible<T = ()> = Result<T, Problem>;
 
 /// A name from a patch, in backticks and of bounded length.
 pub(super) fn quoted(name: &str) -> String {
@@ -53,7 +53,7 @@ pub(super) fn nearest_key<'a>(wanted: &str, container: &'a Value) -> Option<&'a 
 }
 
 /// Adds a hint to the error that `holder` lacks `member`, if one of its keys comes close.
-pub(super) fn suspect_misspelling(error: Diagnostic, member: &str, holder: &Value) -> Diagnostic {
+pub(super) fn suspect_misspelling(error: Problem, member: &str, holder: &Value) -> Problem {
     match nearest_key(member, holder) {
         Some(key) => error.with_hint(format!("is {} a misspelling of it?", quoted(key))),
         None => error,
@@ -61,8 +61,8 @@ pub(super) fn suspect_misspelling(error: Diagnostic, member: &str, holder: &Valu
 }
 
 /// Hints at the name that was probably meant, or else lists them all.
-pub(super) fn offer(diagnostic: Diagnostic, written: &str, names: &[&str]) -> Diagnostic {
-    diagnostic.with_hint(format!("use one of {}", list(names))).suggesting(nearest(written, names.iter().copied()))
+pub(super) fn offer(problem: Problem, written: &str, names: &[&str]) -> Problem {
+    problem.with_hint(format!("use one of {}", list(names))).suggesting(nearest(written, names.iter().copied()))
 }
 
 /// The parts of a path, with `.` and `..` worked out. Any `..` that leads out of the root stays, at the front.

@@ -3,8 +3,8 @@
 use serde_json::Value;
 
 use super::Trail;
-use crate::diagnostic::{Code, Diagnostic};
 use crate::json::{Document, Pointer, Spot};
+use crate::problem::{Code, Problem};
 
 /// A value in a patch. It borrows the way to itself from its parent, so that walking allocates nothing.
 #[derive(Clone, Copy)]
@@ -76,30 +76,29 @@ impl<'a> Node<'a> {
         trail.and_then(|trail| trail.author(&Pointer::from(&steps[..]))).unwrap_or_else(|| root.descend(&steps))
     }
 
-    pub(crate) fn error(&self, code: Code, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::error(code, message).at(self.spot().place())
+    pub(crate) fn error(&self, code: Code, message: impl Into<String>) -> Problem {
+        Problem::error(code, message).at(self.spot().location())
     }
 
-    pub(crate) fn warning(&self, code: Code, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::warning(code, message).at(self.spot().place())
+    pub(crate) fn warning(&self, code: Code, message: impl Into<String>) -> Problem {
+        Problem::warning(code, message).at(self.spot().location())
     }
 
     /// Points a diagnostic at this member's key.
-    pub(crate) fn at_key(&self, diagnostic: Diagnostic) -> Diagnostic {
-        diagnostic.at(self.spot().key_place())
+    pub(crate) fn at_key(&self, problem: Problem) -> Problem {
+        problem.at(self.spot().key_location())
     }
 
     /// Points a diagnostic here, unless it already has a line.
-    pub(crate) fn locate(&self, diagnostic: Diagnostic) -> Diagnostic {
-        if diagnostic.line.is_some() { diagnostic } else { diagnostic.at(self.spot().place()) }
+    pub(crate) fn locate(&self, problem: Problem) -> Problem {
+        if problem.has_range() { problem } else { problem.at(self.spot().location()) }
     }
 
     /// Places the failure to read a file that is named here.
-    pub(crate) fn failed_to_read(&self, diagnostic: Diagnostic) -> Diagnostic {
-        if diagnostic.line.is_none() {
-            return self.locate(diagnostic);
+    pub(crate) fn failed_to_read(&self, problem: Problem) -> Problem {
+        if !problem.has_range() {
+            return self.locate(problem);
         }
-        let spot = self.spot();
-        diagnostic.with_note(format!("{}:{} reads this file", spot.origin().file, spot.line()))
+        problem.with_related(self.spot().location(), "this file is read")
     }
 }

@@ -2,9 +2,9 @@
 
 use serde_json::Value;
 
-use crate::diagnostic::{Diagnostic, code};
-use crate::dialect::{Context, Dialect, Host, Outcome};
+use crate::dialect::{Context, Dialect, Outcome, PatchHost};
 use crate::json::{Document, Grammar};
+use crate::problem::{Problem, code};
 use crate::rules::Engine;
 use crate::text::Origin;
 
@@ -12,14 +12,14 @@ use crate::text::Origin;
 #[derive(Default)]
 pub(crate) struct Files<'a>(pub(crate) &'a [(&'a str, &'a str)]);
 
-impl Host for Files<'_> {
-    fn asset(&self, path: &str) -> Result<Value, Diagnostic> {
+impl PatchHost for Files<'_> {
+    fn asset(&self, path: &str) -> Result<Value, Problem> {
         self.mod_file(path, Grammar::plain(true)).map(|document| document.value)
     }
 
-    fn mod_file(&self, path: &str, grammar: Grammar) -> Result<Document, Diagnostic> {
+    fn mod_file(&self, path: &str, grammar: Grammar) -> Result<Document, Problem> {
         let found = self.0.iter().find(|(name, _)| *name == path);
-        let (_, text) = found.ok_or_else(|| Diagnostic::error(code::ASSET_MISSING, format!("there is no {path}")))?;
+        let (_, text) = found.ok_or_else(|| Problem::error(code::ASSET_MISSING, format!("there is no {path}")))?;
         Document::parse(Origin::file(path), text.as_bytes().to_vec(), grammar, &mut Vec::new())
     }
 
@@ -46,11 +46,12 @@ pub(crate) fn document(name: &str, text: &str) -> Document {
     Document::parse(Origin::file(name), text.into(), Grammar::plain(true), &mut Vec::new()).unwrap()
 }
 
-pub(crate) fn messages(diagnostics: &[Diagnostic]) -> Vec<String> {
-    diagnostics.iter().map(Diagnostic::to_string).collect()
+pub(crate) fn messages(problems: &[Problem]) -> Vec<String> {
+    problems.iter().map(Problem::to_string).collect()
 }
 
-/// Each mark as `pointer@line`.
-pub(crate) fn marks(outcome: &Outcome) -> Vec<String> {
-    outcome.marks.iter().map(|mark| format!("{}@{}", mark.target, mark.by.line())).collect()
+/// Each edit as `pointer@line`.
+pub(crate) fn edits(outcome: &Outcome) -> Vec<String> {
+    let edits = outcome.operations.iter().flat_map(|operation| &operation.edits);
+    edits.map(|(edit, site)| format!("{}@{}", edit.at, site.line().unwrap())).collect()
 }

@@ -1,12 +1,14 @@
-//! Which text wrote which part of a value.
+//! Which text wrote which part of a value, for the dialects that do not work by single edits.
 
 use std::collections::BTreeMap;
 
-use crate::dialect::Mark;
-use crate::json::{Pointer, Spot, Step};
+use foldhash::HashMap;
 
-/// A sparse tree in the shape of the value being patched. Its elements move when the value's do, so the marks
-/// that come out name places in the result.
+use crate::dialect::Site;
+use crate::json::{Edit, Pointer, Segment, Spot};
+
+/// A sparse tree in the shape of the value being patched. Its elements move when the value's do, so it always
+/// names places in the value as it is now.
 #[derive(Debug, Default)]
 pub(crate) struct Trail {
     /// What wrote this value, apart from the children that have their own.
@@ -54,8 +56,8 @@ impl Trail {
         let (mut node, mut found) = (self, self.by.as_ref().map(|by| (by, 0)));
         for (depth, step) in at.iter().enumerate() {
             let child = match step {
-                Step::Key(key) => node.members.get(key),
-                Step::Index(index) => node.elements.get(*index).and_then(Option::as_deref),
+                Segment::Key(key) => node.members.get(key),
+                Segment::Index(index) => node.elements.get(*index).and_then(Option::as_deref),
             };
             let Some(child) = child else { break };
             node = child;
@@ -64,28 +66,33 @@ impl Trail {
         found.map(|(by, depth)| by.descend(&at[depth..]))
     }
 
-    /// Containers come before their contents, so that the most exact mark wins.
-    pub(crate) fn into_marks(self) -> Vec<Mark> {
-        let mut marks = Vec::new();
-        self.flatten(&mut Pointer::default(), &mut marks);
-        marks
+    /// Puts each edit that led to the value down to the text that wrote its place, or else to the `patch` as a whole.
+    pub(super) fn attribute(self, edits: Vec<Edit>, patch: &Spot) -> Vec<(Edit, Site)> {
+        let mut writers = HashMap::default();
+        self.flatten(&mut Pointer::default(), &mut writers);
+        let with_site = |edit: Edit| {
+            let nearest = (0..=edit.at.len()).rev().find_map(|depth| Some((writers.get(&edit.at[..depth])?, depth)));
+            let spot = nearest.map_or_else(|| patch.clone(), |(writer, depth)| writer.descend(&edit.at[depth..]));
+            (edit, Site::Json(spot))
+        };
+        edits.into_iter().map(with_site).collect()
     }
 
-    fn flatten(self, at: &mut Pointer, marks: &mut Vec<Mark>) {
-        marks.extend(self.by.or(self.gap).map(|by| Mark { target: at.clone(), by }));
-        let members = self.members.into_iter().map(|(key, child)| (Step::Key(key), child));
+    fn flatten(self, at: &mut Pointer, writers: &mut HashMap<Vec<Segment>, Spot>) {
+        writers.extend(self.by.or(self.gap).map(|by| (at.to_vec(), by)));
+        let members = self.members.into_iter().map(|(key, child)| (Segment::Key(key), child));
         let elements = self.elements.into_iter().enumerate();
         for (step, child) in members.chain(elements.filter_map(|(index, child)| Some((index.into(), *child?)))) {
             at.push(step);
-            child.flatten(at, marks);
+            child.flatten(at, writers);
             at.pop();
         }
     }
 
     fn reach(&mut self, at: &Pointer) -> &mut Self {
         at.iter().fold(self, |node, step| match step {
-            Step::Key(key) => node.members.entry(key.clone()).or_default(),
-            Step::Index(index) => {
+            Segment::Key(key) => node.members.entry(key.clone()).or_default(),
+            Segment::Index(index) => {
                 node.extend_to(*index);
                 node.elements[*index].get_or_insert_default()
             }

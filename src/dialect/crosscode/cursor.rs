@@ -4,10 +4,10 @@ use foldhash::HashSet;
 use serde_json::Value;
 
 use super::key::{Key, position};
-use crate::diagnostic::{Diagnostic, dialect_code};
 use crate::dialect::Context;
 use crate::dialect::common::{Fallible, Journal, Node, check_depth, contents, quoted, remove_members, site};
-use crate::json::{Pointer, Size, Step, kind, preview};
+use crate::json::{Pointer, Segment, Size, kind, preview};
+use crate::problem::{Problem, dialect_code};
 
 /// Entering a child takes it out of its parent, and leaving puts it back, so no step walks down from the root.
 pub(super) struct Cursor<'a> {
@@ -23,7 +23,8 @@ pub(super) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub(super) fn new(root: Value, context: &Context<'a>) -> Self {
-        let (journal, deleted) = (Journal::new(context), HashSet::default());
+        let journal = Journal::for_patch(&root, context);
+        let deleted = HashSet::default();
         Self { journal, target: context.target, value: root, parents: Vec::new(), at: Pointer::default(), deleted }
     }
 
@@ -98,7 +99,7 @@ impl<'a> Cursor<'a> {
         let step = match (&mut self.value, key.index()) {
             (Value::Object(map), _) => {
                 map.insert(key.name.to_string(), content.value.clone());
-                Step::from(&*key.name)
+                Segment::from(&*key.name)
             }
             (Value::Array(items), Some(index)) => {
                 match items.get_mut(index) {
@@ -162,7 +163,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The error for a change that the value here has the wrong type for.
-    pub(super) fn wrong_type(&self, verb: &str, by: &Node<'_>) -> Diagnostic {
+    pub(super) fn wrong_type(&self, verb: &str, by: &Node<'_>) -> Problem {
         let message = format!("cannot {verb} {}, which is {}", self.site(), kind(&self.value));
         by.error(dialect_code::STEP_WRONG_TYPE, message).with_label(contents(&self.value))
     }
@@ -202,7 +203,7 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 
-    fn mark(&mut self, step: Step, by: &Node<'_>) {
+    fn mark(&mut self, step: Segment, by: &Node<'_>) {
         self.at.push(step);
         self.journal.wrote(&self.at, by);
         self.at.pop();
@@ -224,14 +225,14 @@ impl<'a> Cursor<'a> {
     }
 }
 
-fn child<'v>(container: &'v mut Value, step: &Step) -> Option<&'v mut Value> {
+fn child<'v>(container: &'v mut Value, step: &Segment) -> Option<&'v mut Value> {
     match step {
-        Step::Key(key) => container.get_mut(key),
-        Step::Index(index) => container.get_mut(index),
+        Segment::Key(key) => container.get_mut(key),
+        Segment::Index(index) => container.get_mut(index),
     }
 }
 
-fn not_an_index(key: &Key<'_>, array: &Value, site: &str) -> Diagnostic {
+fn not_an_index(key: &Key<'_>, array: &Value, site: &str) -> Problem {
     let message = format!("{site} is an array, so the value written to {} is lost", quoted(&key.name));
     key.node
         .warning(dialect_code::STEP_KEY_IGNORED, message)

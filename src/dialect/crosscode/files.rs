@@ -7,9 +7,9 @@ use super::machine::{Loaded, Machine};
 use super::object;
 use super::steps::{mistyped, required};
 use super::url::{Root, Url};
-use crate::diagnostic::dialect_code;
 use crate::dialect::common::{Fallible, Node, quoted, site};
 use crate::json::{Grammar, Pointer, Size};
+use crate::problem::dialect_code;
 
 /// What starting a file counts as, in values, so that a tangle of tiny files meets the limit soon.
 const INCLUDE_COST: usize = 16;
@@ -39,7 +39,7 @@ impl Machine<'_> {
             None => object::merge_shallow(&mut self.cursor, &content),
         };
         // Content that does not suit the cursor is the step's fault, not the file's.
-        result.map_err(|error| error.at(src.spot().place()))
+        result.map_err(|error| error.at(src.spot().location()))
     }
 
     pub(super) fn include(&mut self, step: &Node<'_>) -> Fallible {
@@ -92,7 +92,7 @@ mod tests {
         let patch = r#"[{"type": "INCLUDE", "src": "inner"}, {"type": "SET_KEY", "index": "k", "content": 1}]"#;
         let (value, outcome) = Files(&[("inner", inner)]).apply(Dialect::CrossCode, json!({"o": {}}), patch);
         assert_eq!(value, json!({"o": {}, "k": 1}));
-        assert_eq!(messages(&outcome.diagnostics), ["error[include-cycle]: `mod:inner` includes itself (inner:2:28)"]);
+        assert_eq!(messages(&outcome.problems), ["error[include-cycle]: `mod:inner` includes itself (inner:2:28)"]);
     }
 
     #[test]
@@ -100,7 +100,7 @@ mod tests {
         let patch = r#"[{"type": "IMPORT", "src": "a.json", "path": ["l", 3]}]"#;
         let (_, outcome) = Files(&[("/a.json", r#"{"l": []}"#)]).apply(Dialect::CrossCode, json!({}), patch);
         assert_eq!(
-            messages(&outcome.diagnostics),
+            messages(&outcome.problems),
             ["error[step-key-missing]: `IMPORT` found no key `3` at `/l` of game:a.json (patch:1:52)"]
         );
     }

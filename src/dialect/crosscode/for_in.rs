@@ -9,9 +9,9 @@ use super::key::number_text;
 use super::keyword::Keyword;
 use super::machine::{Machine, Scope};
 use super::steps::{is_truthy, mistyped, required, required_array};
-use crate::diagnostic::dialect_code;
 use crate::dialect::common::{Budget, Fallible, Node};
 use crate::json::{Size, kind};
+use crate::problem::dialect_code;
 
 /// A keyword, and the member of each entry that replaces it. Without a member, the entry itself does.
 struct Variable<'a> {
@@ -133,7 +133,7 @@ mod tests {
         let (value, outcome) = Files::default().apply(Dialect::CrossCode, json!([]), &nest(30, &json!([1, 2])));
         assert_eq!(value, json!([]));
         assert_eq!(
-            messages(&outcome.diagnostics),
+            messages(&outcome.problems),
             [
                 "error[limit-exceeded]: the patch would create more than the limit of 4194304 values or steps (patch:1:2)"
             ]
@@ -144,7 +144,7 @@ mod tests {
     fn loops_nest_up_to_the_limit() {
         let run = |levels| Files::default().apply(Dialect::CrossCode, json!([]), &nest(levels, &json!([1.0])));
         assert_eq!(run(64).0, json!(["1"]));
-        assert!(run(65).1.diagnostics[0].message.ends_with("nested deeper than the limit of 64 levels"));
+        assert!(run(65).1.problems[0].message.ends_with("nested deeper than the limit of 64 levels"));
     }
 
     #[test]
@@ -153,7 +153,7 @@ mod tests {
                      {\"type\": \"ENTER\", \"index\": \"K\"}]}]";
         let (_, outcome) = Files::default().apply(Dialect::CrossCode, json!({}), patch);
         assert_eq!(
-            messages(&outcome.diagnostics),
+            messages(&outcome.problems),
             ["error[step-key-missing]: `ENTER` found no key `x` at the root of /base (patch:2:28)"]
         );
     }

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use serde_json::{Number, Value};
 
-use crate::diagnostic::{Diagnostic, dialect_code};
 use crate::dialect::common::{Fallible, Node, contents, nearest_key, quoted};
-use crate::json::{Step, kind};
+use crate::json::{Segment, kind};
 use crate::path::has_prefix;
+use crate::problem::{Problem, dialect_code};
 
 /// A key, and the text that gave it.
 pub(super) struct Key<'a> {
@@ -45,15 +45,15 @@ impl<'a> Key<'a> {
     }
 
     /// The child that it names, if there is one.
-    pub(super) fn find<'v>(&self, container: &'v Value) -> Option<(Step, &'v Value)> {
+    pub(super) fn find<'v>(&self, container: &'v Value) -> Option<(Segment, &'v Value)> {
         match container {
             Value::Array(items) => self.index().and_then(|index| Some((index.into(), items.get(index)?))),
-            other => other.get(&*self.name).map(|child| (Step::from(&*self.name), child)),
+            other => other.get(&*self.name).map(|child| (Segment::from(&*self.name), child)),
         }
     }
 
     /// The error for a step that needed this key in `container`, which stands at `site`.
-    pub(super) fn missing(&self, step: &str, container: &Value, site: &str) -> Diagnostic {
+    pub(super) fn missing(&self, step: &str, container: &Value, site: &str) -> Problem {
         let message = format!("`{step}` found no key {} at {site}", quoted(&self.name));
         let error = self.node.error(dialect_code::STEP_KEY_MISSING, message).with_label(contents(container));
         match container {

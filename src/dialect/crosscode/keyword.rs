@@ -5,8 +5,8 @@ use std::ops::Range;
 use regress::Regex;
 
 use super::backtracking::Shape;
-use crate::diagnostic::{Diagnostic, code, dialect_code};
 use crate::dialect::common::{Budget, Fallible, quoted};
+use crate::problem::{Problem, code, dialect_code};
 
 /// The longest keyword that is more than a plain word.
 const MAX_PATTERN_BYTES: usize = 512;
@@ -26,7 +26,7 @@ impl Keyword {
         }
         if pattern.len() > MAX_PATTERN_BYTES {
             let message = format!("the keyword is longer than the limit of {MAX_PATTERN_BYTES} bytes for a pattern");
-            return Err(Diagnostic::error(code::LIMIT_EXCEEDED, message));
+            return Err(Problem::error(code::LIMIT_EXCEEDED, message));
         }
         let shape = Shape::of(pattern);
         let steps = shape.steps("");
@@ -35,7 +35,7 @@ impl Keyword {
         }
         budget.create(16 * pattern.len() + steps as usize)?;
         let regex = Regex::new(pattern).map_err(|error| {
-            Diagnostic::error(dialect_code::STEP_KEYWORD, format!("{} is not a regular expression", quoted(pattern)))
+            Problem::error(dialect_code::STEP_KEYWORD, format!("{} is not a regular expression", quoted(pattern)))
                 .with_label(error.text.to_lowercase())
                 .with_hint("use a plain word such as `__INDEX__`, or put `\\\\` before punctuation")
         })?;
@@ -59,8 +59,8 @@ impl Keyword {
     }
 }
 
-fn too_slow(text: &str) -> Diagnostic {
-    Diagnostic::error(code::LIMIT_EXCEEDED, format!("matching this keyword in {text} could pass the limit on work"))
+fn too_slow(text: &str) -> Problem {
+    Problem::error(code::LIMIT_EXCEEDED, format!("matching this keyword in {text} could pass the limit on work"))
         .with_hint("use a plain word, or avoid repeating a group that can match in several ways, such as `(a+)+`")
 }
 

@@ -9,10 +9,10 @@ use super::cursor::Cursor;
 use super::keyword::Keyword;
 use super::object;
 use super::url::Url;
-use crate::diagnostic::{code, dialect_code};
 use crate::dialect::Context;
 use crate::dialect::common::{Fallible, Node, check_nesting};
 use crate::json::{Spot, kind};
+use crate::problem::{code, dialect_code};
 
 /// What a failed file counts as, in values: describing an error costs as much as many steps.
 const ERROR_COST: usize = 4500;

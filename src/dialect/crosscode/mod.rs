@@ -18,7 +18,7 @@ mod url;
 use serde_json::Value;
 
 use super::common::Node;
-use super::{Context, Outcome};
+use super::{Context, Dialect, Outcome};
 use crate::json::Document;
 use machine::Machine;
 
@@ -31,5 +31,5 @@ pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) 
     }
     let journal;
     (*value, journal) = machine.cursor.finish();
-    journal.finish()
+    journal.finish(Dialect::CrossCode, patch, value)
 }

@@ -4,9 +4,9 @@ use serde_json::Value;
 
 use super::cursor::Cursor;
 use super::key::Key;
-use crate::diagnostic::dialect_code;
 use crate::dialect::common::{Fallible, Node};
 use crate::json::kind;
+use crate::problem::dialect_code;
 
 /// Applies an object patch at the cursor. After an error the cursor is wherever the error was.
 pub(super) fn apply(cursor: &mut Cursor<'_>, patch: &Node<'_>) -> Fallible {
@@ -46,16 +46,16 @@ mod tests {
     use serde_json::json;
 
     use crate::dialect::Dialect;
-    use crate::dialect::common::testing::{Files, marks, messages};
+    use crate::dialect::common::testing::{Files, edits, messages};
 
     #[test]
     fn indexes_go_first_and_other_keys_are_lost() {
         let patch = "{\"l\": {\"length\": 3, \"name\": 0,\n\"4\": \"e\",\n\"1\": \"b\"}}";
         let (value, outcome) = Files::default().apply(Dialect::CrossCode, json!({"l": ["a"]}), patch);
         assert_eq!(value, json!({"l": ["a", "b", null]}));
-        assert_eq!(marks(&outcome), ["/l/1@3", "/l/2@2", "/l/3@1"]);
+        assert_eq!(edits(&outcome), ["/l/1@3", "/l/2@2", "/l/3@1"]);
         assert_eq!(
-            messages(&outcome.diagnostics),
+            messages(&outcome.problems),
             [
                 "warning[step-key-ignored]: `/l` of /base is an array, so the value written to `name` is lost (patch:1:29)"
             ]
@@ -68,7 +68,7 @@ mod tests {
             Files::default().apply(Dialect::CrossCode, json!({"n": 1}), r#"{"a": 1, "n": {"k": 2}, "z": 3}"#);
         assert_eq!(value, json!({"n": 1, "a": 1}));
         assert_eq!(
-            messages(&outcome.diagnostics),
+            messages(&outcome.problems),
             ["error[step-wrong-type]: cannot use the key `k` on `/n` of /base, which is a number (patch:1:21)"]
         );
     }
@@ -77,7 +77,7 @@ mod tests {
     fn runaway_padding_is_refused() {
         for patch in [r#"{"99999999999999999999999": 1}"#, r#"{"length": 1e300}"#] {
             let (value, outcome) = Files::default().apply(Dialect::CrossCode, json!([]), patch);
-            assert_eq!((value, outcome.diagnostics[0].code.as_str()), (json!([]), "limit-exceeded"));
+            assert_eq!((value, outcome.problems[0].code.name()), (json!([]), "limit-exceeded"));
         }
     }
 }

@@ -5,9 +5,9 @@ use serde_json::Value;
 use super::key::{Key, numeric};
 use super::machine::{Machine, Scope};
 use super::{condition, object};
-use crate::diagnostic::{Diagnostic, Severity, dialect_code};
 use crate::dialect::common::{Fallible, Node, quoted, suspect_misspelling, text_of};
 use crate::json::{Size, kind};
+use crate::problem::{Problem, Severity, dialect_code};
 use crate::text::{count, list, nearest};
 
 const TYPES: &[&str] = &[
@@ -159,7 +159,7 @@ pub(super) fn required_array<'n>(step: &'n Node<'_>, member: &str) -> Fallible<N
     if found.value.is_array() { Ok(found) } else { Err(mistyped(&found, member, "an array")) }
 }
 
-pub(super) fn mistyped(node: &Node<'_>, member: &str, wanted: &str) -> Diagnostic {
+pub(super) fn mistyped(node: &Node<'_>, member: &str, wanted: &str) -> Problem {
     node.error(dialect_code::STEP_INVALID, format!("`{member}` must be {wanted}, not {}", kind(node.value)))
 }
 
@@ -167,11 +167,11 @@ pub(super) fn is_truthy(value: &Value) -> bool {
     !(value.is_null() || value == false || value == "" || value.as_f64() == Some(0.0))
 }
 
-fn comment(text: &Node<'_>) -> Diagnostic {
+fn comment(text: &Node<'_>) -> Problem {
     text.warning(dialect_code::STEP_COMMENT, text_of(text.value)).with_severity(Severity::Note)
 }
 
-fn cannot_run(name: &Node<'_>) -> Diagnostic {
+fn cannot_run(name: &Node<'_>) -> Problem {
     let text = text_of(name.value);
     match text.as_str() {
         "CALL" => name.error(dialect_code::STEP_UNSUPPORTED, "`CALL` needs a mod's script, which only the game runs"),
@@ -185,7 +185,7 @@ fn cannot_run(name: &Node<'_>) -> Diagnostic {
     }
 }
 
-fn unknown_alias(alias: &Key<'_>, scope: &Scope) -> Diagnostic {
+fn unknown_alias(alias: &Key<'_>, scope: &Scope) -> Problem {
     let mut known: Vec<_> = scope.clips.keys().map(String::as_str).collect();
     known.sort_unstable();
     let label = if known.is_empty() { "nothing".to_owned() } else { list(&known) };
@@ -201,7 +201,7 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::dialect::common::testing::{Files, marks, messages};
+    use crate::dialect::common::testing::{Files, edits, messages};
     use crate::dialect::{Dialect, Outcome};
 
     fn run(base: Value, steps: &[&str]) -> (Value, Outcome) {
@@ -211,7 +211,7 @@ mod tests {
     #[test]
     fn a_missing_key_is_shown_with_its_neighbours() {
         let (_, outcome) = run(json!({"a": {"price": 1}}), &[r#"{"type": "ENTER", "index": ["a", "pirce"]}"#]);
-        let error = &outcome.diagnostics[0];
+        let error = &outcome.problems[0];
         assert_eq!(
             error.to_string(),
             "error[step-key-missing]: `ENTER` found no key `pirce` at `/a` of /base (patch:1:35)"
@@ -221,7 +221,7 @@ mod tests {
     }
 
     #[test]
-    fn marks_follow_elements_that_shift() {
+    fn edits_follow_elements_that_shift() {
         let steps = [
             r#"{"type": "SET_KEY", "index": 2, "content": "C"}"#,
             r#"{"type": "ADD_ARRAY_ELEMENT", "index": 0, "content": "y"}"#,
@@ -230,7 +230,7 @@ mod tests {
         ];
         let (value, outcome) = run(json!(["a", "b", "c"]), &steps);
         assert_eq!(value, json!(["x", "y", "b", "C"]));
-        assert_eq!(marks(&outcome), ["/0@3", "/1@2", "/2@4", "/3@1"]);
+        assert_eq!(edits(&outcome), ["/0@3", "/1@2", "/2@4", "/3@1"]);
     }
 
     #[test]
@@ -248,7 +248,7 @@ mod tests {
     fn idle_steps_are_linted() {
         let steps = [r#"{"type": "REMOVE_ARRAY_ELEMENT", "index": 5}"#, r#"{"type": "SET_KEY", "index": 5}"#];
         assert_eq!(
-            messages(&run(json!([]), &steps).1.diagnostics),
+            messages(&run(json!([]), &steps).1.problems),
             [
                 "warning[does-nothing]: the root of /base has no element `5` to remove (patch:1:44)",
                 "warning[does-nothing]: there is no key `5` to delete at the root of /base (patch:2:30)",
@@ -262,7 +262,7 @@ mod tests {
         let (value, outcome) = run(json!({}), &round.repeat(600));
         assert_eq!(Size::of(&value).depth, 512);
         assert_eq!(
-            messages(&outcome.diagnostics),
+            messages(&outcome.problems),
             ["error[limit-exceeded]: the result would be nested deeper than the limit of 512 levels (patch:1024:1)"]
         );
     }

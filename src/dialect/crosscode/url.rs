@@ -4,8 +4,8 @@ use std::fmt;
 
 use percent_encoding::percent_decode_str;
 
-use crate::diagnostic::{Diagnostic, dialect_code};
 use crate::dialect::common::{Fallible, offer, path_parts, quoted};
+use crate::problem::{Problem, dialect_code};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Root {
@@ -22,7 +22,7 @@ pub(super) struct Url {
 
 impl Url {
     pub(super) fn parse(src: &str, default: Root) -> Fallible<Self> {
-        let invalid = |fault: &str| Diagnostic::error(dialect_code::INCLUDE_PATH, format!("{} {fault}", quoted(src)));
+        let invalid = |fault: &str| Problem::error(dialect_code::INCLUDE_PATH, format!("{} {fault}", quoted(src)));
         let (root, path) = match src.split_once(':').filter(|(scheme, _)| is_scheme(scheme)) {
             None => (default, src.into()),
             Some((scheme, rest)) => {

@@ -10,19 +10,19 @@ use super::flag::{Flag, distinct};
 use super::patcher::Patcher;
 use super::reference::Reference;
 use super::store::Store;
-use crate::diagnostic::{Diagnostic, code};
 use crate::dialect::common::{Fallible, Journal, Node};
-use crate::dialect::{Context, Outcome};
+use crate::dialect::{Context, Dialect, Outcome};
 use crate::json::Document;
+use crate::problem::{Problem, code};
 
 /// Applies a patch object, or each object of a plugin or of an array in turn. Flags are checked against the
 /// result of this file. After an error, which only a limit or a cycle of assets causes, earlier changes stay.
 pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
-    let mut journal = Journal::new(context);
+    let mut journal = Journal::for_patch(value, context);
     if let Err(error) = run(value, &Node::root(patch), context, &mut journal) {
         journal.error(|| error.with_note("the rest of the patch is skipped; earlier changes stay"));
     }
-    journal.finish()
+    journal.finish(Dialect::Nymph, patch, value)
 }
 
 fn run(value: &mut Value, file: &Node<'_>, context: &Context<'_>, journal: &mut Journal) -> Fallible {
@@ -81,13 +81,13 @@ impl Store for Assets<'_> {
         if self.is_own(id) { self.own.clone() } else { self.read(id).ok() }
     }
 
-    fn explain_absence(&self, reference: &Reference<'_>) -> Diagnostic {
+    fn explain_absence(&self, reference: &Reference<'_>) -> Problem {
         let Err(error) = self.read(reference.id) else { return reference.unresolved("the asset cannot be read") };
         let hint = error.hint.as_deref().unwrap_or("here a reference starts with an asset path: `/items/a.item#price`");
         reference.unresolved(&error.message).with_hint(hint)
     }
 
-    fn refusal(&self, id: &str) -> Option<Diagnostic> {
+    fn refusal(&self, id: &str) -> Option<Problem> {
         let error = (!self.is_own(id)).then(|| self.read(id))?.err()?;
         (error.is(code::ASSET_CYCLE) || error.is(code::LIMIT_EXCEEDED)).then_some(error)
     }
@@ -98,7 +98,7 @@ mod tests {
     use serde_json::json;
 
     use crate::dialect::Dialect;
-    use crate::dialect::common::testing::{Files, marks, messages};
+    use crate::dialect::common::testing::{Files, edits, messages};
 
     const ASSETS: Files<'_> = Files(&[("/lamp.item", r#"{"price": 5, "data": {"$ref": "not an operator"}}"#)]);
 
@@ -107,15 +107,15 @@ mod tests {
         let patch = "{\"old\": {\"$ref\": \"/BASE#price\"},\n\"$import\": \"/lamp.item\"}";
         let (value, outcome) = ASSETS.apply(Dialect::Nymph, json!({"price": 1}), patch);
         assert_eq!(value, json!({"price": 5, "data": {"$ref": "not an operator"}, "old": 1}));
-        assert_eq!(marks(&outcome), ["/data@2", "/old@1", "/price@2"]);
-        assert!(outcome.diagnostics.is_empty());
+        assert_eq!(edits(&outcome), ["/data@2", "/old@1", "/price@2"]);
+        assert!(outcome.problems.is_empty());
     }
 
     #[test]
     fn a_missing_asset_and_a_broken_flag_are_warnings() {
         let patch = "{\"$import\": \"/lump.item\",\n\"$keep-ref\": {\"price\": \"/lamp.item#price\"}}";
         assert_eq!(
-            messages(&ASSETS.apply(Dialect::Nymph, json!({"price": 1}), patch).1.diagnostics),
+            messages(&ASSETS.apply(Dialect::Nymph, json!({"price": 1}), patch).1.problems),
             [
                 "warning[nymph-reference]: cannot resolve `/lump.item`: there is no /lump.item (patch:1:13)",
                 "warning[nymph-flag]: `/price` of `/base` is `1` while `/lamp.item#price` is `5`, against the \

@@ -6,15 +6,15 @@ use super::flag::{Flag, Rule};
 use super::matcher::{Finder, Locator};
 use super::operator::{Operator, Operators, mistyped};
 use super::patcher::Patcher;
-use crate::diagnostic::dialect_code;
 use crate::dialect::common::{Fallible, Node};
-use crate::json::Step;
+use crate::json::Segment;
+use crate::problem::dialect_code;
 
 impl Patcher<'_> {
     /// Flags a member of the current place, or with no key that place itself.
     pub(super) fn record(&mut self, key: Option<&str>, rule: Rule, by: &Node<'_>) {
         // Elements have no stable path.
-        if self.at.iter().all(|step| matches!(step, Step::Key(_))) {
+        if self.at.iter().all(|step| matches!(step, Segment::Key(_))) {
             let at = key.map_or_else(|| self.at.clone(), |key| self.at.child(key));
             self.flags.push(Flag { id: self.id.to_owned(), at, rule, spot: by.spot(), plugin: 0 });
         }

@@ -122,15 +122,15 @@ mod tests {
     use serde_json::json;
 
     use crate::dialect::Dialect;
-    use crate::dialect::common::testing::{Files, marks};
+    use crate::dialect::common::testing::{Files, edits};
 
     #[test]
-    fn marks_name_final_positions() {
+    fn edits_name_final_positions() {
         let patch = "{\"l\": {\"$list-strategy\": \"prepend\", \"$value\": [\n\"front\",\n{\"n\": 2}],\n\
                      \"$list-remove\": \"0\",\n\
                      \"$list-mutate\": [{\"$strategy\": \"merge\", \"$source\": 1, \"$to\": 1}]}}";
         let (value, outcome) = Files::default().apply(Dialect::Nymph, json!({"l": ["a", "b", {"n": 1}]}), patch);
         assert_eq!(value, json!({"l": ["front", "b", {"n": 2}]}));
-        assert_eq!(marks(&outcome), ["/l/0@2", "/l/1@4", "/l/2/n@3"]);
+        assert_eq!(edits(&outcome), ["/l/0@2", "/l/1@4", "/l/2/n@3"]);
     }
 }

@@ -4,9 +4,9 @@ use serde_json::Value;
 
 use super::operator::{mistyped, unknown_choice, warn_of_strangers};
 use super::selector::{self, Selector};
-use crate::diagnostic::dialect_code;
 use crate::dialect::common::{Budget, Fallible, Journal, Node};
 use crate::json::{Size, equal};
+use crate::problem::dialect_code;
 
 pub(super) const FINDER_KEYS: &[&str] = &["$matcher", "$find-strategy"];
 

@@ -6,9 +6,9 @@ use super::matcher::Locator;
 use super::operator::{Operator, Operators, unknown_choice, warn_of_strangers};
 use super::patcher::{Patch, Patcher};
 use super::selector::integer;
-use crate::diagnostic::{Diagnostic, dialect_code};
 use crate::dialect::common::{Fallible, Node};
 use crate::json::{Size, preview};
+use crate::problem::{Problem, dialect_code};
 use crate::text::count;
 
 const SKIPPED: &str = "the entry is skipped";
@@ -117,7 +117,7 @@ fn read_source<'n>(entry: &'n Node<'_>, sources: usize) -> Result<usize, Flaw<'n
 }
 
 impl Flaw<'_> {
-    fn explain(&self, entry: &Node<'_>, sources: usize) -> Diagnostic {
+    fn explain(&self, entry: &Node<'_>, sources: usize) -> Problem {
         match self {
             Self::Missing(name) => {
                 entry.warning(dialect_code::NYMPH_OPERATOR, format!("`$list-mutate` needs `{name}` here, so {SKIPPED}"))

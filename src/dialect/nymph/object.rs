@@ -7,9 +7,9 @@ use super::flag::Rule;
 use super::operator::{self, Operator, Operators, mistyped, unknown_choice};
 use super::patcher::{Patch, Patcher, Replacement, is_scalar};
 use super::store::Resolved;
-use crate::diagnostic::dialect_code;
 use crate::dialect::common::{Fallible, Node, quoted, remove_members};
 use crate::json::{Map, kind};
+use crate::problem::dialect_code;
 
 const STRATEGIES: &[&str] = &["merge", "merge-exist", "replace", "replace-exist", "add-new"];
 

@@ -2,9 +2,9 @@
 
 use serde_json::Value;
 
-use crate::diagnostic::{Diagnostic, dialect_code};
 use crate::dialect::common::{Journal, Node, offer, quoted, text_of};
 use crate::json::preview;
+use crate::problem::{Problem, dialect_code};
 use crate::text::nearest;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -167,12 +167,12 @@ pub(super) fn warn_of_strangers(object: &Node<'_>, known: &[&'static str], journ
     }
 }
 
-fn unknown(key: &str, node: &Node<'_>, known: impl Iterator<Item = &'static str>) -> Diagnostic {
+fn unknown(key: &str, node: &Node<'_>, known: impl Iterator<Item = &'static str>) -> Problem {
     let message = format!("{} is not an operator here, and is ignored", quoted(key));
-    node.at_key(Diagnostic::warning(dialect_code::NYMPH_OPERATOR, message)).suggesting(nearest(key, known))
+    node.at_key(Problem::warning(dialect_code::NYMPH_OPERATOR, message)).suggesting(nearest(key, known))
 }
 
-pub(super) fn mistyped(node: &Node<'_>, name: &str, wanted: &str) -> Diagnostic {
+pub(super) fn mistyped(node: &Node<'_>, name: &str, wanted: &str) -> Problem {
     node.warning(
         dialect_code::NYMPH_OPERATOR,
         format!("`{name}` takes {wanted}, so `{}` is ignored", preview(node.value)),
@@ -180,7 +180,7 @@ pub(super) fn mistyped(node: &Node<'_>, name: &str, wanted: &str) -> Diagnostic 
 }
 
 /// The warning for a value that is none of an operator's choices, with what happens instead.
-pub(super) fn unknown_choice(node: &Node<'_>, name: &str, choices: &[&str], effect: &str) -> Diagnostic {
+pub(super) fn unknown_choice(node: &Node<'_>, name: &str, choices: &[&str], effect: &str) -> Problem {
     let written = text_of(node.value);
     let message = format!("{} is not a `{name}`, so {effect}", quoted(&written));
     offer(node.warning(dialect_code::NYMPH_OPERATOR, message), &written, choices)

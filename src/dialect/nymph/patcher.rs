@@ -6,9 +6,9 @@ use super::flag::Flag;
 use super::matcher;
 use super::operator::{self, Operator, Operators};
 use super::store::{Resolved, Snapshot, Store};
-use crate::diagnostic::dialect_code;
 use crate::dialect::common::{Fallible, Journal, Node, check_depth, contents, quoted, site};
-use crate::json::{Pointer, Size, Step, kind};
+use crate::json::{Pointer, Segment, Size, kind};
+use crate::problem::dialect_code;
 
 /// A value to apply, and how to read it.
 #[derive(Clone, Copy)]
@@ -195,7 +195,7 @@ impl<'a> Patcher<'a> {
     /// Applies a patch to a child of the current place.
     pub(super) fn apply_at(
         &mut self,
-        step: impl Into<Step>,
+        step: impl Into<Segment>,
         old: Option<&mut Value>,
         patch: &Patch<'_>,
     ) -> Replacement {

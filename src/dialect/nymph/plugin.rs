@@ -7,9 +7,9 @@ use foldhash::{HashMap, HashSet};
 use serde_json::Value;
 
 use super::operator::mistyped;
-use crate::diagnostic::{Diagnostic, dialect_code};
 use crate::dialect::common::{Fallible, Journal, Node, quoted};
 use crate::json::{Document, Spot, kind};
+use crate::problem::{Problem, dialect_code};
 use crate::text::nearest;
 
 pub(super) struct Plugin<'d> {
@@ -43,8 +43,8 @@ impl<'d> Plugin<'d> {
             other => (other["objects"].as_array(), file.spot.child("objects")),
         };
         let Some(objects) = objects else {
-            return Err(Diagnostic::error(dialect_code::NYMPH_PLUGIN, "a plugin needs an array of `objects`")
-                .at(spot.place())
+            return Err(Problem::error(dialect_code::NYMPH_PLUGIN, "a plugin needs an array of `objects`")
+                .at(spot.location())
                 .with_hint("a file may also hold one object with `$id`, or an array of them"));
         };
         let objects = objects.iter().enumerate().map(|(index, object)| Object::read(object, spot.child(index)));
@@ -75,7 +75,7 @@ impl<'d> Object<'d> {
             (Value::Object(_), None) => "each object of a plugin needs an `$id`".to_owned(),
             (other, None) => format!("each entry of a plugin must be an object, not {}", kind(other)),
         };
-        let error = Diagnostic::error(dialect_code::NYMPH_PLUGIN, message).at(spot.child("$id").place());
+        let error = Problem::error(dialect_code::NYMPH_PLUGIN, message).at(spot.child("$id").location());
         Err(error.with_note("the plugin is not loaded"))
     }
 
@@ -106,16 +106,16 @@ pub(super) fn in_load_order<'d>(plugins: Vec<Plugin<'d>>, journal: &mut Journal)
     for plugin in waiting.iter().flatten() {
         let unmet = plugin.masters.iter().flatten().filter(|(master, _)| dependents.contains_key(master));
         if let Some((master, spot)) = unmet.min_by_key(|(master, _)| given.contains(master)) {
-            journal.warn(|| skipped(plugin.name, master, given.contains(master), &names).at(spot.place()));
+            journal.warn(|| skipped(plugin.name, master, given.contains(master), &names).at(spot.location()));
         }
     }
     order
 }
 
-fn skipped(plugin: &str, master: &str, given: bool, names: &[&str]) -> Diagnostic {
+fn skipped(plugin: &str, master: &str, given: bool, names: &[&str]) -> Problem {
     let fault = if given { "cannot be loaded before it" } else { "is missing" };
     let message = format!("plugin {} is skipped, because its master {} {fault}", quoted(plugin), quoted(master));
-    let warning = Diagnostic::warning(dialect_code::NYMPH_MASTER_MISSING, message);
+    let warning = Problem::warning(dialect_code::NYMPH_MASTER_MISSING, message);
     if given {
         return warning.with_note("that plugin is skipped too: it lacks a master, or the masters form a cycle");
     }

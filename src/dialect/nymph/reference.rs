@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use serde_json::Value;
 
 use super::selector::{self, Selector};
-use crate::diagnostic::{Diagnostic, dialect_code};
 use crate::dialect::common::{Budget, Fallible, contents, nearest_key, quoted, site};
 use crate::json::{Pointer, kind, unescape};
+use crate::problem::{Problem, dialect_code};
 
 #[derive(Clone, Copy)]
 pub(super) struct Reference<'t> {
@@ -76,8 +76,8 @@ impl<'t> Reference<'t> {
     }
 
     /// The warning that this reference leads nowhere. It has no position.
-    pub(super) fn unresolved(&self, why: &str) -> Diagnostic {
-        Diagnostic::warning(dialect_code::NYMPH_REFERENCE, format!("cannot resolve {}: {why}", quoted(self.text)))
+    pub(super) fn unresolved(&self, why: &str) -> Problem {
+        Problem::warning(dialect_code::NYMPH_REFERENCE, format!("cannot resolve {}: {why}", quoted(self.text)))
     }
 }
 
@@ -139,7 +139,7 @@ impl<'v> Found<'v> {
 }
 
 impl Miss<'_> {
-    pub(super) fn explain(&self, reference: &Reference<'_>) -> Diagnostic {
+    pub(super) fn explain(&self, reference: &Reference<'_>) -> Problem {
         let (value, segment) = (self.found.value, quoted(&self.segment));
         let site = site(&self.found.at, &quoted(reference.id));
         let warning = reference.unresolved(&match self.fault {

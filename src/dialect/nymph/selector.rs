@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use serde_json::Value;
 
-use crate::diagnostic::{Diagnostic, dialect_code};
 use crate::dialect::common::{Budget, Fallible, Node, quoted, text_of};
+use crate::problem::{Problem, dialect_code};
 
 pub(super) const SYNTAX: &str = "a selector looks like `2`, `0-3`, `!4` or `1,2,4-10`; it cannot count from the end";
 
@@ -73,7 +73,7 @@ fn index(digits: &str) -> Option<usize> {
 }
 
 /// The warning for an entry that should have been a selector or a finder.
-pub(super) fn invalid(entry: &Node<'_>) -> Diagnostic {
+pub(super) fn invalid(entry: &Node<'_>) -> Problem {
     let written = text_of(entry.value);
     entry.warning(dialect_code::NYMPH_OPERATOR, format!("{} is not a selector", quoted(&written))).with_hint(SYNTAX)
 }

@@ -9,9 +9,9 @@ use serde_json::Value;
 use super::operator::Operator;
 use super::reference::Reference;
 use super::selector::Selector;
-use crate::diagnostic::Diagnostic;
 use crate::dialect::common::{Budget, Fallible, Node};
 use crate::json::Pointer;
+use crate::problem::Problem;
 
 pub(super) trait Store {
     /// Whether `id` names the object that is being patched. That one is read from a [`Snapshot`].
@@ -20,15 +20,15 @@ pub(super) trait Store {
     fn object(&self, id: &str) -> Option<Rc<Value>>;
 
     /// The warning that a reference's id names nothing.
-    fn explain_absence(&self, reference: &Reference<'_>) -> Diagnostic;
+    fn explain_absence(&self, reference: &Reference<'_>) -> Problem;
 
     /// The error, if failing to read this object is more than an unresolved reference.
-    fn refusal(&self, _id: &str) -> Option<Diagnostic> {
+    fn refusal(&self, _id: &str) -> Option<Problem> {
         None
     }
 
     /// A warning, the first time that the running plugin uses an object from outside its masters.
-    fn trespass(&self, _id: &str) -> Option<Diagnostic> {
+    fn trespass(&self, _id: &str) -> Option<Problem> {
         None
     }
 
@@ -64,9 +64,9 @@ impl Resolved {
 /// parts keeps the cost of a patch independent of the size of its object.
 #[derive(Default)]
 pub(super) struct Snapshot {
-    values: HashMap<String, Result<Resolved, Diagnostic>>,
+    values: HashMap<String, Result<Resolved, Problem>>,
     /// For `$list-remove`, which needs only the trailing selector.
-    selectors: HashMap<String, Result<Option<Selector>, Diagnostic>>,
+    selectors: HashMap<String, Result<Option<Selector>, Problem>>,
 }
 
 /// What explaining an unresolved reference costs, in comparisons.
@@ -117,11 +117,11 @@ impl Snapshot {
         Ok(())
     }
 
-    pub(super) fn value(&self, reference: &str) -> Option<&Result<Resolved, Diagnostic>> {
+    pub(super) fn value(&self, reference: &str) -> Option<&Result<Resolved, Problem>> {
         self.values.get(reference)
     }
 
-    pub(super) fn selector(&self, reference: &str) -> Option<&Result<Option<Selector>, Diagnostic>> {
+    pub(super) fn selector(&self, reference: &str) -> Option<&Result<Option<Selector>, Problem>> {
         self.selectors.get(reference)
     }
 }

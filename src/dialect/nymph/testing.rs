@@ -7,6 +7,6 @@ use crate::dialect::common::testing::{Files, document, messages};
 /// Loads the files `a.json`, `b.json` and so on, and gives the database and the messages.
 pub(super) fn load(plugins: &[&str]) -> (Value, Vec<String>) {
     let plugins = plugins.iter().zip('a'..).map(|(text, name)| document(&format!("{name}.json"), text)).collect();
-    let (database, diagnostics) = super::load(plugins, &Files::default().context());
-    (database, messages(&diagnostics))
+    let (database, problems) = super::load(plugins, &Files::default().context());
+    (database, messages(&problems))
 }

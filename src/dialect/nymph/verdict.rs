@@ -6,9 +6,9 @@ use super::flag::{Flag, Rule};
 use super::reference::Reference;
 use super::store::Store;
 use super::value_set::{ByContent, ValueSet};
-use crate::diagnostic::{Diagnostic, dialect_code};
 use crate::dialect::common::{Budget, Fallible, quoted, site};
 use crate::json::{Size, equal, preview};
+use crate::problem::{Problem, dialect_code};
 
 /// What checking any flag costs, in comparisons.
 const CHECK_COST: usize = 16;
@@ -19,14 +19,14 @@ type Breach = Fallible<Option<String>>;
 impl Flag {
     pub(super) fn breach(&self, store: &dyn Store, budget: &mut Budget) -> Breach {
         self.check(store, budget)
-            .map_err(|error| if error.line.is_some() { error } else { error.at(self.spot.place()) })
+            .map_err(|error| if error.has_range() { error } else { error.at(self.spot.location()) })
     }
 
     /// The warning for a breach. `setter` names who set the flag.
-    pub(super) fn warning(&self, breach: &str, setter: &str) -> Diagnostic {
+    pub(super) fn warning(&self, breach: &str, setter: &str) -> Problem {
         let site = site(&self.at, &quoted(&self.id));
         let message = format!("{site} {breach}, against the `{}` of {setter}", self.rule.operator());
-        Diagnostic::warning(dialect_code::NYMPH_FLAG, message).at(self.spot.place())
+        Problem::warning(dialect_code::NYMPH_FLAG, message).at(self.spot.location())
     }
 
     fn check(&self, store: &dyn Store, budget: &mut Budget) -> Breach {

@@ -2,14 +2,14 @@
 
 use serde_json::Value;
 
-use super::journal::Journal;
+use super::draft::Draft;
 use super::locate::{Goal, Miss, resolve};
 use super::manual::Topic;
 use super::op::{Kind, Op};
 use super::search;
-use crate::diagnostic::{Diagnostic, code};
 use crate::dialect::Context;
-use crate::json::{MAX_DEPTH, MAX_NEW_VALUES, Pointer, Size, Spot, Step, equal, kind, preview};
+use crate::json::{MAX_DEPTH, MAX_NEW_VALUES, Pointer, Segment, Size, Spot, equal, kind, preview};
+use crate::problem::{Problem, code};
 use crate::rules::{NullMerge, PatchRules};
 
 /// How an operation ended, unless in an error.
@@ -24,16 +24,16 @@ pub(super) enum Ending {
 }
 
 pub(super) struct Executor<'a> {
-    pub(super) journal: Journal<'a>,
+    pub(super) draft: Draft<'a>,
     pub(super) context: &'a Context<'a>,
-    pub(super) diagnostics: Vec<Diagnostic>,
+    pub(super) problems: Vec<Problem>,
     /// The values that `copy` has made.
     copied: usize,
 }
 
 impl<'a> Executor<'a> {
     pub(super) fn new(root: &'a mut Value, context: &'a Context<'a>) -> Self {
-        Self { journal: Journal::new(root, context.trace), context, diagnostics: Vec::new(), copied: 0 }
+        Self { draft: Draft::new(root, context.trace), context, problems: Vec::new(), copied: 0 }
     }
 
     fn rules(&self) -> &'static PatchRules {
@@ -46,12 +46,12 @@ impl<'a> Executor<'a> {
 
     pub(super) fn warn_of(&mut self, topic: Topic, spot: &Spot) {
         if self.manual().is_some() {
-            self.diagnostics.push(topic.warning(spot));
+            self.problems.push(topic.warning(spot));
         }
     }
 
-    /// After an error, the journal may hold part of the operation.
-    pub(super) fn execute(&mut self, op: &Op<'_>) -> Result<Ending, Diagnostic> {
+    /// After an error, the draft may hold part of the operation.
+    pub(super) fn execute(&mut self, op: &Op<'_>) -> Result<Ending, Problem> {
         if op.kind == Kind::Test {
             return self.test(op);
         }
@@ -65,38 +65,38 @@ impl<'a> Executor<'a> {
         let (value, by) = (op.value.unwrap_or(&Value::Null), op.spot.child("value"));
         match op.kind {
             Kind::Add => {
-                if op.search.is_some() && at.get(self.journal.root) != Some(value) {
+                if op.search.is_some() && at.get(self.draft.root) != Some(value) {
                     self.warn_of(Topic::SearchAdd, &op.spot.child("search"));
                 }
                 self.add(op, at, value.clone(), &by)?;
             }
             Kind::Replace => {
                 check_depth(op, &at, value)?;
-                self.journal.replace(at, value.clone(), &by);
+                self.draft.replace(at, value.clone(), &by);
             }
             Kind::Merge => self.merge(op, at, value, &by)?,
-            Kind::Remove => self.journal.remove(at, &op.spot),
+            Kind::Remove => self.draft.remove(at, &op.spot),
             Kind::Move if op.search.is_some() && self.rules().search_move_rewrites => self.move_match(op, at)?,
             _ => self.transfer(op, at)?,
         }
         Ok(Ending::Done)
     }
 
-    fn locate(&mut self, op: &Op<'_>, member: &str, text: &str, goal: Goal) -> Result<Pointer, Diagnostic> {
-        let root = &*self.journal.root;
+    fn locate(&mut self, op: &Op<'_>, member: &str, text: &str, goal: Goal) -> Result<Pointer, Problem> {
+        let root = &*self.draft.root;
         let found = resolve(root, text, goal, self.rules()).map(|(at, _)| at);
         if let Some((manual, topic)) = self.manual().zip(Topic::of_pointer(text))
             && resolve(root, text, goal, manual).ok().map(|(at, _)| at).as_ref() != found.as_ref().ok()
         {
-            self.diagnostics.push(topic.warning(&op.spot.child(member)));
+            self.problems.push(topic.warning(&op.spot.child(member)));
         }
         found.map_err(|miss| {
-            miss.diagnostic(root, op.name(), text, self.context.target).at(op.spot.child(member).place())
+            miss.problem(root, op.name(), text, self.context.target).at(op.spot.child(member).location())
         })
     }
 
-    fn search(&mut self, op: &Op<'_>, at: &Pointer) -> Result<Option<usize>, Diagnostic> {
-        let array = at.get(self.journal.root).unwrap_or(&Value::Null);
+    fn search(&mut self, op: &Op<'_>, at: &Pointer) -> Result<Option<usize>, Problem> {
+        let array = at.get(self.draft.root).unwrap_or(&Value::Null);
         let found = find(op, at, array, self.rules())?;
         if let Some(manual) = self.manual().filter(|_| op.search.is_some_and(search::has_nested_array))
             && find(op, at, array, manual)? != found
@@ -106,21 +106,21 @@ impl<'a> Executor<'a> {
         Ok(found)
     }
 
-    fn add(&mut self, op: &Op<'_>, at: Pointer, value: Value, by: &Spot) -> Result<(), Diagnostic> {
-        if at.is_empty() && !self.journal.root.is_null() {
-            return Err(Diagnostic::error(code::PATCH_ROOT, format!("`{}` cannot put a value at the root", op.name()))
-                .at(op.spot.child("path").place())
+    fn add(&mut self, op: &Op<'_>, at: Pointer, value: Value, by: &Spot) -> Result<(), Problem> {
+        if at.is_empty() && !self.draft.root.is_null() {
+            return Err(Problem::error(code::PATCH_ROOT, format!("`{}` cannot put a value at the root", op.name()))
+                .at(op.spot.child("path").location())
                 .with_hint("`replace` can swap the whole asset, and `merge` can add keys to it"));
         }
         check_depth(op, &at, &value)?;
-        self.journal.add(at, value, by);
+        self.draft.add(at, value, by);
         Ok(())
     }
 
-    fn merge(&mut self, op: &Op<'_>, at: Pointer, value: &Value, by: &Spot) -> Result<(), Diagnostic> {
+    fn merge(&mut self, op: &Op<'_>, at: Pointer, value: &Value, by: &Spot) -> Result<(), Problem> {
         check_depth(op, &at, value)?;
         let obeyed = op.nulling && (op.search.is_none() || self.rules().nulling_with_search);
-        let clash = self.journal.merge(at, value, if obeyed { NullMerge::Store } else { NullMerge::Keep }, by);
+        let clash = self.draft.merge(at, value, if obeyed { NullMerge::Store } else { NullMerge::Keep }, by);
         if clash.is_some() && op.nulling && !obeyed {
             self.warn_of(Topic::SearchNulling, &op.spot.child("nulling"));
         }
@@ -128,43 +128,43 @@ impl<'a> Executor<'a> {
     }
 
     /// `move` or `copy` of the value at `from`.
-    fn transfer(&mut self, op: &Op<'_>, from: Pointer) -> Result<(), Diagnostic> {
-        let value = from.get(self.journal.root).unwrap_or(&Value::Null);
+    fn transfer(&mut self, op: &Op<'_>, from: Pointer) -> Result<(), Problem> {
+        let value = from.get(self.draft.root).unwrap_or(&Value::Null);
         self.copied += Size::of(value).values;
         if self.copied > MAX_NEW_VALUES {
             let message = format!("this patch copies more than the limit of {MAX_NEW_VALUES} values");
-            return Err(Diagnostic::error(code::LIMIT_EXCEEDED, message).at(op.spot.place()));
+            return Err(Problem::error(code::LIMIT_EXCEEDED, message).at(op.spot.location()));
         }
         let value = value.clone();
         if op.kind == Kind::Move && (op.search.is_none() || !self.rules().search_move_rewrites) {
-            self.journal.remove(from, &op.spot);
+            self.draft.remove(from, &op.spot);
         }
         let to = self.locate(op, "path", op.path, Goal::Vacancy)?;
         self.add(op, to, value, &op.spot.child("from"))
     }
 
     /// The games add the match first, and then add the array as it was, less the match, at `from`.
-    fn move_match(&mut self, op: &Op<'_>, mut element: Pointer) -> Result<(), Diagnostic> {
+    fn move_match(&mut self, op: &Op<'_>, mut element: Pointer) -> Result<(), Problem> {
         let whole = element.clone();
-        let Some(Step::Index(index)) = element.pop() else { return Ok(()) };
-        let mut array = element.get(self.journal.root).cloned().unwrap_or_default();
+        let Some(Segment::Index(index)) = element.pop() else { return Ok(()) };
+        let mut array = element.get(self.draft.root).cloned().unwrap_or_default();
         self.copied += Size::of(&array).values;
         self.transfer(op, whole)?;
         let from = self
             .locate(op, "from", op.from, Goal::Vacancy)
             .inspect_err(|_| self.warn_of(Topic::SearchMove, &op.spot.child("from")))?;
-        if matches!(from.last(), Some(Step::Key(_))) && from.get(self.journal.root) == Some(&array) {
-            self.journal.remove(from.child(index), &op.spot);
+        if matches!(from.last(), Some(Segment::Key(_))) && from.get(self.draft.root) == Some(&array) {
+            self.draft.remove(from.child(index), &op.spot);
             return Ok(());
         }
-        self.diagnostics.push(Topic::SearchMove.warning(&op.spot.child("from")));
+        self.problems.push(Topic::SearchMove.warning(&op.spot.child("from")));
         if let Value::Array(items) = &mut array {
             items.remove(index);
         }
         self.add(op, from, array, &op.spot.child("from"))
     }
 
-    fn test(&mut self, op: &Op<'_>) -> Result<Ending, Diagnostic> {
+    fn test(&mut self, op: &Op<'_>) -> Result<Ending, Problem> {
         let ending = self.judge(op, self.rules())?;
         let topic = Topic::of_pointer(op.path).or(match (op.search, op.value) {
             (Some(wanted), _) => search::has_nested_array(wanted).then_some(Topic::ArrayMatch),
@@ -179,11 +179,11 @@ impl<'a> Executor<'a> {
         Ok(ending)
     }
 
-    fn judge(&self, op: &Op<'_>, rules: &PatchRules) -> Result<Ending, Diagnostic> {
-        let found = match resolve(self.journal.root, op.path, Goal::Existing, rules) {
+    fn judge(&self, op: &Op<'_>, rules: &PatchRules) -> Result<Ending, Problem> {
+        let found = match resolve(self.draft.root, op.path, Goal::Existing, rules) {
             Ok(found) => Some(found),
             Err(Miss::Absent { .. }) => None,
-            Err(Miss::Malformed(fault)) => return Err(fault.diagnostic(op.path).at(op.spot.child("path").place())),
+            Err(Miss::Malformed(fault)) => return Err(fault.problem(op.path).at(op.spot.child("path").location())),
         };
         let wanted = op.value.filter(|value| rules.test_compares_null || !value.is_null());
         let holds = match &found {
@@ -211,20 +211,20 @@ fn refusal(op: &Op<'_>, wanted: Option<&Value>, found: Option<&Value>) -> String
     format!("the test wanted `{}` {not}{wish}, and found {}", op.path, found.map_or("nothing".to_owned(), preview))
 }
 
-fn find(op: &Op<'_>, at: &Pointer, array: &Value, rules: &PatchRules) -> Result<Option<usize>, Diagnostic> {
+fn find(op: &Op<'_>, at: &Pointer, array: &Value, rules: &PatchRules) -> Result<Option<usize>, Problem> {
     let Value::Array(items) = array else {
         let message = format!("`search` needs an array, but {} is {}", at.describe(), kind(array));
-        return Err(Diagnostic::error(code::PATCH_SEARCH_NOT_ARRAY, message)
-            .at(op.spot.child(op.subject().0).place())
+        return Err(Problem::error(code::PATCH_SEARCH_NOT_ARRAY, message)
+            .at(op.spot.child(op.subject().0).location())
             .with_hint("point at the array itself, not at one of its elements"));
     };
     Ok(op.search.and_then(|wanted| search::find(items, wanted, op.exact, rules)))
 }
 
-fn check_depth(op: &Op<'_>, at: &Pointer, value: &Value) -> Result<(), Diagnostic> {
+fn check_depth(op: &Op<'_>, at: &Pointer, value: &Value) -> Result<(), Problem> {
     if at.len() + Size::of(value).depth <= MAX_DEPTH {
         return Ok(());
     }
     let message = format!("the result would be nested deeper than the limit of {MAX_DEPTH}");
-    Err(Diagnostic::error(code::LIMIT_EXCEEDED, message).at(op.spot.place()))
+    Err(Problem::error(code::LIMIT_EXCEEDED, message).at(op.spot.location()))
 }

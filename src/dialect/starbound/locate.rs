@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use serde_json::Value;
 
-use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Pointer, kind, preview, unescape};
+use crate::problem::{Cause, Problem, code};
 use crate::rules::PatchRules;
 use crate::text::{count, list, nearest, shorten};
 
@@ -23,9 +23,9 @@ pub(super) enum Malformed {
 }
 
 impl Malformed {
-    pub(super) fn diagnostic(self, text: &str) -> Diagnostic {
+    pub(super) fn problem(self, text: &str) -> Problem {
         let text = shorten(text, 120);
-        let error = |fault| Diagnostic::error(code::PATCH_POINTER, format!("the pointer `{text}` {fault}"));
+        let error = |fault| Problem::error(code::PATCH_POINTER, format!("the pointer `{text}` {fault}"));
         match self {
             Self::NoSlash => error("does not start with `/`").suggesting(Some(format!("/{text}"))),
             Self::Escape => error("has a stray `~`").with_hint("write `~` as `~0`, and `/` as `~1`"),
@@ -84,18 +84,32 @@ pub(super) fn resolve<'a>(
     Ok((at, value))
 }
 
+/// The place that `text` names, whether or not it exists. Past the end of what does, digits are taken for an index.
+pub(super) fn as_written(root: &Value, text: &str) -> Option<Pointer> {
+    let mut at = Pointer::default();
+    for segment in segments(text) {
+        let segment = segment.ok()?;
+        match segment.parse::<usize>() {
+            Ok(index) if !at.get(root).is_some_and(Value::is_object) => at.push(index),
+            _ => at.push(&*segment),
+        }
+    }
+    Some(at)
+}
+
 impl Miss {
     /// The error of operation `name`, whose pointer `text` led nowhere in `root`. It has no position yet.
-    pub(super) fn diagnostic(&self, root: &Value, name: &str, text: &str, target: &str) -> Diagnostic {
+    pub(super) fn problem(&self, root: &Value, name: &str, text: &str, target: &str) -> Problem {
         let (parent, segment) = match self {
-            Self::Malformed(fault) => return fault.diagnostic(text),
+            Self::Malformed(fault) => return fault.problem(text),
             Self::Absent { parent, segment } => (parent, segment),
         };
         let container = parent.get(root).unwrap_or(&Value::Null);
         let what = if container.is_array() { "element" } else { "key" };
         let under = if parent.is_empty() { String::new() } else { format!(" under `{parent}`") };
         let message = format!("`{name}` found no {what} `{}`{under} in {target}", shorten(segment, 80));
-        let error = Diagnostic::error(code::PATCH_PATH_MISSING, message);
+        let absent = Cause::AbsentValue(parent.child(segment.as_str()).to_string());
+        let error = Problem::error(code::PATCH_PATH_MISSING, message).with_cause(absent);
         let rest: String = text.split('/').skip(parent.len() + 2).flat_map(|part| ["/", part]).collect();
         match container {
             Value::Object(map) => {

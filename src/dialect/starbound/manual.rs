@@ -1,7 +1,7 @@
 //! Warnings for the places where xStarbound's manual promises another result than the engine gives.
 
-use crate::diagnostic::Diagnostic;
 use crate::json::Spot;
+use crate::problem::Problem;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Topic {
@@ -26,7 +26,7 @@ impl Topic {
         }
     }
 
-    pub(super) fn warning(self, spot: &Spot) -> Diagnostic {
+    pub(super) fn warning(self, spot: &Spot) -> Problem {
         let (game, manual, hint) = match self {
             Self::SearchAdd => (
                 "`add` with `search` inserts before the match",
@@ -75,6 +75,6 @@ impl Topic {
                 "use `copy` and `remove`, each with the `search`",
             ),
         };
-        Diagnostic::surprise(game, manual, hint).at(spot.place())
+        Problem::surprise(game, manual, hint).at(spot.location())
     }
 }

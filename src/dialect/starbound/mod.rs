@@ -1,9 +1,9 @@
 //! Starbound's patches: JSON Patch with scopes and `search`, and merge patches.
 //!
-//! A patch edits the value in place through a journal, so undoing a scope costs only what the scope did.
+//! A patch edits the value in place, as a draft that knows the way back, so undoing a scope costs only what the scope did.
 
+mod draft;
 mod execute;
-mod journal;
 mod locate;
 mod manual;
 mod op;
@@ -16,8 +16,8 @@ use serde_json::Value;
 pub(crate) use search::find as find_match;
 
 use super::{Context, Outcome};
-use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Document, Map, Spot};
+use crate::problem::{Problem, code};
 use crate::rules::Rules;
 
 pub(super) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
@@ -30,7 +30,7 @@ pub(super) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) 
 }
 
 /// The mistakes in a patch that show without its target.
-pub(crate) fn vet(patch: &Document, rules: &Rules) -> Vec<Diagnostic> {
+pub(crate) fn vet(patch: &Document, rules: &Rules) -> Vec<Problem> {
     let mut found = Vec::new();
     match &patch.value {
         Value::Object(_) if rules.patch.merge_file.is_none() => found.push(no_merge_patches(&patch.spot, rules)),
@@ -40,7 +40,7 @@ pub(crate) fn vet(patch: &Document, rules: &Rules) -> Vec<Diagnostic> {
     found
 }
 
-fn vet_item(item: &Value, spot: &Spot, rules: &Rules, found: &mut Vec<Diagnostic>) {
+fn vet_item(item: &Value, spot: &Spot, rules: &Rules, found: &mut Vec<Problem>) {
     match item {
         Value::Array(items) => {
             items.iter().enumerate().for_each(|(index, item)| vet_item(item, &spot.child(index), rules, found));
@@ -48,23 +48,23 @@ fn vet_item(item: &Value, spot: &Spot, rules: &Rules, found: &mut Vec<Diagnostic
         Value::String(_) if rules.patch.asset_references => {}
         _ => match op::Op::read(item, spot.clone(), rules) {
             Ok(op) => found.extend(op.ignored_members(rules).into_iter().chain(op.malformed_pointer())),
-            Err(diagnostic) => found.push(diagnostic),
+            Err(problem) => found.push(problem),
         },
     }
 }
 
-fn no_merge_patches(spot: &Spot, rules: &Rules) -> Diagnostic {
-    Diagnostic::error(code::PATCH_INVALID, format!("a patch must be an array of operations on {}", rules.engine))
-        .at(spot.place())
+fn no_merge_patches(spot: &Spot, rules: &Rules) -> Problem {
+    Problem::error(code::PATCH_INVALID, format!("a patch must be an array of operations on {}", rules.engine))
+        .at(spot.location())
         .with_hint("put an operation between `[` and `]`; merge patches need xStarbound or OpenStarbound")
 }
 
 /// Warns of an operation that lacks the brackets around it.
-fn lone_operation(members: &Map, spot: &Spot) -> Option<Diagnostic> {
+fn lone_operation(members: &Map, spot: &Spot) -> Option<Problem> {
     let name = members.get("op")?.as_str()?;
     (op::NAMES.contains(&name) && members.contains_key("path")).then(|| {
-        Diagnostic::warning(code::LONE_OPERATION, format!("this `{name}` operation is read as a merge patch"))
-            .at(spot.child("op").key_place())
+        Problem::warning(code::LONE_OPERATION, format!("this `{name}` operation is read as a merge patch"))
+            .at(spot.child("op").key_location())
             .with_note("the game copies the keys `op` and `path` into the asset")
             .with_hint("put the operation between `[` and `]`")
     })

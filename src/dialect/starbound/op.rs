@@ -3,8 +3,8 @@
 use serde_json::Value;
 
 use super::locate;
-use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Map, Spot, kind, preview};
+use crate::problem::{Problem, code};
 use crate::rules::Rules;
 use crate::text::{list, nearest, shorten};
 
@@ -38,7 +38,7 @@ pub(super) struct Op<'a> {
 }
 
 impl<'a> Op<'a> {
-    pub(super) fn read(item: &'a Value, spot: Spot, rules: &Rules) -> Result<Self, Diagnostic> {
+    pub(super) fn read(item: &'a Value, spot: Spot, rules: &Rules) -> Result<Self, Problem> {
         let Value::Object(members) = item else {
             let hint = if item.is_array() {
                 "this engine takes a list of operations or a list of lists, and no mix of the two"
@@ -75,13 +75,13 @@ impl<'a> Op<'a> {
     }
 
     /// Warnings for members that another engine would obey.
-    pub(super) fn ignored_members(&self, rules: &Rules) -> Vec<Diagnostic> {
+    pub(super) fn ignored_members(&self, rules: &Rules) -> Vec<Problem> {
         let mut found = Vec::new();
         let mut ignored = |member: &str, consequence: String| {
             if self.members.get(member).is_some_and(|value| value != &Value::Bool(false)) {
                 let message = format!("{} ignores `{member}`", rules.engine);
-                let warning = Diagnostic::warning(code::ENGINE_IGNORES, message).with_note(consequence);
-                found.push(warning.at(self.spot.child(member).key_place()));
+                let warning = Problem::warning(code::ENGINE_IGNORES, message).with_note(consequence);
+                found.push(warning.at(self.spot.child(member).key_location()));
             }
         };
         if !rules.patch.search {
@@ -93,16 +93,16 @@ impl<'a> Op<'a> {
         found
     }
 
-    pub(super) fn malformed_pointer(&self) -> Option<Diagnostic> {
+    pub(super) fn malformed_pointer(&self) -> Option<Problem> {
         [("path", self.path), ("from", self.from)].into_iter().find_map(|(member, text)| {
             let fault = locate::segments(text).find_map(Result::err)?;
-            Some(fault.diagnostic(text).at(self.spot.child(member).place()))
+            Some(fault.problem(text).at(self.spot.child(member).location()))
         })
     }
 }
 
-fn invalid(spot: &Spot, message: String) -> Diagnostic {
-    Diagnostic::error(code::PATCH_INVALID, message).at(spot.place())
+fn invalid(spot: &Spot, message: String) -> Problem {
+    Problem::error(code::PATCH_INVALID, message).at(spot.location())
 }
 
 struct Reader<'a, 's> {
@@ -111,27 +111,27 @@ struct Reader<'a, 's> {
 }
 
 impl<'a> Reader<'a, '_> {
-    fn required(&self, member: &str) -> Result<&'a Value, Diagnostic> {
+    fn required(&self, member: &str) -> Result<&'a Value, Problem> {
         self.members.get(member).ok_or_else(|| {
             let missing = invalid(self.spot, format!("this operation has no `{member}`"));
             let others = self.members.keys().map(String::as_str);
             match others.clone().find(|key| key.eq_ignore_ascii_case(member)).or_else(|| nearest(member, others)) {
-                Some(key) => missing.at(self.spot.child(key).key_place()).suggesting(Some(member)),
+                Some(key) => missing.at(self.spot.child(key).key_location()).suggesting(Some(member)),
                 None => missing,
             }
         })
     }
 
-    fn wrong_type(&self, member: &str, wanted: &str, found: &Value) -> Diagnostic {
+    fn wrong_type(&self, member: &str, wanted: &str, found: &Value) -> Problem {
         invalid(&self.spot.child(member), format!("`{member}` must be {wanted}, not `{}`", preview(found)))
     }
 
-    fn text(&self, member: &str) -> Result<&'a str, Diagnostic> {
+    fn text(&self, member: &str) -> Result<&'a str, Problem> {
         let value = self.required(member)?;
         value.as_str().ok_or_else(|| self.wrong_type(member, "a string", value))
     }
 
-    fn flag(&self, member: &str) -> Result<bool, Diagnostic> {
+    fn flag(&self, member: &str) -> Result<bool, Problem> {
         match self.members.get(member) {
             None | Some(Value::Null) => Ok(false),
             Some(Value::Bool(flag)) => Ok(*flag),
@@ -139,7 +139,7 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn kind(&self, rules: &Rules) -> Result<Kind, Diagnostic> {
+    fn kind(&self, rules: &Rules) -> Result<Kind, Problem> {
         let name = self.text("op")?;
         let known = &NAMES[..NAMES.len() - usize::from(!rules.patch.merge_op)];
         known.iter().position(|known| *known == name).map(|index| KINDS[index]).ok_or_else(|| {

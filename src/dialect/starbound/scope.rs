@@ -3,21 +3,21 @@
 use serde_json::Value;
 
 use super::execute::{Ending, Executor};
-use super::locate::{Goal, Miss, resolve};
+use super::locate::{Goal, Miss, as_written, resolve};
 use super::manual::Topic;
 use super::op::{Kind, Op};
 use super::verified::Verified;
-use crate::diagnostic::{Diagnostic, Severity, code};
 use crate::dialect::{Context, MAX_NESTING, Operation, Outcome, Site, Verdict};
-use crate::json::{Document, Pointer, Spot, Step, equal, kind, preview};
+use crate::json::{Document, Pointer, Segment, Spot, equal, kind, preview};
 use crate::path::Reference;
+use crate::problem::{Cause, Problem, Severity, code};
 use crate::rules::NullMerge;
 use crate::text::count;
 
 /// Why a scope ends early.
 enum Stop {
     Test,
-    Error(Diagnostic),
+    Error(Problem),
 }
 
 /// A moment to undo to.
@@ -53,31 +53,31 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn finish(mut self, patch: &Document) -> Outcome {
-        let root = &*self.executor.journal.root;
+        let root = &*self.executor.draft.root;
         if self.context.rules.patch.scalar_result_ignored && !root.is_object() && !root.is_array() {
             let reason = format!("the game ignores this patch because it turns the whole asset into {}", kind(root));
             self.undo(Start::default(), &reason, None);
-            self.executor.diagnostics.push(Diagnostic::warning(code::PATCH_ROOT, reason).at(patch.spot.place()));
+            self.executor.problems.push(Problem::warning(code::PATCH_ROOT, reason).at(patch.spot.location()));
         }
+        let untouched = self.executor.draft.len() == 0;
         self.drop_idle_warnings(patch);
         let Self { executor, operations, asset_failed, .. } = self;
-        Outcome { diagnostics: executor.diagnostics, asset_failed, operations, marks: Vec::new() }
+        Outcome { problems: executor.problems, asset_failed, untouched, operations }
     }
 
     /// Takes back the warnings about the manual if the whole patch gives the result that the manual promises.
     fn drop_idle_warnings(&mut self, patch: &Document) {
-        let Executor { journal, diagnostics, .. } = &mut self.executor;
-        let warned = diagnostics.iter().any(|one| one.is(code::MANUAL_DIFFERS));
+        let Executor { draft, problems, .. } = &mut self.executor;
+        let warned = problems.iter().any(|one| one.is(code::MANUAL_DIFFERS));
         let Some(rules) = self.context.rules.manual().filter(|_| warned) else { return };
-        let result = journal.root.clone();
-        journal.undo_to(0);
-        let promised =
-            super::apply(journal.root, patch, &Context { rules, trace: false, lint: false, ..*self.context });
-        let errors = |found: &[Diagnostic]| found.iter().filter(|one| one.is_error()).count();
-        if equal(journal.root, &result) && errors(&promised.diagnostics) >= errors(diagnostics) {
-            diagnostics.retain(|one| !one.is(code::MANUAL_DIFFERS));
+        let result = draft.root.clone();
+        draft.undo_to(0);
+        let promised = super::apply(draft.root, patch, &Context { rules, trace: false, lint: false, ..*self.context });
+        let errors = |found: &[Problem]| found.iter().filter(|one| one.is_error()).count();
+        if equal(draft.root, &result) && errors(&promised.problems) >= errors(problems) {
+            problems.retain(|one| !one.is(code::MANUAL_DIFFERS));
         }
-        *journal.root = result;
+        *draft.root = result;
     }
 
     pub(super) fn merge_file(&mut self, patch: &Document) {
@@ -85,8 +85,8 @@ impl<'a> Run<'a> {
             return self.fail_asset(super::no_merge_patches(&patch.spot, self.context.rules));
         };
         let lone = patch.value.as_object().and_then(|members| super::lone_operation(members, &patch.spot));
-        self.executor.diagnostics.extend(lone);
-        let clash = self.executor.journal.merge(Pointer::default(), &patch.value, nulls, &patch.spot);
+        self.executor.problems.extend(lone);
+        let clash = self.executor.draft.merge(Pointer::default(), &patch.value, nulls, &patch.spot);
         if let Some(null) = clash.filter(|_| nulls == NullMerge::Store) {
             self.executor.warn_of(Topic::MergeNull, &null);
         }
@@ -102,7 +102,7 @@ impl<'a> Run<'a> {
             let spot = file.child(index);
             let Value::Array(list) = item else {
                 let message = format!("expected a list of operations, as the first item is one, found {}", kind(item));
-                return self.fail_asset(Diagnostic::error(code::PATCH_INVALID, message).at(spot.place()));
+                return self.fail_asset(Problem::error(code::PATCH_INVALID, message).at(spot.location()));
             };
             if !self.scope(list, &spot, 1) {
                 let cause = self.operations.iter().rposition(|operation| operation.cause.is_none());
@@ -111,26 +111,26 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn fail_asset(&mut self, error: Diagnostic) {
-        self.executor.diagnostics.push(error);
+    fn fail_asset(&mut self, error: Problem) {
+        self.executor.problems.push(error);
         self.asset_failed = true;
     }
 
     /// Gives false if the scope ended in an error.
     fn scope(&mut self, items: &[Value], scope: &Spot, depth: usize) -> bool {
         let start =
-            Start { changes: self.executor.journal.len(), operations: self.operations.len(), applied: self.applied };
+            Start { changes: self.executor.draft.len(), operations: self.operations.len(), applied: self.applied };
         let verified = self.verified.len();
         // The first search without a match, and the number of changes at that moment.
         let mut missed: Option<(Spot, usize)> = None;
         let mut clean = true;
         for (index, item) in items.iter().enumerate() {
-            let (spot, before) = (scope.child(index), self.executor.journal.len());
+            let (spot, before) = (scope.child(index), self.executor.draft.len());
             match self.item(item, &spot, depth) {
                 Ok(true) => {}
                 Ok(false) => drop(missed.get_or_insert((spot.child("search"), before))),
                 Err(stop) => {
-                    self.executor.journal.undo_to(before);
+                    self.executor.draft.undo_to(before);
                     clean = matches!(stop, Stop::Test);
                     self.stop(stop, &spot, start, items.len() - index - 1, depth);
                     self.leave_out(items, index + 1, scope, self.operations.len().checked_sub(1));
@@ -138,7 +138,7 @@ impl<'a> Run<'a> {
                 }
             }
         }
-        if let Some((spot, _)) = missed.filter(|(_, changes)| self.executor.journal.len() > *changes) {
+        if let Some((spot, _)) = missed.filter(|(_, changes)| self.executor.draft.len() > *changes) {
             self.executor.warn_of(Topic::SearchMiss, &spot);
         }
         self.verified.truncate(verified);
@@ -155,7 +155,7 @@ impl<'a> Run<'a> {
                 let scope = if depth == 0 { "file" } else { "scope" };
                 error = error.with_note(format!("the game {} in this {scope}", effects.join(" and ")));
             }
-            self.executor.diagnostics.push(error);
+            self.executor.problems.push(error);
         }
         if undone > 0 {
             self.executor.warn_of(Topic::Undo, spot);
@@ -176,23 +176,15 @@ impl<'a> Run<'a> {
                 self.leave_out(inner, 0, &scope.child(index), cause);
                 continue;
             }
-            let text = |member| item.get(member).and_then(Value::as_str).unwrap_or_default().to_owned();
+            let text = |member| item.get(member).and_then(Value::as_str).unwrap_or_default();
             let verdict = Verdict::Skipped(format!("not reached, because the operation on line {line} failed"));
-            let (site, edits, indexed) = (Site::Json(scope.child(index)), Vec::new(), Vec::new());
-            self.operations.push(Operation {
-                site,
-                name: text("op"),
-                path: text("path"),
-                verdict,
-                edits,
-                indexed,
-                cause,
-            });
+            let operation = Operation::new(Site::Json(scope.child(index)), text("op"), text("path"));
+            self.operations.push(Operation { verdict, cause, ..operation });
         }
     }
 
     fn undo(&mut self, Start { changes, operations, applied }: Start, reason: &str, cause: Option<usize>) {
-        self.executor.journal.undo_to(changes);
+        self.executor.draft.undo_to(changes);
         self.applied = applied;
         for operation in self.operations.iter_mut().skip(operations).filter(|operation| !operation.edits.is_empty()) {
             operation.edits.clear();
@@ -207,7 +199,7 @@ impl<'a> Run<'a> {
         let error = match item {
             Value::Array(_) if depth >= MAX_NESTING => {
                 let message = format!("scopes are nested deeper than the limit of {MAX_NESTING}");
-                Diagnostic::error(code::LIMIT_EXCEEDED, message).at(spot.place())
+                Problem::error(code::LIMIT_EXCEEDED, message).at(spot.location())
             }
             Value::Array(items) if rules.patch.nested_scopes => {
                 self.scope(items, spot, depth + 1);
@@ -216,14 +208,13 @@ impl<'a> Run<'a> {
             Value::String(path) if rules.patch.asset_references && Reference::without_directives(path).is_err() => {
                 let message = format!("{} is no asset path, so the game silently ends this scope", preview(item));
                 self.trace(spot, ("", ""), Verdict::Skipped(message.clone()), Vec::new());
-                let warning = Diagnostic::warning(code::PATCH_INVALID, message).at(spot.place());
-                self.executor.diagnostics.push(warning.with_hint("a string among operations names an asset to load"));
+                let warning = Problem::warning(code::PATCH_INVALID, message).at(spot.location());
+                self.executor.problems.push(warning.with_hint("a string among operations names an asset to load"));
                 return Err(Stop::Test);
             }
             Value::String(path) if rules.patch.asset_references => match self.context.host.asset(path) {
                 Ok(_) => return Ok(true),
-                Err(error) if error.file.is_some() => error,
-                Err(error) => error.at(spot.place()),
+                Err(error) => error.or_at(|| spot.location()),
             },
             _ => match Op::read(item, spot.clone(), rules) {
                 Ok(op) => return self.operation(&op),
@@ -238,10 +229,10 @@ impl<'a> Run<'a> {
     fn operation(&mut self, op: &Op<'_>) -> Result<bool, Stop> {
         let rules = self.context.rules;
         if self.context.lint || !rules.patch.search {
-            self.executor.diagnostics.extend(op.ignored_members(rules));
+            self.executor.problems.extend(op.ignored_members(rules));
         }
         let indexed = if self.context.trace { self.indexed(op) } else { Vec::new() };
-        let before = self.executor.journal.len();
+        let before = self.executor.draft.len();
         let ending = match self.executor.execute(op) {
             Ok(Ending::NoMatch) if rules.patch.search_miss_fails => Err(self.no_match(op, Severity::Error)),
             other => other,
@@ -257,32 +248,39 @@ impl<'a> Run<'a> {
             Ok(Ending::Refused(reason)) => (Verdict::Skipped(reason), Err(Stop::Test)),
             Ok(Ending::NoMatch) => {
                 if self.context.lint {
-                    self.executor.diagnostics.push(self.no_match(op, Severity::Warning));
+                    self.executor.problems.push(self.no_match(op, Severity::Warning));
                 }
                 let wanted = op.search.map(preview).unwrap_or_default();
                 (Verdict::Skipped(format!("`search` found no match for {wanted}")), Ok(false))
             }
             Err(error) => (Verdict::Failed(error.message.clone()), Err(Stop::Error(error))),
         };
-        self.applied += usize::from(result.is_ok() && self.executor.journal.len() > before);
+        self.applied += usize::from(result.is_ok() && self.executor.draft.len() > before);
         self.trace(&op.spot, (op.name(), op.path), verdict, indexed);
+        if let Some(traced) = self.operations.last_mut() {
+            traced.comparison = comparison(op, self.executor.draft.root);
+        }
         result
     }
 
-    fn no_match(&self, op: &Op<'_>, severity: Severity) -> Diagnostic {
+    fn no_match(&self, op: &Op<'_>, severity: Severity) -> Problem {
         let (text, target) = (op.subject().1, self.context.target);
         let message = format!("`search` matches nothing at `{text}` in {target}, so this `{}` does nothing", op.name());
-        let diagnostic = Diagnostic::new(severity, code::SEARCH_NO_MATCH, message).at(op.spot.child("search").place());
-        match resolve(self.executor.journal.root, text, Goal::Existing, &self.context.rules.patch) {
-            Ok((_, array)) => diagnostic.with_label(format!("the array is {}", preview(array))),
-            Err(_) => diagnostic,
+        let problem = Problem::new(severity, code::SEARCH_NO_MATCH, message).at(op.spot.child("search").location());
+        match resolve(self.executor.draft.root, text, Goal::Existing, &self.context.rules.patch) {
+            Ok((at, array)) => {
+                let search = op.search.cloned().unwrap_or_default();
+                let absent = Cause::AbsentElement { list: at.to_string(), search, exact: op.exact };
+                problem.with_cause(absent).with_label(format!("the array is {}", preview(array)))
+            }
+            Err(_) => problem,
         }
     }
 
     /// The elements that an operation names by number, and that no test has made sure of.
     fn indexed(&self, op: &Op<'_>) -> Vec<Pointer> {
         let text = op.subject().1;
-        let at = match resolve(self.executor.journal.root, text, Goal::Existing, &self.context.rules.patch) {
+        let at = match resolve(self.executor.draft.root, text, Goal::Existing, &self.context.rules.patch) {
             _ if op.kind == Kind::Test => return Vec::new(),
             Ok((at, _)) => at,
             Err(Miss::Absent { parent, segment }) => match segment.parse::<usize>() {
@@ -296,16 +294,24 @@ impl<'a> Run<'a> {
             - usize::from(op.kind == Kind::Add && op.search.is_none() && text == at.to_string() && !at.is_empty());
         let numbered = (1..=end).zip(text.split('/').skip(1)).filter(|(_, segment)| *segment != "-");
         let elements =
-            numbered.map(|(length, _)| &at[..length]).filter(|way| matches!(way.last(), Some(Step::Index(_))));
+            numbered.map(|(length, _)| &at[..length]).filter(|way| matches!(way.last(), Some(Segment::Index(_))));
         elements.map(Pointer::from).filter(|element| !self.verified.contains(element)).collect()
     }
 
     fn trace(&mut self, spot: &Spot, (name, path): (&str, &str), verdict: Verdict, indexed: Vec<Pointer>) {
         if self.context.trace {
-            let mut edits = self.executor.journal.take_edits();
+            let mut edits = self.executor.draft.take_edits();
             edits.retain(|_| verdict == Verdict::Applied);
-            let (site, name, path) = (Site::Json(spot.clone()), name.to_owned(), path.to_owned());
-            self.operations.push(Operation { site, name, path, verdict, edits, indexed, cause: None });
+            let operation = Operation::new(Site::Json(spot.clone()), name, path);
+            self.operations.push(Operation { verdict, edits, indexed, ..operation });
         }
     }
+}
+
+/// The place and the value that an operation asks for, if it is a `test` of that kind.
+fn comparison(op: &Op<'_>, root: &Value) -> Option<(Pointer, Value)> {
+    if op.kind != Kind::Test || op.inverse || op.search.is_some() {
+        return None;
+    }
+    Some((as_written(root, op.path)?, op.value?.clone()))
 }

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use crate::json::{Pointer, Step};
+use crate::json::{Pointer, Segment};
 
 #[derive(Default)]
 pub(super) struct Verified {
@@ -13,8 +13,10 @@ pub(super) struct Verified {
 
 impl Verified {
     /// Adds each element on the way to a place whose value was compared.
-    pub(super) fn add(&mut self, at: &[Step]) {
-        for way in (1..=at.len()).map(|length| &at[..length]).filter(|way| matches!(way.last(), Some(Step::Index(_)))) {
+    pub(super) fn add(&mut self, at: &[Segment]) {
+        for way in
+            (1..=at.len()).map(|length| &at[..length]).filter(|way| matches!(way.last(), Some(Segment::Index(_))))
+        {
             if self.elements.insert(way.into()) {
                 self.order.push(way.into());
             }

@@ -7,10 +7,10 @@
 use std::array::from_fn;
 use std::collections::VecDeque;
 
-use super::Step;
-use crate::diagnostic::Diagnostic;
+use super::Turn;
 use crate::image::colour::CLEAR;
 use crate::image::{Image, Pixel};
+use crate::problem::Problem;
 
 const WIDEST_CAPPED: u32 = 128;
 
@@ -22,8 +22,8 @@ pub(super) fn surround(
     mut width: u32,
     [inner, outer]: [Pixel; 2],
     hollow: bool,
-    step: &mut Step,
-) -> Result<Image, Diagnostic> {
+    step: &mut Turn,
+) -> Result<Image, Problem> {
     if step.rules().image.extra_directives && width > WIDEST_CAPPED {
         width = WIDEST_CAPPED;
         step.differs(
@@ -123,9 +123,9 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::diagnostic::code;
-    use crate::image::directives::Site;
+    use crate::image::directives::Usage;
     use crate::image::testing::{OPEN, processed, run, seeded, sketch, warned};
+    use crate::problem::code;
 
     #[test]
     fn corners_take_the_second_colour() {
@@ -144,7 +144,7 @@ mod tests {
     fn only_xstarbound_caps_the_width() {
         assert_eq!(processed("fff", "border=4000000000;fff").width(), 257);
         assert!(warned("fff", "border=129;fff")[0].contains("makes the game fail"));
-        let open = |text| run(OPEN, Site::Path, sketch("fff"), text).0;
+        let open = |text| run(OPEN, Usage::Path, sketch("fff"), text).0;
         assert_eq!(open("border=129;fff").unwrap().width(), 259);
         assert!(open("border=4000000000;fff").unwrap_err().is(code::LIMIT_EXCEEDED));
     }

@@ -1,16 +1,16 @@
 //! `crop` and the flips.
 
-use super::Step;
-use crate::diagnostic::{Diagnostic, code};
+use super::Turn;
 use crate::image::Image;
+use crate::problem::{Problem, code};
 
-pub(super) fn crop(image: &Image, edges: [i64; 4], step: &mut Step) -> Result<Image, Diagnostic> {
+pub(super) fn crop(image: &Image, edges: [i64; 4], step: &mut Turn) -> Result<Image, Problem> {
     let [left, bottom, right, top] = edges;
     let (corner, size) = ([left, bottom], [right - left, top - bottom]);
     if !step.rules().image.clips {
         return image.sub_image(corner, size, step.rules()).map_err(|_| {
             let fault = format!("is not an area inside the {}x{} image", image.width(), image.height());
-            Diagnostic::error(code::DIRECTIVE_INVALID, step.sentence(&fault))
+            Problem::error(code::DIRECTIVE_INVALID, step.sentence(&fault))
                 .with_hint("the edges are left, bottom, right and top; only xStarbound clips them to the image")
         });
     }
@@ -41,7 +41,7 @@ pub(super) fn flip(image: &mut Image, x: bool, y: bool) {
 
 #[cfg(test)]
 mod tests {
-    use crate::image::directives::Site;
+    use crate::image::directives::Usage;
     use crate::image::testing::{OPEN, processed, run, sketch, warned};
 
     const IMAGE: &str = "111 222 / 333 444 / 555 666";
@@ -63,7 +63,7 @@ mod tests {
 
     #[test]
     fn openstarbound_refuses_a_crop_outside_the_image() {
-        let error = run(OPEN, Site::Process, sketch(IMAGE), "crop=0;0;3;1").0.unwrap_err();
+        let error = run(OPEN, Usage::Process, sketch(IMAGE), "crop=0;0;3;1").0.unwrap_err();
         assert_eq!(error.message, "`?crop=0;0;3;1` is not an area inside the 2x3 image");
     }
 }

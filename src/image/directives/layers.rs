@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::Step;
-use crate::diagnostic::Diagnostic;
+use super::Turn;
 use crate::image::{Image, Pixel};
+use crate::problem::Problem;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Blend {
@@ -59,8 +59,8 @@ pub(super) fn combine(
     blend: Blend,
     paths: &[&str],
     offset: [i64; 2],
-    step: &mut Step,
-) -> Result<(), Diagnostic> {
+    step: &mut Turn,
+) -> Result<(), Problem> {
     if paths.is_empty() {
         return Ok(());
     }
@@ -106,7 +106,7 @@ pub(super) fn combine(
 }
 
 /// A path that is repeated is loaded and held once.
-fn load_all(paths: &[&str], step: &Step) -> Result<Vec<Arc<Image>>, Diagnostic> {
+fn load_all(paths: &[&str], step: &Turn) -> Result<Vec<Arc<Image>>, Problem> {
     let mut loaded = HashMap::default();
     for path in paths {
         if !loaded.contains_key(path) {

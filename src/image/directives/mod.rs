@@ -14,7 +14,7 @@ use std::sync::Arc;
 use self::parse::Fault;
 use super::colour::{over, times};
 use super::{Image, Pixel};
-use crate::diagnostic::{Code, Diagnostic, code};
+use crate::problem::{Code, Problem, code};
 use crate::rules::Rules;
 use crate::text::shorten;
 
@@ -23,7 +23,7 @@ const MAX_WARNINGS: usize = 16;
 
 /// Where directives were written, which decides whether a bad one can be skipped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Site {
+pub(crate) enum Usage {
     /// After the `?` of an asset path.
     Path,
     /// In a call of an image's `process` method.
@@ -33,9 +33,9 @@ pub(crate) enum Site {
 /// What directives need from outside.
 pub(crate) struct Surroundings<'a> {
     pub(crate) rules: &'static Rules,
-    pub(crate) site: Site,
+    pub(crate) usage: Usage,
     /// Loads `PATH[:FRAME]`. Its errors are passed on unchanged.
-    pub(crate) load: &'a dyn Fn(&str) -> Result<Arc<Image>, Diagnostic>,
+    pub(crate) load: &'a dyn Fn(&str) -> Result<Arc<Image>, Problem>,
     /// Polled between directives, and for each row in slow ones. Once it is true, [`apply`] fails.
     pub(crate) stopped: &'a dyn Fn() -> bool,
 }
@@ -86,8 +86,8 @@ pub(crate) fn apply(
     mut image: Image,
     text: &str,
     surroundings: &Surroundings,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<Image, Diagnostic> {
+    warnings: &mut Vec<Problem>,
+) -> Result<Image, Problem> {
     let rules = &surroundings.rules.image;
     let mut directives = Vec::new();
     for (index, text) in text.split('?').filter(|piece| !piece.is_empty()).enumerate() {
@@ -95,10 +95,10 @@ pub(crate) fn apply(
         if rules.directives_add_alpha {
             image.add_alpha();
         }
-        let skips = |fault| match (surroundings.site, fault) {
+        let skips = |fault| match (surroundings.usage, fault) {
             (_, Fault::NotFinite(_)) => false,
-            (Site::Process, _) => true,
-            (Site::Path, _) => fault == Fault::Unknown && index == 0,
+            (Usage::Process, _) => true,
+            (Usage::Path, _) => fault == Fault::Unknown && index == 0,
         };
         match parse::parse(text, rules) {
             Ok(directive) => directives.push((text, directive)),
@@ -107,7 +107,7 @@ pub(crate) fn apply(
         }
     }
 
-    let mut step = Step { surroundings, text: "", warnings: Vec::new() };
+    let mut step = Turn { surroundings, text: "", warnings: Vec::new() };
     let result = directives.into_iter().try_fold(image, |image, (text, directive)| {
         step.text = text;
         step.poll()?;
@@ -117,7 +117,7 @@ pub(crate) fn apply(
     result
 }
 
-fn run(directive: Directive, mut image: Image, step: &mut Step) -> Result<Image, Diagnostic> {
+fn run(directive: Directive, mut image: Image, step: &mut Turn) -> Result<Image, Problem> {
     let mut lost_alpha = false;
     match directive {
         Directive::HueShift(degrees) => tone::shift_hue(&mut image, degrees, step)?,
@@ -165,20 +165,20 @@ fn run(directive: Directive, mut image: Image, step: &mut Step) -> Result<Image,
 }
 
 /// The directive that is running, and how it reports.
-struct Step<'a> {
+struct Turn<'a> {
     surroundings: &'a Surroundings<'a>,
     text: &'a str,
-    warnings: Vec<Diagnostic>,
+    warnings: Vec<Problem>,
 }
 
-impl Step<'_> {
+impl Turn<'_> {
     fn rules(&self) -> &'static Rules {
         self.surroundings.rules
     }
 
-    fn poll(&self) -> Result<(), Diagnostic> {
+    fn poll(&self) -> Result<(), Problem> {
         if (self.surroundings.stopped)() {
-            return Err(Diagnostic::error(code::LIMIT_EXCEEDED, self.sentence("was stopped before it finished")));
+            return Err(Problem::error(code::LIMIT_EXCEEDED, self.sentence("was stopped before it finished")));
         }
         Ok(())
     }
@@ -189,13 +189,13 @@ impl Step<'_> {
     }
 
     /// Names the directive in an error about the size that it asked for.
-    fn blame(&self, error: Diagnostic) -> Diagnostic {
+    fn blame(&self, error: Problem) -> Problem {
         error.with_note(self.sentence("asks for that size"))
     }
 
     fn warn(&mut self, code: Code, rest: &str, hint: &str) {
         if self.warnings.len() < MAX_WARNINGS {
-            let warning = Diagnostic::warning(code, self.sentence(rest)).with_hint(hint);
+            let warning = Problem::warning(code, self.sentence(rest)).with_hint(hint);
             if !self.warnings.contains(&warning) {
                 self.warnings.push(warning);
             }
@@ -220,14 +220,14 @@ mod tests {
 
     #[test]
     fn only_openstarbound_skips_bad_directives() {
-        let works = |engine, site, text| run(engine, site, sketch("111 222"), text).0 == Ok(sketch("222 111"));
+        let works = |engine, usage, text| run(engine, usage, sketch("111 222"), text).0 == Ok(sketch("222 111"));
         for text in ["?sparkle?flipx", "?flipx?sparkle", "?fade=fff?flipx"] {
-            assert!(!works(X, Site::Process, text) && !works(X, Site::Path, text), "{text}");
-            assert!(works(OPEN, Site::Process, text), "{text}");
-            assert_eq!(works(OPEN, Site::Path, text), text == "?sparkle?flipx", "{text}");
+            assert!(!works(X, Usage::Process, text) && !works(X, Usage::Path, text), "{text}");
+            assert!(works(OPEN, Usage::Process, text), "{text}");
+            assert_eq!(works(OPEN, Usage::Path, text), text == "?sparkle?flipx", "{text}");
         }
-        assert!(!works(OPEN, Site::Process, "?hueshift=nan?flipx"));
-        assert!(works(X, Site::Process, "flipx??"));
+        assert!(!works(OPEN, Usage::Process, "?hueshift=nan?flipx"));
+        assert!(works(X, Usage::Process, "flipx??"));
     }
 
     #[test]
@@ -235,7 +235,7 @@ mod tests {
         let mut image = sketch("fff");
         image.remove_alpha();
         let outcome = |engine, text| {
-            let (result, warnings) = run(engine, Site::Process, image.clone(), text);
+            let (result, warnings) = run(engine, Usage::Process, image.clone(), text);
             (result.unwrap().pixels()[0], warnings.len())
         };
         assert_eq!(outcome(X, "multiply=80ff4080"), ([128, 255, 64, 255], 1));
@@ -253,8 +253,8 @@ mod tests {
 
     #[test]
     fn a_failed_load_is_passed_on() {
-        let (result, _) = run(OPEN, Site::Process, sketch("fff"), "addmask=/gone.png");
-        assert_eq!(result, Err(Diagnostic::error(code::ASSET_MISSING, "/gone.png")));
+        let (result, _) = run(OPEN, Usage::Process, sketch("fff"), "addmask=/gone.png");
+        assert_eq!(result, Err(Problem::error(code::ASSET_MISSING, "/gone.png")));
     }
 
     #[test]
@@ -263,7 +263,7 @@ mod tests {
             let polls = std::cell::Cell::new(0);
             let stopped = || polls.replace(polls.get() + 1) > 2;
             let load = |_: &str| Ok(Arc::new(sketch("fff")));
-            let surroundings = Surroundings { rules: X.rules(), site: Site::Path, load: &load, stopped: &stopped };
+            let surroundings = Surroundings { rules: X.rules(), usage: Usage::Path, load: &load, stopped: &stopped };
             assert!(apply(Image::new(9, 9).unwrap(), text, &surroundings, &mut Vec::new()).is_err(), "{text}");
         }
     }
@@ -285,10 +285,10 @@ mod tests {
             let mut image = Image::new(size[0], size[1]).unwrap();
             image.copy_into(0, 0, &sketch("f80 / 1238"));
             // xStarbound caps a huge scale factor to one that is merely slow, so it is spared those.
-            let _ = run(OPEN, Site::Process, image.clone(), &text);
-            let _ = run(X, Site::Path, image.clone(), &noise);
+            let _ = run(OPEN, Usage::Process, image.clone(), &text);
+            let _ = run(X, Usage::Path, image.clone(), &noise);
             for piece in text.split('?').filter(|piece| !(piece.starts_with("scale") && piece.len() > 15)) {
-                let _ = run(X, Site::Path, image.clone(), piece);
+                let _ = run(X, Usage::Path, image.clone(), piece);
             }
         }
     }

@@ -3,9 +3,9 @@
 use super::Directive;
 use super::layers::Blend;
 use super::scale::Sampling;
-use crate::diagnostic::{Diagnostic, code};
 use crate::image::{Pixel, colour};
 use crate::numerals::Numerals;
+use crate::problem::{Problem, code};
 use crate::rules::ImageRules;
 use crate::text::{nearest, shorten};
 
@@ -53,16 +53,14 @@ pub(super) enum Fault<'a> {
 }
 
 impl Fault<'_> {
-    pub(super) fn describe(self, text: &str) -> Diagnostic {
+    pub(super) fn describe(self, text: &str) -> Problem {
         let name = parts(text).next().unwrap_or_default();
         let known = || COMMON.iter().chain(EXTRA);
         let usage = known().find(|(known, _)| *known == name).map(|(_, usage)| usage);
         let fault = match self {
             Self::Unknown => {
-                let error = Diagnostic::error(
-                    code::DIRECTIVE_INVALID,
-                    format!("there is no directive `{}`", shorten(name, 60)),
-                );
+                let error =
+                    Problem::error(code::DIRECTIVE_INVALID, format!("there is no directive `{}`", shorten(name, 60)));
                 return match usage {
                     Some(_) => error.with_hint(format!("only xStarbound has `{name}`")),
                     None => error.suggesting(nearest(name, known().map(|(name, _)| *name))),
@@ -73,7 +71,7 @@ impl Fault<'_> {
             Self::BadArgument(found, wanted) => format!("has `{}` where it needs {wanted}", shorten(found, 30)),
             Self::NotFinite(found) => format!("has `{}` where it needs a finite number", shorten(found, 30)),
         };
-        let error = Diagnostic::error(code::DIRECTIVE_INVALID, format!("`?{}` {fault}", shorten(text, 60)));
+        let error = Problem::error(code::DIRECTIVE_INVALID, format!("`?{}` {fault}", shorten(text, 60)));
         match usage {
             Some(usage) => error.with_hint(format!("the form is `?{name}{usage}`")),
             None => error,

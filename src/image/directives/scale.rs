@@ -5,10 +5,10 @@
 
 use std::array::from_fn;
 
-use super::Step;
-use crate::diagnostic::{Diagnostic, code};
+use super::Turn;
 use crate::image::colour::CLEAR;
 use crate::image::{Image, Pixel};
+use crate::problem::{Problem, code};
 
 const LARGEST_CAPPED: f32 = 4096.0;
 
@@ -23,8 +23,8 @@ pub(super) fn resize(
     image: Image,
     sampling: Sampling,
     mut factors: [f32; 2],
-    step: &mut Step,
-) -> Result<Image, Diagnostic> {
+    step: &mut Turn,
+) -> Result<Image, Problem> {
     let capped = step.rules().image.extra_directives;
     if capped && factors == [1.0; 2] {
         return Ok(image);
@@ -44,7 +44,7 @@ pub(super) fn resize(
     }
     if factors.contains(&0.0) {
         let message = step.sentence("scales by 0, which gives undefined pixels in the game");
-        return Err(Diagnostic::error(code::DIRECTIVE_INVALID, message).with_hint("use factors above 0"));
+        return Err(Problem::error(code::DIRECTIVE_INVALID, message).with_hint("use factors above 0"));
     }
 
     let [across, up] = factors;
@@ -118,7 +118,7 @@ fn cubic(t: f32) -> [f32; 4] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::image::directives::Site;
+    use crate::image::directives::Usage;
     use crate::image::testing::{OPEN, X, processed, run, sketch, warned};
 
     #[test]
@@ -131,7 +131,7 @@ mod tests {
     #[test]
     fn bicubic_shifts_the_picture_unless_it_is_skipped() {
         assert_eq!(processed("111 222 333", "scalebicubic=1"), sketch("111 222 333"));
-        assert_eq!(run(OPEN, Site::Path, sketch("111 222 333"), "scalebicubic=1").0, Ok(sketch("222 333 333")));
+        assert_eq!(run(OPEN, Usage::Path, sketch("111 222 333"), "scalebicubic=1").0, Ok(sketch("222 333 333")));
         assert_eq!(processed("000 000 fff fff", "scalebicubic=2;1").get(1, 0), Ok([127, 127, 127, 255]));
     }
 
@@ -152,7 +152,7 @@ mod tests {
             (OPEN, "scale=-1", code::DIRECTIVE_INVALID),
             (OPEN, "scale=1e38", code::LIMIT_EXCEEDED),
         ] {
-            assert!(run(engine, Site::Process, sketch("123"), text).0.unwrap_err().is(code), "{text}");
+            assert!(run(engine, Usage::Process, sketch("123"), text).0.unwrap_err().is(code), "{text}");
         }
     }
 }

@@ -5,9 +5,9 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
-use super::Step;
-use crate::diagnostic::Diagnostic;
+use super::Turn;
 use crate::image::{Image, Pixel};
+use crate::problem::Problem;
 
 #[derive(Clone, Copy)]
 struct Hsv {
@@ -50,7 +50,7 @@ fn less_a_turn(hue: f64) -> f64 {
 }
 
 /// Changes every visible pixel.
-fn adjust(image: &mut Image, step: &Step, change: impl Fn(Hsv) -> Hsv) -> Result<(), Diagnostic> {
+fn adjust(image: &mut Image, step: &Turn, change: impl Fn(Hsv) -> Hsv) -> Result<(), Problem> {
     // Sprites are mostly runs of one colour.
     let (mut before, mut after) = ([0; 4], [0; 4]);
     for row in image.rows_mut() {
@@ -65,7 +65,7 @@ fn adjust(image: &mut Image, step: &Step, change: impl Fn(Hsv) -> Hsv) -> Result
     Ok(())
 }
 
-pub(super) fn shift_hue(image: &mut Image, degrees: f32, step: &Step) -> Result<(), Diagnostic> {
+pub(super) fn shift_hue(image: &mut Image, degrees: f32, step: &Turn) -> Result<(), Problem> {
     let shift = f64::from(degrees) / 60.0;
     adjust(image, step, |colour| {
         // The games wrap once and only downward. A hue still out of range lands between magenta and red.
@@ -74,12 +74,12 @@ pub(super) fn shift_hue(image: &mut Image, degrees: f32, step: &Step) -> Result<
     })
 }
 
-pub(super) fn saturate(image: &mut Image, percent: f32, step: &Step) -> Result<(), Diagnostic> {
+pub(super) fn saturate(image: &mut Image, percent: f32, step: &Turn) -> Result<(), Problem> {
     let gain = f64::from(percent) / 100.0;
     adjust(image, step, |colour| Hsv { saturation: (colour.saturation + gain).clamp(0.0, 1.0), ..colour })
 }
 
-pub(super) fn brighten(image: &mut Image, percent: f32, step: &Step) -> Result<(), Diagnostic> {
+pub(super) fn brighten(image: &mut Image, percent: f32, step: &Turn) -> Result<(), Problem> {
     let factor = 1.0 + f64::from(percent) / 100.0;
     adjust(image, step, |colour| Hsv { value: (colour.value * factor).clamp(0.0, 255.0), ..colour })
 }
@@ -117,7 +117,7 @@ pub(super) fn fade(image: &mut Image, [even, odd]: [(Pixel, f32); 2]) {
     }
 }
 
-pub(super) fn set_colour(image: &mut Image, [r, g, b, _]: Pixel, step: &mut Step) {
+pub(super) fn set_colour(image: &mut Image, [r, g, b, _]: Pixel, step: &mut Turn) {
     // The manual also spares invisible pixels, but that difference cannot be seen.
     let mut translucent = false;
     for pixel in image.pixels_mut() {

@@ -1,25 +1,21 @@
 //! One HTML page with everything: the data as JSON, and a script that draws only what is on screen.
 
-mod entry;
+mod card;
 mod page;
 
 use foldhash::HashMap;
 use serde_json::json;
 
-use super::conflict::Conflict;
-use super::conflicts::{conflicts_in, with_conflicts_of_files};
 use super::explain::{Explanation, place_of};
 use super::order::LoadOrder;
-use super::rivalry::is_content;
-use super::survey::survey;
-use crate::assets::{Asset, Catalog, is_patch_file, target_of};
-use crate::check::CheckOptions;
-use crate::diagnostic::Diagnostic;
-use crate::lua::Detail;
+use crate::assets::{Asset, Catalog, Finished, Listed, MAX_RETRACED, Scrutiny, target_of};
+use crate::check::{CheckOptions, LastCheck, check};
+use crate::conflict::{Conflict, conflicts_in, is_content, merge_repeats};
+use crate::job::Job;
 use crate::path::AssetPath;
-use crate::project::{Answer, Project};
+use crate::problem::Problem;
 use crate::rules::Engine;
-use entry::{Entry, bounded};
+use card::{Card, bounded};
 
 /// The most conflicts with an excuse that are listed.
 const MAX_HARMLESS: usize = 5000;
@@ -42,27 +38,16 @@ pub struct Report {
     pub conflicts: usize,
 }
 
-impl Project {
-    /// The load order, the problems, the conflicts and every changed asset's steps as one page.
-    ///
-    /// The diagnostics are those of [`Project::check`]. The page leaves out the warnings and notes whose code is
-    /// in `allow`.
-    pub fn report(&self, allow: &[String]) -> Answer<Report> {
-        let Answer { result, diagnostics } = self.check(&CheckOptions::default());
-        let problems: Vec<_> = diagnostics.iter().filter(|one| one.is_error() || !allow.contains(&one.code)).collect();
-        // As for `check`, the game's own assets may be absent.
-        let mut project = self.clone();
-        project.assume.push("base".to_owned());
-        let result = result.and_then(|_| project.run(|repeated| report(&project, &problems, repeated)).result);
-        Answer { result, diagnostics }
-    }
-}
+/// The page leaves out the warnings and notes whose code is in `allow`.
+pub(crate) fn report(job: &mut Job<'_>, allow: &[String]) -> Result<Report, Problem> {
+    job.assume_game();
+    let loader = job.load(Scrutiny::Edits)?;
+    check(job, &CheckOptions::default(), &mut LastCheck::default())?;
+    let mut problems = job.diagnostics();
+    problems.retain(|one| one.is_error() || !allow.contains(&one.code));
 
-fn report(project: &Project, problems: &[&Diagnostic], found: &mut Vec<Diagnostic>) -> Result<Report, Diagnostic> {
-    let session = super::load(project, Detail::Edits, found)?;
-    let catalog = &*session.catalog();
-    let mut assets = catalog.sorted();
-    assets.retain(|(path, asset)| is_listed(catalog, path, asset));
+    let catalog = &*loader.catalog();
+    let assets = catalog.sorted(|path, asset| is_listed(catalog, path, asset));
     let pictures = assets.iter().filter(|(path, _)| path.is_png()).count();
     let picture_bytes = MAX_PICTURE_BYTES.min(MAX_GALLERY_BYTES / (2 * pictures).max(1));
     let mut dropped: HashMap<_, Vec<_>> = HashMap::default();
@@ -70,32 +55,31 @@ fn report(project: &Project, problems: &[&Diagnostic], found: &mut Vec<Diagnosti
         dropped.entry(target_of(catalog.path(file), catalog.rules)).or_default().push(file);
     }
 
-    let study = |path: &AssetPath, asset: &_, finished: &_| {
+    let study = |(path, asset): Listed<'_>, finished: &Finished| {
         let dropped = dropped.get(&Some(path.clone())).into_iter().flatten();
         let dropped = dropped.map(|file| place_of(catalog, *file)).collect();
-        let mut entry = Entry::new(Explanation { dropped, ..Explanation::of(catalog, path, asset, finished) });
+        let explanation = Explanation::of(catalog, (path, asset), finished, &finished.trace.steps);
+        let mut card = Card::new(Explanation { dropped, ..explanation });
         if path.is_png() {
-            entry.add_pictures(catalog, asset, finished, picture_bytes);
+            card.add_pictures(catalog, asset, finished, picture_bytes);
         }
-        (entry.into_json(), conflicts_in(catalog, path, asset, finished))
+        (card.into_json(), conflicts_in(catalog, (path, asset), &finished.trace))
     };
     // In a large pack, only the assets with conflicts are worth following line by line.
-    let few = assets.len() <= super::survey::MAX_RETRACED;
-    let (entries, conflicts): (Vec<_>, Vec<_>) =
-        survey(&session, &assets, found, study, |(_, conflicts)| few || !conflicts.is_empty()).into_iter().unzip();
+    let few = assets.len() <= MAX_RETRACED;
+    let studied = loader.study(&assets, study, |(_, conflicts)| few || !conflicts.is_empty())?;
+    let (cards, conflicts): (Vec<_>, Vec<_>) = studied.into_iter().unzip();
 
-    let (real, harmless): (Vec<Conflict>, Vec<_>) = with_conflicts_of_files(catalog, conflicts.into_iter().flatten())
-        .into_iter()
-        .partition(|conflict| conflict.excuse.is_none());
+    let conflicts = merge_repeats(conflicts.into_iter().flatten());
+    let (real, harmless): (Vec<Conflict>, Vec<_>) = conflicts.into_iter().partition(|one| one.excuse.is_none());
     let listed: Vec<_> = real.iter().chain(harmless.iter().take(MAX_HARMLESS)).map(bounded).collect();
-    let (order, problems) = (LoadOrder::of(&catalog.lineup), Vec::from_iter(problems.iter().map(bounded)));
+    let order = LoadOrder::of(&catalog.lineup);
+    let problems: Vec<_> = problems.iter().map(bounded).collect();
     let overview = json!({ "order": order, "problems": problems, "conflicts": listed, "harmless": harmless.len() });
-    let html = page::write(&overview.to_string(), &format!("[{}]", entries.join(",\n")));
-    Ok(Report { html, engine: order.engine, assets: entries.len(), conflicts: real.len() })
+    let html = page::write(&overview.to_string(), &format!("[{}]", cards.join(",\n")));
+    Ok(Report { html, engine: order.engine, assets: cards.len(), conflicts: real.len() })
 }
 
 fn is_listed(catalog: &Catalog, path: &AssetPath, asset: &Asset) -> bool {
-    !asset.chain.is_empty()
-        || (catalog.is_generated(asset.file) && !is_patch_file(path, catalog.rules))
-        || (!asset.replaced.is_empty() && is_content(catalog, path))
+    asset.needs_making() || (!asset.replaced.is_empty() && is_content(catalog, path))
 }

@@ -7,13 +7,13 @@ use serde_json::json;
 
 use super::bytes::ByteArray;
 use super::image::Picture;
-use crate::diagnostic::{Diagnostic, code};
 use crate::json::{Style, query, write};
 use crate::lua::call::{BOTH, Binding, Call, OPEN, Reply, X};
 use crate::lua::compile::Line;
 use crate::lua::state::Surprise;
 use crate::lua::{Content, SourceList};
 use crate::path::{AssetPath, Reference, has_prefix, has_suffix};
+use crate::problem::{Problem, code};
 use crate::rules::Api;
 
 pub(super) const READING: &[Binding] = &[
@@ -42,7 +42,7 @@ fn json(call: &Call<'_>) -> Reply {
     let reference = Reference::without_directives(&text)?;
     let whole = host.json(&reference.path)?;
     let value = query::find(&whole, reference.sub, call.state.rules.patch.numerals).map_err(|miss| {
-        let error = Diagnostic::error(code::ASSET_MISSING, format!("cannot read `{text}`: {}", String::from(miss)));
+        let error = Problem::error(code::ASSET_MISSING, format!("cannot read `{text}`: {}", String::from(miss)));
         host.report(call.state.here(call.lua, error.clone()));
         error
     })?;
@@ -57,9 +57,7 @@ fn exists(call: &Call<'_>) -> Reply {
 fn by_extension(call: &Call<'_>) -> Reply {
     let text = call.text(0)?;
     let wanted = text.strip_prefix('.').unwrap_or(&text);
-    call.give_list(
-        &call.host()?.list(&|path| has_suffix(path.as_str(), wanted) && path.extension().len() == wanted.len()),
-    )
+    listing(call, &|path| has_suffix(path.as_str(), wanted) && path.extension().len() == wanted.len())
 }
 
 fn scan(call: &Call<'_>) -> Reply {
@@ -67,7 +65,17 @@ fn scan(call: &Call<'_>) -> Reply {
         (prefix, Some(suffix)) => (prefix.unwrap_or_default(), suffix),
         (suffix, None) => (String::new(), suffix.unwrap_or_default()),
     };
-    call.give_list(&call.host()?.list(&|path| has_prefix(path.as_str(), &prefix) && has_suffix(path.as_str(), &suffix)))
+    listing(call, &|path| has_prefix(path.as_str(), &prefix) && has_suffix(path.as_str(), &suffix))
+}
+
+fn listing(call: &Call<'_>, wanted: &dyn Fn(&AssetPath) -> bool) -> Reply {
+    let paths = call.host()?.list(wanted);
+    if paths.is_empty()
+        && let Some(line) = call.state.line(call.lua)
+    {
+        call.state.empty_listings.note(&line);
+    }
+    call.give_list(&paths)
 }
 
 fn frames(call: &Call<'_>) -> Reply {
@@ -121,7 +129,7 @@ fn loaded_sources(call: &Call<'_>) -> Reply {
 
 fn source_files(call: &Call<'_>) -> Reply {
     if matches!(call.argument(0), Value::Nil | Value::Boolean(_)) {
-        let error = Diagnostic::error(code::SCRIPT_ERROR, "on xStarbound, `assets.sourcePaths` needs a source's path");
+        let error = Problem::error(code::SCRIPT_ERROR, "on xStarbound, `assets.sourcePaths` needs a source's path");
         return Err(error.with_hint("`assets.sources()` lists the sources; or try `--engine openstarbound`").into());
     }
     call.host()?.source_files(&call.text(0)?).map_or(Ok(Value::Nil), |files| call.give_list(&files))

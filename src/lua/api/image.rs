@@ -5,11 +5,11 @@ use std::sync::Arc;
 use mlua::Value;
 
 use super::echo::Echo;
-use crate::diagnostic::{Diagnostic, code};
 use crate::image::{Image, Pixel, colour};
 use crate::lua::call::{BOTH, Binding, Call, Reply, X};
 use crate::lua::limits::Charge;
 use crate::lua::state::Surprise;
+use crate::problem::{Problem, code};
 use crate::text::shorten;
 
 pub(super) const FUNCTIONS: &[Binding] = &[("image", BOTH, load), ("newImage", X, new)];
@@ -99,7 +99,7 @@ fn colour(call: &Call<'_>) -> Reply<Pixel> {
 }
 
 /// Edits the receiver, and gives what the engine gives after an edit.
-fn change(call: &Call<'_>, edit: impl FnOnce(&mut Image) -> Result<(), Diagnostic>) -> Reply {
+fn change(call: &Call<'_>, edit: impl FnOnce(&mut Image) -> Result<(), Problem>) -> Reply {
     let mut picture = call.receiver::<Picture>()?;
     picture.echo.check(call);
     edit(Arc::make_mut(&mut picture.image))?;
@@ -130,7 +130,7 @@ fn set(call: &Call<'_>, pixel: Pixel) -> Reply {
 
 fn set_hex(call: &Call<'_>) -> Reply {
     let text = call.text(3)?;
-    let invalid = || Diagnostic::error(code::SCRIPT_ERROR, format!("`{}` is no hex colour", shorten(&text, 40)));
+    let invalid = || Problem::error(code::SCRIPT_ERROR, format!("`{}` is no hex colour", shorten(&text, 40)));
     set(call, colour::from_hex(&text).ok_or_else(|| invalid().with_hint(colour::HEX_HINT))?)
 }
 

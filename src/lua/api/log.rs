@@ -3,8 +3,8 @@
 use mlua::Value;
 
 use super::show;
-use crate::diagnostic::{Diagnostic, Severity, code};
 use crate::lua::call::{BOTH, Binding, Call, Reply};
+use crate::problem::{Problem, Severity, code};
 use crate::text::shorten;
 
 pub(super) const FUNCTIONS: &[Binding] = &[
@@ -24,7 +24,8 @@ pub(in crate::lua) fn print(call: &Call<'_>) -> Reply {
 }
 
 fn log(call: &Call<'_>, severity: Severity, text: &str) -> Reply {
-    let message = Diagnostic::new(severity, code::SCRIPT_LOG, shorten(text, LONGEST));
+    let message = Problem::new(severity, code::SCRIPT_LOG, shorten(text, LONGEST))
+        .with_cause(call.state.failure.cause_quoted_in(text));
     call.state.report(call.state.here(call.lua, message));
     Ok(Value::Nil)
 }

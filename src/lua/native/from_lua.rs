@@ -7,7 +7,7 @@ use mlua::ffi::{self, lua_State};
 use serde_json::{Number, Value};
 
 use super::{NULL, Originals, pb_identity};
-use crate::json::{MAX_DEPTH, MAX_NEW_VALUES, Map, Pointer, Step, Style, write};
+use crate::json::{MAX_DEPTH, MAX_NEW_VALUES, Map, Pointer, Segment, Style, write};
 
 /// Converts a value. Keys keep the order that they have in `originals`, or else at the same place in `like`;
 /// other keys follow, sorted. The inner error says what cannot be converted, and where it is.
@@ -37,7 +37,7 @@ pub(in crate::lua) fn to_json(
 struct Fault {
     what: String,
     /// From the inside out.
-    way: Vec<Step>,
+    way: Vec<Segment>,
 }
 
 fn fault<T>(what: impl Into<String>) -> Result<T, Fault> {
@@ -175,7 +175,7 @@ impl<'a: 'o, 'o> Reader<'a, 'o> {
     /// As for `table`, with two free slots.
     unsafe fn entries(&mut self, entries: &mut Entries, like: Option<&'o Value>, nulls: bool) -> Result<(), Fault> {
         let state = self.state;
-        let within = |step: Step| {
+        let within = |step: Segment| {
             move |mut fault: Fault| {
                 fault.way.push(step);
                 fault
@@ -200,7 +200,7 @@ impl<'a: 'o, 'o> Reader<'a, 'o> {
                     };
                     match if nulls { Ok(Value::Null) } else { self.value(like.and_then(|like| like.get(&name))) } {
                         Ok(value) => entries.names.push((name, value)),
-                        Err(fault) => return Err(within(Step::Key(name))(fault)),
+                        Err(fault) => return Err(within(Segment::Key(name))(fault)),
                     }
                 }
                 ffi::lua_pop(state, 1);

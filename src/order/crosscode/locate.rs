@@ -4,17 +4,18 @@ use camino::{Utf8Path, Utf8PathBuf};
 use foldhash::HashSet;
 
 use super::manifest::{CCMOD, MANIFEST_NAMES};
-use crate::diagnostic::{Diagnostic, code};
 use crate::path::has_suffix;
+use crate::problem::{Problem, code};
 use crate::project::Project;
-use crate::source::{check_game, entries, expand};
+use crate::source::{Files, check_game, entries, expand};
 use crate::text::Origin;
 
 /// The game's assets, if given, and what may be mods.
 pub(super) fn sources(
     project: &Project,
-    found: &mut Vec<Diagnostic>,
-) -> Result<(Option<Utf8PathBuf>, Vec<Utf8PathBuf>), Diagnostic> {
+    disk: &Files,
+    found: &mut Vec<Problem>,
+) -> Result<(Option<Utf8PathBuf>, Vec<Utf8PathBuf>), Problem> {
     check_game(project)?;
     let mut game = project.game.as_ref().map(|install| install.join("assets"));
     let installed = game.as_ref().map(|assets| assets.join("mods")).filter(|folder| folder.is_dir());
@@ -23,16 +24,19 @@ pub(super) fn sources(
         mods.extend(entries(folder, &['.'])?.into_iter().filter(|path| may_be_mod(path, found)));
     }
     for source in &project.sources {
-        if !source.exists() {
+        if !disk.exists(source) {
             mods.extend(expand(source)?.into_iter().filter(|path| may_be_mod(path, found)));
-        } else if game.is_none() && source.is_dir() && !MANIFEST_NAMES.iter().any(|name| source.join(name).exists()) {
+        } else if game.is_none()
+            && disk.is_folder(source)
+            && !MANIFEST_NAMES.iter().any(|name| disk.exists(&source.join(name)))
+        {
             game = Some(source.clone());
         } else {
             mods.push(source.clone());
         }
     }
     if game.is_none() && mods.is_empty() {
-        return Err(Diagnostic::error(code::NO_SOURCES, "there are no sources to load").with_hint(
+        return Err(Problem::error(code::NO_SOURCES, "there are no sources to load").with_hint(
             "name a mod's folder or `.ccmod`, a folder of mods with `--mods`, or an install with `--game`",
         ));
     }
@@ -43,9 +47,9 @@ pub(super) fn sources(
 }
 
 /// Other files are passed over in silence, except a zip, which was probably meant as a mod.
-fn may_be_mod(path: &Utf8Path, found: &mut Vec<Diagnostic>) -> bool {
+fn may_be_mod(path: &Utf8Path, found: &mut Vec<Problem>) -> bool {
     if path.is_file() && has_suffix(path.as_str(), ".zip") {
-        let warning = Diagnostic::warning(code::FILE_SKIPPED, format!("{path} is neither a folder nor a `{CCMOD}`"))
+        let warning = Problem::warning(code::FILE_SKIPPED, format!("{path} is neither a folder nor a `{CCMOD}`"))
             .with_hint(format!("extract it, or rename it to end in `{CCMOD}`"));
         found.push(warning.in_file(&Origin::file(path.as_str())));
     }

@@ -4,12 +4,12 @@ use camino::Utf8Path;
 use nodejs_semver::{Range, Version};
 use serde_json::Value;
 
-use crate::diagnostic::{Diagnostic, code, dialect_code};
 use crate::json::{Document, Spot, kind};
 use crate::order::{Group, LATE_PHASES, Mod};
 use crate::path::{has_suffix, inner_path};
+use crate::problem::{Problem, code, dialect_code};
 use crate::source::{Opening, Package, Source};
-use crate::text::{Origin, shorten};
+use crate::text::{Origin, Owner, shorten};
 
 /// In order of preference. The two are never combined.
 pub(super) const MANIFEST_NAMES: [&str; 2] = ["ccmod.json", "package.json"];
@@ -41,11 +41,11 @@ pub(super) struct Need {
 
 impl Manifest {
     /// An error means that this mod is not loaded.
-    pub(super) fn open(path: &Utf8Path, opening: Opening, found: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
+    pub(super) fn open(path: &Utf8Path, opening: &Opening, found: &mut Vec<Problem>) -> Result<Self, Problem> {
         let package = Package::open(path, opening, found)?;
         let Some(name) = MANIFEST_NAMES.into_iter().find(|name| package.has(name)) else {
             let message = format!("{path} has no `ccmod.json` or `package.json` at its top");
-            return Err(Diagnostic::warning(code::METADATA_MISPLACED, message)
+            return Err(Problem::warning(code::METADATA_MISPLACED, message)
                 .in_file(&Origin::file(path.as_str()))
                 .with_hint("a mod's files must not be wrapped in another folder"));
         };
@@ -62,6 +62,7 @@ impl Manifest {
         let id = fields.text(if fields.modern { "id" } else { "name" })?.unwrap_or(&stem).to_owned();
         let label = fields.title().unwrap_or(&id).to_owned();
 
+        let owner = Owner { path: path.to_string(), label: label.clone() };
         let first = found.len();
         let listing = (fields.modern, package.is_zip(), file_name);
         let mut describe = || {
@@ -69,12 +70,11 @@ impl Manifest {
             let source =
                 package.clone().into_source(&fields.asset_folder()?, label.clone(), document.clone(), found)?;
             found.extend(fields.missing_assets(&source));
-            let name = Some(id.clone());
-            let inner = Mod { source, name, priority: 0.0, groups, dependencies: Vec::new(), reason: String::new() };
+            let inner = Mod { name: Some(id.clone()), groups, ..Mod::bare(source) };
             Ok((inner, version, needs, javascript))
         };
-        let mut described: Result<_, Diagnostic> = describe();
-        found[first..].iter_mut().chain(described.as_mut().err()).for_each(|problem| problem.blame(&label));
+        let mut described: Result<_, Problem> = describe();
+        found[first..].iter_mut().chain(described.as_mut().err()).for_each(|problem| problem.blame(&owner));
         let (inner, version, needs, javascript) = described?;
         Ok(Self { inner, id, stem, version, needs, javascript, listing })
     }
@@ -92,7 +92,7 @@ struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    fn text(&self, key: &str) -> Result<Option<&'a str>, Diagnostic> {
+    fn text(&self, key: &str) -> Result<Option<&'a str>, Problem> {
         match &self.value[key] {
             Value::Null => Ok(None),
             Value::String(text) => Ok(Some(text.as_str()).filter(|text| !text.is_empty())),
@@ -101,10 +101,10 @@ impl<'a> Fields<'a> {
     }
 
     /// A member that names something inside the mod.
-    fn path(&self, key: &str) -> Result<Option<String>, Diagnostic> {
+    fn path(&self, key: &str) -> Result<Option<String>, Problem> {
         let refuse = |fault| {
-            Diagnostic::error(code::METADATA_INVALID, format!("the path in `{key}` {fault}"))
-                .at(self.spot.child(key).place())
+            Problem::error(code::METADATA_INVALID, format!("the path in `{key}` {fault}"))
+                .at(self.spot.child(key).location())
         };
         self.text(key)?.map(inner_path).transpose().map_err(refuse)
     }
@@ -116,17 +116,17 @@ impl<'a> Fields<'a> {
         texts.map(str::trim).find(|text| !text.is_empty())
     }
 
-    fn version(&self, found: &mut Vec<Diagnostic>) -> Result<Version, Diagnostic> {
+    fn version(&self, found: &mut Vec<Problem>) -> Result<Version, Problem> {
         let text = self.text("version")?.unwrap_or("0.0.0");
         Ok(Version::parse(text).unwrap_or_else(|_| {
             let message = format!("`{}` is not a version, so it counts as 0.0.0", shorten(text, 60));
-            let warning = Diagnostic::warning(code::METADATA_INVALID, message).at(self.spot.child("version").place());
+            let warning = Problem::warning(code::METADATA_INVALID, message).at(self.spot.child("version").location());
             found.push(warning.with_hint("a version has three numbers, as in `1.0.0`"));
             Version::from((0_u64, 0_u64, 0_u64))
         }))
     }
 
-    fn needs(&self) -> Result<Vec<Need>, Diagnostic> {
+    fn needs(&self) -> Result<Vec<Need>, Problem> {
         let key = if self.value["ccmodDependencies"].is_null() { "dependencies" } else { "ccmodDependencies" };
         let spot = self.spot.child(key);
         match &self.value[key] {
@@ -138,7 +138,7 @@ impl<'a> Fields<'a> {
     }
 
     /// The Lua scripts, and a description of each of the others.
-    fn scripts(&self) -> Result<(Vec<Group>, Vec<String>), Diagnostic> {
+    fn scripts(&self) -> Result<(Vec<Group>, Vec<String>), Problem> {
         let (mut groups, mut javascript) = (Vec::new(), Vec::new());
         for &phase in &LATE_PHASES[1..] {
             let key = if phase == "poststart" && !self.modern && self.value[phase].is_null() { "main" } else { phase };
@@ -153,12 +153,12 @@ impl<'a> Fields<'a> {
         Ok((groups, javascript))
     }
 
-    fn asset_folder(&self) -> Result<String, Diagnostic> {
+    fn asset_folder(&self) -> Result<String, Problem> {
         let chosen = if self.modern { self.path("assetsDir")? } else { None };
         Ok(chosen.unwrap_or_else(|| "assets".to_owned()))
     }
 
-    fn missing_assets(&self, source: &Source) -> Vec<Diagnostic> {
+    fn missing_assets(&self, source: &Source) -> Vec<Problem> {
         let has = |path: &str| source.find(&format!("/{path}")).is_some();
         let listed = self.value["assets"].as_array().into_iter().flatten().enumerate();
         let check = |(index, item): (usize, &Value)| {
@@ -166,18 +166,18 @@ impl<'a> Fields<'a> {
             let exists = inner_path(text).is_ok_and(|path| has(&path) || path.strip_prefix("assets/").is_some_and(has));
             (!exists).then(|| {
                 let message = format!("`assets` lists `{}`, which is not in the asset folder", shorten(text, 200));
-                Diagnostic::warning(dialect_code::MOD_ASSET_MISSING, message).at(self
+                Problem::warning(dialect_code::MOD_ASSET_MISSING, message).at(self
                     .spot
                     .child("assets")
                     .child(index)
-                    .place())
+                    .location())
             })
         };
         listed.filter_map(check).collect()
     }
 }
 
-fn need(id: &str, value: &Value, spot: Spot) -> Result<Need, Diagnostic> {
+fn need(id: &str, value: &Value, spot: Spot) -> Result<Need, Problem> {
     let (range, at) =
         if value.is_object() { (&value["version"], spot.child("version")) } else { (value, spot.clone()) };
     let text = match range {
@@ -185,13 +185,13 @@ fn need(id: &str, value: &Value, spot: Spot) -> Result<Need, Diagnostic> {
         other => other.as_str().ok_or_else(|| mistyped(other, &at, "a version range", "a string"))?,
     };
     let range = Range::parse(text).map_err(|_| {
-        Diagnostic::error(code::METADATA_INVALID, format!("`{}` is not a version range", shorten(text, 60)))
-            .at(at.place())
+        Problem::error(code::METADATA_INVALID, format!("`{}` is not a version range", shorten(text, 60)))
+            .at(at.location())
             .with_hint("ranges are npm's, such as `^1.2.0`, `>=1.4` or `*`")
     })?;
     Ok(Need { id: id.to_owned(), range, text: text.to_owned(), optional: value["optional"] == true, spot })
 }
 
-fn mistyped(value: &Value, spot: &Spot, what: &str, wanted: &str) -> Diagnostic {
-    Diagnostic::error(code::METADATA_INVALID, format!("{what} must be {wanted}, not {}", kind(value))).at(spot.place())
+fn mistyped(value: &Value, spot: &Spot, what: &str, wanted: &str) -> Problem {
+    Problem::error(code::METADATA_INVALID, format!("{what} must be {wanted}, not {}", kind(value))).at(spot.location())
 }

@@ -11,8 +11,7 @@ mod sweep;
 use rayon::prelude::*;
 
 use super::Mod;
-use crate::diagnostic::{Diagnostic, dialect_code};
-use crate::json::Grammar;
+use crate::problem::{Problem, dialect_code};
 use crate::project::Project;
 use crate::source::{Opening, Source};
 use crate::text::{count, list};
@@ -21,9 +20,8 @@ use manifest::Manifest;
 /// The name of the game as a dependency.
 const GAME: &str = "crosscode";
 
-pub(super) fn open(project: &Project, stamps: bool, found: &mut Vec<Diagnostic>) -> Result<Vec<Mod>, Diagnostic> {
-    let opening = Opening { grammar: Grammar::plain(project.strict), follow_links: project.follow_links, stamps };
-    let (game, paths) = locate::sources(project, found)?;
+pub(super) fn open(project: &Project, opening: &Opening, found: &mut Vec<Problem>) -> Result<Vec<Mod>, Problem> {
+    let (game, paths) = locate::sources(project, &opening.disk, found)?;
     let game = game.map(|path| Source::crosscode(&path, opening, found)).transpose()?;
     let read = |path: &camino::Utf8PathBuf| {
         let mut found = Vec::new();
@@ -39,19 +37,12 @@ pub(super) fn open(project: &Project, stamps: bool, found: &mut Vec<Diagnostic>)
     }
     let placed = sweep::arrange(manifests, game.as_ref(), &project.assume, found);
     found.extend(scripts_not_run(&placed));
-    let game = game.map(|source| Mod {
-        source,
-        name: None,
-        priority: 0.0,
-        groups: Vec::new(),
-        dependencies: Vec::new(),
-        reason: "the game's own assets".to_owned(),
-    });
+    let game = game.map(|source| Mod { reason: "the game's own assets".to_owned(), ..Mod::bare(source) });
     Ok(game.into_iter().chain(placed.into_iter().map(|one| one.inner)).collect())
 }
 
 /// One note for all the JavaScript.
-fn scripts_not_run(mods: &[Manifest]) -> Option<Diagnostic> {
+fn scripts_not_run(mods: &[Manifest]) -> Option<Problem> {
     let owners: Vec<_> = mods.iter().filter(|one| !one.javascript.is_empty()).collect();
     let scripts = owners.iter().map(|one| one.javascript.len()).sum();
     let message = format!(
@@ -60,7 +51,7 @@ fn scripts_not_run(mods: &[Manifest]) -> Option<Diagnostic> {
         list(owners.iter().map(|one| &one.id))
     );
     (scripts > 0).then(|| {
-        Diagnostic::note(dialect_code::MOD_SCRIPT_NOT_RUN, message)
+        Problem::note(dialect_code::MOD_SCRIPT_NOT_RUN, message)
             .with_note("assets and patches that scripts add while the game runs are not in the result")
             .with_hint("`patchbound order` lists each script")
     })

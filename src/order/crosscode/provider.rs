@@ -5,8 +5,8 @@ use nodejs_semver::Version;
 
 use super::GAME;
 use super::manifest::{Manifest, Need};
-use crate::diagnostic::{Diagnostic, code, dialect_code};
 use crate::json::{Document, Grammar};
+use crate::problem::{Problem, code, dialect_code};
 use crate::source::Source;
 use crate::text::{MAX_TEXT_BYTES, nearest};
 
@@ -37,7 +37,7 @@ impl<'a> Providers<'a> {
     }
 
     /// The mod that must load before `needer`, if it is a mod that meets this need.
-    pub(super) fn meet(&self, needer: &Manifest, need: &Need) -> Result<Option<usize>, Diagnostic> {
+    pub(super) fn meet(&self, needer: &Manifest, need: &Need) -> Result<Option<usize>, Problem> {
         let id = need.id.as_str();
         let assumed = self.assumed.contains(&need.id);
         let (version, provider) = match self.by_name.get(id) {
@@ -58,7 +58,7 @@ impl<'a> Providers<'a> {
                     }
                     None => format!("to load it anyway, pass `--assume {id}`"),
                 };
-                Err(Diagnostic::error(dialect_code::MOD_VERSION, message).at(need.spot.place()).with_hint(hint))
+                Err(Problem::error(dialect_code::MOD_VERSION, message).at(need.spot.location()).with_hint(hint))
             }
             _ => Ok(provider),
         }
@@ -69,12 +69,12 @@ impl<'a> Providers<'a> {
         is_name && self.game.is_some_and(|game| game.path.join("extension").join(id).is_dir())
     }
 
-    fn missing(&self, needer: &Manifest, need: &Need) -> Diagnostic {
+    fn missing(&self, needer: &Manifest, need: &Need) -> Problem {
         let (id, label) = (need.id.as_str(), needer.label());
         let place = if EXTENSIONS.contains(&id) { "in the game's `extension` folder" } else { "among the mods" };
         let others = self.mods.iter().map(|one| one.id.as_str()).filter(|other| *other != needer.id);
-        Diagnostic::error(code::REQUIREMENT_MISSING, format!("\"{label}\" needs `{id}`, which is not {place}"))
-            .at(need.spot.key_place())
+        Problem::error(code::REQUIREMENT_MISSING, format!("\"{label}\" needs `{id}`, which is not {place}"))
+            .at(need.spot.key_location())
             .with_hint(format!("add it, or go on without it with `--assume {id}`"))
             .suggesting(nearest(id, others.chain([GAME, LOADER])))
     }

@@ -4,8 +4,9 @@ use foldhash::HashMap;
 
 use super::manifest::{Manifest, Need};
 use super::provider::{BUNDLED, Providers};
-use crate::diagnostic::{Diagnostic, code};
-use crate::source::Source;
+use crate::order::Dependency;
+use crate::problem::{Problem, code};
+use crate::source::{ModId, Source};
 use crate::text::list;
 
 /// The mods that can be loaded, in load order. Their positions count the game, if there is one.
@@ -13,28 +14,29 @@ pub(super) fn arrange(
     mut mods: Vec<Manifest>,
     game: Option<&Source>,
     assumed: &[String],
-    found: &mut Vec<Diagnostic>,
+    found: &mut Vec<Problem>,
 ) -> Vec<Manifest> {
     mods.sort_by(|a, b| a.listing.cmp(&b.listing));
     let mods = without_duplicates(mods, found);
     let providers = Providers::new(&mods, game, assumed);
     let waits = mods.iter().map(|one| Waits::of(one, &providers)).collect();
     let first = usize::from(game.is_some());
-    let mut placer = Placer { mods: &mods, waits, positions: vec![None; mods.len()], next: first };
+    let mut sweeper = Sweeper { mods: &mods, waits, positions: vec![None; mods.len()], next: first };
     if let Some(bundled) = mods.iter().position(|one| one.id == BUNDLED) {
-        placer.place(bundled);
+        sweeper.place(bundled);
     }
-    while (0..mods.len()).rev().filter(|&index| placer.place(index)).count() > 0 {}
+    while (0..mods.len()).rev().filter(|&index| sweeper.place(index)).count() > 0 {}
 
-    for index in (0..mods.len()).filter(|&index| placer.positions[index].is_none()) {
-        for mut problem in placer.obstacles(index) {
-            problem.blame(mods[index].label());
+    for index in (0..mods.len()).filter(|&index| sweeper.positions[index].is_none()) {
+        for mut problem in sweeper.obstacles(index) {
+            problem.blame(&mods[index].inner.source.owner());
             found.push(problem.with_note("the mod is not loaded"));
         }
     }
     let settle = |index: usize| {
-        let others = placer.waits[index].mods.iter().filter_map(|(other, _)| placer.positions[*other]);
-        Some((placer.positions[index]?, (0..first).chain(others).collect::<Vec<_>>(), placer.reason(index)))
+        let others = sweeper.waits[index].mods.iter().filter_map(|(other, _)| sweeper.positions[*other]);
+        let required = (0..first).chain(others).map(|other| Dependency { on: ModId::new(other), is_required: true });
+        Some((sweeper.positions[index]?, required.collect::<Vec<_>>(), sweeper.reason(index)))
     };
     let places: Vec<_> = (0..mods.len()).map(settle).collect();
     let mut placed = Vec::new();
@@ -49,7 +51,7 @@ pub(super) fn arrange(
 }
 
 /// Of the mods with one ID, the last with the highest version stays.
-fn without_duplicates(mods: Vec<Manifest>, found: &mut Vec<Diagnostic>) -> Vec<Manifest> {
+fn without_duplicates(mods: Vec<Manifest>, found: &mut Vec<Problem>) -> Vec<Manifest> {
     let mut best = HashMap::default();
     for (index, one) in mods.iter().enumerate() {
         let holder = best.entry(one.id.as_str()).or_insert(index);
@@ -63,11 +65,11 @@ fn without_duplicates(mods: Vec<Manifest>, found: &mut Vec<Diagnostic>) -> Vec<M
         };
         let dropped = &one.inner.source;
         let message = format!("two mods have the ID `{}`, so {} is not loaded", one.id, dropped.path);
-        let mut warning = Diagnostic::warning(code::SOURCE_DUPLICATE, message)
-            .at(dropped.metadata.spot.child("version").place())
+        let mut warning = Problem::warning(code::SOURCE_DUPLICATE, message)
+            .at(dropped.metadata.spot.child("version").location())
             .with_note(format!("the game loads {} instead, which is version {}", used.inner.source.path, used.version))
             .with_hint("remove one of them");
-        warning.blame(one.label());
+        warning.blame(&dropped.owner());
         found.push(warning);
         false
     };
@@ -79,7 +81,7 @@ fn without_duplicates(mods: Vec<Manifest>, found: &mut Vec<Diagnostic>) -> Vec<M
 #[derive(Default)]
 struct Waits<'a> {
     mods: Vec<(usize, &'a Need)>,
-    unmet: Vec<Diagnostic>,
+    unmet: Vec<Problem>,
 }
 
 impl<'a> Waits<'a> {
@@ -95,14 +97,14 @@ impl<'a> Waits<'a> {
     }
 }
 
-struct Placer<'a> {
+struct Sweeper<'a> {
     mods: &'a [Manifest],
     waits: Vec<Waits<'a>>,
     positions: Vec<Option<usize>>,
     next: usize,
 }
 
-impl Placer<'_> {
+impl Sweeper<'_> {
     /// Gives a mod the next position, if it has none and is ready.
     fn place(&mut self, index: usize) -> bool {
         let ready = self.positions[index].is_none()
@@ -134,22 +136,22 @@ impl Placer<'_> {
     }
 
     /// Why a mod was left over.
-    fn obstacles(&self, index: usize) -> Vec<Diagnostic> {
+    fn obstacles(&self, index: usize) -> Vec<Problem> {
         let blocked = self.awaited(index).map(|(other, need)| {
             let problem = match self.way(other, index) {
                 Some(way) => {
                     let names: Vec<_> =
                         [index].iter().chain(&way).map(|&one| format!("`{}`", self.mods[one].id)).collect();
                     let message = format!("mods depend on each other in a circle: {}", names.join(" -> "));
-                    Diagnostic::error(code::DEPENDENCY_CYCLE, message).with_hint("remove one of these dependencies")
+                    Problem::error(code::DEPENDENCY_CYCLE, message).with_hint("remove one of these dependencies")
                 }
                 None => {
                     let label = self.mods[index].label();
                     let message = format!("\"{label}\" needs `{}`, which cannot be loaded", need.id);
-                    Diagnostic::error(code::REQUIREMENT_MISSING, message)
+                    Problem::error(code::REQUIREMENT_MISSING, message)
                 }
             };
-            problem.at(need.spot.key_place())
+            problem.at(need.spot.key_location())
         });
         self.waits[index].unmet.iter().cloned().chain(blocked).collect()
     }

@@ -6,20 +6,20 @@
 use foldhash::HashMap;
 
 use super::Database;
-use crate::diagnostic::Diagnostic;
 use crate::dialect::common::{Budget, Journal, MAX_REPORTS, quoted};
 use crate::dialect::nymph::flag::{Flag, distinct};
 use crate::dialect::nymph::plugin::Object;
 use crate::dialect::nymph::reference::Reference;
+use crate::problem::Problem;
 
 /// A plugin, and its object after which a flag stopped holding.
 type Culprit<'p> = (usize, &'p Object<'p>);
 
-pub(super) fn audit(database: &Database<'_>, flags: &[Flag]) -> Vec<Diagnostic> {
+pub(super) fn audit(database: &Database<'_>, flags: &[Flag]) -> Vec<Problem> {
     let mut journal = Journal::default();
     for flag in flags {
         if let Some(warning) = referenced_id(flag).and_then(|id| database.trespass_by(flag.plugin, id)) {
-            journal.warn(|| warning.at(flag.spot.place()));
+            journal.warn(|| warning.at(flag.spot.location()));
         }
     }
     let mut broken = Vec::new();
@@ -41,14 +41,11 @@ pub(super) fn audit(database: &Database<'_>, flags: &[Flag]) -> Vec<Diagnostic> 
                 return flag.warning(&breach, &name(flag.plugin));
             };
             let spot = if object.id == flag.id { object.spot.descend(&flag.at) } else { object.spot.clone() };
-            flag.warning(&breach, &format!("{}; {} broke it", name(flag.plugin), name(plugin))).with_note(format!(
-                "it stopped holding at {}:{}",
-                spot.origin().file,
-                spot.line()
-            ))
+            flag.warning(&breach, &format!("{}; {} broke it", name(flag.plugin), name(plugin)))
+                .with_related(spot.location(), "it stopped holding")
         });
     }
-    journal.finish().diagnostics
+    journal.into_problems()
 }
 
 fn referenced_id(flag: &Flag) -> Option<&str> {

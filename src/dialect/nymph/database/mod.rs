@@ -13,19 +13,19 @@ use super::patcher::Patcher;
 use super::plugin::{Groups, Object, Plugin, in_load_order, plain_name};
 use super::reference::Reference;
 use super::store::Store;
-use crate::diagnostic::{Diagnostic, dialect_code};
 use crate::dialect::Context;
 use crate::dialect::common::{Fallible, Journal, quoted};
 use crate::json::Document;
+use crate::problem::{Problem, dialect_code};
 use crate::text::nearest;
 
 /// Loads plugins, masters first, and gives `{id: object}` in order of definition. A malformed plugin is left
 /// out. Reaching a limit ends the loading.
-pub(crate) fn load(plugins: Vec<Document>, context: &Context<'_>) -> (Value, Vec<Diagnostic>) {
+pub(crate) fn load(plugins: Vec<Document>, context: &Context<'_>) -> (Value, Vec<Problem>) {
     let mut journal = Journal::default();
     let read = |file| Plugin::read(file, &mut journal).map_err(|error| journal.error(|| error)).ok();
     let plugins = in_load_order(plugins.iter().filter_map(read).collect(), &mut journal);
-    let mut diagnostics = journal.finish().diagnostics;
+    let mut problems = journal.into_problems();
 
     let groups = Groups::of(&plugins);
     let (mut database, mut flags) = (Database::new(&plugins, &groups), Vec::new());
@@ -34,13 +34,13 @@ pub(crate) fn load(plugins: Vec<Document>, context: &Context<'_>) -> (Value, Vec
         journal.trail = None;
         let loaded = database.load(plugin, &mut journal, &mut flags, &mut |_, _| {});
         let loaded = loaded.map_err(|error| journal.error(|| error.with_note("loading stops here"))).is_ok();
-        diagnostics.extend(journal.finish().diagnostics);
+        problems.extend(journal.into_problems());
         loaded
     });
     if complete {
-        diagnostics.extend(audit::audit(&database, &flags));
+        problems.extend(audit::audit(&database, &flags));
     }
-    (database.into_value(), diagnostics)
+    (database.into_value(), problems)
 }
 
 struct Entry {
@@ -113,7 +113,7 @@ impl<'p> Database<'p> {
     ) -> Fallible {
         self.current = (plugin, object.id);
         if let Some(warning) = self.trespass(object.id) {
-            journal.warn(|| warning.at(object.spot.child("$id").place()));
+            journal.warn(|| warning.at(object.spot.child("$id").location()));
         }
         let mut value = self.entries.get_mut(object.id).map(|entry| std::mem::take(Rc::make_mut(&mut entry.value)));
         let patcher = Patcher { outer_depth: 1, ..Patcher::new(object.id, self, journal, flags) };
@@ -129,7 +129,7 @@ impl<'p> Database<'p> {
     }
 
     /// A warning, the first time that a plugin with `masters` uses an id from outside them.
-    fn trespass_by(&self, plugin: usize, id: &str) -> Option<Diagnostic> {
+    fn trespass_by(&self, plugin: usize, id: &str) -> Option<Problem> {
         self.plugins[plugin].masters.as_ref()?;
         let (id, entry) = self.entries.get_key_value(id)?;
         if self.groups.includes(plugin, entry.plugin) || !self.trespasses.borrow_mut().insert((plugin, id)) {
@@ -138,7 +138,7 @@ impl<'p> Database<'p> {
         let (user, owner) = (quoted(self.plugins[plugin].name), quoted(self.plugins[entry.plugin].name));
         let message = format!("plugin {user} uses {} from {owner}, which is not one of its masters", quoted(id));
         Some(
-            Diagnostic::warning(dialect_code::NYMPH_MASTER_UNDECLARED, message)
+            Problem::warning(dialect_code::NYMPH_MASTER_UNDECLARED, message)
                 .with_hint(format!("add {owner} to `masters`")),
         )
     }
@@ -158,14 +158,14 @@ impl Store for Database<'_> {
         self.entries.get(id).map(|entry| Rc::clone(&entry.value))
     }
 
-    fn explain_absence(&self, reference: &Reference<'_>) -> Diagnostic {
+    fn explain_absence(&self, reference: &Reference<'_>) -> Problem {
         reference
             .unresolved(&format!("no object {} is defined at this point", quoted(reference.id)))
             .with_hint("a reference sees earlier plugins, and the objects that its own plugin has already defined")
             .suggesting(nearest(reference.id, self.ids.iter().copied()))
     }
 
-    fn trespass(&self, id: &str) -> Option<Diagnostic> {
+    fn trespass(&self, id: &str) -> Option<Problem> {
         self.trespass_by(self.current.0, id)
     }
 

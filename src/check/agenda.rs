@@ -1,0 +1,41 @@
+//! What a check has to do, as far as the catalog alone decides that.
+
+use super::lints::LINTS;
+use super::survey::Survey;
+use super::unread::{self, Reading};
+use crate::path::AssetPath;
+use crate::problem::Problem;
+use crate::source::FileId;
+
+pub(super) struct Agenda {
+    /// The number of assets that a build would try to write.
+    pub(super) total: usize,
+    /// The errors for those that it could not.
+    pub(super) unportable: Vec<Problem>,
+    /// Those that are patched, generated or replaced, in path order.
+    pub(super) assets: Vec<AssetPath>,
+    /// The files to parse or compile.
+    pub(super) files: Vec<(FileId, Reading)>,
+    /// What the lints find in the catalog.
+    pub(super) problems: Vec<Problem>,
+    pub(super) unmatched_patches: usize,
+}
+
+impl Agenda {
+    pub(super) fn new(survey: &Survey<'_>) -> Self {
+        let mut unportable = Vec::new();
+        let mut all = survey.catalog.sorted(|_, _| true);
+        survey.catalog.keep_portable(&mut all, &mut unportable);
+        let touched = all.iter().filter(|(_, asset)| asset.needs_making() || !asset.replaced.is_empty());
+        let mut problems = Vec::new();
+        LINTS.iter().for_each(|lint| (lint.catalog)(survey, &mut problems));
+        Self {
+            total: all.len(),
+            unportable,
+            assets: touched.map(|(path, _)| (*path).clone()).collect(),
+            files: unread::select(survey),
+            problems,
+            unmatched_patches: survey.unmatched().count(),
+        }
+    }
+}

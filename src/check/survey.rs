@@ -1,0 +1,56 @@
+//! The loaded sources, as the lints see them.
+
+use std::cell::OnceCell;
+
+use foldhash::HashSet;
+
+use crate::assets::Catalog;
+use crate::order::Selection;
+use crate::rules::Layout;
+use crate::source::{FileId, ModId};
+
+pub(super) struct Survey<'a> {
+    pub(super) catalog: &'a Catalog,
+    /// For each mod, whether it is to be reported on.
+    covered: Vec<bool>,
+    attached: OnceCell<HashSet<FileId>>,
+}
+
+impl<'a> Survey<'a> {
+    pub(super) fn new(catalog: &'a Catalog, selection: &Selection) -> Self {
+        let lineup = &catalog.lineup;
+        // Opening a CrossCode mod by Starbound's rules has been warned of, and all else would follow from that.
+        let is_foreign = |id: ModId| {
+            let one = &lineup[id];
+            lineup.rules.layout == Layout::Starbound && one.name.is_none() && one.source.find("/ccmod.json").is_some()
+        };
+        let covered = lineup.ids().map(|id| selection.has(id) && !is_foreign(id)).collect();
+        Self { catalog, covered, attached: OnceCell::new() }
+    }
+
+    /// The mods to report on, in load order.
+    pub(super) fn mods(&self) -> impl Iterator<Item = ModId> {
+        self.catalog.lineup.ids().filter(|id| self.covered[id.index()])
+    }
+
+    /// Their stored files.
+    pub(super) fn files(&self) -> impl Iterator<Item = FileId> {
+        self.mods().flat_map(|id| self.catalog.lineup.files(id))
+    }
+
+    /// Whether one of those mods holds or made a file.
+    pub(super) fn covers(&self, file: FileId) -> bool {
+        self.covered[self.catalog.owner(file.source).index()]
+    }
+
+    /// Whether a file is in some asset's chain, by its name or through a script or a list.
+    pub(super) fn is_attached(&self, file: FileId) -> bool {
+        let links = || self.catalog.assets.values().flat_map(|asset| &asset.chain);
+        self.attached.get_or_init(|| links().map(|link| link.file).collect()).contains(&file)
+    }
+
+    /// The covered patch files that are in no chain, because their target was not there when they were loaded.
+    pub(super) fn unmatched(&self) -> impl Iterator<Item = FileId> {
+        self.catalog.unmatched.iter().copied().filter(|file| self.covers(*file) && !self.is_attached(*file))
+    }
+}

@@ -1,0 +1,231 @@
+//! Characters that word processors, web pages and input methods put in the place of Lua's own.
+//!
+//! Pluto takes any letter beyond ASCII as part of a name, so `d.text = “Lamp”` reads a global that nobody has set.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::problem::{Fix, Location, Problem, Safety, Severity, code};
+use crate::text::TextFile;
+
+/// The most that are reported for one script.
+const MAX_REPORTS: usize = 100;
+
+/// Adds the script's lookalikes to the outcome of compiling it. One that explains a syntax error takes its place.
+pub(super) fn judge<T>(
+    file: &Arc<TextFile>,
+    compiled: Result<T, Problem>,
+    warn: &dyn Fn(Problem),
+) -> Result<T, Problem> {
+    if file.text.is_ascii() {
+        return compiled;
+    }
+    let lookalikes = Scanner { text: &file.text, at: 0 }.take(MAX_REPORTS);
+    let Err(mut error) = compiled else {
+        for lookalike in lookalikes {
+            let note = "the game reads it as part of a name, so the script runs but does not do what it says";
+            warn(lookalike.problem(file, Severity::Warning).with_note(note));
+        }
+        return compiled;
+    };
+    // After a word that is taken for a name, the compiler stops at the next word, which may be on the next line.
+    let mut lines = match error.location.as_ref().and_then(Location::line_number) {
+        Some(line) if error.is(code::SCRIPT_SYNTAX) => line.saturating_sub(1)..line + 1,
+        _ => 0..0,
+    };
+    for lookalike in lookalikes {
+        if lines.contains(&file.line_of(lookalike.bytes.start)) {
+            error = lookalike.problem(file, Severity::Error);
+            lines = 0..0;
+        } else {
+            warn(lookalike.problem(file, Severity::Warning));
+        }
+    }
+    Err(error)
+}
+
+/// Some bytes of code that only look right.
+#[derive(Debug, PartialEq)]
+struct Lookalike {
+    bytes: Range<usize>,
+    what: &'static str,
+    /// The text that was meant.
+    plain: String,
+}
+
+const QUOTE: &str = "a curly quote, which Lua does not take for a quotation mark";
+
+impl Lookalike {
+    fn problem(&self, file: &Arc<TextFile>, severity: Severity) -> Problem {
+        let location = Location::span(file, self.bytes.clone());
+        let hint = match self.plain.as_str() {
+            "" => "delete it".to_owned(),
+            " " => "type an ordinary space in its place".to_owned(),
+            plain if self.what == QUOTE => format!("type straight quotes: `{plain}`"),
+            plain => format!("type `{plain}` in its place"),
+        };
+        let code = if severity == Severity::Error { code::SCRIPT_SYNTAX } else { code::SCRIPT_LOOKALIKE };
+        Problem::new(severity, code, format!("this is {}", self.what))
+            .with_fix(Fix::replacing(Safety::Safe, &location, self.plain.clone()))
+            .at(location)
+            .with_hint(hint)
+    }
+}
+
+/// The straight quote that a curly one stands for.
+fn straight(c: char) -> Option<char> {
+    match c {
+        '“' | '”' | '„' | '‟' | '«' | '»' | '＂' => Some('"'),
+        '‘' | '’' | '‚' | '‛' | '＇' => Some('\''),
+        _ => None,
+    }
+}
+
+/// What any other lookalike is, and what it stands for.
+fn meaning(c: char) -> Option<(&'static str, String)> {
+    match c {
+        '\u{a0}' | '\u{2007}' | '\u{202f}' => {
+            Some(("a no-break space, which Lua does not take for a space", " ".into()))
+        }
+        '\u{2000}'..='\u{200a}' | '\u{3000}' => {
+            Some(("a special space, which Lua does not take for a space", " ".into()))
+        }
+        '\u{200b}' | '\u{2060}' | '\u{feff}' => Some(("a space of no width, which Lua does not skip", String::new())),
+        '–' | '−' => Some(("a dash, which Lua does not take for a minus sign", "-".into())),
+        '（' | '）' | '，' | '．' | '：' | '；' | '＝' | '［' | '］' | '｛' | '｝' => {
+            let narrow = char::from_u32(u32::from(c) - 0xfee0)?;
+            Some(("full-width punctuation, which Lua does not read", narrow.to_string()))
+        }
+        _ => None,
+    }
+}
+
+/// Goes through a script, past its comments and strings.
+struct Scanner<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+impl Iterator for Scanner<'_> {
+    type Item = Lookalike;
+
+    fn next(&mut self) -> Option<Lookalike> {
+        loop {
+            let start = self.at;
+            let c = self.rest().chars().next()?;
+            if self.skip_long_bracket() {
+                continue;
+            }
+            self.at += c.len_utf8();
+            let found = match c {
+                '-' if self.rest().starts_with('-') => {
+                    self.skip_comment();
+                    None
+                }
+                '"' | '\'' => self.string(c),
+                // The mark at the start of a file has a message of its own.
+                '\u{feff}' if start == 0 => None,
+                _ => match straight(c) {
+                    Some(quote) => Some(self.curly_string(start, quote)),
+                    None => meaning(c).map(|(what, plain)| Lookalike { bytes: start..self.at, what, plain }),
+                },
+            };
+            if found.is_some() {
+                return found;
+            }
+        }
+    }
+}
+
+impl<'a> Scanner<'a> {
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn rest_of_line(&self) -> &'a str {
+        self.rest().split(['\n', '\r']).next().unwrap_or_default()
+    }
+
+    /// Skips `[[...]]` or `[==[...]==]`, if one starts here.
+    fn skip_long_bracket(&mut self) -> bool {
+        let Some(inside) = self.rest().strip_prefix('[') else { return false };
+        let level = inside.bytes().take_while(|byte| *byte == b'=').count();
+        if !inside[level..].starts_with('[') {
+            return false;
+        }
+        let close = format!("]{}]", "=".repeat(level));
+        self.at += self.rest().find(&close).map_or(self.rest().len(), |end| end + close.len());
+        true
+    }
+
+    /// Starts after the first `-`.
+    fn skip_comment(&mut self) {
+        self.at += 1;
+        if !self.skip_long_bracket() {
+            self.at += self.rest_of_line().len();
+        }
+    }
+
+    /// Skips a string. If the line ends before it does, a curly quote in it was meant to close it.
+    fn string(&mut self, quote: char) -> Option<Lookalike> {
+        let mut curly = None;
+        while let Some(c) = self.rest().chars().next() {
+            let start = self.at;
+            self.at += c.len_utf8();
+            match c {
+                '\\' => self.skip_escape(),
+                '\n' => break,
+                _ if c == quote => return None,
+                _ if straight(c) == Some(quote) => curly = Some(start..self.at),
+                _ => {}
+            }
+        }
+        curly.map(|bytes| Lookalike { bytes, what: QUOTE, plain: quote.to_string() })
+    }
+
+    /// Starts after the `\`. An escape can carry a string over a line's end, and `\z` over several.
+    fn skip_escape(&mut self) {
+        let rest = self.rest();
+        self.at += match rest.strip_prefix('z') {
+            Some(after) => rest.len() - after.trim_ascii_start().len(),
+            None if rest.starts_with("\r\n") => 2,
+            None => rest.chars().next().map_or(0, char::len_utf8),
+        };
+    }
+
+    /// Takes in the text from a curly quote at `start` to the quote that closes it, if the line has one.
+    fn curly_string(&mut self, start: usize, quote: char) -> Lookalike {
+        let line = self.rest_of_line();
+        let Some((length, close)) = line.char_indices().find(|(_, c)| *c == quote || straight(*c) == Some(quote))
+        else {
+            return Lookalike { bytes: start..self.at, what: QUOTE, plain: quote.to_string() };
+        };
+        self.at += length + close.len_utf8();
+        Lookalike { bytes: start..self.at, what: QUOTE, plain: format!("{quote}{}{quote}", &line[..length]) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn mended(text: &str) -> String {
+        let mut mended = text.to_owned();
+        for lookalike in Vec::from_iter(Scanner { text, at: 0 }).into_iter().rev() {
+            mended.replace_range(lookalike.bytes, &lookalike.plain);
+        }
+        mended
+    }
+
+    #[test]
+    fn lookalikes_in_code_are_found() {
+        assert_eq!(mended("a = “it’s” .. ‘b’\u{a0}– f（1）"), "a = \"it’s\" .. 'b' - f(1)");
+        assert_eq!(mended("a = \"Lamp”\nb = “Lamp\""), "a = \"Lamp\"\nb = \"Lamp\"");
+    }
+
+    #[test]
+    fn strings_comments_and_foreign_names_are_left_alone() {
+        let text = "\u{feff}a = '“x”\\'’' -- “y”\n--[=[\n“]]“]=] b = [[\n”]] цена = \"\\z\n\n  “x”\" c = '\\\r\n’'";
+        assert_eq!(mended(text), text);
+    }
+}

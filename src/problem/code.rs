@@ -1,0 +1,229 @@
+//! The codes that the loader raises, or that several lints share. A lint's own code is in the lint's file.
+
+super::codes! {
+    /// An argument, or a setting in `patchbound.toml`, is wrong. The message names it; `--help` lists the options.
+    USAGE = "usage" in Running;
+
+    /// There is nothing to load. Name a folder or a `.pak`, use `--mods` or `--game`, or run inside a mod's folder.
+    NO_SOURCES = "no-sources" in Running;
+
+    /// A path that was given as a source, a mods folder or a game does not lead to one, or a pattern matches nothing.
+    /// Correct the path. `--game` takes the folder that holds `assets`; name unpacked assets without it.
+    SOURCE_MISSING = "source-missing" in Running;
+
+    /// The command line names sources, so the mod in the current folder, or those in `patchbound.toml`, are not loaded.
+    /// Run the command in the hint to load them too.
+    SOURCE_LEFT_OUT = "source-left-out" in Running;
+
+    /// A source or the game looks like CrossCode's, and no engine was named, so Starbound's rules apply. Pass `--engine
+    /// crosscode`, or name a Starbound engine if that is what you mean.
+    ENGINE_UNNAMED = "engine-unnamed" in Running;
+
+    /// An `--include` pattern matches no asset. [Patterns](output.md) match asset paths, such as `/items/lamp.item`,
+    /// and not paths on disk.
+    PATTERN_UNMATCHED = "pattern-unmatched" in Running;
+
+    /// The system would not let patchbound read, list or write a file. Check permissions and free space, and close any
+    /// program that holds the file.
+    FILE_ACCESS = "file-access" in Running;
+
+    /// A file, picture or nesting is beyond a [limit](limits.md), which the message names. The limits are far above
+    /// what published mods need, so look for a runaway loop or a wrong file.
+    LIMIT_EXCEEDED = "limit-exceeded" in Running;
+
+    /// A run was stopped before its end because a file changed meanwhile. `--watch` then starts the next one.
+    CANCELLED = "cancelled" in Running;
+
+    /// Writing there could destroy something: the place is inside a source, or holds files that patchbound did not
+    /// write. Choose a new or empty folder outside the sources. As a warning, it says that the file from `get` or
+    /// `report` was written inside a mod, where it becomes an asset.
+    OUTPUT_UNSAFE = "output-unsafe" in Running;
+
+    /// Another build is writing to the same place. Wait for it, or stop it; it may be a `--watch` in another window.
+    OUTPUT_BUSY = "output-busy" in Running;
+
+    /// An asset's path cannot be a file on every system: it has a character or device name that Windows refuses, is too
+    /// long, is also a folder's name, or is a name that the output keeps for itself. Rename the asset, or build to a
+    /// `.pak`.
+    OUTPUT_NAME = "output-name" in Running;
+
+    /// The output's `.patchbound` record cannot be read, so everything is written again, and files from earlier builds
+    /// may remain. Empty the folder to be rid of them.
+    OUTPUT_RECORD_LOST = "output-record-lost" in Running;
+
+    /// A `.pak` or zip is cut short, or is no such archive. Download or pack it again.
+    ARCHIVE_DAMAGED = "archive-damaged" in Sources;
+
+    /// An archive's entry has a path that no asset can have, such as one with `..`. The entry is left out; repack the
+    /// mod.
+    ARCHIVE_PATH = "archive-path" in Sources;
+
+    /// Something is not loaded: a file in a mods folder that is no mod, a name that is not UTF-8, or a thing that is no
+    /// ordinary file. Unpack a zipped Starbound mod; rename or remove the others.
+    FILE_SKIPPED = "file-skipped" in Sources;
+
+    /// A symbolic link leads nowhere, in a circle, or out of its mod. Mend it, or for the last case pass
+    /// `--follow-links` if you trust the mod.
+    LINK_SKIPPED = "link-skipped" in Sources;
+
+    /// The metadata is no object, or one of [its keys](sources.md#metadata) has the wrong type, as in `"requires":
+    /// "base"` for `["base"]`. xStarbound warns of a wrong type and the other engines refuse to start. Correct the
+    /// value.
+    METADATA_INVALID = "metadata-invalid" in Sources;
+
+    /// A source has no metadata at its top, but a folder inside it has. The mod was probably unpacked one level too
+    /// deep, so all its paths are wrong. Name the inner folder, or use `--mods` for a folder of mods.
+    ///
+    /// Or the metadata has the wrong name, such as `_metadata.txt` or `_Metadata`, so the mod loads without it. Rename
+    /// the file to `_metadata`.
+    ///
+    /// Or a mod was taken apart: a `--mods` folder has metadata itself, or a source without metadata lies directly in a
+    /// folder that has it. Name that folder as a source.
+    METADATA_MISPLACED = "metadata-misplaced" in Sources;
+
+    /// Two sources have one `name`, and the game loads only one. Remove the old copy, or give it another name.
+    SOURCE_DUPLICATE = "source-duplicate" in Sources;
+
+    /// A mod requires a source that is not loaded. Add it, or go on without it with `--assume NAME`. `check` always
+    /// assumes `base`.
+    REQUIREMENT_MISSING = "requirement-missing" in Sources;
+
+    /// Mods include or require each other in a circle, and the game refuses to start. Remove one of the entries.
+    DEPENDENCY_CYCLE = "dependency-cycle" in Sources;
+
+    /// One asset has several files in the same `.pak`: two patches, or itself and a patch. The game meets a `.pak`'s
+    /// files in no fixed order, so the packed mod may differ from the folder. Join the two into one file.
+    PAK_ORDER = "pak-order" in Sources;
+
+    /// Two mods with equal priority touch the same value, and the game may load them in either order. Put one in the
+    /// other's `includes`, or give them different priorities.
+    ORDER_TIE = "order-tie" in Sources;
+
+    /// A file is not UTF-8, or a script starts with a byte-order mark. The game refuses it. `build` reads it anyway and
+    /// warns, unless `--strict` is given; `check` counts it as an error. Save the file as UTF-8 without the mark.
+    ENCODING = "encoding" in Text;
+
+    /// The file is not [JSON as the game reads it](patches.md#json-text). The cause is at the mark or just before it,
+    /// most often a missing comma or quote. `check` parses every patch, and every asset with an extension that the game
+    /// reads as JSON, so it also finds this in a file that nothing uses.
+    JSON_SYNTAX = "json-syntax" in Text;
+
+    /// The game refuses the file for a flaw that has only one meaning, such as a trailing comma or a no-break space.
+    /// `build` reads it anyway and warns, unless `--strict` is given; `check` counts it as an error. Remove the marked
+    /// character.
+    JSON_REPAIRED = "json-repaired" in Text;
+
+    /// An [operation](patches.md#operations) has an unknown `op`, lacks a member or has one of the wrong type, or the
+    /// patch has a shape that the engine does not take. Correct the marked part. It is a warning if, with the loaded
+    /// mods, the game never gets to that operation.
+    PATCH_INVALID = "patch-invalid" in Patches;
+
+    /// A `path` or `from` is malformed. Start it with `/`, and inside a key write `~0` for `~` and `~1` for `/`.
+    PATCH_POINTER = "patch-pointer" in Patches;
+
+    /// The key or index is not in the asset at that moment. The operation fails, and its [scope](patches.md#scopes) is
+    /// undone. Correct the path, use `add` for a new key, or guard the scope with a `test` if the value comes from an
+    /// optional mod.
+    PATCH_PATH_MISSING = "patch-path-missing" in Patches;
+
+    /// `search` was used on something that is no array. Point the path at the array itself, not at an element.
+    PATCH_SEARCH_NOT_ARRAY = "patch-search-not-array" in Patches;
+
+    /// A patch adds or removes at the empty path, which is the whole asset, or leaves it neither an object nor an
+    /// array. Name a key, or `replace` the whole with an object.
+    PATCH_ROOT = "patch-root" in Patches;
+
+    /// No element [matches](patches.md#search), so the operation does nothing. Compare the value with the array that
+    /// the message shows. If the element is optional, put a `test` with the same `search` before it.
+    SEARCH_NO_MATCH = "search-no-match" in Patches;
+
+    /// The file is one operation without `[` and `]` around it. The game takes an object as a merge patch, and copies
+    /// `op`, `path` and `value` into the asset. Add the brackets.
+    LONE_OPERATION = "lone-operation" in Patches;
+
+    /// xStarbound does something [other than its manual says](engines.md#where-xstarbound-differs-from-its-manual), and
+    /// here that changes the result. The hint gives a form that works either way. Allow the code if the result is what
+    /// you want.
+    MANUAL_DIFFERS = "manual-differs" in Patches;
+
+    /// The chosen [engine](engines.md) ignores this patch extension, operation member or metadata key, which another
+    /// engine obeys. Do without it, or choose the engine that the mod is for with `--engine`.
+    ENGINE_IGNORES = "engine-ignores" in Patches;
+
+    /// The target exists, but only after the patch has been dropped. Add the `name` of the mod that supplies it to your
+    /// `includes`. An asset that a `postLoad` script or your own `onLoad` script makes is out of reach of patch files:
+    /// call `assets.patch` from a later script.
+    PATCH_BEFORE_TARGET = "patch-before-target" in Targets;
+
+    /// A picture has a JSON patch. Write a [`.png.patch.lua`](images.md), or replace the file.
+    PATCH_NOT_SCRIPT = "patch-not-script" in Targets;
+
+    /// Two files, or two folders of one mod, differ only in letter case. The game takes such files as one asset, and
+    /// Windows cannot hold both in one folder. A patch can also sort before a target in its own mod for this reason,
+    /// and be dropped. Use one spelling.
+    PATH_CASE = "path-case" in Targets;
+
+    /// The game's own assets are not loaded. Patches for them were not applied, and scripts that need them did not run
+    /// to the end. Name the game beside the mod, as in `check --game DIR my-mod`, or set `game` in `patchbound.toml`.
+    /// In Starbound, the game is the source whose `name` is `base`.
+    NO_BASE = "no-base" in Targets;
+
+    /// A script, patch or command asked for an asset that is not there. Correct the path. An `onLoad` script sees only
+    /// its own mod and earlier ones; test `assets.exists` first if the asset is optional.
+    ASSET_MISSING = "asset-missing" in Targets;
+
+    /// An asset was read that cannot be loaded. Mend the error that is reported for that asset.
+    ASSET_FAILED = "asset-failed" in Targets;
+
+    /// A patch reads the asset that it is patching, directly or through others, which hangs the game. Use the first
+    /// argument of `patch` instead.
+    ASSET_CYCLE = "asset-cycle" in Targets;
+
+    /// The script does not compile. `check` compiles every script, also those that run only in play. Pluto's syntax
+    /// needs xStarbound, and [a few of its newest forms](engines.md#gaps-in-pluto) are unknown to patchbound.
+    SCRIPT_SYNTAX = "script-syntax" in Scripts;
+
+    /// A script's code has a character that only looks like Lua's own: a curly quote, a no-break space, a dash or
+    /// full-width punctuation. It comes from a word processor, a web page or an input method. xStarbound takes it as
+    /// part of a name, so `d.text = “Lamp”` removes the key. Type the plain character.
+    SCRIPT_LOOKALIKE = "script-lookalike" in Scripts;
+
+    /// A script raised an error, or gave a function a wrong argument. A traceback shows any calls that led there. While
+    /// assets load, scripts have [no `root`, `world` or `player`](lua.md#the-sandbox).
+    SCRIPT_ERROR = "script-error" in Scripts;
+
+    /// The metadata or a `require` names a script that is not there. Give the path from the mod's top, starting with
+    /// `/`; in metadata the letter case must match.
+    SCRIPT_MISSING = "script-missing" in Scripts;
+
+    /// One script call ran for too long. Look for an endless loop at the marked line, or raise `--script-timeout`.
+    SCRIPT_TIMEOUT = "script-timeout" in Scripts;
+
+    /// Scripts hold too much memory. Look for a table or string that grows without end, or raise `--script-memory`.
+    SCRIPT_MEMORY = "script-memory" in Scripts;
+
+    /// A script logged this itself. `sb.logError` gives an error, `sb.logWarn` a warning, and `sb.logInfo` and `print`
+    /// a note.
+    SCRIPT_LOG = "script-log" in Scripts;
+
+    /// `patch` changed its argument and returned nothing, so the game keeps the old asset. Return the argument.
+    SCRIPT_NO_RETURN = "script-no-return" in Scripts;
+
+    /// `assets.patch` returned false, because the asset or the patch was not there at that moment. Correct the path,
+    /// move the script to `postLoad`, or test `assets.exists` first.
+    SCRIPT_PATCH_REFUSED = "script-patch-refused" in Scripts;
+
+    /// A file is no sound PNG, or a script gave a size, position or colour that is not valid. Export the picture again
+    /// as PNG, or correct the call. Pixels count from (0, 0) at the bottom left.
+    IMAGE_INVALID = "image-invalid" in Pictures;
+
+    /// A picture has no `.frames` file, that file is malformed, or it lacks the frame that was asked for. Correct the
+    /// file or the frame's name; see [Images](images.md).
+    FRAMES_INVALID = "frames-invalid" in Pictures;
+
+    /// A `?` directive is unknown, or has wrong arguments. [Images](images.md) lists them for each engine.
+    DIRECTIVE_INVALID = "directive-invalid" in Pictures;
+
+    /// `diff` met a difference that a patch cannot express. The message says which; make that change another way.
+    DIFF_SKIPPED = "diff-skipped" in Diff;
+}

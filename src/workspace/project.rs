@@ -1,0 +1,86 @@
+//! The jobs as methods of [`Project`]. Each opens a workspace, and asks once.
+
+use camino::Utf8Path;
+
+use super::Workspace;
+use crate::check::{CheckOptions, Checked};
+use crate::inspect::{Blame, Conflicts, Explanation, LoadOrder, Report};
+use crate::job::Lifespan;
+use crate::output::{BuildOptions, Summary};
+use crate::project::{Answer, Project};
+
+impl Project {
+    fn open(&self) -> Workspace {
+        Workspace::with_lifespan(self.clone(), Lifespan::OneJob)
+    }
+
+    /// Writes the final assets. Errors in mods do not stop it; they are among the answer's diagnostics.
+    ///
+    /// It never writes into a source, refuses a folder that holds files but is not an earlier build's output,
+    /// and removes only files that it wrote. Building into the same folder again rewrites only what changed.
+    pub fn build(&self, options: &BuildOptions) -> Answer<Summary> {
+        self.open().build(options)
+    }
+
+    /// Reports all that [`Project::build`] would, and also the mistakes that the game passes over in silence.
+    ///
+    /// The game's own assets need not be among the sources. A file that the game refuses is an error here, even if
+    /// a build can repair it.
+    pub fn check(&self, options: &CheckOptions) -> Answer<Checked> {
+        self.open().check(options)
+    }
+
+    /// One final asset, as a build would write it. `None` if it is missing or failed, which the diagnostics say.
+    ///
+    /// `reference` is an asset path. For JSON a query or a pointer may follow, as in `/a.item:tags[0]` and
+    /// `/a.item:/tags/0`, and for a picture a frame and directives, as in `/a.png:idle?flipx`.
+    pub fn get(&self, reference: &str) -> Answer<Option<Vec<u8>>> {
+        self.open().get(reference)
+    }
+
+    /// An asset's chain. `None` if there is neither the asset nor a patch for it, which the diagnostics say.
+    ///
+    /// With a JSON `pointer`, only what touches that value is kept. The value is followed back through array
+    /// shifts and moves.
+    pub fn explain(&self, asset: &str, pointer: Option<&str>) -> Answer<Option<Explanation>> {
+        self.open().explain(asset, pointer)
+    }
+
+    /// Who set each value of a JSON asset. `None` if the asset is missing or failed, which the diagnostics say.
+    pub fn blame(&self, asset: &str) -> Answer<Option<Blame>> {
+        self.open().blame(asset)
+    }
+
+    /// Where one mod undoes another's work.
+    ///
+    /// Only the problems of the assets that two mods have a hand in are reported.
+    pub fn conflicts(&self) -> Answer<Conflicts> {
+        self.conflicts_of(&[])
+    }
+
+    /// The conflicts in which one of these sources has a part, each given by path, name or friendly name. None at
+    /// all means every source.
+    pub fn conflicts_of(&self, only: &[String]) -> Answer<Conflicts> {
+        self.open().conflicts(only)
+    }
+
+    /// The load order. No script is run.
+    pub fn order(&self) -> Answer<LoadOrder> {
+        self.open().order()
+    }
+
+    /// The load order, the problems, the conflicts and every changed asset's steps as one page.
+    ///
+    /// The diagnostics are those of [`Project::check`]. The page leaves out the warnings and notes whose code is
+    /// in `allow`.
+    pub fn report(&self, allow: &[String]) -> Answer<Report> {
+        self.open().report(allow)
+    }
+
+    /// Refuses `output` as the place for a one-file result if that would replace a source or one of its files, other
+    /// than an earlier report. Warns if the file would become an asset.
+    #[doc(hidden)]
+    pub fn check_output_file(&self, output: &Utf8Path) -> Answer<()> {
+        self.open().check_output_file(output)
+    }
+}
