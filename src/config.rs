@@ -62,7 +62,7 @@ impl Config {
     fn parse(path: &Utf8Path, bytes: Vec<u8>) -> Result<Self, Problem> {
         let (text, foreign) = text::decode(bytes);
         let file = Arc::new(TextFile::new(Origin::file(path.as_str()), text));
-        if let Some(Foreign::Legacy(at)) = foreign {
+        if let Some(Foreign::Legacy { at, .. }) = foreign {
             return Err(Problem::usage("this file is in a legacy code page, so its text cannot be known")
                 .at(Location::span(&file, at..at + 1))
                 .with_hint("save it as UTF-8"));

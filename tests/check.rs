@@ -280,3 +280,22 @@ fn warnings_can_be_denied_and_allowed() {
     sandbox.write("patchbound.toml", "sources = ['base', 'mod']\nallow = ['patch-no-target']");
     sandbox.run("check --deny-warnings").exits(0);
 }
+
+#[test]
+fn every_dialect_is_checked_without_its_target() {
+    for (name, patch, code) in [
+        ("addon", r#"{"a": {"b::REPLCE": 1}}"#, "addon-invalid"),
+        ("addon", r#"{"a::DIFF": [{"action": "FIND", "query": 1, "mode": "merge"}]}"#, "addon-invalid"),
+        ("crosscode", r#"[{"type": "ENTER", "index": "a"}, {"type": "SET_KYE"}]"#, "step-unknown"),
+        ("nymph", r#"{"a": {"$match": {"b": 1}, "c": {"$remvoe": "d"}}}"#, "nymph-operator"),
+    ] {
+        let sandbox = Sandbox::new(&[(&format!("m/a.config.patch.{name}"), patch)]);
+        let found = sandbox.run("check m --message-format json").diagnostic(code);
+        assert_eq!(found["file"], format!("m/a.config.patch.{name}"));
+    }
+    let sound = [
+        ("m/a.config.patch.addon", r#"{"a::FIND": {"query": 1, "mode": "merge", "content": {"b::REPLACE": 1}}}"#),
+        ("m/b.config.patch.nymph", r#"{"$import": "/game.config", "l": {"$list-remove": "0", "$value": [1]}}"#),
+    ];
+    Sandbox::new(&sound).run("check m --allow dialect-build-only --deny-warnings").exits(0);
+}

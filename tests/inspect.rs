@@ -289,9 +289,9 @@ mod conflicts {
 
         let sandbox = patched(&["replace /price 2", "remove /list/0"], &["replace /price 3", "replace /list/0/n 1"]);
         sandbox.write("m/b/_metadata", B_INCLUDES_A);
-        assert_eq!(conflicts(&sandbox, ""), NONE);
-        let excused = ["overwritten /price A:1 B:1 builds-on", "shifted /list/0 A:2 B:2 builds-on"];
-        assert_eq!(conflicts(&sandbox, "--all"), excused);
+        // B also runs without A, so its index cannot be meant for A's list.
+        assert_eq!(conflicts(&sandbox, ""), ["shifted /list/0 A:2 B:2"]);
+        assert!(conflicts(&sandbox, "--all").contains(&"overwritten /price A:1 B:1 builds-on".to_owned()));
     }
 
     #[test]

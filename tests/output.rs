@@ -399,3 +399,16 @@ mod unix {
         );
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_failed_unpack_leaves_nothing() {
+    let sandbox =
+        Sandbox::new(&[("mod/a/small", "1"), ("mod/b/large", &"x".repeat(100_000)), ("empty/desktop.ini", "")]);
+    sandbox.run("pack mod -o mod.pak").exits(0);
+    for output in ["new/deep", "empty"] {
+        sandbox.run_after("trap '' XFSZ; ulimit -f 8", &format!("unpack mod.pak -o {output}")).exits(2).says("large");
+    }
+    assert!(!sandbox.path("new").exists());
+    assert_eq!(sandbox.path("empty").read_dir().unwrap().count(), 1);
+}

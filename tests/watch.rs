@@ -162,3 +162,35 @@ fn the_configuration_is_read_afresh() {
 fn a_wrong_command_does_not_start_watching() {
     Sandbox::new(&[("mod/_metadata", "{}")]).run("build mod --watch").exits(2).says("`-o OUT`");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_file_behind_a_followed_link_is_watched() {
+    let files = [("mods/b/_metadata", r#"{"priority": 1}"#), ("elsewhere/cheap", &patch(2))];
+    let watch = Watch::start("base --mods mods --follow-links -o out", &files);
+    watch.sandbox.link("mods/b/lamp.item.patch", "../../elsewhere/cheap");
+    watch.until_price("out", 2);
+    watch.sandbox.write("elsewhere/cheap", patch(3));
+    watch.until_price("out", 3);
+}
+
+#[test]
+fn a_deleted_output_is_written_again() {
+    let watch = Watch::start("base mods/a -o out", &[]);
+    for _ in 0..2 {
+        watch.rename("out", "gone");
+        fs::remove_dir_all(watch.sandbox.path("gone")).unwrap();
+        watch.until_price("out", 1);
+    }
+    fs::remove_file(watch.sandbox.path("out/lamp.item")).unwrap();
+    watch.until_price("out", 1);
+}
+
+#[test]
+fn a_save_ends_an_endless_script() {
+    let watch = Watch::start("base mods/a -o out --script-timeout 1000", &[]);
+    watch.sandbox.write("mods/a/lamp.item.patch.lua", "while true do end");
+    watch.until("type", "changed");
+    watch.sandbox.write("mods/a/lamp.item.patch.lua", "function patch() return { price = 2 } end");
+    watch.until_price("out", 2);
+}

@@ -83,7 +83,7 @@ impl PatchHost for SourceView<'_> {
     }
 
     fn is_loaded(&self, name: &str) -> bool {
-        self.catalog.lineup.mods.iter().any(|one| one.name.as_deref() == Some(name))
+        self.catalog.lineup.has_named(name)
     }
 }
 

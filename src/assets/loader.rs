@@ -260,6 +260,9 @@ impl Loader {
                 self.inputs.note_untracked();
             }
             if is_kept {
+                // A limit is ours and not the game's, so whatever is made from this asset may be wrong too.
+                let has_reader = !self.making.borrow().is_empty();
+                self.log.extend(problems.iter().filter(|one| has_reader && one.is(code::LIMIT_EXCEEDED)).cloned());
                 self.finals.hold(path, problems, record);
             }
         }

@@ -1,18 +1,21 @@
 //! Reading the JSON files, patches and scripts that making the assets did not read, or not to the end.
 
+use std::cell::RefCell;
+
 use foldhash::HashSet;
 use rayon::prelude::*;
+use serde_json::Value;
 
 use super::{Prints, Survey, extensions};
 use crate::assets::{Catalog, PatchKind, target_of};
-use crate::dialect::{Dialect, starbound};
+use crate::dialect::{Context, Dialect, PatchHost};
 use crate::job::{Job, Memo};
-use crate::json::Grammar;
+use crate::json::{Document, Grammar};
 use crate::lua::Vetter;
 use crate::path::{AssetPath, has_suffix};
 use crate::problem::{Location, Problem, Severity, code};
 use crate::rules::{Engine, Layout, Rules};
-use crate::source::FileId;
+use crate::source::{FileId, ModId};
 
 /// What to read a file as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -111,13 +114,46 @@ fn read(catalog: &Catalog, file: FileId, reading: Reading) -> Vec<Problem> {
     match (catalog.document(file, grammar, &mut found), reading) {
         (Err(error), Reading::Asset) if is_xml_config(catalog.path(file), &error) => found.clear(),
         (Err(error), _) => found.push(error),
-        (Ok(patch), Reading::Patch { dialect: Dialect::Starbound, is_attached }) => {
-            let mistakes = starbound::vet(&patch, rules);
-            found.extend(without_runs(&mistakes).map(|mistake| if is_attached { unreached(mistake) } else { mistake }));
+        (Ok(patch), Reading::Patch { dialect, is_attached: false }) => {
+            found.extend(vet(catalog, file, &patch, dialect))
+        }
+        // A failed `test` can keep the game from reading the rest of a scope.
+        (Ok(patch), Reading::Patch { dialect: dialect @ Dialect::Starbound, .. }) => {
+            found.extend(vet(catalog, file, &patch, dialect).into_iter().map(unreached));
         }
         (Ok(_), _) => {}
     }
     found
+}
+
+fn vet(catalog: &Catalog, file: FileId, patch: &Document, dialect: Dialect) -> Vec<Problem> {
+    let host = OwnFiles { catalog, owner: catalog.owner(file.source), warnings: RefCell::default() };
+    let (rules, strict) = (catalog.rules, catalog.strict);
+    let context = Context { rules, strict, target: "the target", host: &host, trace: false, lint: false };
+    let mistakes = dialect.vet(patch, &context);
+    host.warnings.take().into_iter().chain(without_runs(&mistakes)).collect()
+}
+
+/// All that a patch can reach while its target is absent: the files of its own mod.
+struct OwnFiles<'a> {
+    catalog: &'a Catalog,
+    owner: ModId,
+    warnings: RefCell<Vec<Problem>>,
+}
+
+impl PatchHost for OwnFiles<'_> {
+    fn asset(&self, path: &str) -> Result<Value, Problem> {
+        Err(Problem::error(code::ASSET_MISSING, format!("{path} is not read for a patch that has no target")))
+    }
+
+    fn mod_file(&self, path: &str, grammar: Grammar) -> Result<Document, Problem> {
+        let (origin, bytes) = self.catalog.lineup[self.owner].source.mod_file(path)?;
+        Document::parse(origin, bytes, grammar, &mut self.warnings.borrow_mut())
+    }
+
+    fn is_loaded(&self, name: &str) -> bool {
+        self.catalog.lineup.has_named(name)
+    }
 }
 
 /// For a mistake in a patch that ran without meeting it.

@@ -6,7 +6,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use patchbound::{ApplyOptions, Dialect};
 
-use super::{Invocation, Status, emit};
+use super::{Invocation, Status};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -56,7 +56,7 @@ impl Apply {
         }
         let (content, tally) = invocation.printer.answer(config.project.apply(&options), &config.allow)?;
         let Some(content) = content else { return Ok(Status::Errors) };
-        emit::bytes(&content, self.output.as_deref())?;
+        invocation.emitter.bytes(&content, self.output.as_deref())?;
         Ok(tally.status())
     }
 }

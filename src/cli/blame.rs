@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::options::SourceArgs;
 use super::table::{BOLD, CYAN, Cell, DIM, PLAIN, cell, table};
-use super::{Invocation, Status, emit};
+use super::{Invocation, Status};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,7 +38,7 @@ impl Blame {
         let config = invocation.load(&self.sources)?;
         let (blame, tally) = invocation.printer.answer(config.project.blame(&self.asset), &config.allow)?;
         let Some(blame) = blame else { return Ok(Status::Errors) };
-        if self.json { emit::json(&blame) } else { emit::styled(&draw(&blame)) }?;
+        if self.json { invocation.emitter.json(&blame) } else { invocation.emitter.styled(&draw(&blame)) }?;
         Ok(tally.status())
     }
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 
-use super::{Cli, Status, emit};
+use super::{Cli, Invocation, Status};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,10 +21,10 @@ pub(super) struct Completions {
 }
 
 impl Completions {
-    pub(super) fn run(&self) -> Result<Status> {
+    pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Cli::command(), "patchbound", &mut script);
-        emit::bytes(&script, None)?;
+        invocation.emitter.bytes(&script, None)?;
         Ok(Status::Clean)
     }
 }

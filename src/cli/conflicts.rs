@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::options::SourceArgs;
 use super::table::{BOLD, CYAN, Cell, DIM, PLAIN, YELLOW, brief, cell, pointer, table};
-use super::{Invocation, Status, emit};
+use super::{Invocation, Status};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,7 +42,7 @@ impl Conflicts {
         let harmless = found.conflicts.iter().filter(|conflict| conflict.excuse.is_some()).count();
         let real = found.conflicts.len() - harmless;
         found.conflicts.retain(|conflict| self.all || conflict.excuse.is_none());
-        if self.json { emit::json(&found) } else { emit::styled(&draw(&found.conflicts)) }?;
+        if self.json { invocation.emitter.json(&found) } else { invocation.emitter.styled(&draw(&found.conflicts)) }?;
 
         let others = match (harmless, self.all) {
             (0, _) => String::new(),

@@ -7,7 +7,7 @@ use patchbound::DiffOptions;
 use patchbound::internal::count;
 use serde_json::json;
 
-use super::{Invocation, Status, emit};
+use super::{Invocation, Status};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,7 +39,7 @@ impl Diff {
         options.guard = self.guard;
         let (found, tally) = invocation.printer.answer(config.project.diff(&options), &config.allow)?;
         let Some(output) = &options.output else {
-            emit::bytes(found.patch.unwrap_or_default().as_bytes(), None)?;
+            invocation.emitter.bytes(found.patch.unwrap_or_default().as_bytes(), None)?;
             return Ok(tally.status());
         };
         let mut text = count(found.changes, "change");

@@ -7,7 +7,7 @@ use patchbound::internal::count;
 
 use super::options::SourceArgs;
 use super::table::{BOLD, CYAN, Cell, DIM, GREEN, PLAIN, RED, YELLOW, brief, cell, pointer, table};
-use super::{Invocation, Status, emit};
+use super::{Invocation, Status};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,7 +39,11 @@ impl Explain {
         let answer = config.project.explain(&self.asset, self.pointer.as_deref());
         let (explanation, tally) = invocation.printer.answer(answer, &config.allow)?;
         let Some(explanation) = explanation else { return Ok(Status::Errors) };
-        if self.json { emit::json(&explanation) } else { emit::styled(&self.draw(&explanation)) }?;
+        if self.json {
+            invocation.emitter.json(&explanation)
+        } else {
+            invocation.emitter.styled(&self.draw(&explanation))
+        }?;
         Ok(tally.status())
     }
 

@@ -5,7 +5,7 @@ use camino::Utf8PathBuf;
 use clap::Args;
 
 use super::options::SourceArgs;
-use super::{Invocation, Status, emit};
+use super::{Invocation, Status};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,7 +32,7 @@ impl Get {
         invocation.guard(&config, self.output.as_deref())?;
         let (content, tally) = invocation.printer.answer(config.project.get(&self.asset), &config.allow)?;
         let Some(content) = content else { return Ok(Status::Errors) };
-        emit::bytes(&content, self.output.as_deref())?;
+        invocation.emitter.bytes(&content, self.output.as_deref())?;
         Ok(tally.status())
     }
 }

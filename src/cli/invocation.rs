@@ -7,12 +7,14 @@ use clap::ColorChoice;
 use patchbound::Diagnostic;
 use patchbound::internal::{Config, LeftOut, shell_word};
 
+use super::emit::Emitter;
 use super::options::{Options, SourceArgs, current_mod};
 use super::print::{Printer, Tally};
 
 pub(super) struct Invocation {
     pub(super) options: Options,
     pub(super) printer: Printer,
+    pub(super) emitter: Emitter,
 }
 
 impl Invocation {
@@ -22,7 +24,8 @@ impl Invocation {
             ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
             ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
         }
-        Self { printer: Printer::new(options.message_format, options.verbosity()), options }
+        let format = options.message_format;
+        Self { printer: Printer::new(format, options.verbosity()), emitter: Emitter::new(format), options }
     }
 
     /// The settings for a command that loads sources. Each call reads the configuration file again.

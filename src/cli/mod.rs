@@ -1,7 +1,7 @@
 //! The command line. Each command is a file with an argument struct and its `run`.
 //!
 //! A command gets its settings from [`Invocation`], asks the library, and hands the diagnostics to the printer and the
-//! result to `emit`. An `Err` from `run` means that the command could not run at all.
+//! result to the emitter. An `Err` from `run` means that the command could not run at all.
 
 mod apply;
 mod blame;
@@ -91,7 +91,7 @@ impl Command {
             Self::Pack(command) => command.run(invocation),
             Self::Unpack(command) => command.run(invocation),
             Self::Init(command) => command.run(invocation),
-            Self::Completions(command) => command.run(),
+            Self::Completions(command) => command.run(invocation),
         }
     }
 }
@@ -112,13 +112,32 @@ impl From<Status> for ExitCode {
 
 pub(crate) fn main() -> Status {
     let arguments: Vec<_> = std::env::args_os().collect();
-    match Cli::try_parse_from(&arguments) {
+    let (status, format) = match Cli::try_parse_from(&arguments) {
         Ok(Cli { command, options }) => {
             let invocation = Invocation::new(options);
-            command.run(&invocation).unwrap_or_else(|error| invocation.printer.failure(error))
+            let status = command.run(&invocation).unwrap_or_else(|error| {
+                invocation.printer.failure(error);
+                Status::CouldNotRun
+            });
+            (status, invocation.options.message_format)
         }
-        Err(error) => refuse(&error, requested_format(&arguments)),
+        Err(error) => {
+            let format = requested_format(&arguments);
+            (refuse(&error, format), format)
+        }
+    };
+    if status == Status::CouldNotRun {
+        Printer::new(format, print::Verbosity::Normal).report(stray_quote(&arguments).as_slice(), &[]);
     }
+    status
+}
+
+/// Windows takes the `\"` at the end of `"C:\my mod\"` as a quote within the argument, which then runs on.
+fn stray_quote(arguments: &[OsString]) -> Option<Diagnostic> {
+    let mut texts = arguments.iter().map(|argument| argument.to_string_lossy());
+    let text = texts.find(|text| text.matches('"').count() == 1 && !text.starts_with('"'))?;
+    let error = Diagnostic::usage(format!("the argument `{text}` has a stray quote"));
+    Some(error.with_hint("on Windows, a backslash before the closing quote does this; remove it from the path's end"))
 }
 
 /// Prints help, the version, or what is wrong with the arguments.
@@ -133,7 +152,8 @@ fn refuse(error: &clap::Error, format: Format) -> Status {
     let tip = paragraphs.find_map(|text| text.strip_prefix("tip: ").map(str::to_owned));
     let diagnostic = Diagnostic::usage(message.trim_start_matches("error: "))
         .with_hint(tip.unwrap_or_else(|| "`--help` lists the options".to_owned()));
-    Printer::new(format, print::Verbosity::Normal).failure(diagnostic.into())
+    Printer::new(format, print::Verbosity::Normal).failure(diagnostic.into());
+    Status::CouldNotRun
 }
 
 /// The `--message-format` among arguments that could not be parsed.

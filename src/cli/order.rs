@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::options::SourceArgs;
 use super::table::{BOLD, DIM, PLAIN, cell, table};
-use super::{Invocation, Status, emit};
+use super::{Invocation, Status};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,7 +30,7 @@ impl Order {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
         let (order, tally) = invocation.printer.answer(config.project.order(), &config.allow)?;
-        if self.json { emit::json(&order) } else { emit::styled(&draw(&order)) }?;
+        if self.json { invocation.emitter.json(&order) } else { invocation.emitter.styled(&draw(&order)) }?;
         let (sources, engine) = (order.sources.len(), &order.engine);
         let text = format!("{} for {engine}", count(sources, "source"));
         invocation.printer.summary("Ordered", &text, tally, json!({ "engine": engine, "sources": sources }));

@@ -7,7 +7,7 @@ use patchbound::internal::count;
 use serde_json::json;
 
 use super::options::SourceArgs;
-use super::{Invocation, Status, emit};
+use super::{Invocation, Status};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,7 +31,7 @@ impl Report {
         let guarded = invocation.guard(&config, Some(&self.output))?;
         let (report, mut tally) = invocation.printer.answer(config.project.report(&config.allow), &config.allow)?;
         tally.warnings += guarded.warnings;
-        emit::bytes(report.html.as_bytes(), Some(&self.output))?;
+        invocation.emitter.bytes(report.html.as_bytes(), Some(&self.output))?;
         let (output, engine) = (&self.output, &report.engine);
         let (assets, conflicts) = (count(report.assets, "changed asset"), count(report.conflicts, "conflict"));
         let facts =

@@ -58,6 +58,16 @@ impl Dialect {
             Self::Nymph => nymph::apply(value, patch, context),
         }
     }
+
+    /// The mistakes in a patch that show without its target.
+    pub(crate) fn vet(self, patch: &Document, context: &Context<'_>) -> Vec<Problem> {
+        match self {
+            Self::Starbound => starbound::vet(patch, context.rules),
+            Self::Addon => addon::vet(patch, context),
+            Self::CrossCode => crosscode::vet(patch, context),
+            Self::Nymph => nymph::vet(patch, context),
+        }
+    }
 }
 
 impl fmt::Display for Dialect {

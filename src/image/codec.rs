@@ -1,11 +1,9 @@
 //! Reading and writing PNG files.
 
 use std::borrow::Cow;
-use std::error::Error;
 use std::io::Cursor;
 
-use ::image::codecs::png::{CompressionType, FilterType, PngDecoder, PngEncoder};
-use ::image::{ColorType, ExtendedColorType, ImageDecoder, ImageEncoder, ImageError};
+use png::{BitDepth, ColorType, Compression, Decoder, DecodingError, Encoder, Filter, Limits, Transformations};
 
 use super::chunks::{damaged, essentials};
 use super::{Image, Pixel};
@@ -14,27 +12,27 @@ use crate::problem::{Problem, code};
 impl Image {
     /// Reads any kind of PNG. The image has alpha only if the file has an alpha channel or a `tRNS` chunk.
     pub(crate) fn decode(bytes: &[u8]) -> Result<Self, Problem> {
-        let decoder = PngDecoder::new(Cursor::new(essentials(bytes)?)).map_err(unreadable)?;
-        let ((width, height), kind) = (decoder.dimensions(), decoder.color_type());
+        // `essentials` has checked the size.
+        let mut decoder = Decoder::new_with_limits(Cursor::new(essentials(bytes)?), Limits { bytes: usize::MAX });
+        decoder.ignore_checksums(false);
+        decoder.set_transformations(Transformations::EXPAND | Transformations::STRIP_16);
+        let mut reader = decoder.read_info().map_err(unreadable)?;
+        let ((width, height), (kind, _)) = (reader.info().size(), reader.output_color_type());
         let mut image = Self::new(width.into(), height.into())?;
         let pixels = image.pixels_mut();
-        if kind == ColorType::Rgba8 {
-            decoder.read_image(pixels.as_flattened_mut()).map_err(unreadable)?;
+        if kind == ColorType::Rgba {
+            reader.next_frame(pixels.as_flattened_mut()).map_err(unreadable)?;
             return Ok(image);
         }
 
-        let mut samples = vec![0; pixels.len() * usize::from(kind.bytes_per_pixel())];
-        decoder.read_image(&mut samples).map_err(unreadable)?;
-        if kind.bytes_per_pixel() > kind.channel_count() {
-            samples = samples.as_chunks().0.iter().map(|wide| (u16::from_ne_bytes(*wide) >> 8) as u8).collect();
+        let mut samples = vec![0; pixels.len() * kind.samples()];
+        reader.next_frame(&mut samples).map_err(unreadable)?;
+        match kind {
+            ColorType::Grayscale => fill(pixels, &samples, |[grey]| [grey, grey, grey, 255]),
+            ColorType::GrayscaleAlpha => fill(pixels, &samples, |[grey, a]| [grey, grey, grey, a]),
+            _ => fill(pixels, &samples, |[r, g, b]| [r, g, b, 255]),
         }
-        match kind.channel_count() {
-            1 => fill(pixels, &samples, |[grey]| [grey, grey, grey, 255]),
-            2 => fill(pixels, &samples, |[grey, a]| [grey, grey, grey, a]),
-            3 => fill(pixels, &samples, |[r, g, b]| [r, g, b, 255]),
-            _ => fill(pixels, &samples, |rgba| rgba),
-        }
-        if !kind.has_alpha() {
+        if kind != ColorType::GrayscaleAlpha {
             image.remove_alpha();
         }
         Ok(image)
@@ -51,15 +49,20 @@ impl Image {
             return Err(refuse(&"it has no pixels").with_hint("look for a crop or a scale that leaves nothing"));
         }
         let (samples, kind) = if self.has_alpha() {
-            (Cow::Borrowed(self.pixels().as_flattened()), ExtendedColorType::Rgba8)
+            (Cow::Borrowed(self.pixels().as_flattened()), ColorType::Rgba)
         } else {
             let rgb: Vec<_> = self.pixels().iter().map(|&[r, g, b, _]| [r, g, b]).collect();
-            (Cow::Owned(rgb.into_flattened()), ExtendedColorType::Rgb8)
+            (Cow::Owned(rgb.into_flattened()), ColorType::Rgb)
         };
         let mut file = Vec::new();
-        PngEncoder::new_with_quality(&mut file, CompressionType::Fast, FilterType::Up)
-            .write_image(&samples, width, height, kind)
-            .map_err(|error| refuse(&error))?;
+        let mut encoder = Encoder::new(&mut file, width, height);
+        encoder.set_color(kind);
+        encoder.set_depth(BitDepth::Eight);
+        encoder.set_compression(Compression::Fast);
+        encoder.set_filter(Filter::Up);
+        let mut writer = encoder.write_header().map_err(|error| refuse(&error))?;
+        writer.write_image_data(&samples).map_err(|error| refuse(&error))?;
+        writer.finish().map_err(|error| refuse(&error))?;
         Ok(file)
     }
 }
@@ -70,9 +73,8 @@ fn fill<const CHANNELS: usize>(pixels: &mut [Pixel], samples: &[u8], widen: impl
     }
 }
 
-fn unreadable(error: ImageError) -> Problem {
-    let detail = error.source().map_or_else(|| error.to_string(), ToString::to_string);
-    damaged("its pixels cannot be read").with_note(format!("the decoder says: {detail}"))
+fn unreadable(error: DecodingError) -> Problem {
+    damaged("its pixels cannot be read").with_note(format!("the decoder says: {error}"))
 }
 
 #[cfg(test)]
@@ -82,7 +84,7 @@ mod tests {
     use proptest::sample::{Index, select};
 
     use super::*;
-    use crate::image::testing::{png, seeded, sketch};
+    use crate::image::testing::{crc32, png, seeded, sketch};
 
     fn decode(width: u32, depth: u8, colour_type: u8, extras: &[(&[u8; 4], &[u8])], row: &[u8]) -> Image {
         Image::decode(&png([width, 1], [depth, colour_type, 0], extras, &[&[0], row].concat())).unwrap()
@@ -119,6 +121,19 @@ mod tests {
     #[test]
     fn missing_rows_are_an_error() {
         assert!(Image::decode(&png([1, 2], [8, 0, 0], &[], &[0, 7])).unwrap_err().is(code::IMAGE_INVALID));
+    }
+
+    #[test]
+    fn a_wrong_zlib_checksum_is_refused_as_by_libpng() {
+        for (colour_type, row) in [(0, &[0, 7][..]), (6, &[0, 1, 2, 3, 4])] {
+            let mut file = png([1, 1], [8, colour_type, 0], &[], row);
+            // The pixel chunk's name, data and CRC lie between the header and the 12 bytes of the end marker.
+            let (name, crc) = (37, file.len() - 16);
+            file[crc - 1] ^= 1;
+            let mended = crc32(&file[name..crc]).to_be_bytes();
+            file[crc..crc + 4].copy_from_slice(&mended);
+            assert_eq!(Image::decode(&file).unwrap_err().message, "the PNG file is damaged: its pixels cannot be read");
+        }
     }
 
     #[test]

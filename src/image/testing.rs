@@ -56,11 +56,15 @@ pub(super) fn png(size: [u32; 2], kind: [u8; 3], extras: &[(&[u8; 4], &[u8])], r
     let mut file = b"\x89PNG\r\n\x1a\n".to_vec();
     for (name, data) in [&[(b"IHDR", &header[..])], extras, &[(b"IDAT", &stored), (b"IEND", &[])]].concat() {
         let body = [name, data].concat();
-        let shift = |crc: u32, _| (crc >> 1) ^ (0xedb88320 * (crc & 1));
-        let crc = !body.iter().fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), shift));
-        file.extend([&(data.len() as u32).to_be_bytes(), &body[..], &crc.to_be_bytes()].concat());
+        file.extend([&(data.len() as u32).to_be_bytes(), &body[..], &crc32(&body).to_be_bytes()].concat());
     }
     file
+}
+
+pub(super) fn crc32(bytes: &[u8]) -> u32 {
+    let mut crc = flate2::Crc::new();
+    crc.update(bytes);
+    crc.sum()
 }
 
 /// The same cases on every run.

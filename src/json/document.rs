@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::grammar::Tolerance;
 use super::outline::Outline;
 use super::parse::{Flaw, Parser};
-use super::{Grammar, Pointer, Segment, pretty};
+use super::{Grammar, Pointer, Segment, pretty, repair};
 use crate::problem::{Location, Problem};
 use crate::text::{self, MAX_TEXT_BYTES, Origin, TextFile};
 
@@ -46,19 +46,8 @@ impl Document {
         }
         let mut parser = Parser::new(&file.text, grammar);
         let parsed = parser.document();
-        let describe = |flaw: Flaw, lead: &str| {
-            let problem = Problem::error(flaw.code, format!("{lead}{}", flaw.message));
-            flaw.hint.into_iter().fold(problem.at(Location::span(&file, flaw.span)), Problem::with_hint)
-        };
-        let value = parsed.map_err(|flaw| match describe(*flaw, "") {
-            error if has_endless_comment(&file.text) => {
-                error.with_hint("a lone carriage return does not end a `//` comment; save with LF or CRLF line ends")
-            }
-            error => error,
-        })?;
-        for repair in parser.repairs {
-            warnings.push(describe(repair, "the game refuses this file because of ").repaired());
-        }
+        let value = parsed.map_err(|flaw| syntax_error(&file, *flaw))?;
+        warnings.extend(repair::warnings(&file, parser.repairs));
         Ok(Self { value, spot: Spot::root(file) })
     }
 
@@ -66,6 +55,17 @@ impl Document {
     pub(crate) fn from_value(origin: Origin, value: Value) -> Self {
         let spot = Spot::root(Arc::new(TextFile::new(origin, pretty(&value))));
         Self { value, spot }
+    }
+}
+
+fn syntax_error(file: &Arc<TextFile>, flaw: Flaw) -> Problem {
+    let error = Problem::error(flaw.code, flaw.message).at(Location::span(file, flaw.span));
+    match flaw.hint {
+        _ if has_endless_comment(&file.text) => {
+            error.with_hint("a lone carriage return does not end a `//` comment; save with LF or CRLF line ends")
+        }
+        Some(hint) => error.with_hint(hint),
+        None => error,
     }
 }
 

@@ -6,9 +6,12 @@ use serde_json::map::Entry;
 use serde_json::{Number, Value};
 
 use super::grammar::{Grammar, Tolerance};
+use super::repair::{Liberty, MAX_REPAIRS, Repair};
 use super::{MAX_DEPTH, Map};
 use crate::problem::{Code, code};
 use crate::text::shorten;
+
+const STRAIGHT_QUOTES: &str = "strings take straight double quotes: \"";
 
 /// Something wrong with the text.
 #[derive(Debug)]
@@ -48,15 +51,16 @@ pub(super) struct Parser<'a> {
     text: &'a str,
     pub(super) at: usize,
     grammar: Grammar,
-    /// The first of each kind of repair.
-    pub(super) repairs: Vec<Flaw>,
+    pub(super) repairs: Vec<Repair>,
+    /// Where the latest string began.
+    last_string: usize,
     /// Members and elements of the containers that are open, so that each is allocated once, at its size.
     pending: Vec<(usize, String, Value)>,
 }
 
 impl<'a> Parser<'a> {
     pub(super) fn new(text: &'a str, grammar: Grammar) -> Self {
-        Self { text, at: 0, grammar, repairs: Vec::new(), pending: Vec::new() }
+        Self { text, at: 0, grammar, repairs: Vec::new(), last_string: 0, pending: Vec::new() }
     }
 
     pub(super) fn document(&mut self) -> Parsed<Value> {
@@ -93,6 +97,11 @@ impl<'a> Parser<'a> {
     }
 
     fn unexpected(&self, wanted: &str) -> Box<Flaw> {
+        // A string that is not closed runs on to the opening quote of the next, whose text is then unexpected.
+        let follows_string = self.text.get(..self.at).is_some_and(|before| before.ends_with('"'));
+        if follows_string && let Some(flaw) = self.curly_end(self.at) {
+            return flaw;
+        }
         let rest = self.rest();
         let Some(first) = rest.chars().next() else {
             let end = self.text.trim_end().len();
@@ -105,7 +114,7 @@ impl<'a> Parser<'a> {
         let length = rest.find(|c: char| !c.is_alphanumeric()).unwrap_or(rest.len());
         let found = &rest[..length.max(first.len_utf8())];
         let hint = match found.to_lowercase().as_str() {
-            "'" | "‘" | "’" | "“" | "”" | "„" => Some("strings take straight double quotes: \""),
+            "'" | "‘" | "’" | "“" | "”" | "„" => Some(STRAIGHT_QUOTES),
             "true" | "false" | "null" | "none" | "nil" if wanted == "a value" => {
                 Some("write `true`, `false` or `null` in lower case")
             }
@@ -118,16 +127,25 @@ impl<'a> Parser<'a> {
         self.flaw_at(self.at..self.at + found.len(), message, hint)
     }
 
-    fn tolerate(&mut self, tolerance: Tolerance, span: Range<usize>, what: &str, hint: &'static str) -> Parsed<()> {
-        match tolerance {
-            Tolerance::Refuse => return Err(self.flaw_at(span, what, Some(hint))),
-            Tolerance::Repair if self.repairs.iter().all(|repair| repair.hint != Some(hint)) => {
-                let flaw = *self.flaw_at(span, what, Some(hint));
-                self.repairs.push(Flaw { code: code::JSON_REPAIRED, ..flaw });
-            }
+    fn tolerate(&mut self, liberty: Liberty, span: Range<usize>) -> Parsed<()> {
+        match liberty.tolerance(self.grammar) {
+            Tolerance::Refuse => return Err(self.flaw_at(span, liberty.name(), Some(liberty.hint()))),
+            Tolerance::Repair if self.repairs.len() < MAX_REPAIRS => self.repairs.push((liberty, span)),
             _ => {}
         }
         Ok(())
+    }
+
+    /// The flaw of the latest string, which reaches to `end`, if a curly quote was meant to close it sooner.
+    fn curly_end(&self, end: usize) -> Option<Box<Flaw>> {
+        let string = self.text.get(self.last_string..end).filter(|text| text.starts_with('"'))?;
+        let closes = |(at, quote): &(usize, &str)| {
+            let after = string[at + quote.len()..].trim_start();
+            after.is_empty() || after.starts_with([',', ':', '}', ']'])
+        };
+        let (at, quote) = string.rmatch_indices(['“', '”']).find(closes)?;
+        let start = self.last_string + at;
+        Some(self.flaw_at(start..start + quote.len(), "a curly quote does not end a string", Some(STRAIGHT_QUOTES)))
     }
 
     /// Skips space and comments, and gives the byte after them without taking it.
@@ -152,12 +170,7 @@ impl<'a> Parser<'a> {
         } else {
             return Err(self.flaw("a lone `/`", Some("comments start with `//` or `/*`")));
         };
-        self.tolerate(
-            self.grammar.comments,
-            start..self.at,
-            "a comment",
-            "this format is plain JSON; remove the comment",
-        )
+        self.tolerate(Liberty::Comment, start..self.at)
     }
 
     fn unusual_space(&mut self) -> Parsed<bool> {
@@ -166,9 +179,7 @@ impl<'a> Parser<'a> {
             if !c.is_whitespace() && !matches!(c, '\u{200b}' | '\u{2060}') {
                 return Ok(false);
             }
-            let what = format!("a Unicode space (U+{:04X})", u32::from(c));
-            let span = self.at..self.at + c.len_utf8();
-            self.tolerate(self.grammar.foreign_text, span, &what, "replace it with an ordinary space")?;
+            self.tolerate(Liberty::Space(c), self.at..self.at + c.len_utf8())?;
         }
         self.at += c.len_utf8();
         Ok(true)
@@ -208,8 +219,7 @@ impl<'a> Parser<'a> {
                 return Ok(true);
             }
             if !first {
-                let span = separator..separator + 1;
-                self.tolerate(self.grammar.trailing_commas, span, "a trailing comma", "remove the comma")?;
+                self.tolerate(Liberty::TrailingComma, separator..separator + 1)?;
             }
         } else if token != Some(close) {
             return Err(self.unexpected(if close == b'}' { "`,` or `}`" } else { "`,` or `]`" }));
@@ -269,12 +279,14 @@ impl<'a> Parser<'a> {
 
     fn string(&mut self) -> Parsed<String> {
         let open = self.at;
+        self.last_string = open;
         self.at += 1;
         let mut string = String::new();
         loop {
             let rest = self.rest();
             let Some(length) = memchr::memchr3(b'"', b'\\', 0, rest.as_bytes()) else {
-                return Err(self.flaw_at(open..open + 1, "this string has no closing quote", None));
+                let unclosed = || self.flaw_at(open..open + 1, "this string has no closing quote", None);
+                return Err(self.curly_end(self.text.len()).unwrap_or_else(unclosed));
             };
             self.at += length;
             match self.peek() {
@@ -407,6 +419,9 @@ mod tests {
             (r#"{"a":1,"a":2}"#, "the key `a` occurs twice in one object at byte 8"),
             ("[True]", "expected a value, found `True` at byte 2"),
             ("[\"a", "this string has no closing quote at byte 2"),
+            (r#"["a”]"#, "a curly quote does not end a string at byte 4"),
+            (r#"{"a": "“b”, c”, "d": 1}"#, "a curly quote does not end a string at byte 18"),
+            (r#"["“b”, c" "d"]"#, "expected `,` or `]`, found `\"` at byte 15"),
             ("[1\n", "expected `,` or `]`, but the file ends at byte 3"),
             ("[\u{a0}]", "a Unicode space (U+00A0) at byte 2"),
             ("[1e999]", "the number `1e999` is too large at byte 2"),

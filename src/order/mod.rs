@@ -196,6 +196,11 @@ impl Lineup {
         self.mods.iter_mut().all(|one| one.source.settle())
     }
 
+    /// Whether a mod with this `name` in its metadata is loaded.
+    pub(crate) fn has_named(&self, name: &str) -> bool {
+        self.mods.iter().any(|one| one.name.as_deref() == Some(name))
+    }
+
     /// Whether the game's own assets are among the sources.
     pub(crate) fn has_base(&self) -> bool {
         match self.rules.layout {

@@ -1,27 +1,40 @@
 //! Text in the encodings that people save it in.
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, WINDOWS_1252};
+
+/// With fewer bytes beyond ASCII than this, a guess at the code page is no better than the commonest one.
+const FEWEST_TO_GUESS: usize = 4;
+/// How much of a file the guess looks at.
+const SAMPLE: usize = 1 << 16;
+
 /// An encoding that the games do not read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Foreign {
     Utf16,
     Utf32,
-    /// Not valid UTF-8 from this byte on, and taken as Windows-1252.
-    Legacy(usize),
+    /// Not valid UTF-8 from the byte `at` on, and taken to be in the code page `guess`.
+    Legacy {
+        at: usize,
+        guess: &'static Encoding,
+    },
 }
 
 impl Foreign {
-    pub(crate) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> String {
         match self {
-            Self::Utf16 => "UTF-16",
-            Self::Utf32 => "UTF-32",
-            Self::Legacy(_) => "a legacy code page (read as Windows-1252)",
+            Self::Utf16 => "UTF-16".to_owned(),
+            Self::Utf32 => "UTF-32".to_owned(),
+            Self::Legacy { guess, .. } => {
+                format!("a legacy code page (read as {})", guess.name().replace("windows", "Windows"))
+            }
         }
     }
 
     /// Where in the decoded text to point a message.
     pub(crate) fn offset(self) -> usize {
         match self {
-            Self::Legacy(offset) => offset,
+            Self::Legacy { at, .. } => at,
             _ => 0,
         }
     }
@@ -53,21 +66,38 @@ pub(crate) fn decode(bytes: Vec<u8>) -> (String, Option<Foreign>) {
     decode_narrow(bytes)
 }
 
-/// Decodes UTF-8, taking any other byte as Windows-1252.
+/// Decodes UTF-8, or else the code page that the bytes look most like.
 pub(crate) fn decode_narrow(bytes: Vec<u8>) -> (String, Option<Foreign>) {
-    let bytes = match String::from_utf8(bytes) {
+    let (at, bytes) = match String::from_utf8(bytes) {
         Ok(text) => return (text, None),
-        Err(error) => error.into_bytes(),
+        Err(error) => (error.utf8_error().valid_up_to(), error.into_bytes()),
     };
-    // Stretches of valid UTF-8 are kept: such files are usually UTF-8 with one pasted character.
+    let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    let sound = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    if strays <= sound || strays < FEWEST_TO_GUESS || bytes.starts_with("\u{feff}".as_bytes()) {
+        return (decode_with_strays(&bytes), Some(Foreign::Legacy { at, guess: WINDOWS_1252 }));
+    }
+    let at = Encoding::ascii_valid_up_to(&bytes);
+    let guess = guess_code_page(&bytes, at);
+    (guess.decode_without_bom_handling(&bytes).0.into_owned(), Some(Foreign::Legacy { at, guess }))
+}
+
+/// For UTF-8 into which a few Windows-1252 characters were pasted.
+fn decode_with_strays(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
-    let mut first = None;
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
-        first.get_or_insert(text.len());
-        text.push_str(&encoding_rs::WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
     }
-    (text, first.map(Foreign::Legacy))
+    text
+}
+
+/// The bytes before `first` are ASCII.
+fn guess_code_page(bytes: &[u8], first: usize) -> &'static Encoding {
+    let end = bytes.len().min(first + SAMPLE);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes[..end], end == bytes.len());
+    detector.guess(None, Utf8Detection::Deny)
 }
 
 #[cfg(test)]
@@ -86,6 +116,26 @@ mod tests {
     #[test]
     fn one_stray_byte_does_not_garble_the_utf8_around_it() {
         let bytes = [" é".as_bytes(), b"\x99"].concat();
-        assert_eq!(decode(bytes), (" é™".into(), Some(Foreign::Legacy(3))));
+        assert_eq!(decode(bytes), (" é™".into(), Some(Foreign::Legacy { at: 3, guess: WINDOWS_1252 })));
+    }
+
+    #[test]
+    fn code_pages_are_told_apart() {
+        for (encoding, words) in [
+            (WINDOWS_1252, "Café"),
+            (WINDOWS_1252, "Une vieille lampe à huile, très usée, qui éclaire la forêt."),
+            (WINDOWS_1252, "It’s an “old” lamp – don’t drop it…"),
+            (encoding_rs::WINDOWS_1250, "Stara lampa naftowa, która oświetla drogę do domu. Zażółć gęślą jaźń."),
+            (encoding_rs::WINDOWS_1251, "Этот фонарь светит даже под водой."),
+            (encoding_rs::GBK, "这盏灯在水下也会发光。"),
+            (encoding_rs::BIG5, "這盞燈在水下也會發光。"),
+            (encoding_rs::SHIFT_JIS, "このランプは水の中でも光ります。表示できます。"),
+            (encoding_rs::EUC_KR, "이 등불은 물속에서도 빛납니다."),
+        ] {
+            let text = format!("{{\"description\": \"{words}\"}}");
+            let (decoded, foreign) = decode(encoding.encode(&text).0.into_owned());
+            assert_eq!(decoded, text);
+            assert_eq!(foreign.unwrap().offset(), text.find(|c: char| !c.is_ascii()).unwrap());
+        }
     }
 }

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 /// Whether a character could move the cursor, recolour a terminal or reorder a line.
 fn is_unprintable(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    c.is_control()
+        || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// Makes text from a mod safe to print: control characters, line breaks too, become escapes.

@@ -127,3 +127,50 @@ fn a_closed_pipe_is_no_failure() {
         assert_eq!(status.code(), Some(0), "{line}");
     }
 }
+
+#[test]
+fn annotations_have_paths_from_the_repository_and_none_is_lost() {
+    let sandbox = Sandbox::new(&[(".git/HEAD", "")]);
+    (0..12).for_each(|index| sandbox.write(&format!("mods/a/{index:02}.item"), "{"));
+    let run = sandbox.run_in("mods", "check a --message-format github").exits(1);
+    let annotations: Vec<_> = run.stderr.lines().filter(|line| line.starts_with("::error")).collect();
+    assert!(annotations[0].starts_with("::error file=mods/a/00.item,line=1,"), "{}", annotations[0]);
+    assert_eq!(annotations[9..], ["::error title=patchbound::3 more errors; the log of this step lists them"]);
+    run.says("(a/11.item:1:2)");
+}
+
+#[test]
+fn a_result_holds_no_command_for_a_workflow_runner() {
+    let files = [("m/a.config", "{}"), ("m/a.config.patch", r###"{"k": "##[error]x"}"###), ("m/b.txt", " ::error::x")];
+    let sandbox = Sandbox::new(&files);
+    let run = |line: &str| sandbox.run(&format!("{line} m --message-format github")).exits(0);
+    for line in ["get /a.config", "explain /a.config", "blame /a.config", "blame /a.config --json"] {
+        assert!(!run(line).stdout.contains("##["), "{line}");
+    }
+    assert_eq!(run("get /a.config").json(), json!({"k": "##[error]x"}));
+    assert_eq!(run("get /b.txt").stdout, " \\::error::x");
+    #[cfg(unix)]
+    {
+        sandbox.run_after("exec > saved", "get /b.txt m --message-format github").exits(0);
+        assert_eq!(sandbox.read("saved"), " ::error::x");
+    }
+}
+
+#[test]
+fn reports_on_standard_output_escape_c1_and_direction_controls() {
+    let value = "\u{9b}2J\u{202e}\u{200f}";
+    let (patch, metadata) = (json!({ value: value }).to_string(), json!({ "name": value }).to_string());
+    let other = json!({ value: 1 }).to_string();
+    let files = [
+        ("base/a", "{}"),
+        ("m/a.patch", &patch),
+        ("m/_metadata", &metadata),
+        ("n/a.patch", &other),
+        ("base/_metadata", r#"{"priority": -1}"#),
+    ];
+    let sandbox = Sandbox::new(&files);
+    for line in ["explain /a", "blame /a", "conflicts", "order", "explain /a --json"] {
+        let run = sandbox.run(&format!("{line} base m n"));
+        assert!(run.stdout.contains("202e") && !run.stdout.contains(['\u{9b}', '\u{202e}', '\u{200f}']), "{run:?}");
+    }
+}

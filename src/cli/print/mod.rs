@@ -14,6 +14,7 @@ use patchbound::{Answer, Diagnostic, Severity, printable};
 use serde_json::{Value, json};
 
 use super::Status;
+pub(super) use github::disarmed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {
@@ -73,16 +74,15 @@ impl Printer {
         write(&match self.format {
             Format::Human => human::draw_all(&shown, self.verbosity == Verbosity::Verbose),
             Format::Json => shown.into_iter().map(|one| json_line(to_json(one))).collect(),
-            Format::Github => shown.into_iter().map(github::annotation).collect(),
+            Format::Github => github::annotations(&shown),
         });
         tally
     }
 
     /// Says why a command could not run.
-    pub(super) fn failure(&self, error: anyhow::Error) -> Status {
+    pub(super) fn failure(&self, error: anyhow::Error) {
         let diagnostic = error.downcast().unwrap_or_else(|error| Diagnostic::usage(format!("{error:#}")));
         self.report(&[diagnostic], &[]);
-        Status::CouldNotRun
     }
 
     /// The closing line: `verb`, `text` and the tally. As JSON it also has the members of `facts`.
@@ -116,8 +116,7 @@ impl Printer {
             return write(&json_line(line));
         }
         let style = Style::new().bold().fg_color(Some(colour.into()));
-        // A workflow runner takes `##[` anywhere in a line as the start of a command.
-        write(&format!("{style}{verb}{style:#} {}\n", printable(text).replace("##[", "##\\[")));
+        write(&format!("{style}{verb}{style:#} {}\n", disarmed(&printable(text))));
     }
 }
 

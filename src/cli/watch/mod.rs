@@ -38,19 +38,19 @@ pub(super) fn run(
                 match listener.during(&cancel, &mut changes, || job(&config, &mut workspace)) {
                     Err(error) if is_first && is_usage(&error) => return Err(error),
                     Err(_) if cancel.is_cancelled() => {}
-                    Err(error) => drop(printer.failure(error)),
+                    Err(error) => printer.failure(error),
                     Ok(_) => {}
                 }
                 // Only now is it known where the links lead, and is there an output to watch.
                 retune(printer, &mut listener, Watched::of(&config, &workspace.link_targets()));
             }
-            Err(error) => drop(printer.failure(error)),
+            Err(error) => printer.failure(error),
         }
         is_first = false;
         if changes.is_empty() {
             printer.status("Watching", "for changes; press Ctrl+C to stop", json!({}));
         }
-        listener.wait(&mut changes, &|error| drop(printer.failure(error)))?;
+        listener.wait(&mut changes, &|error| printer.failure(error))?;
         announce(printer, &changes);
 
         config = load();
@@ -58,7 +58,7 @@ pub(super) fn run(
         if changes.is_uprooted || wanted.as_ref().is_some_and(|wanted| wanted != listener.watched()) {
             workspace.changed_anywhere();
             let wanted = wanted.unwrap_or_else(|| listener.watched().clone());
-            listener.restart(wanted).unwrap_or_else(|error| drop(printer.failure(error)));
+            listener.restart(wanted).unwrap_or_else(|error| printer.failure(error));
         }
         workspace.changed(changes.paths);
     }
@@ -66,7 +66,7 @@ pub(super) fn run(
 
 fn retune(printer: &Printer, listener: &mut Listener, wanted: Watched) {
     if wanted != *listener.watched() {
-        listener.restart(wanted).unwrap_or_else(|error| drop(printer.failure(error)));
+        listener.restart(wanted).unwrap_or_else(|error| printer.failure(error));
     }
 }
 

@@ -11,6 +11,19 @@ const ACTIONS: &[&str] = &["REPLACE", "FIND"];
 const FUNCTIONS: &[&str] = &["DIFF", "REPLACE", "FIND"];
 const MODES: &[&str] = &["merge", "replace"];
 
+enum Directive<'a> {
+    /// With the new content.
+    Replace(Node<'a>),
+    Find(Find<'a>),
+}
+
+struct Find<'a> {
+    query: Node<'a>,
+    /// The content is merged into what is found, and does not replace it.
+    merges: bool,
+    content: Node<'a>,
+}
+
 impl Merger<'_> {
     /// Runs `name::function` on the object `base`.
     pub(super) fn directive(&mut self, base: &mut Value, name: &str, function: &str, argument: &Node<'_>) {
@@ -29,7 +42,11 @@ impl Merger<'_> {
         };
         self.within(name, |merger| match function {
             "REPLACE" => merger.replace(member, argument),
-            "FIND" => merger.find(member, argument),
+            "FIND" => {
+                if let Some(find) = merger.read_find(argument) {
+                    merger.find(member, &find);
+                }
+            }
             _ => merger.diff(member, argument),
         });
     }
@@ -39,31 +56,69 @@ impl Merger<'_> {
             self.journal.does_nothing(actions, || "this `::DIFF` has no actions".to_owned());
         }
         for action in actions.one_or_many() {
-            let Some(name) = self.argument(&action, "an action", "action") else { continue };
-            match name.value.as_str() {
-                Some("FIND") => self.find(member, &action),
-                Some("REPLACE") => {
-                    if let Some(content) = self.argument(&action, "`REPLACE`", "content") {
-                        self.replace(member, &content);
-                    }
-                }
-                _ => self.fail(|_| unknown("action", &name, ACTIONS)),
+            match self.read_action(&action) {
+                Some(Directive::Replace(content)) => self.replace(member, &content),
+                Some(Directive::Find(find)) => self.find(member, &find),
+                None => {}
             }
         }
     }
 
-    fn find(&mut self, member: &mut Value, arguments: &Node<'_>) {
-        let Some(query) = self.argument(arguments, "`FIND`", "query") else { return };
-        let Some(mode) = self.argument(arguments, "`FIND`", "mode") else { return };
-        let Some(content) = self.argument(arguments, "`FIND`", "content") else { return };
-        if !MODES.iter().any(|name| mode.value == name) {
-            return self.fail(|_| unknown("mode", &mode, MODES));
-        }
-        if let Some((step, found)) = self.search(member, &query) {
+    fn find(&mut self, member: &mut Value, find: &Find<'_>) {
+        if let Some((step, found)) = self.search(member, &find.query) {
             self.within(step, |merger| {
-                if mode.value == "merge" { merger.merge(found, &content) } else { merger.replace(found, &content) }
+                if find.merges { merger.merge(found, &find.content) } else { merger.replace(found, &find.content) }
             });
         }
+    }
+
+    /// Reads the directives of an addon, and runs none.
+    pub(super) fn vet(&mut self, addon: &Node<'_>) {
+        for (key, argument) in addon.members() {
+            let actions: Vec<_> = argument.one_or_many().collect();
+            let read: Vec<_> = match key.split_once(SEPARATOR) {
+                None => {
+                    self.vet(&argument);
+                    continue;
+                }
+                Some((_, "REPLACE")) => continue,
+                Some((_, "FIND")) => self.read_find(&argument).map(Directive::Find).into_iter().collect(),
+                Some((_, "DIFF")) => actions.iter().filter_map(|action| self.read_action(action)).collect(),
+                Some((_, function)) => {
+                    self.fail(|_| argument.at_key(unknown_function(function)));
+                    continue;
+                }
+            };
+            for action in read {
+                if let Directive::Find(Find { merges: true, content, .. }) = action {
+                    self.vet(&content);
+                }
+            }
+        }
+    }
+
+    /// Reports a malformed action, and then gives `None`.
+    fn read_action<'n>(&mut self, action: &'n Node<'_>) -> Option<Directive<'n>> {
+        let name = self.argument(action, "an action", "action")?;
+        match name.value.as_str() {
+            Some("FIND") => self.read_find(action).map(Directive::Find),
+            Some("REPLACE") => self.argument(action, "`REPLACE`", "content").map(Directive::Replace),
+            _ => {
+                self.fail(|_| unknown("action", &name, ACTIONS));
+                None
+            }
+        }
+    }
+
+    fn read_find<'n>(&mut self, arguments: &'n Node<'_>) -> Option<Find<'n>> {
+        let query = self.argument(arguments, "`FIND`", "query")?;
+        let mode = self.argument(arguments, "`FIND`", "mode")?;
+        let content = self.argument(arguments, "`FIND`", "content")?;
+        if !MODES.iter().any(|name| mode.value == name) {
+            self.fail(|_| unknown("mode", &mode, MODES));
+            return None;
+        }
+        Some(Find { query, merges: mode.value == "merge", content })
     }
 
     /// The first child of `member` that matches. Says why if there is none.

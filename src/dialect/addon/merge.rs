@@ -37,7 +37,7 @@ pub(super) struct Merger<'a> {
 }
 
 impl<'a> Merger<'a> {
-    fn new(target: &'a str, journal: &'a mut Journal, directives: bool) -> Self {
+    pub(super) fn new(target: &'a str, journal: &'a mut Journal, directives: bool) -> Self {
         Self { journal, target, at: Pointer::default(), directives, undo: Vec::new() }
     }
 

@@ -14,6 +14,7 @@ pub(crate) use world::assemble;
 use super::common::{Journal, Node};
 use super::{Context, Dialect, Outcome};
 use crate::json::Document;
+use crate::problem::Problem;
 
 /// Applies one addon. Any error leaves `value` as it was. `includes` is an ordinary member here.
 pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
@@ -21,4 +22,11 @@ pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) 
     merge::apply(value, &Node::root(patch), context.target, &mut journal);
     let untouched = journal.has_errors();
     Outcome { untouched, ..journal.finish(Dialect::Addon, patch, value) }
+}
+
+/// The directives that are malformed, whatever the base.
+pub(crate) fn vet(patch: &Document, context: &Context<'_>) -> Vec<Problem> {
+    let mut journal = Journal::new(context);
+    merge::Merger::new(context.target, &mut journal, true).vet(&Node::root(patch));
+    journal.into_problems()
 }

@@ -21,6 +21,8 @@ pub(crate) struct Journal {
     /// While tracing, the value before the patch.
     before: Option<Value>,
     pub(crate) linting: bool,
+    /// The target is not known, and an empty object stands in for it. Only the patch's own shape counts.
+    pub(crate) is_rehearsal: bool,
     problems: Vec<Problem>,
     seen: HashSet<Problem>,
     errors: usize,

@@ -56,9 +56,17 @@ impl Machine<'_> {
         self.run_file(name, &patch)
     }
 
+    /// Whether `src` names a file of the mod, which must then be readable.
+    pub(super) fn load_if_in_mod(&mut self, src: &Node<'_>, default: Root) -> Fallible<bool> {
+        let is_in_mod = url_of(src, default)?.root == Root::Mod;
+        if is_in_mod {
+            self.load(src, default)?;
+        }
+        Ok(is_in_mod)
+    }
+
     fn load(&mut self, src: &Node<'_>, default: Root) -> Fallible<Rc<Loaded>> {
-        let text = src.value.as_str().ok_or_else(|| mistyped(src, "src", "a string"))?;
-        let url = Url::parse(text, default).map_err(|error| src.locate(error))?;
+        let url = url_of(src, default)?;
         if let Some(file) = self.loaded.get(&url) {
             return Ok(Rc::clone(file));
         }
@@ -77,6 +85,11 @@ impl Machine<'_> {
         self.loaded.insert(url, Rc::clone(&file));
         Ok(file)
     }
+}
+
+fn url_of(src: &Node<'_>, default: Root) -> Fallible<Url> {
+    let text = src.value.as_str().ok_or_else(|| mistyped(src, "src", "a string"))?;
+    Url::parse(text, default).map_err(|error| src.locate(error))
 }
 
 #[cfg(test)]

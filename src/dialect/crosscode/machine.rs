@@ -64,6 +64,7 @@ impl<'a> Machine<'a> {
         let mut scope = Scope { floor: self.cursor.depth(), ..Scope::default() };
         self.running.push(name);
         let result = match patch.value {
+            Value::Object(_) if self.cursor.journal.is_rehearsal => Ok(()),
             Value::Object(_) => object::apply(&mut self.cursor, patch),
             Value::Array(_) => self.run_steps(patch, &mut scope),
             other => {
@@ -85,7 +86,8 @@ impl<'a> Machine<'a> {
     pub(super) fn run_steps(&mut self, steps: &Node<'_>, scope: &mut Scope) -> Fallible {
         check_nesting(self.nesting, "`INCLUDE`, `FOR_IN` and `IF` steps")?;
         self.nesting += 1;
-        let result = steps.elements().try_for_each(|step| self.step(&step, scope).map_err(|error| step.locate(error)));
+        let run = if self.cursor.journal.is_rehearsal { Self::rehearse } else { Self::step };
+        let result = steps.elements().try_for_each(|step| run(self, &step, scope).map_err(|error| step.locate(error)));
         self.nesting -= 1;
         result
     }

@@ -12,6 +12,7 @@ mod key;
 mod keyword;
 mod machine;
 mod object;
+mod rehearsal;
 mod steps;
 mod url;
 
@@ -21,6 +22,7 @@ use super::common::Node;
 use super::{Context, Dialect, Outcome};
 use crate::json::Document;
 use machine::Machine;
+pub(super) use rehearsal::vet;
 
 /// Applies one patch file. As in the game, a failed step ends only the file that it is in, and earlier changes
 /// stay. Reaching a limit ends the including files too.

@@ -53,7 +53,7 @@ mod tests {
         let patch = "{\"l\": {\"length\": 3, \"name\": 0,\n\"4\": \"e\",\n\"1\": \"b\"}}";
         let (value, outcome) = Files::default().apply(Dialect::CrossCode, json!({"l": ["a"]}), patch);
         assert_eq!(value, json!({"l": ["a", "b", null]}));
-        assert_eq!(edits(&outcome), ["/l/1@3", "/l/2@2", "/l/3@1"]);
+        assert_eq!(edits(&outcome), ["/l/1@3", "/l/2@2"]);
         assert_eq!(
             messages(&outcome.problems),
             [

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use foldhash::HashMap;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::flag::{Flag, distinct};
 use super::patcher::Patcher;
@@ -13,7 +13,7 @@ use super::store::Store;
 use crate::dialect::common::{Fallible, Journal, Node};
 use crate::dialect::{Context, Dialect, Outcome};
 use crate::json::Document;
-use crate::problem::{Problem, code};
+use crate::problem::{Problem, code, dialect_code};
 
 /// Applies a patch object, or each object of a plugin or of an array in turn. Flags are checked against the
 /// result of this file. After an error, which only a limit or a cycle of assets causes, earlier changes stay.
@@ -23,6 +23,15 @@ pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) 
         journal.error(|| error.with_note("the rest of the patch is skipped; earlier changes stay"));
     }
     journal.finish(Dialect::Nymph, patch, value)
+}
+
+/// The operators that are unknown or malformed, whatever the target.
+pub(crate) fn vet(patch: &Document, context: &Context<'_>) -> Vec<Problem> {
+    let mut journal = Journal::new(context);
+    journal.is_rehearsal = true;
+    // What else goes wrong may be the fault of the stand-in.
+    let _ = run(&mut json!({}), &Node::root(patch), context, &mut journal);
+    journal.into_problems().into_iter().filter(|problem| problem.is(dialect_code::NYMPH_OPERATOR)).collect()
 }
 
 fn run(value: &mut Value, file: &Node<'_>, context: &Context<'_>, journal: &mut Journal) -> Fallible {
@@ -107,7 +116,7 @@ mod tests {
         let patch = "{\"old\": {\"$ref\": \"/BASE#price\"},\n\"$import\": \"/lamp.item\"}";
         let (value, outcome) = ASSETS.apply(Dialect::Nymph, json!({"price": 1}), patch);
         assert_eq!(value, json!({"price": 5, "data": {"$ref": "not an operator"}, "old": 1}));
-        assert_eq!(edits(&outcome), ["/data@2", "/old@1", "/price@2"]);
+        assert_eq!(edits(&outcome), ["/price@2", "/data@2", "/old@1"]);
         assert!(outcome.problems.is_empty());
     }
 

@@ -131,6 +131,6 @@ mod tests {
                      \"$list-mutate\": [{\"$strategy\": \"merge\", \"$source\": 1, \"$to\": 1}]}}";
         let (value, outcome) = Files::default().apply(Dialect::Nymph, json!({"l": ["a", "b", {"n": 1}]}), patch);
         assert_eq!(value, json!({"l": ["front", "b", {"n": 2}]}));
-        assert_eq!(edits(&outcome), ["/l/0@2", "/l/1@4", "/l/2/n@3"]);
+        assert_eq!(edits(&outcome), ["/l/0@2", "/l/2/n@3"]);
     }
 }

@@ -25,5 +25,5 @@ mod testing;
 mod value_set;
 mod verdict;
 
-pub(crate) use chain::apply;
+pub(crate) use chain::{apply, vet};
 pub(crate) use database::load;

@@ -99,7 +99,7 @@ impl<'a> Patcher<'a> {
     }
 
     fn operate(&mut self, old: Option<&mut Value>, patch: &Node<'_>) -> Replacement {
-        if !self.passes_guard(old.as_deref(), patch)? {
+        if !self.passes_guard(old.as_deref(), patch)? && !self.journal.is_rehearsal {
             return Ok(None);
         }
         let mut operators = Operators::read(patch, self.journal);

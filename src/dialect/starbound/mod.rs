@@ -16,7 +16,7 @@ use serde_json::Value;
 pub(crate) use search::find as find_match;
 
 use super::{Context, Outcome};
-use crate::json::{Document, Map, Spot};
+use crate::json::{Document, Map, Spot, kind};
 use crate::problem::{Problem, code};
 use crate::rules::Rules;
 
@@ -30,27 +30,51 @@ pub(super) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) 
 }
 
 /// The mistakes in a patch that show without its target.
-pub(crate) fn vet(patch: &Document, rules: &Rules) -> Vec<Problem> {
+pub(super) fn vet(patch: &Document, rules: &Rules) -> Vec<Problem> {
     let mut found = Vec::new();
     match &patch.value {
         Value::Object(_) if rules.patch.merge_file.is_none() => found.push(no_merge_patches(&patch.spot, rules)),
         Value::Object(members) => found.extend(lone_operation(members, &patch.spot)),
-        scope => vet_item(scope, &patch.spot, rules, &mut found),
+        Value::Array(items) if is_list_of_lists(items, rules) => {
+            for (index, item) in items.iter().enumerate() {
+                let spot = patch.spot.child(index);
+                match item {
+                    Value::Array(list) => vet_scope(list, &spot, rules, &mut found),
+                    other => found.push(not_a_list(other, &spot)),
+                }
+            }
+        }
+        Value::Array(items) => vet_scope(items, &patch.spot, rules, &mut found),
+        scalar => vet_item(scalar, &patch.spot, rules, &mut found),
     }
     found
 }
 
+fn vet_scope(items: &[Value], scope: &Spot, rules: &Rules, found: &mut Vec<Problem>) {
+    for (index, item) in items.iter().enumerate() {
+        vet_item(item, &scope.child(index), rules, found);
+    }
+}
+
 fn vet_item(item: &Value, spot: &Spot, rules: &Rules, found: &mut Vec<Problem>) {
     match item {
-        Value::Array(items) => {
-            items.iter().enumerate().for_each(|(index, item)| vet_item(item, &spot.child(index), rules, found));
-        }
+        Value::Array(items) if rules.patch.nested_scopes => vet_scope(items, spot, rules, found),
         Value::String(_) if rules.patch.asset_references => {}
         _ => match op::Op::read(item, spot.clone(), rules) {
             Ok(op) => found.extend(op.ignored_members(rules).into_iter().chain(op.malformed_pointer())),
             Err(problem) => found.push(problem),
         },
     }
+}
+
+/// An engine without nested scopes goes by a file's first item: all are operations, or all are lists of them.
+fn is_list_of_lists(items: &[Value], rules: &Rules) -> bool {
+    !rules.patch.nested_scopes && items.first().is_some_and(Value::is_array)
+}
+
+fn not_a_list(item: &Value, spot: &Spot) -> Problem {
+    let message = format!("expected a list of operations, as the first item is one, found {}", kind(item));
+    Problem::error(code::PATCH_INVALID, message).at(spot.location())
 }
 
 fn no_merge_patches(spot: &Spot, rules: &Rules) -> Problem {

@@ -94,16 +94,13 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn file(&mut self, items: &[Value], file: &Spot) {
-        if self.context.rules.patch.nested_scopes || !items.first().is_some_and(Value::is_array) {
+        if !super::is_list_of_lists(items, self.context.rules) {
             self.scope(items, file, 0);
             return;
         }
         for (index, item) in items.iter().enumerate() {
             let spot = file.child(index);
-            let Value::Array(list) = item else {
-                let message = format!("expected a list of operations, as the first item is one, found {}", kind(item));
-                return self.fail_asset(Problem::error(code::PATCH_INVALID, message).at(spot.location()));
-            };
+            let Value::Array(list) = item else { return self.fail_asset(super::not_a_list(item, &spot)) };
             if !self.scope(list, &spot, 1) {
                 let cause = self.operations.iter().rposition(|operation| operation.cause.is_none());
                 return self.leave_out(items, index + 1, file, cause);

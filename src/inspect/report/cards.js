@@ -1,7 +1,13 @@
 // How a problem, a conflict and an asset are drawn.
 /* exported drawAsset */
 
-const EXCUSES = { appends: "both are kept", equal: "nothing is lost", "builds-on": "includes or requires it" };
+const EXCUSES = {
+  appends: "both are kept",
+  equal: "nothing is lost",
+  "builds-on": "includes or requires it",
+  tested: "tests for that value first",
+  derived: "made from that file",
+};
 
 /** @type {(at: { file: string | null, line?: number | null }) => HTMLElement} */
 const position = ({ file, line }) => el("span", "file", file, line ? `:${line}` : "");
@@ -34,13 +40,16 @@ function drawProblem({ severity, code, message, source, file, line, asset, excer
   );
 }
 
+/** @type {(side: Side) => string} */
+const size = (side) => (side.size ? ` (${side.size.join(" × ")})` : "");
+
 /** @param {Conflict} conflict */
-function drawConflict({ asset, pointer, kind, message, earlier, later, excuse, order_may_differ }) {
+function drawConflict({ asset, pointer, kind, message, earlier, later, excuse, order_may_differ, repeats }) {
   const [first, second] =
     kind === "shifted"
       ? [`was ${earlier.value}`, `hits ${later.value ?? "nothing"}`]
       : kind === "replaced"
-        ? ["ignored", "used"]
+        ? [`ignored${size(earlier)}`, `used${size(later)}`]
         : [earlier.value, later.value ?? "removed"];
   /** @type {(side: Place, value: Node) => Node} */
   const row = (side, value) =>
@@ -61,6 +70,7 @@ function drawConflict({ asset, pointer, kind, message, earlier, later, excuse, o
       row(earlier, el(excuse ? "span" : "del", "", first)),
       row(later, el(excuse ? "span" : "ins", "", second)),
     ),
+    repeats && el("p", "muted", `The same line does this ${count(repeats.length, "more time")}.`),
     order_may_differ &&
       el(
         "p",

@@ -47,15 +47,21 @@ interface Asset {
   after?: string | null;
 }
 
+interface Side extends Place {
+  value?: string;
+  size?: [number, number];
+}
+
 interface Conflict {
   asset: string;
   pointer?: string;
   kind: "overwritten" | "removed" | "shifted" | "replaced" | "appended";
   message: string;
-  earlier: Place & { value?: string };
-  later: Place & { value?: string };
-  excuse?: "appends" | "equal" | "builds-on";
+  earlier: Side;
+  later: Side;
+  excuse?: "appends" | "equal" | "builds-on" | "tested" | "derived";
   order_may_differ: boolean;
+  repeats?: { asset: string; pointer?: string }[];
 }
 
 interface Problem {
