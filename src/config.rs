@@ -9,16 +9,20 @@ use toml::de::{DeTable, DeValue};
 
 use crate::check::all_codes;
 use crate::diagnostic::Diagnostic;
+use crate::disk::{inside, typed_path, with_slashes};
+use crate::install::AUTO;
 use crate::problem::{Location, Problem};
 use crate::project::Project;
 use crate::rules::Engine;
 use crate::source::Files;
 use crate::text::{self, Foreign, Origin, TextFile, nearest};
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 16] = [
     "sources",
     "mods",
     "game",
+    "no-workshop",
+    "order-from",
     "output",
     "engine",
     "strict",
@@ -82,6 +86,18 @@ impl Config {
         Ok(config)
     }
 
+    /// The text of a configuration file with `game` set, and all else as it was. `None` if it is not valid TOML.
+    pub fn with_game(text: &str, game: &str) -> Option<String> {
+        let table = DeTable::parse(text).ok()?;
+        let value = toml::Value::from(game).to_string();
+        if let Some((_, old)) = table.get_ref().iter().find(|(key, _)| key.get_ref() == "game") {
+            return Some([text.get(..old.span().start)?, &value, text.get(old.span().end..)?].concat());
+        }
+        let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
+        let gap = if text.is_empty() || text.ends_with('\n') { "" } else { line_end };
+        Some(format!("{text}{gap}game = {value}{line_end}"))
+    }
+
     /// Adds to [`Config::allow`]. It is an error if no diagnostic has that code.
     pub fn allow_code(&mut self, code: &str) -> Result<(), Diagnostic> {
         self.allow.push(known_code(code)?);
@@ -93,7 +109,9 @@ impl Config {
         match setting.name {
             "sources" => project.sources = setting.list(Setting::path)?,
             "mods" => project.mods = setting.list(Setting::path)?,
-            "game" => project.game = Some(setting.path()?),
+            "game" => project.game = Some(setting.game()?),
+            "no-workshop" => project.no_workshop = setting.flag()?,
+            "order-from" => project.order_from = Some(setting.path()?),
             "output" => self.output = Some(setting.path()?),
             "engine" => {
                 project.engine = Some(Engine::named(&setting.string()?).map_err(|error| setting.locate(error))?)
@@ -188,10 +206,16 @@ impl Setting<'_> {
         }
         let folder = Utf8Path::new(&self.file.origin.file).parent().filter(|folder| *folder != "");
         Ok(match folder {
-            Some(folder) if path == "." => folder.to_owned(),
-            Some(folder) => folder.join(path),
-            None => path.into(),
+            Some(folder) if path == "." => with_slashes(folder),
+            Some(folder) if folder.join(&path).exists() => inside(folder, path),
+            Some(folder) => inside(folder, typed_path(&path)),
+            None => typed_path(&path),
         })
+    }
+
+    fn game(&self) -> Result<Utf8PathBuf, Problem> {
+        let path = self.path()?;
+        Ok(if self.string()? == AUTO && !path.exists() { AUTO.into() } else { path })
     }
 
     fn code(&self) -> Result<String, Problem> {

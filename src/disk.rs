@@ -3,7 +3,7 @@
 use std::fs::DirEntry;
 use std::path::{Component, Path, PathBuf};
 
-use camino::Utf8Path;
+use camino::{Utf8Path, Utf8PathBuf};
 
 /// The absolute path with its links followed, whether or not all of it exists.
 pub fn real_path(path: impl AsRef<Path>) -> PathBuf {
@@ -18,6 +18,57 @@ pub fn real_path(path: impl AsRef<Path>) -> PathBuf {
         real = real.canonicalize().unwrap_or(real);
     }
     real
+}
+
+/// A path as the user typed it: `~` is the home folder, unless something has that name.
+pub fn typed_path(text: &str) -> Utf8PathBuf {
+    let path = Utf8Path::new(text);
+    match (path.strip_prefix("~"), home()) {
+        (Ok(rest), Some(home)) if !path.exists() && !Path::new("~").exists() => inside(&home, rest),
+        _ => with_slashes(path),
+    }
+}
+
+pub(crate) fn home() -> Option<Utf8PathBuf> {
+    Utf8PathBuf::try_from(std::env::home_dir()?).ok()
+}
+
+/// Like `join`, but with `/` on every system, for a path that people or scripts will see.
+pub(crate) fn inside(folder: &Utf8Path, path: impl AsRef<Utf8Path>) -> Utf8PathBuf {
+    let path = path.as_ref();
+    with_slashes(&if path == "" { folder.to_owned() } else { folder.join(path) })
+}
+
+/// The same path with `/` for Windows's `\`. Windows takes either, except in a path that starts with `\\?\`.
+pub(crate) fn with_slashes(path: &Utf8Path) -> Utf8PathBuf {
+    let text = path.as_str();
+    if cfg!(windows) && !text.starts_with(r"\\?\") { text.replace('\\', "/").into() } else { path.to_owned() }
+}
+
+/// A path for a message.
+pub fn shown_path(path: impl AsRef<Path>) -> String {
+    let text = path.as_ref().to_string_lossy();
+    if !cfg!(windows) {
+        return text.into_owned();
+    }
+    let plain = text.replacen(r"\\?\UNC\", r"\\", 1);
+    plain.trim_start_matches(r"\\?\").replace('\\', "/")
+}
+
+/// The path without the `..` parts that only undo the part before them, if it still leads to the same place.
+pub(crate) fn shortened(path: &Utf8Path) -> Utf8PathBuf {
+    let mut short = Utf8PathBuf::new();
+    for part in path.components().map(|part| part.as_str()).filter(|part| *part != ".") {
+        if part == ".." && short.file_name().is_some() {
+            short.pop();
+        } else {
+            short.push(part);
+        }
+    }
+    if short == "" {
+        short.push(".");
+    }
+    with_slashes(if real_path(&short) == real_path(path) { &short } else { path })
 }
 
 /// The folder that holds a file, which is `.` for a bare name.

@@ -56,6 +56,7 @@ pub mod fuzzing;
 mod get;
 mod image;
 pub mod inspect;
+mod install;
 mod job;
 mod json;
 mod lua;
@@ -91,9 +92,10 @@ pub mod internal {
     pub use crate::cancel::Cancel;
     pub use crate::check::code_pages;
     pub use crate::config::Config;
-    pub use crate::disk::{folder_of, real_path};
+    pub use crate::disk::{folder_of, real_path, shown_path, typed_path};
+    pub use crate::install::{Install, LeftOut};
     pub use crate::problem::{Fix, Rename, Safety, TextEdit};
-    pub use crate::source::{LeftOut, METADATA_NAMES};
+    pub use crate::source::METADATA_NAMES;
     pub use crate::text::{count, shell_word, shorten};
     pub use crate::workspace::Workspace;
 }

@@ -1,6 +1,6 @@
 //! Asset paths that a folder cannot hold. The rules are the same on every system, so the output is too.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use crate::path::{AssetPath, has_prefix};
 use crate::problem::{Problem, code};
@@ -19,10 +19,12 @@ pub(crate) fn faults<'a>(paths: impl Iterator<Item = &'a AssetPath> + Clone) -> 
             folders.extend(ends.filter_map(|end| AssetPath::new(&folder[..end]).ok()));
         }
     }
-    let fault = |(index, path): (usize, &AssetPath)| {
+    let mut spellings = Spellings::default();
+    let fault = |(index, path): (usize, &'a AssetPath)| {
         let why = path.relative().split('/').find_map(unportable).or_else(|| reserved(path));
         let why = why.or((path.as_str().len() > LONGEST).then_some("its path is longer than 1,000 bytes"));
-        let why = why.or(folders.contains(path).then_some("a folder has the same name"))?;
+        let why = why.or(folders.contains(path).then_some("a folder has the same name"));
+        let why = why.or_else(|| spellings.clashes(path).then_some("Windows takes its name for that of another"))?;
         let message = format!("`{}` is left out, because {why}", shorten(path.as_str(), 200));
         let hint = match path.as_str().eq_ignore_ascii_case("/_metadata") {
             true => "if it is the mod's metadata, rename it to `_metadata`",
@@ -31,6 +33,29 @@ pub(crate) fn faults<'a>(paths: impl Iterator<Item = &'a AssetPath> + Clone) -> 
         Some((index, Problem::error(code::OUTPUT_NAME, message).with_hint(hint)))
     };
     paths.enumerate().filter_map(fault).collect()
+}
+
+/// The games tell `É` from `é`, and Windows does not.
+#[derive(Default)]
+struct Spellings<'a>(HashMap<String, &'a str>);
+
+impl<'a> Spellings<'a> {
+    /// Whether the path, or a folder on the way to it, differs from an earlier one only in such letters.
+    fn clashes(&mut self, path: &'a AssetPath) -> bool {
+        let text = path.as_str();
+        if text.is_ascii() {
+            return false;
+        }
+        let ends = text.match_indices('/').map(|(at, _)| at).chain([text.len()]);
+        let mut ways = ends.map(|end| &text[..end]).filter(|way| !way.is_ascii());
+        ways.any(|way| !self.0.entry(way.chars().map(upper_case).collect()).or_insert(way).eq_ignore_ascii_case(way))
+    }
+}
+
+/// Windows changes the case of one character at a time, so `ß` stays as it is.
+fn upper_case(c: char) -> char {
+    let mut upper = c.to_uppercase();
+    if upper.len() == 1 { upper.next().unwrap_or(c) } else { c }
 }
 
 fn reserved(path: &AssetPath) -> Option<&'static str> {
@@ -54,9 +79,10 @@ fn unportable(name: &str) -> Option<&'static str> {
     let is = |names: &[&str], text: &str| names.iter().any(|name| name.eq_ignore_ascii_case(text));
     let numbered = stem.split_at_checked(3).is_some_and(|(port, number)| {
         is(&["com", "lpt"], port)
-            && matches!(number, "1" | "2" | "3" | "4" | "5" | "6" | "7" | "8" | "9" | "¹" | "²" | "³")
+            && matches!(number, "0" | "1" | "2" | "3" | "4" | "5" | "6" | "7" | "8" | "9" | "¹" | "²" | "³")
     });
-    (numbered || is(&["con", "prn", "aux", "nul"], stem)).then_some("Windows keeps that name for a device")
+    (numbered || is(&["con", "prn", "aux", "nul", "conin$", "conout$"], stem))
+        .then_some("Windows keeps that name for a device")
 }
 
 #[cfg(test)]
@@ -75,9 +101,15 @@ mod tests {
             "/g./h",
             "/_metadata/x",
             "/a/.Git/config",
+            "/CONIN$.txt",
+            "/É/x",
+            "/É/y",
+            "/é/z",
+            "/ß",
+            "/SS",
         ];
         let paths = texts.map(|text| AssetPath::new(text).unwrap());
         let refused: Vec<_> = faults(paths.iter()).into_iter().map(|(index, _)| index).collect();
-        assert_eq!(refused, [0, 4, 5, 6, 7, 8]);
+        assert_eq!(refused, [0, 4, 5, 6, 7, 8, 9, 12]);
     }
 }

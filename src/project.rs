@@ -20,9 +20,14 @@ pub struct Project {
     pub sources: Vec<Utf8PathBuf>,
     /// Folders of mods, or Steam Workshop content folders.
     pub mods: Vec<Utf8PathBuf>,
-    /// A game install, whose `assets` and `mods` are loaded.
+    /// A game install, of which all that the game would load is loaded. `auto` looks for one.
     pub game: Option<Utf8PathBuf>,
-    /// Whose rules to follow. `None` is OpenStarbound if a source is named `opensb_base`, else xStarbound.
+    /// Leave out the install's Steam Workshop mods.
+    pub no_workshop: bool,
+    /// A log of the game, from which to take the order of the sources.
+    pub order_from: Option<Utf8PathBuf>,
+    /// Whose rules to follow. `None` is the engine of the log or the install. Without either, it is OpenStarbound if
+    /// a source is named `opensb_base`, else xStarbound.
     pub engine: Option<Engine>,
     /// Refuse the files that the game refuses, instead of repairing them with a warning.
     pub strict: bool,
@@ -48,6 +53,8 @@ impl Default for Project {
             sources: Vec::new(),
             mods: Vec::new(),
             game: None,
+            no_workshop: false,
+            order_from: None,
             engine: None,
             strict: false,
             assume: Vec::new(),

@@ -78,6 +78,7 @@ pub(crate) struct Rules {
     pub(crate) warn_of_manual: bool,
     /// `1e2` is a number.
     pub(crate) bare_exponent: bool,
+    pub(crate) install: InstallRules,
     pub(crate) order: OrderRules,
     pub(crate) chain: ChainRules,
     pub(crate) patch: PatchRules,
@@ -98,11 +99,35 @@ pub(crate) enum Layout {
     CrossCode,
 }
 
+/// Where an installed game keeps things, and how it reads them.
+#[derive(Debug)]
+pub(crate) struct InstallRules {
+    /// The folders, from the install's top, that may hold the program and its boot file.
+    pub(crate) program_folders: &'static [&'static str],
+    pub(crate) boot_file: &'static str,
+    /// The client and the server, without `.exe`.
+    pub(crate) programs: [&'static str; 2],
+    /// The folders of sources that the boot file lists as shipped.
+    pub(crate) shipped_folders: &'static [&'static str],
+    /// The shipped boot file has an empty `pathIgnore`.
+    pub(crate) ships_ignoring_nothing: bool,
+    /// The names of the sources without which it does not start.
+    pub(crate) vital_sources: &'static [&'static str],
+    /// `assetSources` and `includeUGC` count, and `assetDirectories` may be left out.
+    pub(crate) extra_boot_keys: bool,
+    /// On Linux, `$HOME` is replaced in the boot file, which may itself lie in the user's configuration folder.
+    pub(crate) knows_home: bool,
+    /// It loads everything without the Workshop first.
+    pub(crate) loads_twice: bool,
+}
+
 #[derive(Debug)]
 pub(crate) struct OrderRules {
     /// Equal priorities go by name, not by listing.
     pub(crate) ties_by_name: bool,
     pub(crate) substitutes: bool,
+    /// A source that takes the place of a duplicate also keeps its own, so that a third of that name leaves it there.
+    pub(crate) duplicates_linger: bool,
     /// A metadata field of the wrong type, or a missing load script, is not fatal.
     pub(crate) lenient_metadata: bool,
 }
@@ -207,7 +232,25 @@ const XSTARBOUND: Rules = Rules {
     layout: Layout::Starbound,
     warn_of_manual: true,
     bare_exponent: true,
-    order: OrderRules { ties_by_name: false, substitutes: true, lenient_metadata: true },
+    install: InstallRules {
+        program_folders: &[
+            "xsb-win64",
+            "xsb-win32",
+            "xsb-linux",
+            "linux",
+            "Contents/MacOS",
+            "xSB Client.app/Contents/MacOS",
+        ],
+        boot_file: "xsbinit.config",
+        programs: ["xclient", "xserver"],
+        shipped_folders: &["assets", "xsb-assets", "mods"],
+        ships_ignoring_nothing: true,
+        vital_sources: &["base", "xSBassets"],
+        extra_boot_keys: false,
+        knows_home: true,
+        loads_twice: true,
+    },
+    order: OrderRules { ties_by_name: false, substitutes: true, duplicates_linger: true, lenient_metadata: true },
     chain: ChainRules {
         numbered: true,
         patchlist: false,
@@ -280,7 +323,18 @@ const DOCUMENTED: Rules = Rules {
 const OPENSTARBOUND: Rules = Rules {
     engine: Engine::OpenStarbound,
     warn_of_manual: false,
-    order: OrderRules { ties_by_name: true, substitutes: false, lenient_metadata: false },
+    install: InstallRules {
+        program_folders: &["win", "win64", "win32", "linux", "osx"],
+        boot_file: "sbinit.config",
+        programs: ["starbound", "starbound_server"],
+        shipped_folders: &["assets", "mods"],
+        ships_ignoring_nothing: false,
+        vital_sources: &["base"],
+        extra_boot_keys: true,
+        knows_home: false,
+        loads_twice: false,
+    },
+    order: OrderRules { ties_by_name: true, substitutes: false, duplicates_linger: false, lenient_metadata: false },
     chain: ChainRules { patchlist: true, script_endings: &[".lua"], bad_patch_fails_asset: true, ..XSTARBOUND.chain },
     patch: PatchRules {
         merge_file: Some(NullMerge::Remove),
@@ -315,6 +369,12 @@ const OPENSTARBOUND: Rules = Rules {
 const VANILLA: Rules = Rules {
     engine: Engine::Vanilla,
     bare_exponent: false,
+    install: InstallRules {
+        program_folders: &["win64", "win32", "linux", "osx", "win"],
+        extra_boot_keys: false,
+        loads_twice: true,
+        ..OPENSTARBOUND.install
+    },
     order: OrderRules { ties_by_name: false, ..OPENSTARBOUND.order },
     chain: ChainRules {
         numbered: false,

@@ -1,6 +1,7 @@
 //! Runs every scenario in `data/scenarios` through the binary. Set `CASE` to run only those whose name holds that text.
 //!
-//! A scenario has `files` to lay out, and `steps`. A step has the arguments to `run` and the `status` to expect, and may
+//! A scenario has `files` to lay out, and `steps`. A step may `write` more, and has the arguments to `run`, the
+//! folder to run them `in`, and the `status` to expect, and may
 //! name what it `prints` as JSON, texts that it `says` or `omits`, texts that one error or warning `reports` or that
 //! none does (`never`, `clean`), and files that then `exists` or are `absent`.
 
@@ -11,14 +12,13 @@ mod common;
 use std::fs;
 use std::path::Path;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
 use common::{Run, Sandbox};
 use serde_json::Value;
 
 type Verdict = Result<(), String>;
 
-const STEP_KEYS: [&str; 10] =
-    ["run", "status", "prints", "says", "omits", "reports", "never", "clean", "exists", "absent"];
+const STEP_KEYS: [&str; 12] =
+    ["run", "in", "write", "status", "prints", "says", "omits", "reports", "never", "clean", "exists", "absent"];
 
 #[test]
 fn answers() {
@@ -28,6 +28,11 @@ fn answers() {
 #[test]
 fn conflicts() {
     run_file("conflicts.json");
+}
+
+#[test]
+fn installs() {
+    run_file("installs.json");
 }
 
 #[test]
@@ -48,31 +53,16 @@ fn run_file(name: &str) {
 
 fn play(scenario: &Value) -> Verdict {
     let sandbox = Sandbox::new(&[]);
-    lay_out(&sandbox, "", &scenario["files"]);
+    sandbox.lay_out("", &scenario["files"]);
     let mut steps = scenario["steps"].as_array().unwrap().iter();
     steps.try_for_each(|step| take(&sandbox, step).map_err(|fault| format!("{}: {fault}", step["run"])))
 }
 
-/// A name that ends in `/` is a folder. Content is text, `base64:` and bytes, or JSON.
-fn lay_out(sandbox: &Sandbox, folder: &str, files: &Value) {
-    for (name, content) in files.as_object().unwrap() {
-        let path = format!("{folder}{name}");
-        if name.ends_with('/') {
-            fs::create_dir_all(sandbox.path(&path)).unwrap();
-            lay_out(sandbox, &path, content);
-            continue;
-        }
-        let text = content.as_str().map_or_else(|| content.to_string(), str::to_owned);
-        match text.strip_prefix("base64:") {
-            Some(encoded) => sandbox.write(&path, BASE64_STANDARD.decode(encoded).unwrap()),
-            None => sandbox.write(&path, text),
-        }
-    }
-}
-
 fn take(sandbox: &Sandbox, step: &Value) -> Verdict {
     assert!(step.as_object().unwrap().keys().all(|key| STEP_KEYS.contains(&key.as_str())), "unknown key in {step}");
+    sandbox.lay_out("", &step["write"]);
     let mut command = sandbox.command();
+    command.current_dir(sandbox.path(step["in"].as_str().unwrap_or(".")));
     command.args(shlex::split(step["run"].as_str().unwrap()).unwrap());
     let as_json = ["reports", "never", "clean"].iter().any(|key| step.get(key).is_some());
     if as_json {

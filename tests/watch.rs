@@ -84,7 +84,7 @@ fn only_a_real_change_is_reported() {
     watch.sandbox.write("mods/a/.saving", patch(2));
     watch.rename("mods/a/.saving", "mods/a/lamp.item.patch");
     let changed = watch.until("type", "changed");
-    assert_eq!(changed["paths"], json!(["mods/a/lamp.item.patch".replace('/', std::path::MAIN_SEPARATOR_STR)]));
+    assert_eq!(changed["paths"], json!(["mods/a/lamp.item.patch"]));
     assert!(watch.until("type", "summary")["seconds"].is_f64());
     watch.until_price("mods/a/.build", 2);
 }
@@ -193,4 +193,16 @@ fn a_save_ends_an_endless_script() {
     watch.until("type", "changed");
     watch.sandbox.write("mods/a/lamp.item.patch.lua", "function patch() return { price = 2 } end");
     watch.until_price("out", 2);
+}
+
+#[test]
+fn an_installs_boot_file_and_folders_are_watched() {
+    let boot =
+        |folders: &[&str]| json!({"assetDirectories": folders, "assetsSettings": {"pathIgnore": []}}).to_string();
+    let files = [("g/linux/xsbinit.config", &*boot(&["../assets"])), ("g/assets/base/lamp.item", r#"{"price": 0}"#)];
+    let watch = Watch::start("--game g -o out", &files);
+    watch.sandbox.write("g/linux/xsbinit.config", boot(&["../assets", "../../mods"]));
+    watch.until_price("out", 1);
+    watch.sandbox.write("mods/a/.old/lamp.item", patch(2));
+    watch.until_price("out/.old", 2);
 }

@@ -11,13 +11,14 @@ use crate::diagnostic::Diagnostic;
 use crate::dialect::{Context, Dialect, addon, nymph};
 use crate::disk::{folder_of, real_path};
 use crate::get::extract;
+use crate::install::entries;
 use crate::json::{Document, Grammar, pretty};
 use crate::order::Lineup;
 use crate::path::{Reference, has_suffix};
 use crate::problem::{Problem, code};
 use crate::project::{Answer, Project};
 use crate::rules::{Layout, Rules};
-use crate::source::{Files, entries};
+use crate::source::Files;
 use crate::text::Origin;
 use roots::Roots;
 

@@ -7,6 +7,7 @@ use camino::Utf8Path;
 use serde_json::Value;
 
 use crate::dialect::PatchHost;
+use crate::disk::inside;
 use crate::json::{Document, Grammar};
 use crate::problem::{Problem, code, dialect_code};
 use crate::source::Files;
@@ -44,7 +45,7 @@ impl PatchHost for Roots<'_> {
 
 impl Roots<'_> {
     fn read(&self, root: &Utf8Path, beside: &[&Utf8Path], path: &str, grammar: Grammar) -> Result<Document, Problem> {
-        let file = if root == "." { path.into() } else { root.join(path) };
+        let file = if root == "." { path.into() } else { inside(root, path) };
         let allowed = || std::iter::once(&root).chain(beside);
         let outside = |how| Problem::error(dialect_code::INCLUDE_PATH, format!("`{path}` {how} the folder {root}"));
         // The spelling is judged first, so that a patch cannot learn which files exist elsewhere.

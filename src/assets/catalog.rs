@@ -145,7 +145,7 @@ impl Catalog {
 
     /// The name by which scripts know a source.
     pub(super) fn source_path(&self, source: SourceId) -> String {
-        let path = &self.lineup[self.owner(source)].source.path;
+        let path = &self.lineup[self.owner(source)].source.known_as;
         self.generated(source).map_or_else(|| path.to_string(), |generated| format!("{path}::{}", generated.phase))
     }
 

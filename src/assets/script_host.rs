@@ -68,11 +68,8 @@ impl Loader {
     /// A source that scripts can see now, by its name.
     fn source_named(&self, name: &str) -> Option<SourceId> {
         let catalog = self.catalog();
-        let stored = catalog
-            .lineup
-            .ids()
-            .take(self.loading.mods.get())
-            .find(|id| catalog.lineup[*id].source.path.as_str() == name);
+        let stored =
+            catalog.lineup.ids().take(self.loading.mods.get()).find(|id| catalog.lineup[*id].source.known_as == name);
         let generated = || self.finished_groups().into_iter().find(|source| catalog.source_path(*source) == name);
         stored.map(SourceId::Stored).or_else(generated)
     }
@@ -126,6 +123,10 @@ impl Loader {
 impl ScriptHost for Loader {
     fn report(&self, problem: Problem) {
         self.log.say(problem);
+    }
+
+    fn saved_settings(&self) -> Option<Value> {
+        self.catalog().lineup.saved_settings().cloned()
     }
 
     fn json(&self, path: &AssetPath) -> Result<Arc<Value>, Problem> {

@@ -22,6 +22,7 @@ in `patchbound.toml`, hides warnings and notes; errors cannot be hidden. The oth
 [codes of their own](dialect-codes.md).",
         sections: &[
             (Section::Running, "Running at all"),
+            (Section::Installs, "[Installs](installs.md)"),
             (Section::Sources, "Sources and load order"),
             (Section::Text, "Text"),
             (Section::Patches, "JSON patches"),

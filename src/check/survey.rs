@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use crate::assets::Catalog;
 use crate::order::Selection;
 use crate::rules::Layout;
-use crate::source::{FileId, ModId};
+use crate::source::{FileId, Ignore, ModId};
 
 pub(super) struct Survey<'a> {
     pub(super) catalog: &'a Catalog,
@@ -33,9 +33,12 @@ impl<'a> Survey<'a> {
         self.catalog.lineup.ids().filter(|id| self.covered[id.index()])
     }
 
-    /// Their stored files.
+    /// Their stored files, less the backups and tools' files that are listed only because a boot file ignores nothing.
     pub(super) fn files(&self) -> impl Iterator<Item = FileId> {
-        self.mods().flat_map(|id| self.catalog.lineup.files(id))
+        let lineup = &self.catalog.lineup;
+        let lists_all = lineup.install.as_ref().is_some_and(|install| !matches!(install.ignore, Ignore::Usual));
+        let is_clutter = move |file: &FileId| lists_all && Ignore::Usual.covers(self.catalog.path(*file).as_str());
+        self.mods().flat_map(|id| lineup.files(id)).filter(move |file| !is_clutter(file) || self.is_attached(*file))
     }
 
     /// Whether one of those mods holds or made a file.

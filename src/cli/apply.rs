@@ -6,6 +6,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use patchbound::{ApplyOptions, Dialect};
 
+use super::options::path;
 use super::{Invocation, Status};
 
 const EXAMPLES: &str = "\
@@ -21,22 +22,23 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(super) struct Apply {
     /// The file to patch. For addons, the world; for Nymph, the first plugin or a folder of plugins
+    #[arg(value_parser = path)]
     base: Utf8PathBuf,
     /// The patches, addon files or further plugins, in order
-    #[arg(value_name = "PATCH")]
+    #[arg(value_name = "PATCH", value_parser = path)]
     patches: Vec<Utf8PathBuf>,
     /// The patches' language [default: starbound, or the one that they end in, as in x.patch.addon]
     #[arg(long, ignore_case = true)]
     #[arg(value_parser = PossibleValuesParser::new(Dialect::NAMES).try_map(|name| name.parse::<Dialect>()))]
     dialect: Option<Dialect>,
     /// Write to this file instead of standard output
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", value_parser = path)]
     output: Option<Utf8PathBuf>,
     /// The folder that a patch's `mod:` paths start from [default: the patch's folder]
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = path)]
     mod_root: Option<Utf8PathBuf>,
     /// The folder that a patch's `game:` paths and asset references start from
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = path)]
     game_root: Option<Utf8PathBuf>,
     /// Apply an addon that the world lists in `addons` (repeatable)
     #[arg(long, value_name = "NAME")]

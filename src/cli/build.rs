@@ -9,7 +9,7 @@ use patchbound::internal::{Config, count};
 use patchbound::{Answer, BuildOptions, Diagnostic, Summary};
 use serde_json::json;
 
-use super::options::SourceArgs;
+use super::options::{SourceArgs, path};
 use super::print::{Printer, Tally};
 use super::{Invocation, Status, watch};
 
@@ -24,7 +24,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(super) struct Build {
     /// The folder to write, or a file that ends in .pak [default: `output` in patchbound.toml]
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", value_parser = path)]
     output: Option<Utf8PathBuf>,
     /// Write only the assets that a patch or a script made or changed
     #[arg(long)]

@@ -7,6 +7,7 @@ use patchbound::DiffOptions;
 use patchbound::internal::count;
 use serde_json::json;
 
+use super::options::path;
 use super::{Invocation, Status};
 
 const EXAMPLES: &str = "\
@@ -20,11 +21,13 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(super) struct Diff {
     /// The original: a JSON file, a folder or a .pak
+    #[arg(value_parser = path)]
     old: Utf8PathBuf,
     /// The edited copy
+    #[arg(value_parser = path)]
     new: Utf8PathBuf,
     /// Write to this file instead of standard output; for folders, a new or empty folder
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", value_parser = path)]
     output: Option<Utf8PathBuf>,
     /// Skip each change if another mod has changed the same place
     #[arg(long)]

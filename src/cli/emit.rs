@@ -82,11 +82,15 @@ fn for_terminal(content: &[u8]) -> Result<String, Diagnostic> {
 /// A reader that has left, such as `head`, has all that it wanted.
 fn send(mut stream: impl Write, content: &[u8]) -> Result<()> {
     match stream.write_all(content).and_then(|()| stream.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Diagnostic::io("write", "standard output", &error).into())
-        }
+        Err(error) if !is_closed_pipe(&error) => Err(Diagnostic::io("write", "standard output", &error).into()),
         _ => Ok(()),
     }
+}
+
+fn is_closed_pipe(error: &io::Error) -> bool {
+    const ERROR_PIPE_NOT_CONNECTED: i32 = 233;
+    error.kind() == io::ErrorKind::BrokenPipe
+        || (cfg!(windows) && error.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED))
 }
 
 /// Writes a whole file or leaves the old one.

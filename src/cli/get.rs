@@ -4,7 +4,7 @@ use anyhow::Result;
 use camino::Utf8PathBuf;
 use clap::Args;
 
-use super::options::SourceArgs;
+use super::options::{SourceArgs, path};
 use super::{Invocation, Status};
 
 const EXAMPLES: &str = "\
@@ -20,7 +20,7 @@ pub(super) struct Get {
     /// The asset's path. JSON takes `:sub.path`; an image takes `:frame` and `?directives`
     asset: String,
     /// Write to this file instead of standard output
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", value_parser = path)]
     output: Option<Utf8PathBuf>,
     #[command(flatten)]
     sources: SourceArgs,

@@ -2,23 +2,21 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
+use std::path::Path;
 
 use anyhow::Result;
 use camino::{Utf8Path, Utf8PathBuf};
 use clap::Args;
-use patchbound::internal::{Config, METADATA_NAMES};
-use patchbound::{Diagnostic, Engine};
+use patchbound::internal::{Config, Install, METADATA_NAMES, real_path, shown_path, typed_path};
+use patchbound::{Diagnostic, Engine, Project};
 use serde_json::json;
 
+use super::options::path;
 use super::{Invocation, Status};
 
-const CONFIG: &str = r#"# Settings for patchbound. Paths start from this file's folder.
-
-sources = ["."]
-output = ".build"
-
-# To see your patches applied to the real assets, name your install and remove `assume`.
-# game = 'C:\Program Files (x86)\Steam\steamapps\common\Starbound'
+const NO_GAME: &str = r#"# To see your patches applied to the real assets, name your install and remove `assume`.
+# "auto" finds it through Steam or GOG.
+# game = "auto"
 assume = ["base"]
 "#;
 
@@ -28,37 +26,42 @@ const EXAMPLE: &str = r#"// Patches /player.config, the asset with this file's p
 ]
 "#;
 
-const EDITOR_SETTINGS: &str = r#"{
-  "runtime.version": "Lua 5.4",
-  "workspace.library": [".definitions"],
-  "workspace.ignoreDir": [".build"]
-}
-"#;
-
 const DEFINITIONS: &str = include_str!("../../scripts/definitions/patchbound.lua");
+
+const AFTER_HELP: &str = "\
+Files that exist are kept as they are, except that --game is written into patchbound.toml.
+
+Example:
+  patchbound init my-mod --game auto";
 
 /// Start a mod: metadata, an example patch, patchbound.toml and Lua completion for your editor
 #[derive(Debug, Args)]
-#[command(after_help = "Files that exist are kept as they are.\n\nExample:\n  patchbound init my-mod")]
+#[command(after_help = AFTER_HELP)]
 pub(super) struct Init {
     /// The mod's folder, which need not exist
-    #[arg(value_name = "DIR", default_value = ".")]
+    #[arg(value_name = "DIR", default_value = ".", value_parser = path)]
     folder: Utf8PathBuf,
+    /// The game install to check and build against, or `auto` to find it
+    #[arg(long, value_name = "DIR", value_parser = path)]
+    game: Option<Utf8PathBuf>,
 }
 
 impl Init {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let folder = &self.folder;
-        let config = match invocation.options.engine {
-            Some(Engine::CrossCode) => {
-                let error = Diagnostic::usage("`init` starts only Starbound mods")
-                    .with_hint("write a `ccmod.json`, and run `patchbound check --engine crosscode` beside it");
-                return Err(error.into());
-            }
-            Some(engine) => format!("{CONFIG}\nengine = \"{engine}\"\n"),
-            None => CONFIG.to_owned(),
-        };
+        let mut project = Project::default();
+        project.game.clone_from(&self.game);
+        project.engine = invocation.options.engine;
+        if project.engine == Some(Engine::CrossCode) {
+            let error = Diagnostic::usage("`init` starts only Starbound mods")
+                .with_hint("write a `ccmod.json`, and run `patchbound check --engine crosscode` beside it");
+            return Err(error.into());
+        }
+        let install = Install::of(&project)?;
         fs::create_dir_all(folder).map_err(|error| Diagnostic::io("create", folder, &error))?;
+        let game = self.game.as_deref().map(|game| seen_from(folder, game));
+        let config = config(&output(folder, install.as_ref()), game.as_deref(), project.engine);
+        let editor = editor_settings(project.engine.or(install.and_then(|install| install.engine())));
         let metadata = metadata(folder);
         let mut files = Vec::new();
         // In a mod that exists, the example would change the game, and `_metadata` would hide `.metadata`.
@@ -67,19 +70,80 @@ impl Init {
         }
         files.extend([
             (Config::FILE_NAME, config.as_str()),
-            (".luarc.json", EDITOR_SETTINGS),
+            (".luarc.json", editor.as_str()),
             (".definitions/patchbound.lua", DEFINITIONS),
         ]);
         for (name, content) in files {
-            let path = if folder == "." { name.into() } else { folder.join(name) };
-            let created = create(&path, content).map_err(|error| Diagnostic::io("write", &path, &error))?;
-            invocation.printer.status(if created { "Created" } else { "Kept" }, path.as_str(), json!({ "file": path }));
+            let path = typed_path(&if folder == "." { name.to_owned() } else { folder.join(name).into_string() });
+            let verb = match (create(&path, content).map_err(|error| Diagnostic::io("write", &path, &error))?, &game) {
+                (true, _) => "Created",
+                (false, Some(game)) if name == Config::FILE_NAME => set_game(&path, game, invocation)?,
+                (false, _) => "Kept",
+            };
+            invocation.printer.status(verb, path.as_str(), json!({ "file": path }));
         }
         let place = if folder == "." { String::new() } else { format!(" in {folder}") };
-        let step = format!("set `game` in {}, and run `patchbound check`{place}", Config::FILE_NAME);
+        let first = if game.is_some() { String::new() } else { format!("set `game` in {}, and ", Config::FILE_NAME) };
+        let step = format!("{first}run `patchbound check`{place}");
         invocation.printer.status("Next", &step, json!({}));
         Ok(Status::Clean)
     }
+}
+
+fn config(output: &str, game: Option<&str>, engine: Option<Engine>) -> String {
+    let mut text = "# Settings for patchbound. Paths start from this file's folder.\n\nsources = [\".\"]\n".to_owned();
+    text += &format!(
+        "# Outside the mod, or the game could load the built files as second copies.\noutput = {}\n\n",
+        json!(output)
+    );
+    text += &game.map_or(NO_GAME.to_owned(), |game| format!("game = {}\n", json!(game)));
+    text + &engine.map(|engine| format!("engine = \"{engine}\"\n")).unwrap_or_default()
+}
+
+/// The nearest place for built files that is inside no mod and no mods folder. The game passes over a name with `_`,
+/// should the mod later be moved into one.
+fn output(folder: &Utf8Path, install: Option<&Install>) -> String {
+    let real = real_path(folder);
+    let mods_folders: Vec<_> = install.into_iter().flat_map(Install::mods_folders).map(real_path).collect();
+    let is_unfit = |place: &Path| {
+        let is_mods_folder = place.ends_with("mods") || mods_folders.iter().any(|mods| mods == place);
+        place == real || is_mods_folder || METADATA_NAMES.iter().any(|name| place.join(name).is_file())
+    };
+    let outermost =
+        real.ancestors().enumerate().filter(|(_, place)| is_unfit(place)).last().map_or(0, |(level, _)| level);
+    format!("{}_build/{}", "../".repeat(outermost + 1), real.file_name().unwrap_or_default().to_string_lossy())
+}
+
+/// A path from the current folder, as it must be written in a file in `folder`.
+fn seen_from(folder: &Utf8Path, path: &Utf8Path) -> String {
+    if path.is_absolute() || !path.exists() {
+        return path.to_string();
+    }
+    let (from, to) = (real_path(folder), real_path(path));
+    let way = from.ancestors().enumerate().find_map(|(up, common)| Some((up, to.strip_prefix(common).ok()?)));
+    match way.map(|(up, down)| "../".repeat(up) + &shown_path(down)) {
+        Some(way) if way.is_empty() => ".".to_owned(),
+        Some(way) => way.trim_end_matches('/').to_owned(),
+        None => shown_path(to),
+    }
+}
+
+fn set_game(file: &Utf8Path, game: &str, invocation: &Invocation) -> Result<&'static str> {
+    Config::read(file)?;
+    let old = fs::read_to_string(file).map_err(|error| Diagnostic::io("read", file, &error))?;
+    let Some(new) = Config::with_game(&old, game).filter(|new| *new != old) else { return Ok("Kept") };
+    invocation.emitter.bytes(new.as_bytes(), Some(file))?;
+    Ok("Updated")
+}
+
+fn editor_settings(engine: Option<Engine>) -> String {
+    let is_lua53 = matches!(engine, Some(Engine::OpenStarbound | Engine::Vanilla));
+    let settings = json!({
+        "runtime.version": if is_lua53 { "Lua 5.3" } else { "Lua 5.4" },
+        "workspace.library": [".definitions"],
+        "diagnostics.globals": ["patch"],
+    });
+    format!("{settings:#}\n")
 }
 
 fn metadata(folder: &Utf8Path) -> String {

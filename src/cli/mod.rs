@@ -10,6 +10,8 @@ mod check;
 mod completions;
 mod conflicts;
 mod diff;
+#[cfg(windows)]
+mod double_click;
 mod emit;
 mod explain;
 mod get;
@@ -37,8 +39,9 @@ use print::{Format, Printer};
 
 const AFTER_HELP: &str = "\
 Examples:
+  patchbound check --game auto                         Find the mistakes in your installed mods
   patchbound check my-mod                              Find the mistakes in a mod, without the game
-  patchbound build --game ~/Starbound my-mod -o out    Write the assets that the game would load
+  patchbound build --game auto my-mod -o out           Write the assets that the game would load
   patchbound get /items/lamp.item base my-mod          Print one of them
   patchbound apply lamp.item lamp.item.patch           Try one patch on one file
 
@@ -112,7 +115,15 @@ impl From<Status> for ExitCode {
 
 pub(crate) fn main() -> Status {
     let arguments: Vec<_> = std::env::args_os().collect();
-    let (status, format) = match Cli::try_parse_from(&arguments) {
+    #[cfg(windows)]
+    if arguments.len() == 1 && double_click::has_own_console() {
+        return double_click::report(run);
+    }
+    run(&arguments)
+}
+
+fn run(arguments: &[OsString]) -> Status {
+    let (status, format) = match Cli::try_parse_from(arguments) {
         Ok(Cli { command, options }) => {
             let invocation = Invocation::new(options);
             let status = command.run(&invocation).unwrap_or_else(|error| {
@@ -122,12 +133,12 @@ pub(crate) fn main() -> Status {
             (status, invocation.options.message_format)
         }
         Err(error) => {
-            let format = requested_format(&arguments);
+            let format = requested_format(arguments);
             (refuse(&error, format), format)
         }
     };
     if status == Status::CouldNotRun {
-        Printer::new(format, print::Verbosity::Normal).report(stray_quote(&arguments).as_slice(), &[]);
+        Printer::new(format, print::Verbosity::Normal).report(stray_quote(arguments).as_slice(), &[]);
     }
     status
 }

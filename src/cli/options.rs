@@ -1,12 +1,13 @@
 //! The arguments that commands share.
 
+use std::convert::Infallible;
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use camino::Utf8PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice};
-use patchbound::internal::METADATA_NAMES;
+use patchbound::internal::{METADATA_NAMES, typed_path};
 use patchbound::{Engine, Project};
 
 use super::print::{Format, Verbosity};
@@ -15,7 +16,7 @@ use super::print::{Format, Verbosity};
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Common options")]
 pub(super) struct Options {
-    /// Whose rules to follow [default: openstarbound if a source is named opensb_base, else xstarbound]
+    /// Whose rules to follow [default: those of the installed game, else xstarbound]
     #[arg(long, global = true, ignore_case = true)]
     #[arg(value_parser = PossibleValuesParser::new(Engine::NAMES).try_map(|name| name.parse::<Engine>()))]
     pub(super) engine: Option<Engine>,
@@ -78,6 +79,10 @@ impl Options {
     }
 }
 
+pub(super) fn path(text: &str) -> Result<Utf8PathBuf, Infallible> {
+    Ok(typed_path(text))
+}
+
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     // The cap keeps a deadline within what the system's clock can hold.
     let seconds = text.parse().ok().filter(|seconds: &f64| *seconds > 0.0).map(|seconds| seconds.min(1e9));
@@ -90,14 +95,20 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 pub(super) struct SourceArgs {
     /// Mod folders, .pak files or glob patterns [default, without --game and --mods: those in patchbound.toml, else
     /// the current folder]
-    #[arg(value_name = "SOURCE")]
+    #[arg(value_name = "SOURCE", value_parser = path)]
     sources: Vec<Utf8PathBuf>,
     /// Load every source in a mods folder or a Steam Workshop content folder (repeatable)
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = path)]
     mods: Vec<Utf8PathBuf>,
-    /// Load a game install: the folder that holds `assets` and `mods`
-    #[arg(long, value_name = "DIR")]
+    /// Load what a game install loads: the folder that holds `assets` and `mods`, or `auto` to find it
+    #[arg(long, value_name = "DIR", value_parser = path)]
     game: Option<Utf8PathBuf>,
+    /// Leave out the install's Steam Workshop mods, as a server does
+    #[arg(long)]
+    no_workshop: bool,
+    /// Take the order of the sources from the game's log, such as storage/starbound.log
+    #[arg(long, value_name = "LOG", value_parser = path)]
+    order_from: Option<Utf8PathBuf>,
 }
 
 impl SourceArgs {
@@ -107,6 +118,8 @@ impl SourceArgs {
 
     /// Replaces a project's sources if any were named. If it then has none, a current folder with metadata is one.
     pub(super) fn adjust(&self, project: &mut Project) {
+        project.no_workshop |= self.no_workshop;
+        project.order_from = self.order_from.clone().or(project.order_from.take());
         if self.are_named() {
             project.sources.clone_from(&self.sources);
             project.mods.clone_from(&self.mods);

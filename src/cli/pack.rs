@@ -7,6 +7,7 @@ use patchbound::internal::count;
 use patchbound::{Answer, Project, Summary};
 use serde_json::json;
 
+use super::options::path;
 use super::{Invocation, Status};
 
 /// Put a mod's folder into a .pak, with its patches unapplied
@@ -14,9 +15,10 @@ use super::{Invocation, Status};
 #[command(after_help = "Example:\n  patchbound pack my-mod -o my-mod.pak")]
 pub(super) struct Pack {
     /// The mod's folder
+    #[arg(value_parser = path)]
     folder: Utf8PathBuf,
     /// The .pak to write
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", value_parser = path)]
     output: Utf8PathBuf,
 }
 
@@ -37,6 +39,7 @@ pub(super) fn convert(
     let mut config = invocation.settings()?;
     let project = &mut config.project;
     (project.sources, project.mods, project.game) = (vec![input.to_owned()], Vec::new(), None);
+    project.order_from = None;
     let (summary, tally) = invocation.printer.answer(job(project, output), &config.allow)?;
     let text = format!("{} into {output}", count(summary.assets, "file"));
     let facts = json!({ "engine": summary.engine, "output": output, "assets": summary.assets });

@@ -6,7 +6,7 @@ use clap::Args;
 use patchbound::internal::count;
 use serde_json::json;
 
-use super::options::SourceArgs;
+use super::options::{SourceArgs, path};
 use super::{Invocation, Status};
 
 const EXAMPLES: &str = "\
@@ -19,7 +19,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(super) struct Report {
     /// The page to write, or `-` for standard output
-    #[arg(short, long, value_name = "FILE.html")]
+    #[arg(short, long, value_name = "FILE.html", value_parser = path)]
     output: Utf8PathBuf,
     #[command(flatten)]
     sources: SourceArgs,

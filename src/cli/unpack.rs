@@ -5,6 +5,7 @@ use camino::Utf8PathBuf;
 use clap::Args;
 use patchbound::Project;
 
+use super::options::path;
 use super::pack::convert;
 use super::{Invocation, Status};
 
@@ -13,9 +14,10 @@ use super::{Invocation, Status};
 #[command(after_help = "Example:\n  patchbound unpack ~/Starbound/assets/packed.pak -o base")]
 pub(super) struct Unpack {
     /// The .pak to read
+    #[arg(value_parser = path)]
     pak: Utf8PathBuf,
     /// The folder to write
-    #[arg(short, long, value_name = "DIR")]
+    #[arg(short, long, value_name = "DIR", value_parser = path)]
     output: Utf8PathBuf,
 }
 

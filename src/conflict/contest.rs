@@ -103,6 +103,7 @@ impl<'a> Contest<'a> {
         let lineup = &self.catalog.lineup;
         lineup.mods.len() > STABLY_SORTED
             && !lineup.rules.order.ties_by_name
+            && (lineup[a.owner].rank.is_none() || lineup[b.owner].rank.is_none())
             && lineup[a.owner].priority == lineup[b.owner].priority
             && self.tie(a, b) == Tie::None
             && self.tie(b, a) == Tie::None

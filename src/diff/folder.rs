@@ -38,7 +38,7 @@ pub(super) fn compare(
         return Err(Problem::error(code::OUTPUT_UNSAFE, format!("{output} exists and is not an empty folder"))
             .with_hint("name a new or empty folder, so that nothing is overwritten"));
     }
-    let opening = Opening { disk: Files::default(), grammar: comparison.grammar, follow_links, stamps: false };
+    let opening = Opening::new(Files::default(), comparison.grammar, follow_links);
     let old = Source::open(&comparison.options.old, &opening, found)?.intact()?;
     let new = Source::open(&comparison.options.new, &opening, found)?.intact()?;
     let pair = Pair {

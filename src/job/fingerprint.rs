@@ -33,10 +33,11 @@ impl<'a> Fingerprints<'a> {
         Self { lineup, seeds: names.map(|names| xxh3_64(format!("{names:?}").as_bytes())).collect() }
     }
 
-    /// Of the mods, their order and their metadata.
+    /// Of the mods, their order and their metadata, and of the game's settings.
     pub(crate) fn of_mods(&self) -> Fingerprint {
         let texts: Vec<_> = self.lineup.mods.iter().map(|one| one.source.metadata.spot.text()).collect();
-        Fingerprint::default().and((&self.seeds, texts))
+        let known_as: Vec<_> = self.lineup.mods.iter().map(|one| &one.source.known_as).collect();
+        Fingerprint::default().and((&self.seeds, texts, known_as, self.lineup.saved_settings()))
     }
 
     /// Of those and the path of every file. While it holds, so does every [`FileId`].

@@ -96,6 +96,9 @@ pub(crate) trait ScriptHost {
     fn module(&self, path: &str, own: SourceId) -> Result<Script, Problem>;
     fn apply(&self, dialect: Dialect, base: Value, patch: Value, own: SourceId) -> Result<Value, Problem>;
 
+    /// The settings that the installed game would start with.
+    fn saved_settings(&self) -> Option<Value>;
+
     fn exists(&self, path: &str) -> bool;
     /// The asset paths that pass a test, sorted.
     fn list(&self, wanted: &dyn Fn(&AssetPath) -> bool) -> Vec<AssetPath>;

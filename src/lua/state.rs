@@ -56,6 +56,7 @@ impl State {
         host: Option<Weak<dyn ScriptHost>>,
         cancel: &Cancel,
     ) -> mlua::Result<Self> {
+        let saved = host.as_ref().and_then(Weak::upgrade).and_then(|host| host.saved_settings());
         Ok(Self {
             rules,
             host,
@@ -64,7 +65,7 @@ impl State {
             failure: Failure::default(),
             empty_listings: EmptyListings::default(),
             metatables: OnceCell::new(),
-            settings: RefCell::new(json!({"safeScripts": true})),
+            settings: RefCell::new(saved.unwrap_or_else(|| json!({"safeScripts": true}))),
             group: Cell::new(None),
             epoch: project.epoch,
             volatile: Cell::new(false),

@@ -6,7 +6,6 @@ use super::{Group, LATE_PHASES, Mod, ON_LOAD};
 use crate::json::{Document, Spot, Style, kind, write};
 use crate::problem::{Problem, Severity, code};
 use crate::rules::Rules;
-use crate::source::Source;
 use crate::text::Owner;
 
 /// Names, each with the place where it is written.
@@ -21,25 +20,18 @@ pub(super) struct Described {
 }
 
 /// What the engine does not put up with goes to `refusals`, and is then taken as a lenient engine would take it.
-pub(super) fn describe(
-    source: Source,
-    rules: &Rules,
-    found: &mut Vec<Problem>,
-    refusals: &mut Vec<Problem>,
-) -> Described {
-    let lenient = rules.order.lenient_metadata;
+pub(super) fn describe(bare: Mod, rules: &Rules, found: &mut Vec<Problem>, refusals: &mut Vec<Problem>) -> Described {
+    let (source, lenient) = (&bare.source, rules.order.lenient_metadata);
     let mut reader = MetadataReader { lenient, owner: source.owner(), faults: if lenient { found } else { refusals } };
     let Document { value, spot } = &source.metadata;
-    let name = match &value["name"] {
-        Value::Null => None,
-        name => Some(reader.name(name, &spot.child("name"), "`name`")),
-    };
-    let priority = match &value["priority"] {
-        Value::Number(number) => number.as_f64().unwrap_or_default() as f32,
-        other => {
-            reader.absent(other, &spot.child("priority"), "`priority`", "a number");
+    let name = value.get("name").map(|name| reader.name(name, &spot.child("name"), "`name`"));
+    let priority = match value.get("priority") {
+        Some(Value::Number(number)) => number.as_f64().unwrap_or_default() as f32,
+        Some(other) => {
+            reader.ignored(other, &spot.child("priority"), "`priority`", "a number");
             0.0
         }
+        None => 0.0,
     };
     let includes = reader.names(value, spot, "includes");
     let requires = reader.names(value, spot, "requires");
@@ -49,7 +41,7 @@ pub(super) fn describe(
         _ => Vec::new(),
     };
     // Adding zero turns -0 into 0, so that the two tie.
-    let inner = Mod { name, priority: priority + 0.0, groups, ..Mod::bare(source) };
+    let inner = Mod { name, priority: priority + 0.0, groups, ..bare };
     Described { inner, includes, requires, substitutes }
 }
 
@@ -60,9 +52,9 @@ struct MetadataReader<'a> {
 }
 
 impl MetadataReader<'_> {
-    /// Takes a value of the wrong type as absent.
-    fn absent(&mut self, value: &Value, spot: &Spot, what: &str, wanted: &str) {
-        if !value.is_null() {
+    /// Takes a value of the wrong type as absent. Where that is allowed, so is saying "none" with a null.
+    fn ignored(&mut self, value: &Value, spot: &Spot, what: &str, wanted: &str) {
+        if !(self.lenient && value.is_null()) {
             self.wrong(value, spot, what, wanted, "the game ignores it");
         }
     }
@@ -85,11 +77,14 @@ impl MetadataReader<'_> {
     /// The items of the array under `key`.
     fn items<'v>(&mut self, parent: &'v Value, spot: &Spot, key: &str) -> Vec<(&'v Value, Spot)> {
         let spot = spot.child(key);
-        let Value::Array(items) = &parent[key] else {
-            self.absent(&parent[key], &spot, &format!("`{key}`"), "an array");
-            return Vec::new();
-        };
-        items.iter().enumerate().map(|(index, item)| (item, spot.child(index))).collect()
+        match parent.get(key) {
+            Some(Value::Array(items)) => {
+                return items.iter().zip(0..).map(|(item, index)| (item, spot.child(index))).collect();
+            }
+            Some(other) => self.ignored(other, &spot, &format!("`{key}`"), "an array"),
+            None => {}
+        }
+        Vec::new()
     }
 
     fn names(&mut self, parent: &Value, spot: &Spot, key: &str) -> Names {
@@ -99,13 +94,11 @@ impl MetadataReader<'_> {
 
     fn groups(&mut self, scripts: &Value, spot: &Spot) -> Vec<Group> {
         if !scripts.is_object() {
-            if !(self.lenient && scripts.is_null()) {
-                self.wrong(scripts, spot, "`scripts`", "an object", "the game ignores it");
-            }
+            self.ignored(scripts, spot, "`scripts`", "an object");
             return Vec::new();
         }
         let mut groups = Vec::new();
-        for phase in [ON_LOAD, LATE_PHASES[0]] {
+        for phase in [ON_LOAD, LATE_PHASES[0]].into_iter().filter(|phase| !scripts[phase].is_null()) {
             let mut group = Group { phase, scripts: Vec::new() };
             for (item, spot) in self.items(scripts, spot, phase) {
                 match item {

@@ -1,25 +1,30 @@
 //! Opening a project's sources and putting them in load order.
 
 mod crosscode;
+mod duplicates;
 mod metadata;
 mod selection;
 mod starbound;
+mod workshop;
 
 use std::ops::Index;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use camino::{Utf8Path, Utf8PathBuf};
+use camino::Utf8Path;
 use foldhash::HashSet;
 use rayon::prelude::*;
+use serde_json::Value;
 
 pub(crate) use selection::Selection;
 
 use crate::disk::real_path;
+use crate::install::{Discovery, Install, Located, Provenance, discover};
 use crate::json::{Grammar, Spot};
 use crate::problem::Problem;
 use crate::project::Project;
 use crate::rules::{Engine, Layout, Rules};
-use crate::source::{Container, FileId, Files, ModId, Opening, Source, discover};
+use crate::source::{Container, FileId, Files, ModId, Opening, Source};
 use crate::text::shell_word;
 
 /// The name of the source that holds Starbound's own assets.
@@ -61,6 +66,9 @@ pub(crate) struct Mod {
     pub(crate) dependencies: Vec<Dependency>,
     /// Why it has its place.
     pub(crate) reason: String,
+    pub(crate) provenance: Provenance,
+    /// Its place in the game's log, if the order comes from one.
+    pub(crate) rank: Option<usize>,
 }
 
 impl Mod {
@@ -70,9 +78,30 @@ impl Mod {
         items.enumerate().filter_map(|(index, item)| Some((index, item.as_str()?)))
     }
 
+    /// Opens a source, and gives the warnings with it. Its metadata has yet to be looked into.
+    fn open(located: Located, opening: &Opening) -> (Result<Self, Problem>, Vec<Problem>) {
+        let Located { path, known_as, provenance, rank } = located;
+        let opening = Opening { is_installed: provenance != Provenance::Named, ..opening.clone() };
+        let mut found = Vec::new();
+        let opened = Source::open(&path, &opening, &mut found).map(|mut source| {
+            source.known_as = known_as;
+            Self { provenance, rank, ..Self::bare(source) }
+        });
+        (opened, found)
+    }
+
     /// A source whose metadata says nothing.
     fn bare(source: Source) -> Self {
-        Self { source, name: None, priority: 0.0, groups: Vec::new(), dependencies: Vec::new(), reason: String::new() }
+        Self {
+            source,
+            name: None,
+            priority: 0.0,
+            groups: Vec::new(),
+            dependencies: Vec::new(),
+            reason: String::new(),
+            provenance: Provenance::Named,
+            rank: None,
+        }
     }
 }
 
@@ -83,6 +112,7 @@ pub(crate) struct Lineup {
     pub(crate) mods: Vec<Mod>,
     /// The errors at which the game refuses to start. The order is then the one that it would have without them.
     pub(crate) refusals: Vec<Problem>,
+    pub(crate) install: Option<Arc<Install>>,
 }
 
 impl Index<ModId> for Lineup {
@@ -101,36 +131,52 @@ impl Lineup {
         stamps: bool,
         found: &mut Vec<Problem>,
     ) -> Result<Self, Problem> {
-        let mut rules = project.rules();
-        let grammar = match rules.layout {
-            Layout::Starbound => Grammar::game(rules, project.strict),
-            Layout::CrossCode => Grammar::plain(project.strict),
-        };
-        let opening = Opening { disk: disk.clone(), grammar, follow_links: project.follow_links, stamps };
-        if rules.layout == Layout::CrossCode {
-            return Ok(Self { rules, mods: crosscode::open(project, &opening, found)?, refusals: Vec::new() });
+        let rules = project.rules();
+        if rules.layout == Layout::Starbound {
+            return Self::open_starbound(project, disk, stamps, found);
         }
-        let open = |path: &Utf8PathBuf| {
-            let mut found = Vec::new();
-            (Source::open(path, &opening, &mut found), found)
-        };
-        let mut sources = Vec::new();
+        let opening =
+            Opening { stamps, ..Opening::new(disk.clone(), Grammar::plain(project.strict), project.follow_links) };
+        Ok(Self { rules, mods: crosscode::open(project, &opening, found)?, refusals: Vec::new(), install: None })
+    }
+
+    fn open_starbound(
+        project: &Project,
+        disk: &Files,
+        stamps: bool,
+        found: &mut Vec<Problem>,
+    ) -> Result<Self, Problem> {
+        let discovery = discover(project, disk, found)?;
+        let engine = project.engine.or(discovery.engine());
+        let Discovery { install, log, sources } = discovery;
+        let grammar = Grammar::game(engine.unwrap_or(Engine::XStarbound).rules(), project.strict);
+        let ignore = install.as_ref().map(|install| install.ignore.clone()).unwrap_or_default();
+        let opening = Opening { stamps, ignore, ..Opening::new(disk.clone(), grammar, project.follow_links) };
+        let mut mods = Vec::new();
         let mut unreadable = Vec::new();
-        for (source, warnings) in discover(project, disk, found)?.par_iter().map(open).collect::<Vec<_>>() {
+        for (opened, warnings) in sources.into_par_iter().map(|source| Mod::open(source, &opening)).collect::<Vec<_>>()
+        {
             found.extend(warnings);
-            match source {
-                Ok(source) => {
-                    unreadable.extend(source.broken.clone());
-                    sources.push(source);
+            match opened {
+                Ok(one) => {
+                    unreadable.extend(one.source.broken.clone());
+                    mods.push(one);
                 }
                 Err(problem) => unreadable.push(problem),
             }
         }
-        if project.engine.is_none() && sources.iter().any(|source| source.metadata.value["name"] == OPENSTARBOUND_BASE)
-        {
-            rules = Engine::OpenStarbound.rules();
-        }
-        let mut lineup = starbound::arrange(sources, rules, &project.assume, found);
+        // OpenStarbound's assets may lie anywhere, and it has the retail game's boot file.
+        let is_open = mods.iter().any(|one| one.source.metadata.value["name"] == OPENSTARBOUND_BASE);
+        let is_certain = project.engine.is_some() || log.as_ref().is_some_and(|log| log.engine.is_some());
+        let engine = match engine {
+            None | Some(Engine::Vanilla) if is_open && !is_certain => Engine::OpenStarbound,
+            engine => engine.unwrap_or(Engine::XStarbound),
+        };
+        let mut lineup = starbound::arrange(mods, engine.rules(), &project.assume, found);
+        lineup.install = install.map(Arc::new);
+        let unlogged = lineup.mods.iter().filter(|one| one.rank.is_none() && one.provenance != Provenance::Named);
+        let unlogged: Vec<_> = unlogged.map(|one| one.source.path.as_str()).collect();
+        found.extend(log.filter(|_| !unlogged.is_empty()).map(|log| log.lacks(&unlogged)));
         // A source that cannot be read has no name, so what others require may only seem to be missing.
         if !unreadable.is_empty() {
             lineup.refusals = unreadable;
@@ -140,7 +186,8 @@ impl Lineup {
 
     /// Sources in the order given, whatever their metadata says.
     fn unordered(project: &Project, sources: Vec<Source>) -> Self {
-        Self { rules: project.rules(), mods: sources.into_iter().map(Mod::bare).collect(), refusals: Vec::new() }
+        let mods = sources.into_iter().map(Mod::bare).collect();
+        Self { rules: project.rules(), mods, refusals: Vec::new(), install: None }
     }
 
     /// Each file as a mod of its own.
@@ -151,11 +198,16 @@ impl Lineup {
     /// The project's one source, with no regard for what it requires.
     pub(crate) fn lone(project: &Project, found: &mut Vec<Problem>) -> Result<Self, Problem> {
         let grammar = Grammar::game(Engine::XStarbound.rules(), project.strict);
-        let opening = Opening { disk: Files::default(), grammar, follow_links: project.follow_links, stamps: true };
-        match &discover(project, &opening.disk, found)?[..] {
-            [path] => Ok(Self::unordered(project, vec![Source::open(path, &opening, found)?.intact()?])),
+        let opening = Opening { stamps: true, ..Opening::new(Files::default(), grammar, project.follow_links) };
+        match &discover(project, &opening.disk, found)?.sources[..] {
+            [only] => Ok(Self::unordered(project, vec![Source::open(&only.path, &opening, found)?.intact()?])),
             many => Err(Problem::usage(format!("this takes one source, not {}", many.len()))),
         }
+    }
+
+    /// The settings that the installed game would start with.
+    pub(crate) fn saved_settings(&self) -> Option<&Value> {
+        self.install.as_ref()?.settings.as_ref()
     }
 
     /// Every mod, in load order.
@@ -230,7 +282,7 @@ impl Lineup {
     /// How another mod can make sure of loading after this one.
     pub(crate) fn load_after_hint(&self, first: ModId) -> String {
         match &self[first].name {
-            Some(name) => format!("add {} to `includes` in this mod's metadata", serde_json::Value::from(&**name)),
+            Some(name) => format!("add {} to `includes` in this mod's metadata", Value::from(&**name)),
             None => format!(
                 "\"{}\" has no `name` to include, so give this mod a higher `priority`",
                 self[first].source.label

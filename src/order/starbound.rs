@@ -4,31 +4,73 @@ use std::cmp::Ordering;
 
 use foldhash::{HashMap, HashSet};
 
+use super::duplicates::Naming;
 use super::metadata::{Described, describe};
+use super::workshop::early_requirements;
 use super::{BASE, Dependency, Lineup, Mod};
+use crate::install::Provenance;
 use crate::json::Spot;
 use crate::problem::{Cause, Problem, code};
 use crate::rules::Rules;
-use crate::source::{ModId, Source};
+use crate::source::ModId;
 use crate::text::{list, nearest};
 
-pub(super) fn arrange(
-    sources: Vec<Source>,
-    rules: &'static Rules,
-    assumed: &[String],
-    found: &mut Vec<Problem>,
-) -> Lineup {
+pub(super) fn arrange(opened: Vec<Mod>, rules: &'static Rules, assumed: &[String], found: &mut Vec<Problem>) -> Lineup {
     let mut refusals = Vec::new();
-    let described = sources.into_iter().map(|source| describe(source, rules, found, &mut refusals)).collect();
-    let mut mods = without_duplicates(described, found);
-    mods.sort_by(|Described { inner: a, .. }, Described { inner: b, .. }| {
+    let mut listed: Vec<_> = opened.into_iter().map(|one| describe(one, rules, found, &mut refusals)).collect();
+    if listed.iter().any(|one| one.inner.rank.is_some()) {
+        // Of two duplicates the later wins, and the log shows which that was.
+        listed.sort_by_key(|one| {
+            (one.inner.rank.is_some() || one.inner.provenance == Provenance::Named, one.inner.rank.is_none())
+        });
+    }
+    let naming = Naming::among(&listed, 0..listed.len(), rules);
+    found.extend(naming.warnings(&listed));
+    for problem in early_requirements(&listed, &naming, rules) {
+        if problem.is_error() { &mut refusals } else { &mut *found }.push(problem);
+    }
+    let mut ranks: Vec<_> = listed.iter().map(|one| one.inner.rank).collect();
+    for (loser, winner) in naming.defeats() {
+        ranks[winner] = ranks[winner].or(ranks[loser]);
+    }
+    let order = sorted(naming.survivors(), &listed, &ranks, rules);
+    let positions: HashMap<_, _> = order.iter().enumerate().map(|(position, index)| (*index, position)).collect();
+    let names = naming.holders().map(|(name, index)| (name.to_owned(), positions[&index])).collect();
+    listed.iter_mut().zip(ranks).for_each(|(one, rank)| one.inner.rank = rank);
+    let mut listed: Vec<_> = listed.into_iter().map(Some).collect();
+    place_all(order.iter().filter_map(|index| listed[*index].take()).collect(), names, rules, assumed, refusals)
+}
+
+/// By priority. Those that have a rank in a log keep that order, and the others go in between.
+fn sorted(sources: Vec<usize>, listed: &[Described], ranks: &[Option<usize>], rules: &Rules) -> Vec<usize> {
+    let (mut logged, mut others): (Vec<_>, Vec<_>) = sources.into_iter().partition(|index| ranks[*index].is_some());
+    logged.sort_by_key(|index| ranks[*index]);
+    others.sort_by(|a, b| {
+        let (a, b) = (&listed[*a].inner, &listed[*b].inner);
         let tie = if rules.order.ties_by_name { sort_name(a).cmp(sort_name(b)) } else { Ordering::Equal };
         a.priority.total_cmp(&b.priority).then(tie)
     });
+    let mut order = Vec::new();
+    for index in others {
+        let is_no_later = |other: &usize| listed[*other].inner.priority <= listed[index].inner.priority;
+        let before = logged.iter().rposition(is_no_later).map_or(0, |last| last + 1);
+        order.extend(logged.drain(..before).chain([index]));
+    }
+    order.append(&mut logged);
+    order
+}
 
+/// Places each mod in turn, after those that it names.
+fn place_all(
+    mods: Vec<Described>,
+    names: HashMap<String, usize>,
+    rules: &'static Rules,
+    assumed: &[String],
+    refusals: Vec<Problem>,
+) -> Lineup {
     let mut placer = Placer {
         mods: &mods,
-        names: names(&mods),
+        names,
         assumed,
         ties: if rules.order.ties_by_name { "by name" } else { "in the order of listing" },
         places: mods.iter().map(|_| None).collect(),
@@ -42,52 +84,15 @@ pub(super) fn arrange(
     let mut placed: Vec<_> = places.into_iter().flatten().zip(mods).collect();
     placed.sort_by_key(|(place, _)| place.position);
     let settle =
-        |(place, one): (Rank, Described)| Mod { dependencies: place.dependencies, reason: place.reason, ..one.inner };
-    Lineup { rules, mods: placed.into_iter().map(settle).collect(), refusals }
+        |(place, one): (Seat, Described)| Mod { dependencies: place.dependencies, reason: place.reason, ..one.inner };
+    Lineup { rules, mods: placed.into_iter().map(settle).collect(), refusals, install: None }
 }
 
 fn sort_name(one: &Mod) -> &str {
-    one.name.as_deref().unwrap_or(one.source.path.as_str())
+    one.name.as_deref().unwrap_or(&one.source.known_as)
 }
 
-fn without_duplicates(listed: Vec<Described>, found: &mut Vec<Problem>) -> Vec<Described> {
-    let (mut kept, mut places) = (Vec::<Described>::new(), HashMap::default());
-    for mut one in listed {
-        let place = one.inner.name.clone().map_or(kept.len(), |name| *places.entry(name).or_insert(kept.len()));
-        let Some(holder) = kept.get_mut(place) else {
-            kept.push(one);
-            continue;
-        };
-        if one.inner.priority >= holder.inner.priority {
-            std::mem::swap(holder, &mut one);
-        }
-        let (used, dropped) = (&holder.inner.source, &one.inner.source);
-        let message = format!("two sources are named `{}`, so {} is not loaded", sort_name(&one.inner), dropped.path);
-        let warning = Problem::warning(code::SOURCE_DUPLICATE, message)
-            .at(dropped.metadata.spot.child("name").location())
-            .with_note(format!("the game loads {} instead", used.path))
-            .with_hint("remove one, or give it another `name`");
-        found.push(warning.blaming(&dropped.owner()));
-    }
-    kept
-}
-
-/// Who answers to each name. A substitute takes a name from a holder whose priority is no higher.
-fn names(mods: &[Described]) -> HashMap<&str, usize> {
-    let own = mods.iter().enumerate().filter_map(|(index, one)| Some((one.inner.name.as_deref()?, index)));
-    let mut names: HashMap<_, _> = own.collect();
-    for (index, one) in mods.iter().enumerate() {
-        for (name, _) in &one.substitutes {
-            let holder = names.entry(name).or_insert(index);
-            if mods[*holder].inner.priority <= one.inner.priority {
-                *holder = index;
-            }
-        }
-    }
-    names
-}
-
-struct Rank {
+struct Seat {
     position: ModId,
     dependencies: Vec<Dependency>,
     reason: String,
@@ -95,10 +100,10 @@ struct Rank {
 
 struct Placer<'a> {
     mods: &'a [Described],
-    names: HashMap<&'a str, usize>,
+    names: HashMap<String, usize>,
     assumed: &'a [String],
     ties: &'static str,
-    places: Vec<Option<Rank>>,
+    places: Vec<Option<Seat>>,
     placed: usize,
     /// The mods that are waiting for their dependencies.
     chain: Vec<usize>,
@@ -131,12 +136,12 @@ impl Placer<'_> {
                 self.place(other, Some((&one.inner, member)));
                 let is_required = member == "requires";
                 dependencies
-                    .extend(self.places[other].as_ref().map(|rank| Dependency { on: rank.position, is_required }));
+                    .extend(self.places[other].as_ref().map(|seat| Dependency { on: seat.position, is_required }));
             }
         }
         self.chain.pop();
         let position = ModId::new(self.placed);
-        self.places[index] = Some(Rank { position, dependencies, reason: self.reason(index, pulled) });
+        self.places[index] = Some(Seat { position, dependencies, reason: self.reason(index, pulled) });
         self.placed += 1;
     }
 
@@ -145,6 +150,7 @@ impl Placer<'_> {
         let shown = if priority.abs() < 1e12 { format!("{priority}") } else { format!("{priority:e}") };
         let neighbours = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|other| self.mods.get(other));
         match pulled {
+            None if self.mods[index].inner.rank.is_some() => format!("priority {shown}; as in the log"),
             Some((by, member)) if by.priority != priority => {
                 format!("pulled ahead of its priority {shown}, because \"{}\" {member} it", by.source.label)
             }

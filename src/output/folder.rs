@@ -4,7 +4,7 @@
 //! ends, the next one knows all that may be lying about.
 
 use std::fs::{self, File};
-use std::io::Read;
+use std::io::ErrorKind;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use foldhash::HashSet;
@@ -14,24 +14,25 @@ use super::files::{self, Body, PutError};
 use super::lock;
 use super::record::{Ledger, OutputRecord};
 use super::safety::unsafe_place;
-use crate::disk::is_litter;
+use crate::disk::{inside, is_litter};
 use crate::path::AssetPath;
 use crate::portable;
 use crate::problem::{Problem, code};
-use crate::source::Stamp;
+use crate::source::{OUTPUT_RECORD, Stamp};
 use crate::text::Origin;
 
-const RECORD: &str = ".patchbound";
 const NEXT_RECORD: &str = ".patchbound.new";
+/// It is there only during a build. The record cannot serve as the lock, since not every system replaces an open file.
+const LOCK: &str = ".patchbound.lock";
 
 fn is_ours(entry: &fs::DirEntry) -> bool {
-    [RECORD, NEXT_RECORD].iter().any(|own| entry.file_name() == *own)
+    [OUTPUT_RECORD, NEXT_RECORD, LOCK].iter().any(|own| entry.file_name() == *own)
 }
 
 pub(super) struct Folder {
     root: Utf8PathBuf,
-    /// The record, which is also the lock.
-    record: File,
+    /// `None` once it has been given up.
+    lock: Option<File>,
     program: u64,
     owned: Vec<AssetPath>,
     /// It held nothing but the record.
@@ -44,9 +45,11 @@ pub(super) struct Folder {
 
 impl Drop for Folder {
     fn drop(&mut self) {
+        // Whatever cannot be removed does no harm, and the next build tries again.
+        let _ = fs::remove_file(self.root.join(LOCK));
+        self.lock = None;
         if self.created {
-            // A build that could not start leaves nothing behind, if it can help it.
-            let _ = fs::remove_file(self.root.join(RECORD)).and_then(|()| fs::remove_dir(&self.root));
+            let _ = fs::remove_dir(&self.root);
         }
     }
 }
@@ -58,7 +61,7 @@ impl Folder {
         program: u64,
         found: &mut Vec<Problem>,
     ) -> Result<(Self, Option<Ledger>), Problem> {
-        let (path, created) = (root.join(RECORD), !root.exists());
+        let (path, created) = (inside(root, OUTPUT_RECORD), !root.exists());
         if !created && !root.is_dir() {
             return Err(unsafe_place(root, "it is a file").with_hint("name a folder, or a file that ends in `.pak`"));
         }
@@ -71,8 +74,16 @@ impl Folder {
             return Err(unsafe_place(root, "it is not empty, and patchbound did not build it")
                 .with_hint("choose a new or empty folder; nothing in this one was touched"));
         }
-        let (mut record, mut bytes) = (lock::acquire(&path, root)?, Vec::new());
-        record.read_to_end(&mut bytes).map_err(|error| Problem::io("read", &path, &error))?;
+        if path.symlink_metadata().is_ok_and(|about| !about.is_file()) {
+            return Err(unsafe_place(root, format_args!("{path} is not an ordinary file")).with_hint("remove it"));
+        }
+        let lock = Some(lock::acquire(&inside(root, LOCK), root)?);
+        let mut folder =
+            Self { root: root.to_owned(), lock, program, owned: Vec::new(), empty: false, lost: false, created: false };
+        let bytes = match fs::read(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
+            read => read.map_err(|error| Problem::io("read", &path, &error))?,
+        };
         let (last, empty) = (OutputRecord::decode(&bytes, program), is_empty()?);
         let has_litter = fs::read_dir(root).is_ok_and(|entries| entries.flatten().any(|entry| is_litter(&entry)));
         let lost = last.is_none() && !empty;
@@ -83,18 +94,11 @@ impl Folder {
             ));
         }
         let OutputRecord { owned, ledger } = last.unwrap_or(OutputRecord { owned: Vec::new(), ledger: None });
-        Ok((
-            Self {
-                root: root.to_owned(),
-                record,
-                program,
-                owned,
-                empty: empty && ledger.is_none() && !has_litter,
-                lost,
-                created: created && empty,
-            },
-            ledger,
-        ))
+        folder.owned = owned;
+        folder.empty = empty && ledger.is_none() && !has_litter;
+        folder.lost = lost;
+        folder.created = created && empty;
+        Ok((folder, ledger))
     }
 
     fn place(&self, path: &AssetPath) -> Utf8PathBuf {
@@ -125,7 +129,7 @@ impl Folder {
         }
         if !new.is_empty() {
             self.owned.extend(new.into_iter().cloned());
-            self.record = self.store(self.owned.iter(), None)?;
+            self.store(self.owned.iter(), None)?;
         }
         self.created = false;
         let mut removed = Vec::new();
@@ -205,26 +209,21 @@ impl Folder {
 
     /// Ends a build that has written `owned`.
     pub(super) fn commit<'a>(
-        &mut self,
+        &self,
         owned: impl Iterator<Item = &'a AssetPath>,
         ledger: &Ledger,
     ) -> Result<(), Problem> {
-        self.record = self.store(owned, Some(ledger))?;
-        Ok(())
+        self.store(owned, Some(ledger))
     }
 
-    /// Replaces the record in one step, and gives the new one, locked.
-    fn store<'a>(&self, owned: impl Iterator<Item = &'a AssetPath>, ledger: Option<&Ledger>) -> Result<File, Problem> {
-        let (next, path) = (self.root.join(NEXT_RECORD), self.root.join(RECORD));
+    /// Replaces the record in one step.
+    fn store<'a>(&self, owned: impl Iterator<Item = &'a AssetPath>, ledger: Option<&Ledger>) -> Result<(), Problem> {
+        let (next, path) = (self.root.join(NEXT_RECORD), self.root.join(OUTPUT_RECORD));
         // Whatever is at `next` was left by a build that died, or is what this attempt could not finish.
         let discard = || drop(fs::remove_file(&next));
         discard();
-        let stored = File::create_new(&next).and_then(|file| {
-            let _unsupported = file.try_lock();
-            OutputRecord::write(&file, owned, ledger, self.program)
-                .and_then(|()| fs::rename(&next, &path))
-                .map(|()| file)
-        });
+        let written = File::create_new(&next).and_then(|file| OutputRecord::write(file, owned, ledger, self.program));
+        let stored = written.and_then(|()| fs::rename(&next, &path));
         stored.inspect_err(|_| discard()).map_err(|error| Problem::io("write", &path, &error))
     }
 }

@@ -1,6 +1,7 @@
 //! Keeping two builds out of one output. The system frees a lock when its process ends, however that happens.
 
 use std::fs::{File, TryLockError};
+use std::io::ErrorKind;
 use std::time::{Duration, Instant};
 
 use camino::Utf8Path;
@@ -12,6 +13,8 @@ use crate::text::Origin;
 
 /// How long to wait for another build to finish.
 const PATIENCE: Duration = Duration::from_secs(60);
+const CLOSING: Duration = Duration::from_secs(1);
+const PAUSE: Duration = Duration::from_millis(10);
 
 /// Opens a file, creating it if need be, once no other build holds it.
 pub(super) fn acquire(path: &Utf8Path, output: &Utf8Path) -> Result<File, Problem> {
@@ -20,9 +23,16 @@ pub(super) fn acquire(path: &Utf8Path, output: &Utf8Path) -> Result<File, Proble
         if path.symlink_metadata().is_ok_and(|about| !about.is_file()) {
             return Err(unsafe_place(output, format_args!("{path} is not an ordinary file")).with_hint("remove it"));
         }
-        let file = File::options().read(true).write(true).create(true).truncate(false).open(path).map_err(failed)?;
+        let file = match File::options().read(true).write(true).create(true).truncate(false).open(path) {
+            // Windows refuses to open a file that its last holder has removed and is about to close.
+            Err(error) if cfg!(windows) && error.kind() == ErrorKind::PermissionDenied && start.elapsed() < CLOSING => {
+                std::thread::sleep(PAUSE);
+                continue;
+            }
+            opened => opened.map_err(failed)?,
+        };
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            std::thread::sleep(Duration::from_millis(10));
+            std::thread::sleep(PAUSE);
             continue;
         }
         // The last holder may have put another file in this one's place. A file system without locks gets none.

@@ -12,6 +12,7 @@ use super::plan::{Filter, metadata};
 use super::safety::unsafe_place;
 use super::{BuildOptions, Summary, lock};
 use crate::assets::{Holder, Loader};
+use crate::disk::inside;
 use crate::json::Map;
 use crate::path::AssetPath;
 use crate::problem::Problem;
@@ -98,7 +99,7 @@ impl<'a> PakWriter<'a> {
             return Err(unsafe_place(output, "it is a folder"));
         };
         fs::create_dir_all(folder).map_err(|error| Problem::io("create", folder, &error))?;
-        let partial = folder.join(format!(".{name}.partial"));
+        let partial = inside(folder, format!(".{name}.partial"));
         loop {
             let file = lock::acquire(&partial, output)?;
             let unwritable = |error| Problem::io("write", &partial, &error);

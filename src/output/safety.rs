@@ -6,15 +6,16 @@ use std::path::Path;
 
 use camino::Utf8Path;
 
-use crate::disk::real_path;
+use crate::disk::{real_path, shown_path};
+use crate::install::listed_paths;
 use crate::order::Lineup;
 use crate::problem::{Problem, code};
 use crate::project::Project;
-use crate::source::{Files, Symlink, discover, mods_folders};
+use crate::source::Symlink;
 use crate::text::Origin;
 
 pub(super) fn unsafe_place(path: impl ToString, why: impl std::fmt::Display) -> Problem {
-    let path = path.to_string();
+    let path = shown_path(path.to_string());
     Problem::error(code::OUTPUT_UNSAFE, format!("cannot write to {path}: {why}")).in_file(&Origin::file(path))
 }
 
@@ -46,7 +47,9 @@ pub(super) fn check_place(output: &Utf8Path, project: &Project, lineup: &Lineup)
     if output.ancestors().any(|part| part.ends_with("..") && !part.exists()) {
         return Err(unsafe_place(output, "its `..` follows a folder that does not exist"));
     }
-    match mods_folders(project).into_iter().find(|folder| is_seen_in(&place, &real_path(folder), &['.', '_'])) {
+    let installed = lineup.install.iter().flat_map(|install| install.mods_folders()).filter(|folder| folder.is_dir());
+    let mut folders = installed.chain(project.mods.iter().map(AsRef::as_ref));
+    match folders.find(|folder| is_seen_in(&place, &real_path(folder), &['.', '_'])) {
         Some(folder) => refuse(format!("it is in the mods folder {folder}, so the next build would load it")),
         None => Ok(()),
     }
@@ -60,7 +63,7 @@ pub(crate) fn check_output_file(
     lineup: &Lineup,
 ) -> Result<Option<Problem>, Problem> {
     // The lineup lacks the sources that lost to another of the same name.
-    let listed = discover(project, &Files::default(), &mut Vec::new()).unwrap_or_default();
+    let listed = listed_paths(project);
     let sources = lineup.mods.iter().map(|one| &one.source);
     let paths = sources.clone().map(|source| &source.path).chain(&listed);
     let links = sources.flat_map(|source| &source.links);

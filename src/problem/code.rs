@@ -51,6 +51,24 @@ super::codes! {
     /// may remain. Empty the folder to be rid of them.
     OUTPUT_RECORD_LOST = "output-record-lost" in Running;
 
+    /// `--game auto` says which install it took.
+    GAME_FOUND = "game-found" in Installs;
+
+    /// The game's [boot file](installs.md#the-boot-file) lacks a key, or one has the wrong type, so the game does not
+    /// start. Correct it, or let Steam verify the game's files.
+    BOOT_INVALID = "boot-invalid" in Installs;
+
+    /// The game's saved settings cannot be read, or are from another version. The game puts them aside and starts with
+    /// its defaults, which are then what load scripts see.
+    SETTINGS_RESET = "settings-reset" in Installs;
+
+    /// The file given to `--order-from` has no list of sources, or is cut off in it. Start the game once, and name the
+    /// log that it writes.
+    LOG_INVALID = "log-invalid" in Installs;
+
+    /// The log given to `--order-from` lists other sources than are installed. Start the game once for a new log.
+    LOG_DIFFERS = "log-differs" in Installs;
+
     /// A `.pak` or zip is cut short, or is no such archive. Download or pack it again.
     ARCHIVE_DAMAGED = "archive-damaged" in Sources;
 
@@ -58,8 +76,8 @@ super::codes! {
     /// mod.
     ARCHIVE_PATH = "archive-path" in Sources;
 
-    /// Something is not loaded: a file in a mods folder that is no mod, a name that is not UTF-8, or a thing that is no
-    /// ordinary file. Unpack a zipped Starbound mod; rename or remove the others.
+    /// Something is not loaded: a file in a mods folder that is no mod, a `.pak` inside a folder or under a wrong
+    /// ending, a name that is not UTF-8, or a thing that is no ordinary file. The hint says what to move or rename.
     FILE_SKIPPED = "file-skipped" in Sources;
 
     /// A symbolic link leads nowhere, in a circle, or out of its mod. Mend it, or for the last case pass
@@ -85,7 +103,8 @@ super::codes! {
     SOURCE_DUPLICATE = "source-duplicate" in Sources;
 
     /// A mod requires a source that is not loaded. Add it, or go on without it with `--assume NAME`. `check` always
-    /// assumes `base`.
+    /// assumes `base`. On xStarbound and the retail game, a mod in the mods folder
+    /// [cannot require one in the Workshop](installs.md#the-workshop).
     REQUIREMENT_MISSING = "requirement-missing" in Sources;
 
     /// Mods include or require each other in a circle, and the game refuses to start. Remove one of the entries.

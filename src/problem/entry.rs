@@ -17,6 +17,7 @@ pub(crate) struct BookEntry {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Section {
     Running,
+    Installs,
     Sources,
     Text,
     Patches,

@@ -20,6 +20,7 @@ pub(crate) use entry::{BookEntry, Code, Section, codes};
 pub use fix::{Fix, Rename, Safety, TextEdit};
 pub(crate) use location::Location;
 
+use crate::disk::shown_path;
 use crate::path::AssetPath;
 use crate::text::{Foreign, Origin, Owner, TextFile};
 
@@ -130,8 +131,8 @@ impl Problem {
 
     /// A file that the system would not let us `verb`.
     pub(crate) fn io(verb: &str, file: impl fmt::Display, error: &std::io::Error) -> Self {
-        Self::error(code::FILE_ACCESS, format!("cannot {verb} {file}: {error}"))
-            .in_file(&Origin::file(file.to_string()))
+        let file = shown_path(file.to_string());
+        Self::error(code::FILE_ACCESS, format!("cannot {verb} {file}: {error}")).in_file(&Origin::file(file))
     }
 
     /// A file of more than `limit` bytes.

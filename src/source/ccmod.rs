@@ -6,8 +6,8 @@ use std::sync::Arc;
 use camino::{Utf8Path, Utf8PathBuf};
 
 use super::zip::Archive;
-use super::{Container, Entry, FileReader, Opening, Source, folder, read_limited, shown};
-use crate::disk::real_path;
+use super::{Container, Entry, FileReader, Ignore, Opening, Source, folder, read_limited, shown};
+use crate::disk::{inside, real_path};
 use crate::json::Document;
 use crate::path::{AssetPath, inner_path};
 use crate::problem::{Problem, code, dialect_code};
@@ -80,7 +80,7 @@ impl Package {
         found: &mut Vec<Problem>,
     ) -> Result<Source, Problem> {
         self.assets = if assets.is_empty() { String::new() } else { format!("{assets}/") };
-        let root = self.path.join(assets);
+        let root = inside(&self.path, assets);
         let mut links = Vec::new();
         let files = match &self.archive {
             Some(zip) => self.zipped_assets(zip),
@@ -106,7 +106,7 @@ impl Package {
             let path = AssetPath::new(&format!("/{}", inner.strip_prefix(&self.assets)?)).ok()?;
             Some(Entry { path, size: member.size, stamp: zip.stamp, offset: 0 })
         });
-        entries.filter(|entry| !folder::passes_over(&entry.path)).collect()
+        entries.filter(|entry| !Ignore::Usual.covers(entry.path.as_str())).collect()
     }
 }
 

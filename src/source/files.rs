@@ -9,7 +9,7 @@ use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 use camino::Utf8Path;
 
 use super::{FileReader, Stamp, read_limited};
-use crate::disk::real_path;
+use crate::disk::{real_path, shown_path};
 use crate::problem::Problem;
 use crate::text::{MAX_TEXT_BYTES, Origin};
 
@@ -71,7 +71,7 @@ impl Files {
         }
         let folder = real_path(folder);
         let inside = |(real, content): (&PathBuf, &Arc<[u8]>)| {
-            Some((with_slashes(real.strip_prefix(&folder).ok()?)?, About::overlaid(content)))
+            Some((slash_separated(real.strip_prefix(&folder).ok()?)?, About::overlaid(content)))
         };
         overlays.iter().filter_map(inside).collect()
     }
@@ -113,12 +113,12 @@ impl Files {
 
     /// Reads a JSON file or script by its path on disk.
     pub(crate) fn read(&self, path: &Utf8Path) -> Result<Vec<u8>, Problem> {
-        read_limited(self.open(path), MAX_TEXT_BYTES, || Origin::file(path.as_str()))
+        read_limited(self.open(path), MAX_TEXT_BYTES, || Origin::file(shown_path(path)))
     }
 }
 
 /// A relative path with `/` between its parts. `None` if it is empty or not UTF-8.
-pub(super) fn with_slashes(relative: &Path) -> Option<String> {
+pub(super) fn slash_separated(relative: &Path) -> Option<String> {
     let parts: Vec<_> = relative.iter().map(|part| part.to_str()).collect::<Option<_>>()?;
     if parts.is_empty() { None } else { Some(parts.join("/")) }
 }

@@ -9,38 +9,29 @@ use camino::Utf8Path;
 use rayon::prelude::*;
 
 use super::files::About;
-use super::{Entry, METADATA_NAMES, Opening, Symlink, misnamed, shown};
+use super::ignore::is_hidden;
+use super::{Entry, Ignore, METADATA_NAMES, OUTPUT_RECORD, Opening, Symlink, misnamed, misplaced, shown};
 use crate::json::Document;
-use crate::path::{AssetPath, has_suffix};
+use crate::path::AssetPath;
 use crate::problem::{Code, Problem, code};
 use crate::text::Origin;
-
-const IGNORED_ENDINGS: [&str; 8] = ["thumbs.db", ".bak", ".tmp", ".zip", ".orig", ".fail", ".psd", ".tmx"];
 
 /// The most links to folders that one source may have followed. Links to links can multiply without a loop.
 const MAX_FOLDER_LINKS: usize = 1000;
 
-/// A folder's metadata. If it has none, but a file that was probably meant as that, there is a warning.
+/// A folder's metadata, if it has any.
 pub(super) fn metadata(
     root: &Utf8Path,
     listing: &Listing,
     opening: &Opening,
     found: &mut Vec<Problem>,
 ) -> Result<Option<Document>, Problem> {
-    if let Some(name) = METADATA_NAMES.into_iter().find(|name| listing.metadata.contains(&format!("/{name}"))) {
-        let bytes = opening.disk.read(&root.join(name))?;
-        return Document::parse(Origin::file(shown(root, name)), bytes, opening.grammar, found).map(Some);
-    }
-    if let Some(name) = listing.like_metadata.iter().min() {
-        found.push(misnamed::warning(&shown(root, name), name));
-    } else if let Some(nested) = listing.metadata.iter().min_by_key(|path| (path.len(), *path)) {
-        let file = shown(root, &nested[1..]);
-        let folder = file.rsplit_once('/').map_or("", |(folder, _)| folder);
-        let warning = Problem::warning(code::METADATA_MISPLACED, format!("{root} has no metadata at its top"))
-            .with_hint(format!("if the mod is {folder}, name that folder; for a folder of mods, use `--mods`"));
-        found.push(warning.in_file(&Origin::file(file)));
-    }
-    Ok(None)
+    let Some(name) = METADATA_NAMES.into_iter().find(|name| listing.metadata.contains(&format!("/{name}"))) else {
+        found.extend(misplaced::warning(root, listing, opening.is_installed));
+        return Ok(None);
+    };
+    let bytes = opening.disk.read(&root.join(name))?;
+    Document::parse(Origin::file(shown(root, name)), bytes, opening.grammar, found).map(Some)
 }
 
 /// Lists `root`, less the folder whose asset path is `except`. Links may lead anywhere inside `boundary`.
@@ -61,24 +52,14 @@ pub(super) fn walk(
     for (relative, about) in overlays {
         let path = format!("/{relative}");
         if !except.is_some_and(|folder| path.starts_with(&format!("{folder}/"))) {
-            listing.lay_over(&path, about);
+            listing.lay_over(&path, about, &opening.ignore);
         }
     }
     listing.skipped.sort_by_key(|problem| problem.origin().map(|origin| origin.file.clone()));
     listing.links.sort();
+    listing.builds.sort();
     found.append(&mut listing.skipped);
     Ok(listing)
-}
-
-/// Whether a folder's listing would leave out a file with this path.
-pub(super) fn passes_over(path: &AssetPath) -> bool {
-    path.as_str().split('/').any(|part| part.starts_with(['.', '~'])) || is_no_asset(path.as_str())
-}
-
-fn is_no_asset(path: &str) -> bool {
-    matches!(path, "/_metadata" | "/patchbound.toml")
-        || path.ends_with("/.metadata")
-        || IGNORED_ENDINGS.iter().any(|ending| has_suffix(path, ending))
 }
 
 #[derive(Default)]
@@ -86,22 +67,24 @@ pub(super) struct Listing {
     pub(super) files: Vec<Entry>,
     pub(super) links: Vec<Symlink>,
     /// The paths of metadata files, at any depth.
-    metadata: Vec<String>,
+    pub(super) metadata: Vec<String>,
     /// The names at the top that resemble those of metadata.
-    like_metadata: Vec<String>,
+    pub(super) like_metadata: Vec<String>,
+    /// The paths of the folders that hold the output of a build.
+    pub(super) builds: Vec<String>,
     skipped: Vec<Problem>,
 }
 
 impl Listing {
     /// Adds a file that is not read from disk, in the place of any that is.
-    fn lay_over(&mut self, path: &str, About { size, stamp }: About) {
+    fn lay_over(&mut self, path: &str, About { size, stamp }: About, ignore: &Ignore) {
         let Ok(path) = AssetPath::new(path) else { return };
         if METADATA_NAMES.contains(&path.file_name()) {
             self.metadata.push(path.to_string());
         } else if path.folder().is_empty() && misnamed::resembles_metadata(path.file_name()) {
             self.like_metadata.push(path.file_name().to_owned());
         }
-        if !passes_over(&path) {
+        if !ignore.covers(path.as_str()) {
             self.files.retain(|entry| entry.path.as_str() != path.as_str());
             self.files.push(Entry { path, size, stamp, offset: 0 });
         }
@@ -145,6 +128,7 @@ impl Walker<'_> {
             listing.files.extend(inner.files);
             listing.links.extend(inner.links);
             listing.metadata.extend(inner.metadata);
+            listing.builds.extend(inner.builds);
             listing.skipped.extend(inner.skipped);
         }
         Ok(listing)
@@ -157,10 +141,17 @@ impl Walker<'_> {
         if prefix.is_empty() && misnamed::resembles_metadata(&text) && entry.path().is_file() {
             listing.like_metadata.push(text.to_string());
         }
-        if text.starts_with(['.', '~']) && !is_metadata {
+        let path = [prefix, "/", &text].concat();
+        if text == OUTPUT_RECORD && !prefix.is_empty() {
+            listing.builds.push(prefix.to_owned());
+        } else if is_hidden(&text) && entry.path().join(OUTPUT_RECORD).exists() {
+            // Loading it would feed each build with the one before.
+            listing.builds.push(path);
             return None;
         }
-        let path = [prefix, "/", &text].concat();
+        if text == OUTPUT_RECORD || (self.opening.ignore.hides(&text) && !is_metadata) {
+            return None;
+        }
         if self.except == Some(&path) {
             return None;
         }
@@ -193,7 +184,7 @@ impl Walker<'_> {
         if is_metadata {
             listing.metadata.push(path.clone());
         }
-        if !is_no_asset(&path) {
+        if !self.opening.ignore.covers(&path) {
             let metadata = match link {
                 Some((_, metadata)) => Some(metadata),
                 None if self.opening.stamps => Some(entry.metadata().ok()?),

@@ -3,13 +3,12 @@
 //! A source keeps no file open, so a pack may have more mods than the system allows open files.
 
 mod ccmod;
-mod discover;
 mod files;
 mod folder;
 mod id;
-mod left_out;
+mod ignore;
 mod misnamed;
-mod mixups;
+mod misplaced;
 pub(crate) mod pak;
 mod reader;
 mod stamp;
@@ -24,10 +23,10 @@ use rayon::slice::ParallelSliceMut;
 use serde_json::{Value, json};
 
 pub(crate) use ccmod::Package;
-pub(crate) use discover::{check_game, discover, entries, expand, mods_folders};
 pub(crate) use files::Files;
 pub(crate) use id::{FileId, GroupId, ModId, SourceId};
-pub use left_out::LeftOut;
+pub(crate) use ignore::Ignore;
+pub(crate) use misplaced::{GAME_ASSETS, install_as_source};
 pub(crate) use reader::FileReader;
 pub(crate) use stamp::Stamp;
 
@@ -39,6 +38,9 @@ use crate::text::{MAX_TEXT_BYTES, Origin, Owner, strip_escape_codes};
 
 /// The names that a folder's metadata may have, in order of preference.
 pub const METADATA_NAMES: [&str; 2] = ["_metadata", ".metadata"];
+
+/// The file by which a folder is known as the output of a build.
+pub(crate) const OUTPUT_RECORD: &str = ".patchbound";
 
 /// An archive may unpack to this many bytes, or to `MAX_RATIO` times its own size if that is more.
 const ALWAYS_ALLOWED: u64 = 256 << 20;
@@ -61,6 +63,15 @@ pub(crate) struct Opening {
     pub(crate) follow_links: bool,
     /// Fill in the size and stamp of a folder's files, at the cost of a system call for each.
     pub(crate) stamps: bool,
+    pub(crate) ignore: Ignore,
+    /// The game's own scan found the source, so advice is about moving files and not about naming them.
+    pub(crate) is_installed: bool,
+}
+
+impl Opening {
+    pub(crate) fn new(disk: Files, grammar: Grammar, follow_links: bool) -> Self {
+        Self { disk, grammar, follow_links, stamps: false, ignore: Ignore::Usual, is_installed: false }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -82,8 +93,10 @@ pub(crate) enum Container {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
-    /// As it was given. Scripts know the source by this.
+    /// As it was given.
     pub(crate) path: Utf8PathBuf,
+    /// The path by which scripts and the game's log know it. In an install, it starts as the boot file writes it.
+    pub(crate) known_as: String,
     pub(crate) container: Container,
     /// What people call it.
     pub(crate) label: String,
@@ -95,6 +108,8 @@ pub(crate) struct Source {
     pub(crate) files: Vec<Entry>,
     /// With links, a change at one path may show at another.
     pub(crate) links: Vec<Symlink>,
+    /// The paths of the folders in it that hold the output of a build.
+    pub(crate) builds: Vec<String>,
     package: Option<Package>,
     disk: Files,
 }
@@ -105,12 +120,14 @@ impl Source {
         files.par_sort_by(|a, b| a.path.as_str().cmp(b.path.as_str()));
         Self {
             path: path.to_owned(),
+            known_as: path.to_string(),
             container,
             label: String::new(),
             metadata: Document::from_value(Origin::file(path.as_str()), json!({})),
             broken: None,
             files,
             links: Vec::new(),
+            builds: Vec::new(),
             package: None,
             disk: disk.clone(),
         }
@@ -126,6 +143,7 @@ impl Source {
             metadata = folder::metadata(path, &listing, opening, found);
             source = Self::new(path, Container::Folder, listing.files, &opening.disk);
             source.links = listing.links;
+            source.builds = listing.builds;
         } else {
             let (document, files) = pak::open(path, found)?;
             metadata = Ok(Some(document));

@@ -48,7 +48,9 @@ fn change(metadata: &Metadata) -> (Duration, u64) {
     (seconds + Duration::from_nanos(metadata.ctime_nsec().try_into().unwrap_or(0)), metadata.ino())
 }
 
+/// The time of creation stands in for the number.
 #[cfg(not(unix))]
 fn change(metadata: &Metadata) -> (Duration, u64) {
-    (modified(metadata), 0)
+    let created = metadata.created().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
+    (modified(metadata), created.unwrap_or_default().as_nanos() as u64)
 }

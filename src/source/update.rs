@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::files::with_slashes;
+use super::files::slash_separated;
 use super::misnamed::resembles_metadata;
 use super::{Container, Source};
 
 impl Source {
     /// Takes in a change at `relative`, a path from the source's top. Gives false if the source must be opened again.
     pub(crate) fn update(&mut self, relative: &Path) -> bool {
-        let Some(relative) = with_slashes(relative) else { return false };
+        let Some(relative) = slash_separated(relative) else { return false };
         if self.container != Container::Folder || !self.links.is_empty() {
             return false;
         }

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -31,6 +32,30 @@ impl Sandbox {
         let path = self.path(path);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, content).unwrap();
+    }
+
+    /// Writes the members of an object as files. A name that ends in `/` is a folder, and one that ends in `.pak` is
+    /// packed from its members. Other content is JSON, `base64:` and bytes, or text, in which `@ROOT@` is this folder.
+    pub(crate) fn lay_out(&self, folder: &str, files: &Value) {
+        for (name, content) in files.as_object().into_iter().flatten() {
+            let path = format!("{folder}{name}");
+            if name.ends_with('/') {
+                fs::create_dir_all(self.path(&path)).unwrap();
+                self.lay_out(&path, content);
+            } else if name.to_lowercase().ends_with(".pak") && content.is_object() {
+                let loose = Self::new(&[]);
+                loose.lay_out("", &serde_json::json!({ "mod/": content }));
+                let project = patchbound::Project::new([loose.path("mod").to_str().unwrap()]);
+                project.pack(loose.path("mod.pak").to_str().unwrap().into()).result.unwrap();
+                self.write(&path, fs::read(loose.path("mod.pak")).unwrap());
+            } else {
+                let text = content.as_str().map_or_else(|| content.to_string(), str::to_owned);
+                match text.strip_prefix("base64:") {
+                    Some(encoded) => self.write(&path, BASE64_STANDARD.decode(encoded).unwrap()),
+                    None => self.write(&path, text.replace("@ROOT@", self.0.path().to_str().unwrap())),
+                }
+            }
+        }
     }
 
     /// Makes `path` a symbolic link.
@@ -62,8 +87,16 @@ impl Sandbox {
     /// The binary, set to run in this folder and unaffected by the caller's environment.
     pub(crate) fn command(&self) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_patchbound"));
-        command.current_dir(self.0.path());
-        for name in ["SOURCE_DATE_EPOCH", "CLICOLOR_FORCE", "NO_COLOR", "COLUMNS"] {
+        command.current_dir(self.0.path()).env("HOME", self.path("home"));
+        for name in [
+            "XDG_CONFIG_HOME",
+            "XDG_DATA_HOME",
+            "SNAP_USER_DATA",
+            "SOURCE_DATE_EPOCH",
+            "CLICOLOR_FORCE",
+            "NO_COLOR",
+            "COLUMNS",
+        ] {
             command.env_remove(name);
         }
         command

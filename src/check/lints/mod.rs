@@ -3,8 +3,10 @@
 //! A file has the lint's code, whose comment is its entry in the book; a [`Lint`] that says when to call it; and
 //! its tests. The architecture page shows how to add one.
 
+mod build_inside_mod;
 mod conflicts;
 mod dialect_build_only;
+mod install_incomplete;
 mod key_case;
 mod keys_dropped;
 mod list_to_object;
@@ -28,6 +30,8 @@ use crate::problem::{Code, Problem};
 
 /// In the order in which they report.
 pub(super) const LINTS: &[Lint] = &[
+    install_incomplete::LINT,
+    build_inside_mod::LINT,
     metadata_ignored::LINT,
     patch_extension::LINT,
     other_engine::LINT,

@@ -27,6 +27,7 @@ struct Inquiry {
     giver: Option<Author>,
 }
 
+#[allow(clippy::ptr_arg, reason = "every lint has this signature")]
 fn amend(made: &Made<'_>, problems: &mut Vec<Problem>) {
     let Some(Base::Json(base)) = &made.finished.trace.base else { return };
     let inquiry = |(index, problem): (usize, &Problem)| {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use notify::{Event, EventKindMask, RecommendedWatcher, Watcher};
 use patchbound::Diagnostic;
-use patchbound::internal::Cancel;
+use patchbound::internal::{Cancel, shown_path};
 
 use super::changes::{Changes, Phase, is_about_vanished};
 use super::scope::Watched;
@@ -124,7 +124,7 @@ fn is_about_permission(error: &notify::Error) -> bool {
 }
 
 fn cannot_watch(error: &notify::Error) -> anyhow::Error {
-    let place = error.paths.first().map_or("the sources".to_owned(), |path| path.display().to_string());
+    let place = error.paths.first().map_or("the sources".to_owned(), shown_path);
     let (why, hint) = match &error.kind {
         notify::ErrorKind::MaxFilesWatch => (
             "the system's limit on watched folders is reached".to_owned(),

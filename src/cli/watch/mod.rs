@@ -6,7 +6,7 @@ mod scope;
 
 use anyhow::Result;
 use patchbound::Diagnostic;
-use patchbound::internal::{Cancel, Config, Workspace};
+use patchbound::internal::{Cancel, Config, Workspace, shown_path};
 use serde_json::json;
 
 use super::Status;
@@ -78,7 +78,7 @@ fn is_usage(error: &anyhow::Error) -> bool {
 
 fn announce(printer: &Printer, changes: &Changes) {
     let here = std::fs::canonicalize(".").unwrap_or_default();
-    let shortened = changes.paths.iter().map(|path| path.strip_prefix(&here).unwrap_or(path).display().to_string());
+    let shortened = changes.paths.iter().map(|path| shown_path(path.strip_prefix(&here).unwrap_or(path)));
     let paths: Vec<_> = shortened.filter(|path| !path.is_empty()).collect();
     let text = if paths.is_empty() { "the sources".to_owned() } else { first_few(&paths) };
     printer.status("Changed", &text, json!({ "paths": paths }));

@@ -5,7 +5,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use notify::RecursiveMode;
-use patchbound::internal::{Config, real_path};
+use patchbound::internal::{Config, Install, real_path};
 
 use crate::cli::invocation::config_file;
 
@@ -18,6 +18,7 @@ pub(super) struct Watched {
     output: Option<(PathBuf, bool)>,
     /// Messages that are redirected to a file in a source would otherwise set off jobs without end.
     log: Option<PathBuf>,
+    loads_hidden_files: bool,
 }
 
 impl Watched {
@@ -29,13 +30,14 @@ impl Watched {
         let entries = holders.filter_map(|root| root.read_dir_utf8().ok()).flatten().flatten();
         let links = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_symlink()));
         roots.extend(links.map(|entry| entry.into_path()).collect::<Vec<_>>());
-        roots.extend(project.game.iter().flat_map(|game| [game.join("assets"), game.join("mods")]));
+        roots.extend(Install::places(project));
         roots.extend(config_file().into_iter().chain([Config::FILE_NAME.into()]));
         let roots = roots.iter().map(real_path).chain(link_targets.iter().cloned());
         Self {
             roots: roots.collect(),
             output: config.output.as_ref().map(|output| (real_path(output), output.is_dir())),
             log: std::fs::canonicalize("/dev/stderr").ok(),
+            loads_hidden_files: Install::of(project).ok().flatten().is_some_and(|install| install.loads_hidden_files()),
         }
     }
 
@@ -63,14 +65,15 @@ impl Watched {
         output.starts_with(path) || path.strip_prefix(output).is_ok_and(|inside| !inside.iter().any(is_hidden))
     }
 
-    /// Whether the job could read this path. The games pass over hidden files, such as `.git`.
+    /// Whether the job could read this path. As a rule the games pass over hidden files, such as `.git`.
     pub(super) fn contains(&self, path: &Path) -> bool {
         let is_written = self.output.as_ref().is_some_and(|(output, _)| path.starts_with(output));
         if is_written || self.log.as_deref() == Some(path) {
             return false;
         }
         let root = path.ancestors().find(|folder| self.roots.contains(*folder));
-        root.and_then(|root| path.strip_prefix(root).ok()).is_some_and(|inside| !inside.iter().any(is_hidden))
+        let is_unread = |name: &OsStr| if self.loads_hidden_files { name == ".git" } else { is_hidden(name) };
+        root.and_then(|root| path.strip_prefix(root).ok()).is_some_and(|inside| !inside.iter().any(is_unread))
     }
 
     /// Whether creating or removing this path makes a root come or go.

@@ -4,10 +4,12 @@ use camino::{Utf8Path, Utf8PathBuf};
 use foldhash::HashSet;
 
 use super::manifest::{CCMOD, MANIFEST_NAMES};
+use crate::disk::inside;
+use crate::install::{entries, expand, game_root, not_an_install};
 use crate::path::has_suffix;
 use crate::problem::{Problem, code};
 use crate::project::Project;
-use crate::source::{Files, check_game, entries, expand};
+use crate::source::Files;
 use crate::text::Origin;
 
 /// The game's assets, if given, and what may be mods.
@@ -16,9 +18,11 @@ pub(super) fn sources(
     disk: &Files,
     found: &mut Vec<Problem>,
 ) -> Result<(Option<Utf8PathBuf>, Vec<Utf8PathBuf>), Problem> {
-    check_game(project)?;
-    let mut game = project.game.as_ref().map(|install| install.join("assets"));
-    let installed = game.as_ref().map(|assets| assets.join("mods")).filter(|folder| folder.is_dir());
+    let mut game = match game_root(project, found)? {
+        Some(root) if !root.join("assets").is_dir() => return Err(not_an_install(&root)),
+        root => root.map(|root| inside(&root, "assets")),
+    };
+    let installed = game.as_ref().map(|assets| inside(assets, "mods")).filter(|folder| folder.is_dir());
     let mut mods = Vec::new();
     for folder in installed.iter().chain(&project.mods) {
         mods.extend(entries(folder, &['.'])?.into_iter().filter(|path| may_be_mod(path, found)));

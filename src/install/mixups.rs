@@ -3,10 +3,10 @@
 use camino::{Utf8Path, Utf8PathBuf};
 use foldhash::HashSet;
 
-use super::METADATA_NAMES;
 use crate::path::has_suffix;
 use crate::problem::{Problem, code};
 use crate::project::Project;
+use crate::source::{GAME_ASSETS, METADATA_NAMES, install_as_source};
 use crate::text::Origin;
 
 pub(super) const CROSSCODE_HINT: &str = "for CrossCode, pass `--engine crosscode`";
@@ -21,6 +21,8 @@ pub(super) fn is_crosscode_mod(path: &Utf8Path) -> bool {
 
 /// Warns of mods that are taken apart, so that each of their folders is a source.
 pub(super) fn split_mods(project: &Project, sources: &[Utf8PathBuf], found: &mut Vec<Problem>) {
+    let installs = project.mods.iter().filter(|folder| folder.join(GAME_ASSETS).is_file());
+    found.extend(installs.map(|folder| install_as_source(folder)));
     let mut warn = |path: &Utf8Path, message: String, hint: String| {
         let warning = Problem::warning(code::METADATA_MISPLACED, message).with_hint(hint);
         found.push(warning.in_file(&Origin::file(path.as_str())));

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use camino::{Utf8Path, Utf8PathBuf};
 
-use super::{Files, discover, expand};
+use super::{expand, listed_paths};
 use crate::project::Project;
 use crate::rules::Layout;
 
@@ -46,7 +46,7 @@ struct Covered {
 impl Covered {
     fn by(project: &Project) -> Self {
         let real = |paths: &[Utf8PathBuf]| paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
-        let listed: Vec<_> = real(&discover(project, &Files::default(), &mut Vec::new()).unwrap_or_default());
+        let listed: Vec<_> = real(&listed_paths(project));
         let holders = if project.rules().layout == Layout::CrossCode { listed.clone() } else { Vec::new() };
         Self { paths: [listed, real(&project.mods)].concat(), holders }
     }

@@ -1,0 +1,180 @@
+#!/usr/bin/env python3
+"""Builds the programs to publish, and packs each with its licences into target/dist.
+
+It runs on Debian 12. The Windows program needs these packages there:
+rustc-web cargo-web rust-web-src g++-mingw-w64-x86-64-posix
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tarfile
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+TARGET = ROOT / "target"
+
+LICENCE_NAME = re.compile(r"(licen[cs]e|copying|copyright|unlicense|notice)", re.IGNORECASE)
+# These are build dependencies, but their C++ ends up in the program.
+INTERPRETERS = {"pluto-src", "lua-src"}
+# Every Windows since version 10 has these.
+SYSTEM_DLL = re.compile(
+    r"(advapi32|bcrypt|bcryptprimitives|kernel32|msvcrt|ntdll|ole32|shell32|user32|userenv|ws2_32|api-ms-win-.*)\.dll"
+)
+
+
+@dataclass(frozen=True)
+class Platform:
+    name: str
+    triple: str
+    program: str
+    cargo: tuple[str, ...]
+    environment: dict[str, str]
+    # The notices of the runtime libraries that are linked in.
+    runtimes: dict[str, str]
+
+
+# The C++ library goes into the program, so that the user needs none.
+STATIC_CXX = {"CXXSTDLIB": "static:-bundle=stdc++"}
+MINGW = "x86_64-w64-mingw32"
+
+PLATFORMS = {
+    "windows": Platform(
+        name="windows",
+        triple="x86_64-pc-windows-gnu",
+        program="patchbound.exe",
+        # Debian's Rust has the standard library's source, from which this builds one for Windows.
+        cargo=("/usr/bin/cargo", "build", "-Zbuild-std"),
+        environment=STATIC_CXX
+        | {
+            "RUSTC": "/usr/bin/rustc",
+            "RUSTC_BOOTSTRAP": "1",
+            "CC_x86_64_pc_windows_gnu": f"{MINGW}-gcc-posix",
+            "CXX_x86_64_pc_windows_gnu": f"{MINGW}-g++-posix",
+            "CARGO_TARGET_X86_64_PC_WINDOWS_GNU_LINKER": f"{MINGW}-gcc-posix",
+        },
+        runtimes={
+            "MinGW-w64 runtime": "/usr/share/doc/mingw-w64-common/copyright",
+            "GCC runtime and libstdc++": "/usr/share/doc/gcc-mingw-w64-base/copyright",
+        },
+    ),
+    "linux": Platform(
+        name="linux",
+        triple="x86_64-unknown-linux-gnu",
+        program="patchbound",
+        cargo=("cargo", "build"),
+        environment=STATIC_CXX,
+        runtimes={"libstdc++": "/usr/share/doc/gcc-12-base/copyright"},
+    ),
+}
+
+
+def build(platform: Platform) -> Path:
+    """Compiles the program, and gives its path."""
+    # Each platform has its own folder, as two compilers would undo each other's work in one.
+    folder = TARGET / platform.name
+    command = [*platform.cargo, "--release", "--locked", "--target", platform.triple, "--target-dir", str(folder)]
+    environment = os.environ | platform.environment | {"CARGO_PROFILE_RELEASE_STRIP": "true"}
+    subprocess.run(command, cwd=ROOT, env=environment, check=True)
+    return folder / platform.triple / "release" / platform.program
+
+
+def foreign_dlls(program: Path) -> list[str]:
+    """The libraries that a Windows program needs and that Windows lacks."""
+    headers = subprocess.run([f"{MINGW}-objdump", "-p", program], capture_output=True, text=True, check=True).stdout
+    return [name for name in re.findall(r"DLL Name: (\S+)", headers) if not SYSTEM_DLL.fullmatch(name.lower())]
+
+
+def packages(platform: Platform) -> list[dict[str, Any]]:
+    """This package, and then every other whose code is in the program."""
+    command = ["cargo", "metadata", "--locked", "--format-version", "1", "--filter-platform", platform.triple]
+    metadata = json.loads(subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout)
+    by_id = {package["id"]: package for package in metadata["packages"]}
+    dependencies = {node["id"]: node["deps"] for node in metadata["resolve"]["nodes"]}
+    found = [metadata["resolve"]["root"]]
+    for package in found:
+        for dependency in dependencies[package]:
+            is_linked = any(kind["kind"] is None for kind in dependency["dep_kinds"])
+            if dependency["pkg"] not in found and (is_linked or by_id[dependency["pkg"]]["name"] in INTERPRETERS):
+                found.append(dependency["pkg"])
+    own, *others = (by_id[package] for package in found)
+    return [own, *sorted(others, key=lambda package: package["name"])]
+
+
+def licence_texts(package: dict[str, Any]) -> Iterator[str]:
+    """A package's licence files, with those of any C or C++ that it carries."""
+    folder = Path(package["manifest_path"]).parent
+    for file in sorted(folder.rglob("*")):
+        if file.is_file() and LICENCE_NAME.match(file.name) and file.suffix not in {".rs", ".py"}:
+            yield file.read_text(errors="replace")
+        elif package["name"] in INTERPRETERS and file.name == "lua.h":
+            # Lua keeps its licence in a comment.
+            yield from re.findall(r"/\*{10,}\n\* Copyright.*?\*{10,}/", file.read_text(errors="replace"), re.DOTALL)
+
+
+def notices(platform: Platform, others: list[dict[str, Any]]) -> str:
+    """Each licence once, under the names of all that it covers."""
+    holders: dict[str, list[str]] = {}
+    for package in others:
+        title = f"{package['name']} {package['version']} ({package['license']})"
+        authors = ", ".join(package["authors"]) or "its authors"
+        for text in set(licence_texts(package)) or {f"Copyright {authors}. The licence's text is given above or below."}:
+            holders.setdefault(text.strip(), []).append(title)
+    holders["Copyright The Rust Project Developers. See LICENSE-MIT and LICENSE-APACHE."] = ["Rust's standard library"]
+    for title, file in platform.runtimes.items():
+        holders[Path(file).read_text().strip()] = [title]
+    rule = "=" * 100
+    sections = sorted((", ".join(titles), text) for text, titles in holders.items())
+    return "".join(f"{rule}\n{titles}\n{rule}\n\n{text}\n\n" for titles, text in sections)
+
+
+def pack(platform: Platform, program: Path) -> Path:
+    """Writes the archive, and gives its path."""
+    own, *others = packages(platform)
+    name = f"patchbound-{own['version']}-{platform.name}-x86_64"
+    (TARGET / "dist").mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        for file in [program, ROOT / "README.md", ROOT / "LICENSE-MIT", ROOT / "LICENSE-APACHE"]:
+            shutil.copy(file, folder)
+        (folder / "THIRD-PARTY-LICENSES.txt").write_text(notices(platform, others))
+        files = sorted(folder.iterdir())
+        if platform.name == "windows":
+            archive = TARGET / "dist" / f"{name}.zip"
+            with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as zipped:
+                for file in files:
+                    zipped.write(file, file.name)
+        else:
+            archive = TARGET / "dist" / f"{name}.tar.gz"
+            with tarfile.open(archive, "w:gz") as tarred:
+                for file in files:
+                    tarred.add(file, f"{name}/{file.name}")
+    return archive
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--only", choices=PLATFORMS, help="build for this system alone")
+    only = parser.parse_args().only
+    for platform in [PLATFORMS[only]] if only else PLATFORMS.values():
+        if not shutil.which(platform.cargo[0]):
+            sys.exit(f"{platform.cargo[0]} is missing; `release.py --help` lists the packages to install")
+        program = build(platform)
+        if platform.name == "windows" and (dlls := foreign_dlls(program)):
+            sys.exit(f"{program} needs {', '.join(dlls)}, which Windows lacks")
+        print(pack(platform, program))
+
+
+if __name__ == "__main__":
+    main()

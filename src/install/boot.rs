@@ -1,0 +1,142 @@
+//! The boot file, `sbinit.config` or `xsbinit.config`, which says where the game looks.
+
+use camino::{Utf8Path, Utf8PathBuf};
+use regress::Regex;
+use serde_json::Value;
+
+use crate::disk::{home, inside, shortened};
+use crate::json::{Document, Grammar, Spot, kind};
+use crate::problem::{Problem, code};
+use crate::rules::Rules;
+use crate::source::{Files, Ignore};
+use crate::text::Origin;
+
+/// A path in the boot file.
+#[derive(Clone, Debug)]
+pub(super) struct Configured {
+    /// From the current folder.
+    pub(super) path: Utf8PathBuf,
+    /// As the game holds it.
+    pub(super) text: String,
+}
+
+pub(super) struct Boot {
+    pub(super) folders: Vec<Configured>,
+    pub(super) singles: Vec<Configured>,
+    pub(super) ignore: Ignore,
+    pub(super) storage: Utf8PathBuf,
+    pub(super) default_settings: Value,
+    pub(super) include_ugc: bool,
+}
+
+impl Boot {
+    /// For an install that has lost its boot file.
+    pub(super) fn as_shipped(root: &Utf8Path, rules: &Rules) -> Self {
+        let folder = |name: &&str| Configured { path: inside(root, name), text: format!("../{name}/") };
+        Self {
+            folders: rules.install.shipped_folders.iter().map(folder).collect(),
+            singles: Vec::new(),
+            ignore: if rules.install.ships_ignoring_nothing { Ignore::Patterns([].into()) } else { Ignore::Usual },
+            storage: inside(root, "storage"),
+            default_settings: Value::Null,
+            include_ugc: true,
+        }
+    }
+
+    /// Relative paths start from the `program` folder.
+    pub(super) fn read(file: &Utf8Path, program: &Utf8Path, rules: &Rules, disk: &Files) -> Result<Self, Problem> {
+        let grammar = Grammar::game(rules, true);
+        Document::parse(Origin::file(file.as_str()), disk.read(file)?, grammar, &mut Vec::new())
+            .and_then(|document| BootReader { program, rules }.boot(&document))
+            .map_err(|error| error.with_note("the game does not start with this boot file"))
+    }
+}
+
+struct BootReader<'a> {
+    program: &'a Utf8Path,
+    rules: &'a Rules,
+}
+
+impl BootReader<'_> {
+    fn boot(&self, Document { value, spot }: &Document) -> Result<Boot, Problem> {
+        let has_extras = self.rules.install.extra_boot_keys;
+        if !value.is_object() {
+            return Err(mistyped(value, spot, "a boot file", "an object"));
+        } else if value["assetDirectories"].is_null() && !has_extras {
+            let error = Problem::error(code::BOOT_INVALID, "the boot file has no `assetDirectories`");
+            return Err(error.at(spot.location()).with_hint(r#"add `"assetDirectories": ["../assets/", "../mods/"]`"#));
+        }
+        let paths = |key| -> Result<Vec<_>, Problem> {
+            Ok(strings(value, spot, key)?.into_iter().map(|(text, _)| self.configured(text)).collect())
+        };
+        let storage = match &value["storageDirectory"] {
+            Value::String(text) => text,
+            Value::Null => "../storage",
+            other => return Err(mistyped(other, &spot.child("storageDirectory"), "`storageDirectory`", "a string")),
+        };
+        Ok(Boot {
+            folders: paths("assetDirectories")?,
+            singles: if has_extras { paths("assetSources")? } else { Vec::new() },
+            ignore: ignore(&value["assetsSettings"], &spot.child("assetsSettings"))?,
+            storage: self.configured(storage).path,
+            default_settings: value["defaultConfiguration"].clone(),
+            include_ugc: value["includeUGC"] != false,
+        })
+    }
+
+    fn configured(&self, text: &str) -> Configured {
+        let text = match home() {
+            Some(home) if cfg!(target_os = "linux") && self.rules.install.knows_home => with_home(text, home.as_str()),
+            _ => text.to_owned(),
+        };
+        Configured { path: shortened(&self.program.join(text.replace('\\', "/"))), text }
+    }
+}
+
+/// Replaces `$HOME` and `${HOME}`. `\$` is a dollar sign.
+fn with_home(text: &str, home: &str) -> String {
+    let parts = text.split(r"\$").map(|part| part.replace("${HOME}", "$HOME").replace("$HOME", home));
+    parts.collect::<Vec<_>>().join("$")
+}
+
+fn ignore(settings: &Value, spot: &Spot) -> Result<Ignore, Problem> {
+    if !settings.is_object() && !settings.is_null() {
+        return Err(mistyped(settings, spot, "`assetsSettings`", "an object"));
+    } else if settings["pathIgnore"].is_null() {
+        return Ok(Ignore::Usual);
+    }
+    let compile = |(pattern, spot): (&str, Spot)| {
+        Regex::with_flags(pattern, "i").map_err(|error| {
+            Problem::error(code::BOOT_INVALID, format!("this is no regular expression: {error}")).at(spot.location())
+        })
+    };
+    strings(settings, spot, "pathIgnore")?.into_iter().map(compile).collect::<Result<_, _>>().map(Ignore::Patterns)
+}
+
+/// The items of the array under `key`, which may be absent.
+fn strings<'v>(object: &'v Value, spot: &Spot, key: &str) -> Result<Vec<(&'v str, Spot)>, Problem> {
+    let spot = spot.child(key);
+    let string = |(index, item): (usize, &'v Value)| match item {
+        Value::String(text) => Ok((text.as_str(), spot.child(index))),
+        other => Err(mistyped(other, &spot.child(index), &format!("an item of `{key}`"), "a string")),
+    };
+    match &object[key] {
+        Value::Null => Ok(Vec::new()),
+        Value::Array(items) => items.iter().enumerate().map(string).collect(),
+        other => Err(mistyped(other, &spot, &format!("`{key}`"), "an array")),
+    }
+}
+
+fn mistyped(value: &Value, spot: &Spot, what: &str, wanted: &str) -> Problem {
+    Problem::error(code::BOOT_INVALID, format!("{what} must be {wanted}, not {}", kind(value))).at(spot.location())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn home_is_replaced_unless_escaped() {
+        assert_eq!(with_home(r"$HOME/a/${HOME}/\$HOME/$x", "/h"), "/h/a//h/$HOME/$x");
+    }
+}

@@ -1,0 +1,77 @@
+//! Finding the game's folder.
+
+use camino::{Utf8Path, Utf8PathBuf};
+
+use super::mixups::has_metadata;
+use super::{GAMES, workshop};
+use crate::disk::{home, inside, real_path, shortened, shown_path};
+use crate::path::has_suffix;
+use crate::problem::{Problem, code};
+use crate::project::Project;
+use crate::rules::Layout;
+use crate::text::Origin;
+
+/// In the place of the game's folder, asks for a search.
+pub(crate) const AUTO: &str = "auto";
+
+const CROSSCODE_APP_ID: u32 = 368_340;
+
+/// The top folder of the project's install, if it names one.
+pub(crate) fn game_root(project: &Project, found: &mut Vec<Problem>) -> Result<Option<Utf8PathBuf>, Problem> {
+    let Some(game) = &project.game else { return Ok(None) };
+    if game == AUTO && !game.exists() {
+        return search(project.rules().layout, found).map(Some);
+    }
+    // People often name the folder that they start the game from.
+    let is_program_folder = GAMES.iter().any(|engine| game.join(engine.rules().install.boot_file).is_file());
+    Ok(Some(if is_program_folder && !game.join("assets").is_dir() {
+        shortened(&game.join(".."))
+    } else {
+        game.clone()
+    }))
+}
+
+fn search(layout: Layout, found: &mut Vec<Problem>) -> Result<Utf8PathBuf, Problem> {
+    let (name, app_id) = match layout {
+        Layout::Starbound => ("Starbound", workshop::APP_ID),
+        Layout::CrossCode => ("CrossCode", CROSSCODE_APP_ID),
+    };
+    let mut installs = through_steam(app_id);
+    installs.extend(gog_folders(name));
+    installs.retain(|folder| folder.join("assets").is_dir());
+    let Some((first, others)) = installs.split_first() else {
+        let message = format!("found no {name} through Steam, nor in the usual GOG folders");
+        return Err(Problem::error(code::SOURCE_MISSING, message)
+            .with_hint("name the folder that holds the game's `assets` and `mods`, with `--game DIR`"));
+    };
+    let note = Problem::note(code::GAME_FOUND, format!("using the game in {first}"));
+    found.push(match others.iter().find(|other| real_path(other) != real_path(first)) {
+        Some(other) => note.with_hint(format!("there is another in {other}; name it with `--game` to use that")),
+        None => note,
+    });
+    Ok(first.clone())
+}
+
+fn through_steam(app_id: u32) -> Vec<Utf8PathBuf> {
+    let steams = steamlocate::locate_all().unwrap_or_default();
+    let apps = steams.iter().filter_map(|steam| steam.find_app(app_id).ok().flatten());
+    apps.map(|(app, library)| shown_path(library.resolve_app_dir(&app)).into()).collect()
+}
+
+fn gog_folders(name: &str) -> Vec<Utf8PathBuf> {
+    if cfg!(windows) {
+        let holders = ["C:/GOG Games", "C:/Program Files (x86)/GOG Galaxy/Games"];
+        return holders.iter().map(|holder| inside(holder.as_ref(), name)).collect();
+    }
+    home().iter().map(|home| inside(home, format!("GOG Games/{name}/game"))).collect()
+}
+
+pub(crate) fn not_an_install(game: &Utf8Path) -> Problem {
+    let hint = match has_metadata(game) || has_suffix(game.as_str(), ".pak") {
+        true => "it is a source: name it as a SOURCE, without `--game`",
+        false => "`--game` takes the folder that holds `assets`; name unpacked assets as a SOURCE, without `--game`",
+    };
+    Problem::error(code::SOURCE_MISSING, format!("{game} is not a game install: it has no `assets` folder"))
+        .in_file(&Origin::file(game.as_str()))
+        .with_hint(hint)
+}
