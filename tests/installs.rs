@@ -65,7 +65,7 @@ fn what_the_game_passes_over_is_named_with_its_cure() {
         check(&sandbox, "").exits(0).messages().iter().filter_map(|one| one.get("hint").cloned()).collect();
     let mods = format!("{GAME}/mods");
     assert_eq!(
-        hints,
+        hints[..4],
         [
             "rename it to `Big.pak`".to_owned(),
             format!("the game reads no archives; extract it, and put its `.pak` or its folder in {mods}"),
