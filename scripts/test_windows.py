@@ -131,7 +131,7 @@ class WindowsProgram(unittest.TestCase):
         ]:
             self.write("мод 1/a b/x.config.patch.lua", script)
             for engine in ["xstarbound", "openstarbound"]:
-                command = ["get", "/a b/x.config", "--engine", engine]
+                command = ["get", "/a b/x.config", "--engine", engine, "assets-sample/game"]
                 self.assertEqual(self.windows(*command, ".\\мод 1\\", status=1), self.linux(*command, "./мод 1/"))
 
     def test_an_endless_script_is_stopped(self) -> None:

@@ -5,7 +5,7 @@ use std::ops::{Deref, Range};
 
 use serde::{Deserialize, Serialize};
 
-use crate::problem::{Fix, Location, Problem, Severity, code};
+use crate::problem::{Effect, Fix, Location, Problem, Severity, code};
 use crate::text::{TextFile, printable};
 
 /// Bytes kept on each side of the marked text, so that a minified file gives a short excerpt.
@@ -43,6 +43,9 @@ pub struct Details {
     pub excerpt: Option<Excerpt>,
     /// A remark on the marked part of the excerpt.
     pub label: Option<String>,
+    /// For a fault in the content, what it means for the game.
+    #[serde(default)]
+    pub effect: Option<Effect>,
     /// The changes that the hint asks for.
     #[doc(hidden)]
     #[serde(default)]
@@ -122,6 +125,7 @@ impl From<&Problem> for Diagnostic {
             notes: related.chain(problem.notes.iter().cloned()).collect(),
             excerpt: position.map(|position| position.excerpt),
             label: problem.label.clone(),
+            effect: problem.effect,
             fix: problem.fix.clone(),
         }))
     }

@@ -30,6 +30,7 @@
 //! | Read one of them | [`Project::get`] |
 //! | Find mistakes | [`Project::check`] |
 //! | Learn who changed what | [`Project::explain`], [`Project::blame`], [`Project::conflicts`], [`Project::order`] |
+//! | Look up an item or other content by name | [`Project::find`] |
 //! | Show all of that on one page | [`Project::report`] |
 //! | Patch one file, or write a patch | [`Project::apply`], [`Project::diff`] |
 //! | Convert a mod | [`Project::pack`], [`Project::unpack`] |
@@ -47,6 +48,7 @@ mod cancel;
 mod check;
 mod config;
 mod conflict;
+mod content;
 mod diagnostic;
 mod dialect;
 mod diff;
@@ -79,7 +81,7 @@ pub use diagnostic::{Details, Diagnostic, Excerpt};
 pub use dialect::Dialect;
 pub use diff::{DiffOptions, Difference};
 pub use output::{BuildOptions, Summary};
-pub use problem::Severity;
+pub use problem::{Effect, Severity};
 pub use project::{Answer, Progress, Project};
 pub use rules::Engine;
 pub use text::printable;
@@ -90,7 +92,7 @@ pub use workspace::Rebuilder;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cancel::Cancel;
-    pub use crate::check::code_pages;
+    pub use crate::check::{Baseline, code_pages};
     pub use crate::config::Config;
     pub use crate::disk::{folder_of, real_path, shown_path, typed_path};
     pub use crate::install::{Install, LeftOut};

@@ -84,6 +84,7 @@ pub(crate) struct Rules {
     pub(crate) patch: PatchRules,
     pub(crate) lua: LuaRules,
     pub(crate) image: ImageRules,
+    pub(crate) content: ContentRules,
 }
 
 impl Rules {
@@ -227,6 +228,14 @@ pub(crate) struct ImageRules {
     pub(crate) json_patch_is_error: bool,
 }
 
+#[derive(Debug)]
+pub(crate) struct ContentRules {
+    /// `colour1` to `colour16` are rarities, and `xSBrarity` stands in for `rarity`.
+    pub(crate) more_rarities: bool,
+    /// A species must list its colours, hair and clothes.
+    pub(crate) species_need_looks: bool,
+}
+
 const XSTARBOUND: Rules = Rules {
     engine: Engine::XStarbound,
     layout: Layout::Starbound,
@@ -298,6 +307,7 @@ const XSTARBOUND: Rules = Rules {
         bad_path_logged: false,
         json_patch_is_error: true,
     },
+    content: ContentRules { more_rarities: true, species_need_looks: true },
 };
 
 const DOCUMENTED: Rules = Rules {
@@ -363,6 +373,7 @@ const OPENSTARBOUND: Rules = Rules {
         bad_path_logged: true,
         json_patch_is_error: false,
     },
+    content: ContentRules { more_rarities: false, species_need_looks: false },
     ..XSTARBOUND
 };
 
@@ -392,6 +403,7 @@ const VANILLA: Rules = Rules {
         asset_references: false,
         ..OPENSTARBOUND.patch
     },
+    content: ContentRules { species_need_looks: true, ..OPENSTARBOUND.content },
     ..OPENSTARBOUND
 };
 

@@ -58,13 +58,13 @@ fn a_failed_guard_is_silent() {
 fn unpatched_assets_are_parsed_and_repairs_are_errors() {
     let files = [
         ("mod/a.Recipe", "{\n  \"a\": 1\n  \"b\": 2}"),
-        ("mod/b.object", "[1,]"),
+        ("mod/b.animation", "[1,]"),
         ("mod/notes.txt", "{"),
         ("mod/tool/App.config", "<?xml version=\"1.0\"?>"),
     ];
     let expected = [
         "error[json-syntax] mod/a.Recipe:3:3 expected `,` or `}`",
-        "error[json-repaired] mod/b.object:1:3 the game refuses this file because of a trailing comma",
+        "error[json-repaired] mod/b.animation:1:3 the game refuses this file because of a trailing comma",
     ];
     reports(&files, "base mod", &expected);
 }
@@ -138,14 +138,14 @@ fn a_patch_for_an_optional_mod_is_a_note_but_is_still_read() {
 
 #[test]
 fn a_target_that_comes_too_late() {
-    let (patch, item) = (("mod/new.item.patch", "[]"), ("later/new.item", "{}"));
-    let start = "warning[patch-before-target] mod/new.item.patch /new.item";
+    let (patch, item) = (("mod/new.config.patch", "[]"), ("later/new.config", "{}"));
+    let start = "warning[patch-before-target] mod/new.config.patch /new.config";
     let late = format!("{start} comes from \"Later\", which loads later, so this patch does nothing | ");
     reports(&[patch, item, LATER], "base mod later", &[&format!("{late}add \"late_one\" to `includes`")]);
     let dependent = ("later/_metadata", r#"{"name": "Later", "requires": ["mine"]}"#);
     reports(&[patch, item, dependent], "base mod later", &[&format!("{late}\"Later\" asks to load after this mod")]);
     let maker = ("later/_metadata", r#"{"name": "Maker", "scripts": {"postLoad": ["/make.lua"]}}"#);
-    let files = [patch, maker, ("later/make.lua", "assets.add('/new.item', '{}')")];
+    let files = [patch, maker, ("later/make.lua", "assets.add('/new.config', '{}')")];
     reports(&files, "base later mod", &[&format!("{start} is made later, by the `postLoad` scripts of \"Maker\"")]);
 }
 
@@ -197,8 +197,8 @@ fn paths_that_differ_in_letter_case() {
     let expected =
         "warning[path-case] mod/items/Lamp.item /items/Lamp.item differs only in letter case from /items/lamp.item";
     reports(&[("mod/items/Lamp.item", "{}")], "base mod", &[expected]);
-    let expected = "warning[path-case] mod/A.item.patch this patch sorts before /a.item because of its letter case";
-    reports(&[("mod/a.item", "{}"), ("mod/A.item.patch", "[]")], "base mod", &[expected]);
+    let expected = "warning[path-case] mod/A.config.patch this patch sorts before /a.config because of its letter case";
+    reports(&[("mod/a.config", "{}"), ("mod/A.config.patch", "[]")], "base mod", &[expected]);
 }
 
 #[test]

@@ -69,7 +69,7 @@ fn the_page_holds_the_order_the_conflicts_and_the_steps() {
 #[test]
 fn values_and_steps_are_bounded() {
     let members: serde_json::Map<_, _> = (0..250).map(|key| (key.to_string(), "x".repeat(9000).into())).collect();
-    let sandbox = Sandbox::new(&[("m/0/x.item", "{}"), ("m/a/x.item.patch", &Value::Object(members).to_string())]);
+    let sandbox = Sandbox::new(&[("m/0/x.config", "{}"), ("m/a/x.config.patch", &Value::Object(members).to_string())]);
     let page = sandbox.run("report --mods m -o -").exits(0).stdout;
     assert!(page.len() < 150_000, "{} bytes", page.len());
     assert_eq!(data(&page, "assets")[0]["steps"][0]["omitted"], 50);
@@ -98,4 +98,13 @@ fn a_browser_shows_a_picture_before_and_after() {
     let Some(dom) = drawn(&sample().0, "assets/items/lamp.png") else { return };
     assert!(dom.contains("24 × 24, 92 pixels changed"), "{dom}");
     assert!(dom.contains(r#"alt="Before" width="384""#) && dom.contains(r#"alt="After" width="384""#), "{dom}");
+}
+
+#[test]
+fn the_page_has_each_faults_effect_and_each_names_mods() {
+    let lamp = r#"{"itemName": "lamp", "rarity": "Rare"}"#;
+    let sandbox = Sandbox::new(&[("m/a/a.item", lamp), ("m/b/b.item", lamp), ("m/c/b.item.patch", "{}")]);
+    let overview = data(&sandbox.run("report --mods m -o -").exits(1).stdout, "overview");
+    assert!(overview["problems"].as_array().unwrap().iter().any(|problem| problem["effect"] == "fatal"));
+    assert_eq!(overview["names"], json!([["lamp", "item", ["a"], "/a.item"], ["lamp", "item", ["b", "c"], "/b.item"]]));
 }

@@ -31,6 +31,16 @@ fn conflicts() {
 }
 
 #[test]
+fn content() {
+    run_file("content.json");
+}
+
+#[test]
+fn reported() {
+    run_file("reported.json");
+}
+
+#[test]
 fn installs() {
     run_file("installs.json");
 }
@@ -53,6 +63,9 @@ fn run_file(name: &str) {
 
 fn play(scenario: &Value) -> Verdict {
     let sandbox = Sandbox::new(&[]);
+    if scenario["base"] == true {
+        sandbox.copy_base();
+    }
     sandbox.lay_out("", &scenario["files"]);
     let mut steps = scenario["steps"].as_array().unwrap().iter();
     steps.try_for_each(|step| take(&sandbox, step).map_err(|fault| format!("{}: {fault}", step["run"])))
@@ -91,7 +104,7 @@ fn take(sandbox: &Sandbox, step: &Value) -> Verdict {
         return Ok(());
     }
     let is_problem = |message: &&Value| message["severity"] == "error" || message["severity"] == "warning";
-    let problems: Vec<_> = run.messages().iter().filter(is_problem).map(Value::to_string).collect();
+    let problems: Vec<_> = run.messages().iter().filter(is_problem).map(spaced).collect();
     let is_reported = problems.iter().any(|problem| texts(step, "reports").all(|text| problem.contains(text)));
     require(step.get("reports").is_none() || is_reported, format!("nothing reports {}", step["reports"]))?;
     let is_false = |problem: &String| step["clean"] == true || texts(step, "never").any(|text| problem.contains(text));
@@ -100,4 +113,10 @@ fn take(sandbox: &Sandbox, step: &Value) -> Verdict {
 
 fn texts<'a>(step: &'a Value, key: &str) -> impl Iterator<Item = &'a str> + use<'a> {
     step[key].as_array().into_iter().flatten().map(|text| text.as_str().unwrap())
+}
+
+/// JSON with a space after each key, as the scenarios write it.
+fn spaced(problem: &Value) -> String {
+    let members = problem.as_object().unwrap().iter().map(|(key, value)| format!("\"{key}\": {value}"));
+    members.collect::<Vec<_>>().join(", ")
 }

@@ -9,6 +9,7 @@ use super::generated::{Generated, GeneratedFile};
 use super::nearby::Nearby;
 use super::{PatchKind, is_patch_file, target_of};
 use crate::dialect::Dialect;
+use crate::image::{PNG_HEAD_BYTES, measure_png};
 use crate::json::{Document, Grammar};
 use crate::lua::{Content, Script};
 use crate::order::Lineup;
@@ -81,7 +82,17 @@ pub(crate) struct Catalog {
     pub(crate) assets: HashMap<AssetPath, Asset>,
     /// The patch files whose target was unknown when they were loaded.
     pub(crate) unmatched: Vec<FileId>,
+    /// The assets that scripts erased. Some may have been added again.
+    pub(crate) erased: HashMap<AssetPath, Erased>,
     nearby: OnceLock<Nearby>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Erased {
+    pub(crate) file: FileId,
+    /// The script's line, and its mod.
+    pub(crate) line: Location,
+    pub(crate) by: ModId,
 }
 
 impl Catalog {
@@ -94,6 +105,7 @@ impl Catalog {
             generated: Vec::new(),
             assets: HashMap::default(),
             unmatched: Vec::new(),
+            erased: HashMap::default(),
             nearby: OnceLock::new(),
         }
     }
@@ -121,6 +133,16 @@ impl Catalog {
             SourceId::Stored(id) => id,
             SourceId::Generated(group) => self.generated[group.index()].parent,
         }
+    }
+
+    /// Whether a file is the game's or the engine's own.
+    pub(crate) fn is_of_game(&self, file: FileId) -> bool {
+        self.lineup.is_game(self.owner(file.source))
+    }
+
+    /// Whether a mod supplies or patches an asset.
+    pub(crate) fn is_modded(&self, asset: &Asset) -> bool {
+        !self.is_of_game(asset.file) || asset.chain.iter().any(|link| !self.lineup.is_game(self.answerable(link)))
     }
 
     /// The mod that answers for a patch: the one whose script attached it, or else the one that holds it.
@@ -237,6 +259,16 @@ impl Catalog {
         match self.holder(file) {
             Holder::Stored(source, entry) => Ok(Content::Bytes(Arc::new(source.read(entry, MAX_BINARY_BYTES)?))),
             Holder::Generated(generated) => Ok(generated.content.clone()),
+        }
+    }
+
+    /// A picture's width and height, from the start of its file.
+    pub(crate) fn picture_size(&self, file: FileId) -> Result<[u32; 2], Problem> {
+        match self.holder(file) {
+            Holder::Stored(source, entry) => measure_png(&source.head(entry, PNG_HEAD_BYTES)?),
+            Holder::Generated(GeneratedFile { content, .. }) => {
+                content.dimensions().map_or_else(|| measure_png(&content.bytes()), Ok)
+            }
         }
     }
 

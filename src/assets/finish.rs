@@ -139,6 +139,11 @@ impl Loader {
         Ok(results.into_iter().filter_map(OnceLock::into_inner).collect())
     }
 
+    /// The assets that have been made on this thread.
+    pub(crate) fn scripted(&self) -> HashMap<AssetPath, Arc<Finished>> {
+        self.finals.finished.borrow().clone()
+    }
+
     fn agenda(&self) -> &[AssetPath] {
         self.finals.agenda.get_or_init(|| {
             let catalog = self.catalog();

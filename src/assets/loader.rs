@@ -107,6 +107,15 @@ impl Loader {
         })
     }
 
+    /// Another loader, which has loaded only the game's and the engine's own sources.
+    pub(crate) fn without_mods(&self) -> Result<Rc<Self>, Problem> {
+        let Settings { project, cancel, .. } = &self.settings;
+        let settings = Settings { project: project.clone(), scrutiny: Scrutiny::Results, cancel: cancel.clone() };
+        let loader = Self::new(settings, Arc::new(self.catalog().lineup.without_mods()));
+        loader.load(&mut Vec::new())?;
+        Ok(loader)
+    }
+
     /// Ends the run. `None` if another job could not go on from here.
     pub(crate) fn suspend(self: Rc<Self>) -> Option<Snapshot> {
         if self.is_outdated() || !self.has_made_all_scripted() {

@@ -26,7 +26,7 @@ mod scrutiny;
 mod study;
 mod trace;
 
-pub(crate) use catalog::{Asset, Catalog, Holder, Link, Listed};
+pub(crate) use catalog::{Asset, Catalog, Erased, Holder, Link, Listed};
 pub(crate) use finish::make_alone;
 pub(crate) use generated::Basis;
 pub(crate) use loader::{Loader, Settings, Snapshot};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use super::Erased;
 use super::cache::Kept;
 use super::chain::{Failed, SourceView};
 use super::generated::GeneratedFile;
@@ -297,8 +298,14 @@ impl ScriptHost for Loader {
 
     fn erase(&self, path: &str) -> Result<bool, Problem> {
         let Ok(path) = AssetPath::new(path) else { return Ok(false) };
+        let line = self.running_lua().and_then(Vm::running_line);
         let (mut catalog, group) = self.changing()?;
-        let erased = catalog.assets.remove(&path).is_some();
+        let removed = catalog.assets.remove(&path);
+        let erased = removed.is_some();
+        if let Some((asset, line)) = removed.zip(line) {
+            let by = catalog.owner(group.into());
+            catalog.erased.insert(path.clone(), Erased { file: asset.file, line, by });
+        }
         if erased && catalog.rules.warn_of_manual && catalog.find_in(group.into(), path.as_str()).is_some() {
             let game = format!("these scripts added `{path}`, so it comes back when they end");
             let warning = Problem::surprise(&game, "that it is removed", "decide before calling `assets.add`");

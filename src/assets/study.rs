@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Finished, Listed, Loader, PatchKind, Product};
+use rayon::prelude::*;
+
+use super::{Base, Finished, Listed, Loader, PatchKind, Product, Scrutiny, Trace, make_alone};
+use crate::json::Grammar;
 use crate::lua::Detail;
 use crate::problem::Problem;
 
@@ -38,6 +41,34 @@ impl Loader {
         }
         self.carry_on()?;
         Ok(results)
+    }
+
+    /// Gives `study` the trace of each of these JSON assets, on any thread. They must all have been made before.
+    pub(crate) fn trace_all<T: Send>(
+        &self,
+        assets: &[Listed<'_>],
+        study: impl Fn(Listed<'_>, &Trace) -> T + Sync,
+    ) -> Result<Vec<T>, Problem> {
+        let catalog = &*self.catalog();
+        let mut scripted = self.scripted();
+        let due = assets.iter().filter(|(path, asset)| !asset.chain.is_empty() && scripted.contains_key(*path));
+        for &listed in due.take(MAX_RETRACED).collect::<Vec<_>>() {
+            self.make_scripted_before(None)?;
+            if let Some(exact) = self.retrace(listed, &scripted[listed.0]) {
+                scripted.insert(listed.0.clone(), Arc::new(exact));
+            }
+        }
+        self.carry_on()?;
+        let trace_one = |&listed @ (path, asset): &Listed<'_>| {
+            if asset.chain.is_empty() {
+                let base = catalog.document(asset.file, Grammar::game(catalog.rules, catalog.strict), &mut Vec::new());
+                return study(listed, &Trace { base: base.ok().map(Base::Json), steps: Vec::new() });
+            }
+            let finished =
+                scripted.get(path).cloned().or_else(|| make_alone(catalog, listed, &Scrutiny::Edits).map(Arc::new));
+            study(listed, finished.as_ref().map_or(&Trace::default(), |finished| &finished.trace))
+        };
+        Ok(assets.par_iter().map(trace_one).collect())
     }
 
     /// Makes a JSON asset again, with lines. `None` unless its scripts come to the same value again.

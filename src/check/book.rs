@@ -1,6 +1,7 @@
 //! Every code, and the book's pages of them.
 
 use super::lints::LINTS;
+use crate::content;
 use crate::problem::{Code, Section, code, dialect_code};
 
 /// A page of the book: its file, the text before its first heading, and its headings.
@@ -29,6 +30,7 @@ in `patchbound.toml`, hides warnings and notes; errors cannot be hidden. The oth
             (Section::Targets, "Patches and their targets"),
             (Section::Scripts, "Scripts"),
             (Section::Pictures, "Pictures"),
+            (Section::Content, "[Content](not-starting.md)"),
             (Section::Diff, "Writing patches"),
         ],
     },
@@ -54,7 +56,7 @@ const NOTICE: &str =
 
 pub(crate) fn all_codes() -> impl Iterator<Item = Code> {
     let of_lints = LINTS.iter().flat_map(|lint| lint.codes);
-    code::CODES.iter().chain(dialect_code::CODES).chain(of_lints).copied()
+    code::CODES.iter().chain(dialect_code::CODES).chain(content::CODES).chain(of_lints).copied()
 }
 
 /// The name and the text of each of the book's pages of codes.

@@ -1,17 +1,11 @@
 //! Which files the games read as JSON.
 
+use crate::content;
+use crate::path::AssetPath;
 use crate::rules::{Layout, Rules};
 
-/// Starbound loads every file with one of these extensions as an item.
-const ITEMS: &str = "activeitem augment back beamaxe blueprint chest consumable currency flashlight harvestingtool head \
-    inspectiontool instrument item legs liqitem matitem miningtool painttool thrownitem tillingtool unlock wiretool";
-
-/// It loads every file with one of these into another of its databases.
-const DATABASES: &str = "2functions achievement aimission behavior binds biome bush codex collection configfunctions \
-    damage dance dungeon effectsource event functions grass karstcave liquid macros material matmod modularfoliage \
-    modularstem monstercolors monsterpart monsterskill monstertype namesource nodes npctype object particle projectile \
-    questtemplate radiomessages recipe ridgeblocks spawntypes species stagehand statuseffect tech tenant terrain \
-    treasurechests treasurepools vehicle weather wormcave";
+/// The client loads every file with one of these, by rules that are not known here.
+const CLIENT: &str = "binds macros";
 
 /// These are read when another asset or a script names them.
 const ON_DEMAND: &str = "animation cinematic combofinisher config cursor frames itemdescription json parallax \
@@ -20,13 +14,18 @@ const ON_DEMAND: &str = "animation cinematic combofinisher config cursor frames 
 /// The extensions of JSON assets, in lower case.
 pub(super) fn json(rules: &Rules) -> impl Iterator<Item = &'static str> {
     let lists: &[&str] = match rules.layout {
-        Layout::Starbound => &[ITEMS, DATABASES, ON_DEMAND],
+        Layout::Starbound => &[CLIENT, ON_DEMAND],
         Layout::CrossCode => &["json"],
     };
-    lists.iter().flat_map(|list| list.split_ascii_whitespace())
+    let content = (rules.layout == Layout::Starbound).then(content::extensions).into_iter().flatten();
+    content.chain(lists.iter().flat_map(|list| list.split_ascii_whitespace()))
 }
 
 /// The extensions of the assets that patches are written for.
 pub(super) fn patchable(rules: &Rules) -> impl Iterator<Item = &'static str> {
     json(rules).chain(["png"])
+}
+
+pub(crate) fn is_json(path: &AssetPath, rules: &Rules) -> bool {
+    json(rules).any(|extension| extension.eq_ignore_ascii_case(path.extension()))
 }

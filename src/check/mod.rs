@@ -1,9 +1,11 @@
 //! Running everything, writing nothing, and reporting every problem.
 //!
 //! The loader reports what goes wrong while assets are made. `unread` parses the files that it never touches, and
-//! each of the `lints` looks for one kind of mistake that the game passes over in silence.
+//! each of the `lints` looks for one kind of mistake that the game passes over in silence. Last, `content` judges
+//! what the game would make of the result.
 
 mod agenda;
+mod baseline;
 mod book;
 mod extensions;
 mod lints;
@@ -13,21 +15,26 @@ mod unread;
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use rayon::slice::ParallelSliceMut;
 
+pub use baseline::Baseline;
 pub(crate) use book::all_codes;
 pub use book::code_pages;
+pub(crate) use extensions::is_json;
 
 use crate::assets::{Catalog, Finished, Listed, Loader, Product, Scrutiny};
+use crate::content::{self, Facts, Judgement, Known};
 use crate::job::{Fingerprint, Fingerprints, Job, Memo};
 use crate::order::Selection;
-use crate::problem::{Problem, Severity, code};
+use crate::problem::{Effect, Problem, Severity, code};
 use crate::project::Progress;
-use crate::rules::Engine;
+use crate::rules::{Engine, Layout};
 use crate::source::FileId;
 use crate::text::count;
 use agenda::Agenda;
 use lints::{LINTS, Made};
 use survey::Survey;
+use unread::FileFindings;
 
 /// What to report on.
 #[derive(Clone, Debug, Default)]
@@ -54,6 +61,8 @@ pub struct Checked {
     pub changed: usize,
     /// The number of patch files, in the sources reported on, that found no target.
     pub unmatched_patches: usize,
+    /// The number of problems that keep the game from starting, in any source.
+    pub fatal: usize,
 }
 
 /// What a workspace remembers of its last check.
@@ -62,7 +71,9 @@ pub(crate) struct LastCheck {
     /// With the load and the selection that it is for.
     agenda: Option<(Fingerprint, Arc<Agenda>)>,
     assets: Memo<Findings>,
-    files: Memo<Vec<Problem>>,
+    files: Memo<FileFindings>,
+    /// With the facts that it came from, and the fingerprint of its other inputs.
+    content: Option<(Vec<Known>, Fingerprint, Judgement)>,
 }
 
 /// What came of making one asset and looking at it.
@@ -76,9 +87,19 @@ struct Findings {
     from_loader: usize,
     /// More than the files of the asset decided them.
     is_unrepeatable: bool,
+    facts: Option<Arc<Facts>>,
 }
 
 pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions, last: &mut LastCheck) -> Result<Checked, Problem> {
+    check_with_facts(job, options, last).map(|(checked, _)| checked)
+}
+
+/// Like [`check`], and also gives the facts of the content.
+pub(crate) fn check_with_facts(
+    job: &mut Job<'_>,
+    options: &CheckOptions,
+    last: &mut LastCheck,
+) -> Result<(Checked, Vec<Known>), Problem> {
     job.assume_game();
     let checked = check_all(job, options, last);
     for repair in job.found.iter_mut().filter(|one| one.is(code::JSON_REPAIRED) || one.is(code::ENCODING)) {
@@ -87,7 +108,11 @@ pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions, last: &mut LastCh
     checked
 }
 
-fn check_all(job: &mut Job<'_>, options: &CheckOptions, last: &mut LastCheck) -> Result<Checked, Problem> {
+fn check_all(
+    job: &mut Job<'_>,
+    options: &CheckOptions,
+    last: &mut LastCheck,
+) -> Result<(Checked, Vec<Known>), Problem> {
     options.progress.start(0);
     let lineup = job.lineup()?;
     let selection = Selection::new(&lineup, &options.only).inspect_err(|_| job.found.clear())?;
@@ -110,23 +135,51 @@ fn check_all(job: &mut Job<'_>, options: &CheckOptions, last: &mut LastCheck) ->
     let failed = findings.iter().filter(|findings| findings.has_failed).count();
     let changed = findings.iter().filter(|findings| findings.is_changed).count();
     let mut from_lints = Vec::new();
-    for mut findings in findings {
+    let mut known = Vec::new();
+    for ((path, _), mut findings) in assets.iter().zip(findings) {
+        known.extend(findings.facts.map(|facts| ((*path).clone(), facts)));
         from_lints.extend(findings.problems.drain(findings.from_loader..));
         job.found.append(&mut findings.problems);
     }
-    unread::check(job, catalog, &agenda.files, &prints, &mut last.files)?;
+    known.extend(unread::check(job, catalog, &agenda.files, &prints, &mut last.files)?);
     job.found.extend(agenda.problems.iter().cloned());
     job.found.extend(once_for_each_line(from_lints));
 
+    if catalog.rules.layout == Layout::Starbound {
+        known.par_sort_unstable_by(|(a, _), (b, _)| a.as_str().cmp(b.as_str()));
+        job.found.extend(judge_content(&loader, &known, &prints, last)?);
+    }
+
+    let fatal = job.found.iter().filter(|problem| problem.effect == Some(Effect::Fatal)).count();
     job.found.retain(|problem| selection.concerns(problem));
     LINTS.iter().for_each(|lint| (lint.sum_up)(&survey, &mut job.found));
-    Ok(Checked {
+    let checked = Checked {
         engine: catalog.rules.engine,
         sources: lineup.mods.len(),
         assets: agenda.total - failed,
         changed,
         unmatched_patches: agenda.unmatched_patches,
-    })
+        fatal,
+    };
+    Ok((checked, known))
+}
+
+/// The faults in the content. They are found anew unless the facts, and the files read beside them, are as before.
+fn judge_content(
+    loader: &Loader,
+    known: &[Known],
+    prints: &Prints<'_>,
+    last: &mut LastCheck,
+) -> Result<Vec<Problem>, Problem> {
+    let print = |judgement: &Judgement| Some(prints.of(judgement.inputs.iter().copied())?.and(prints.load));
+    let judgement = match last.content.take() {
+        Some((before, made_from, judgement)) if before == known && print(&judgement) == Some(made_from) => judgement,
+        _ => content::judge(loader, known)?,
+    };
+    let Some(print) = print(&judgement) else { return Ok(judgement.problems) };
+    let problems = judgement.problems.clone();
+    last.content = Some((known.to_vec(), print, judgement));
+    Ok(problems)
 }
 
 /// Makes the assets whose findings are not known, as a build does, and shows each to the lints.
@@ -161,6 +214,7 @@ impl Findings {
         if matches!(finished.product, Product::Image(_)) {
             finished.encode(catalog, (path, asset), &mut problems);
         }
+        content::add_effects(catalog, (path, asset), finished.has_failed(), &mut problems);
         let from_loader = problems.len();
         let made = Made { catalog, path, asset, finished };
         LINTS.iter().for_each(|lint| (lint.asset)(&made, &mut problems));
@@ -169,6 +223,7 @@ impl Findings {
             has_failed: finished.has_failed(),
             is_changed: finished.is_changed,
             is_unrepeatable: is_late || problems.iter().any(Problem::is_transient),
+            facts: content::facts_of_made(catalog, (path, asset), finished).map(Arc::new),
             from_loader,
             problems,
         }

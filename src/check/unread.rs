@@ -1,13 +1,15 @@
-//! Reading the JSON files, patches and scripts that making the assets did not read, or not to the end.
+//! Reading the JSON files, pictures, patches and scripts that making the assets did not read, or not to the end.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use serde_json::Value;
 
 use super::{Prints, Survey, extensions};
-use crate::assets::{Catalog, PatchKind, target_of};
+use crate::assets::{Asset, Catalog, PatchKind, target_of};
+use crate::content::{Facts, Known, add_effects, facts_of_file, facts_of_script, is_content};
 use crate::dialect::{Context, Dialect, PatchHost};
 use crate::job::{Job, Memo};
 use crate::json::{Document, Grammar};
@@ -20,14 +22,28 @@ use crate::source::{FileId, ModId};
 /// What to read a file as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Reading {
+    /// JSON or a picture.
     Asset,
-    Patch { dialect: Dialect, is_attached: bool },
+    /// The same, but only for its facts: its problems are not wanted.
+    Background,
+    Patch {
+        dialect: Dialect,
+        is_attached: bool,
+    },
     Script,
+}
+
+/// What came of reading a file.
+#[derive(Clone, Default)]
+pub(super) struct FileFindings {
+    problems: Vec<Problem>,
+    facts: Option<Arc<Facts>>,
 }
 
 /// The files to parse or compile.
 pub(super) fn select(survey: &Survey<'_>) -> Vec<(FileId, Reading)> {
     let catalog = survey.catalog;
+    let is_starbound = catalog.rules.layout == Layout::Starbound;
     let json: HashSet<_> = extensions::json(catalog.rules).collect();
     let reading = |file: FileId| {
         let path = catalog.path(file);
@@ -42,24 +58,35 @@ pub(super) fn select(survey: &Survey<'_>) -> Vec<(FileId, Reading)> {
             return Some(Reading::Script);
         }
         let is_read = survey.is_attached(file) || !asset.chain.is_empty();
-        if !is_read && json.contains(&*path.extension().to_ascii_lowercase()) { Some(Reading::Asset) } else { None }
+        let has_form = (is_starbound && path.is_png()) || json.contains(&*path.extension().to_ascii_lowercase());
+        (has_form && !is_read).then_some(Reading::Asset)
     };
     let finals = catalog.assets.values().map(|asset| asset.file);
     let mut generated: Vec<_> = finals.filter(|file| file.is_generated() && survey.covers(*file)).collect();
     generated.sort_unstable();
-    let mut files: Vec<_> = survey.files().chain(generated).filter_map(|file| Some((file, reading(file)?))).collect();
+    // What the game's own files have wrong is no mod's fault, and does the game no harm.
+    let of_mods = survey.files().chain(generated).filter(|file| !(is_starbound && catalog.is_of_game(*file)));
+    let mut files: Vec<_> = of_mods.filter_map(|file| Some((file, reading(file)?))).collect();
+    if is_starbound {
+        let chosen: HashSet<_> = files.iter().map(|(file, _)| *file).collect();
+        let others =
+            catalog.sorted(|path, asset| asset.chain.is_empty() && !chosen.contains(&asset.file) && is_content(path));
+        let reading =
+            |file| if survey.covers(file) && !catalog.is_of_game(file) { Reading::Asset } else { Reading::Background };
+        files.extend(others.into_iter().map(|(_, asset)| (asset.file, reading(asset.file))));
+    }
     files.sort_by_key(|(_, reading)| *reading == Reading::Script);
     files
 }
 
-/// Reads the `files` whose problems are not known, and adds what the job has not yet reported.
+/// Reads the `files` that are not known, adds what the job has not yet reported, and gives their facts.
 pub(super) fn check(
     job: &mut Job<'_>,
     catalog: &Catalog,
     files: &[(FileId, Reading)],
     prints: &Prints<'_>,
-    memo: &mut Memo<Vec<Problem>>,
-) -> Result<(), Problem> {
+    memo: &mut Memo<FileFindings>,
+) -> Result<Vec<Known>, Problem> {
     let print = |&(file, reading): &(FileId, Reading)| match reading {
         // Such a patch can include other files.
         Reading::Patch { dialect: Dialect::CrossCode, .. } => None,
@@ -72,27 +99,48 @@ pub(super) fn check(
             let parse_one = |index: &usize| cancel.check().map(|()| read(catalog, files[*index].0, files[*index].1));
             documents.par_iter().map(parse_one).collect::<Result<Vec<_>, _>>()
         };
-        let compile = || {
+        let compile_all = || {
             if scripts.is_empty() {
                 return Ok(Vec::new());
             }
             let vetter = Vetter::new(project, catalog.rules, cancel)?;
-            let vet = |file| catalog.text(file).map_or_else(|error| vec![error], |script| vetter.vet(script));
-            let compiled = scripts.iter().map(|index| cancel.check().map(|()| vet(files[*index].0)));
+            let compiled =
+                scripts.iter().map(|index| cancel.check().map(|()| compile(catalog, &vetter, files[*index].0)));
             compiled.collect::<Result<Vec<_>, Problem>>()
         };
-        let (compiled, parsed) = rayon::join(compile, parse);
+        let (compiled, parsed) = rayon::join(compile_all, parse);
         cancel.check()?;
         Ok(parsed?.into_iter().chain(compiled?).collect())
     };
-    let is_repeatable = |problems: &Vec<Problem>| !problems.iter().any(Problem::is_transient);
-    let problems = memo.complete(&files.iter().map(print).collect::<Vec<_>>(), work, is_repeatable)?;
+    let is_repeatable = |findings: &FileFindings| !findings.problems.iter().any(Problem::is_transient);
+    let findings = memo.complete(&files.iter().map(print).collect::<Vec<_>>(), work, is_repeatable)?;
 
     // What the loader has said of a place also names the asset and the consequences.
     let place = |one: &Problem| (one.code, one.location.clone());
-    let known: HashSet<_> = job.found.iter().map(place).collect();
-    job.found.extend(problems.into_iter().flatten().filter(|one| !known.contains(&place(one))));
-    Ok(())
+    let said: HashMap<_, _> = job.found.iter().enumerate().map(|(index, one)| (place(one), index)).collect();
+    let mut known = Vec::new();
+    for ((file, _), FileFindings { problems, facts }) in files.iter().zip(findings) {
+        for problem in problems {
+            match (said.get(&place(&problem)), problem.effect) {
+                (None, _) => job.found.push(problem),
+                (Some(&index), Some(effect)) => job.found[index] = job.found[index].clone().with_effect(effect),
+                (Some(_), None) => {}
+            }
+        }
+        let asset = catalog.assets.get_key_value(catalog.path(*file)).filter(|(_, asset)| asset.file == *file);
+        known.extend(asset.zip(facts).map(|((path, _), facts)| (path.clone(), facts)));
+    }
+    Ok(known)
+}
+
+fn compile(catalog: &Catalog, vetter: &Vetter, file: FileId) -> FileFindings {
+    match catalog.text(file) {
+        Ok(script) => {
+            let facts = Some(facts_of_script(catalog, file, &script)).filter(|facts| !facts.mentions.is_empty());
+            FileFindings { problems: vetter.vet(script), facts: facts.map(Arc::new) }
+        }
+        Err(error) => FileFindings { problems: vec![error], facts: None },
+    }
 }
 
 /// Whether the engine could run the file. A patch script for another engine may use that engine's syntax.
@@ -103,25 +151,36 @@ fn is_script(path: &AssetPath, rules: &Rules) -> bool {
         && target_of(path, Engine::XStarbound.rules()).is_none()
 }
 
-fn read(catalog: &Catalog, file: FileId, reading: Reading) -> Vec<Problem> {
-    let rules = catalog.rules;
-    let grammar = match (reading, rules.layout) {
-        (Reading::Patch { dialect, .. }, _) => dialect.grammar(rules, catalog.strict),
-        (_, Layout::Starbound) => Grammar::game(rules, catalog.strict),
-        (_, Layout::CrossCode) => Grammar::plain(catalog.strict).any_root(),
-    };
+fn read(catalog: &Catalog, file: FileId, reading: Reading) -> FileFindings {
+    let mut problems = Vec::new();
+    let mut facts = None;
+    match (reading, catalog.rules.layout) {
+        (Reading::Patch { dialect, is_attached }, _) => problems = read_patch(catalog, file, dialect, is_attached),
+        (_, Layout::CrossCode) => {
+            let parsed = catalog.document(file, Grammar::plain(catalog.strict).any_root(), &mut problems);
+            problems.extend(parsed.err());
+        }
+        (_, Layout::Starbound) => {
+            let path = catalog.path(file);
+            facts = Some(Arc::new(facts_of_file(catalog, file, &mut problems)));
+            problems.retain(|problem| reading == Reading::Asset && !is_xml_config(path, problem));
+            let has_failed = problems.iter().any(Problem::is_error);
+            add_effects(catalog, (path, &Asset::new(file, &[])), has_failed, &mut problems);
+        }
+    }
+    FileFindings { problems, facts }
+}
+
+fn read_patch(catalog: &Catalog, file: FileId, dialect: Dialect, is_attached: bool) -> Vec<Problem> {
     let mut found = Vec::new();
-    match (catalog.document(file, grammar, &mut found), reading) {
-        (Err(error), Reading::Asset) if is_xml_config(catalog.path(file), &error) => found.clear(),
-        (Err(error), _) => found.push(error),
-        (Ok(patch), Reading::Patch { dialect, is_attached: false }) => {
-            found.extend(vet(catalog, file, &patch, dialect))
-        }
+    match catalog.document(file, dialect.grammar(catalog.rules, catalog.strict), &mut found) {
+        Err(error) => found.push(error),
+        Ok(patch) if !is_attached => found.extend(vet(catalog, file, &patch, dialect)),
         // A failed `test` can keep the game from reading the rest of a scope.
-        (Ok(patch), Reading::Patch { dialect: dialect @ Dialect::Starbound, .. }) => {
-            found.extend(vet(catalog, file, &patch, dialect).into_iter().map(unreached));
+        Ok(patch) if dialect == Dialect::Starbound => {
+            found.extend(vet(catalog, file, &patch, dialect).into_iter().map(unreached))
         }
-        (Ok(_), _) => {}
+        Ok(_) => {}
     }
     found
 }

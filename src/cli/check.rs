@@ -3,22 +3,24 @@
 use std::time::Instant;
 
 use anyhow::Result;
+use camino::Utf8PathBuf;
 use clap::Args;
-use patchbound::internal::{Config, count};
+use patchbound::internal::{Baseline, Config, count};
 use patchbound::{Answer, CheckOptions, Checked};
 use serde_json::json;
 
-use super::options::SourceArgs;
+use super::options::{SourceArgs, path};
 use super::print::{Printer, Tally};
 use super::{Invocation, Status, watch};
 
 const EXAMPLES: &str = "\
 Examples:
+  patchbound check --game auto
   patchbound check my-mod
   patchbound check --game ~/Starbound my-mod --only my-mod --watch
   patchbound check . --deny-warnings --message-format github";
 
-/// Run everything, write nothing, and report every problem
+/// Say whether the game will start, and report every problem; nothing is written
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Check {
@@ -28,6 +30,9 @@ pub(super) struct Check {
     /// Hide the warnings and notes that have this code (repeatable)
     #[arg(long, value_name = "CODE")]
     allow: Vec<String>,
+    /// Hide the problems in this file, which an earlier check wrote with --message-format json
+    #[arg(long, value_name = "FILE", value_parser = path)]
+    baseline: Option<Utf8PathBuf>,
     /// Exit with status 1 if there are warnings
     #[arg(long)]
     deny_warnings: bool,
@@ -68,18 +73,20 @@ impl Check {
     ) -> Result<Status> {
         let mut options = CheckOptions::default();
         options.only.clone_from(&self.only);
+        let baseline = self.baseline.as_deref().map(Baseline::read).transpose()?;
         let start = Instant::now();
-        let answer = printer.with_progress(&options.progress, || job(&options));
+        let mut answer = printer.with_progress(&options.progress, || job(&options));
         let seconds = start.elapsed().as_secs_f64();
+        let hidden = baseline.map_or(0, |baseline| baseline.hide(&mut answer.diagnostics));
         // Warnings that fail the run are shown even under `--quiet`.
         let loud = printer.showing_warnings();
         let (checked, tally) = if self.deny_warnings { &loud } else { printer }.answer(answer, &config.allow)?;
-        summarise(printer, &checked, seconds, tally);
+        summarise(printer, &checked, hidden, seconds, tally);
         Ok(if self.deny_warnings && tally.warnings > 0 { Status::Errors } else { tally.status() })
     }
 }
 
-fn summarise(printer: &Printer, checked: &Checked, seconds: f64, tally: Tally) {
+fn summarise(printer: &Printer, checked: &Checked, hidden: usize, seconds: f64, tally: Tally) {
     let mut text = format!(
         "{} from {} for {}: {} changed",
         count(checked.assets, "asset"),
@@ -90,12 +97,20 @@ fn summarise(printer: &Printer, checked: &Checked, seconds: f64, tally: Tally) {
     if checked.unmatched_patches > 0 {
         text += &format!(", {} found no target", count(checked.unmatched_patches, "patch"));
     }
+    if hidden > 0 {
+        text += &format!(", {} hidden by the baseline", count(hidden, "problem"));
+    }
+    if checked.fatal > 0 {
+        text += "; the game would not start";
+    }
     let facts = json!({
         "engine": checked.engine,
         "sources": checked.sources,
         "assets": checked.assets,
         "changed": checked.changed,
         "unmatched_patches": checked.unmatched_patches,
+        "fatal": checked.fatal,
+        "hidden": hidden,
         "seconds": seconds,
     });
     printer.summary("Checked", &text, tally, facts);

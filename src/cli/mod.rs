@@ -14,6 +14,7 @@ mod diff;
 mod double_click;
 mod emit;
 mod explain;
+mod find;
 mod get;
 mod init;
 mod invocation;
@@ -65,6 +66,7 @@ enum Command {
     Build(build::Build),
     Check(check::Check),
     Get(get::Get),
+    Find(find::Find),
     Explain(explain::Explain),
     Blame(blame::Blame),
     Conflicts(conflicts::Conflicts),
@@ -84,6 +86,7 @@ impl Command {
             Self::Build(command) => command.run(invocation),
             Self::Check(command) => command.run(invocation),
             Self::Get(command) => command.run(invocation),
+            Self::Find(command) => command.run(invocation),
             Self::Explain(command) => command.run(invocation),
             Self::Blame(command) => command.run(invocation),
             Self::Conflicts(command) => command.run(invocation),

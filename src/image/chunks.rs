@@ -78,6 +78,14 @@ pub(crate) fn png_size(bytes: &[u8]) -> Option<[u32; 2]> {
     Some([header.width, header.height])
 }
 
+/// How much of a file [`measure_png`] needs.
+pub(crate) const PNG_HEAD_BYTES: usize = 64;
+
+/// Like [`png_size`], but says what the file is instead.
+pub(crate) fn measure_png(head: &[u8]) -> Result<[u32; 2], Problem> {
+    png_size(head).ok_or_else(|| if head.starts_with(SIGNATURE) { damaged("it has no header") } else { not_png(head) })
+}
+
 /// A PNG with the same pixels and nothing else, whose size is within the limit and plausible for its data.
 pub(super) fn essentials(bytes: &[u8]) -> Result<Vec<u8>, Problem> {
     let mut rest = bytes.strip_prefix(SIGNATURE).ok_or_else(|| not_png(bytes))?;

@@ -1,5 +1,6 @@
 //! `.frames` files, which name rectangles of an image. Unlike everything else, they count from the top left.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
@@ -22,7 +23,7 @@ const MAX_FOLDER_BYTES: usize = 4096;
 type Rectangle = [i64; 4];
 
 /// A checked frames file.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Frames {
     named: BTreeMap<String, Rectangle>,
     /// A grid without `names`. Its cells hide named frames.
@@ -31,7 +32,7 @@ pub(crate) struct Frames {
     aliases: BTreeMap<String, String>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 struct Grid {
     begin: [i64; 2],
     size: [i64; 2],
@@ -83,12 +84,22 @@ impl Frames {
         Ok(frames)
     }
 
+    /// The rectangle that a frame or an alias names.
+    pub(crate) fn area(&self, name: &str) -> Result<Rectangle, Problem> {
+        let frame = self.aliases.get(name).map_or(name, String::as_str);
+        self.find(frame).ok_or_else(|| self.advise(invalid(format!("there is no frame {}", quoted(name))), name))
+    }
+
+    /// Every frame with its rectangle. Numbered frames come first, in order; the rest are sorted by name.
+    pub(crate) fn areas(&self) -> impl Iterator<Item = (Cow<'_, str>, Rectangle)> {
+        let cells =
+            self.numbered.iter().flat_map(|grid| (0..grid.cells()).map(|n| (n.to_string().into(), grid.nth(n))));
+        cells.chain(self.named.iter().map(|(name, area)| (name.into(), *area)))
+    }
+
     /// A copy of the part of `image` that a frame or an alias names.
     pub(crate) fn cut(&self, image: &Image, name: &str, rules: &Rules) -> Result<Image, Problem> {
-        let frame = self.aliases.get(name).map_or(name, String::as_str);
-        let Some(area @ [left, top, right, bottom]) = self.find(frame) else {
-            return Err(self.advise(invalid(format!("there is no frame {}", quoted(name))), name));
-        };
+        let area @ [left, top, right, bottom] = self.area(name)?;
         let (width, height) = (image.width(), image.height());
         image.sub_image([left, i64::from(height) - bottom], [right - left, bottom - top], rules).map_err(|_| {
             invalid(format!("frame {} at {area:?} does not fit in the {width}x{height} image", quoted(name)))
@@ -96,11 +107,10 @@ impl Frames {
         })
     }
 
-    /// What `assets.frames` returns. Numbered frames come first, in order; the rest are sorted by name.
+    /// What `assets.frames` returns.
     pub(crate) fn to_json(&self, file: &AssetPath) -> Value {
-        let cells = self.numbered.iter().flat_map(|grid| (0..grid.cells()).map(|n| (n.to_string(), grid.nth(n))));
-        let mut frames: Map = cells.map(|(name, area)| (name, json!(area))).collect();
-        for (name, area) in &self.named {
+        let mut frames = Map::new();
+        for (name, area) in self.areas() {
             frames.entry(name).or_insert_with(|| json!(area));
         }
         let parts = [("file", json!(file.as_str())), ("frames", frames.into()), ("aliases", json!(self.aliases))];

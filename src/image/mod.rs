@@ -13,7 +13,7 @@ mod raster;
 #[cfg(test)]
 mod testing;
 
-pub(crate) use chunks::png_size;
+pub(crate) use chunks::{PNG_HEAD_BYTES, measure_png, png_size};
 pub(crate) use frames::Frames;
 pub(crate) use raster::Image;
 

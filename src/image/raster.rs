@@ -156,7 +156,7 @@ impl Image {
     }
 
     /// Top row first.
-    pub(super) fn pixels(&self) -> &[Pixel] {
+    pub(crate) fn pixels(&self) -> &[Pixel] {
         &self.pixels
     }
 

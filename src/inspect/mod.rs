@@ -13,6 +13,7 @@
 mod blame;
 mod conflicts;
 mod explain;
+mod find;
 mod focus;
 mod order;
 mod report;
@@ -23,6 +24,8 @@ pub use conflicts::Conflicts;
 pub(crate) use conflicts::conflicts;
 pub(crate) use explain::explain;
 pub use explain::{Change, Explanation, Operation, Outcome, Picture, Step};
+pub(crate) use find::find;
+pub use find::{Found, Sighting};
 pub use order::{LoadOrder, Placement};
 pub use report::Report;
 pub(crate) use report::report;

@@ -5,6 +5,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::scanner::Scanner;
 use crate::problem::{Fix, Location, Problem, Safety, Severity, code};
 use crate::text::TextFile;
 
@@ -20,7 +21,7 @@ pub(super) fn judge<T>(
     if file.text.is_ascii() {
         return compiled;
     }
-    let lookalikes = Scanner { text: &file.text, at: 0 }.take(MAX_REPORTS);
+    let lookalikes = lookalikes(&file.text).take(MAX_REPORTS);
     let Err(mut error) = compiled else {
         for lookalike in lookalikes {
             let note = "the game reads it as part of a name, so the script runs but does not do what it says";
@@ -100,16 +101,13 @@ fn meaning(c: char) -> Option<(&'static str, String)> {
     }
 }
 
-/// Goes through a script, past its comments and strings.
-struct Scanner<'a> {
-    text: &'a str,
-    at: usize,
+fn lookalikes(text: &str) -> impl Iterator<Item = Lookalike> {
+    let mut scanner = Scanner { text, at: 0 };
+    std::iter::from_fn(move || scanner.next_lookalike())
 }
 
-impl Iterator for Scanner<'_> {
-    type Item = Lookalike;
-
-    fn next(&mut self) -> Option<Lookalike> {
+impl Scanner<'_> {
+    fn next_lookalike(&mut self) -> Option<Lookalike> {
         loop {
             let start = self.at;
             let c = self.rest().chars().next()?;
@@ -135,36 +133,6 @@ impl Iterator for Scanner<'_> {
             }
         }
     }
-}
-
-impl<'a> Scanner<'a> {
-    fn rest(&self) -> &'a str {
-        &self.text[self.at..]
-    }
-
-    fn rest_of_line(&self) -> &'a str {
-        self.rest().split(['\n', '\r']).next().unwrap_or_default()
-    }
-
-    /// Skips `[[...]]` or `[==[...]==]`, if one starts here.
-    fn skip_long_bracket(&mut self) -> bool {
-        let Some(inside) = self.rest().strip_prefix('[') else { return false };
-        let level = inside.bytes().take_while(|byte| *byte == b'=').count();
-        if !inside[level..].starts_with('[') {
-            return false;
-        }
-        let close = format!("]{}]", "=".repeat(level));
-        self.at += self.rest().find(&close).map_or(self.rest().len(), |end| end + close.len());
-        true
-    }
-
-    /// Starts after the first `-`.
-    fn skip_comment(&mut self) {
-        self.at += 1;
-        if !self.skip_long_bracket() {
-            self.at += self.rest_of_line().len();
-        }
-    }
 
     /// Skips a string. If the line ends before it does, a curly quote in it was meant to close it.
     fn string(&mut self, quote: char) -> Option<Lookalike> {
@@ -181,16 +149,6 @@ impl<'a> Scanner<'a> {
             }
         }
         curly.map(|bytes| Lookalike { bytes, what: QUOTE, plain: quote.to_string() })
-    }
-
-    /// Starts after the `\`. An escape can carry a string over a line's end, and `\z` over several.
-    fn skip_escape(&mut self) {
-        let rest = self.rest();
-        self.at += match rest.strip_prefix('z') {
-            Some(after) => rest.len() - after.trim_ascii_start().len(),
-            None if rest.starts_with("\r\n") => 2,
-            None => rest.chars().next().map_or(0, char::len_utf8),
-        };
     }
 
     /// Takes in the text from a curly quote at `start` to the quote that closes it, if the line has one.
@@ -211,7 +169,7 @@ mod tests {
 
     fn mended(text: &str) -> String {
         let mut mended = text.to_owned();
-        for lookalike in Vec::from_iter(Scanner { text, at: 0 }).into_iter().rev() {
+        for lookalike in Vec::from_iter(lookalikes(text)).into_iter().rev() {
             mended.replace_range(lookalike.bytes, &lookalike.plain);
         }
         mended

@@ -14,12 +14,15 @@ mod lines;
 mod lookalikes;
 mod lua53;
 mod native;
+mod requires;
 mod sandbox;
+mod scanner;
 mod state;
 mod taint;
 mod vetting;
 mod vm;
 
 pub(crate) use host::{Content, Script, ScriptHost, SourceList};
+pub(crate) use requires::required_paths;
 pub(crate) use vetting::Vetter;
 pub(crate) use vm::{Detail, PatchScript, Vm};

@@ -205,6 +205,13 @@ impl Lineup {
         }
     }
 
+    /// Only the game's and the engine's own sources.
+    pub(crate) fn without_mods(&self) -> Self {
+        let own = self.ids().filter(|id| self.is_game(*id));
+        let mods = own.map(|id| Mod { dependencies: Vec::new(), ..self[id].clone() }).collect();
+        Self { rules: self.rules, mods, refusals: Vec::new(), install: self.install.clone() }
+    }
+
     /// The settings that the installed game would start with.
     pub(crate) fn saved_settings(&self) -> Option<&Value> {
         self.install.as_ref()?.settings.as_ref()

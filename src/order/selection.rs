@@ -44,7 +44,10 @@ impl Selection {
     /// Whether a wanted mod is to blame for a problem or holds its file, or else no mod has a part in it.
     pub(crate) fn concerns(&self, problem: &Problem) -> bool {
         let holder = problem.origin().and_then(|origin| origin.owner.as_ref());
-        let mut involved = problem.culprit().into_iter().chain(holder);
+        // A fault in the content is as much a matter for the mod that has the other half of it.
+        let others = problem.related.iter().filter(|_| problem.effect.is_some());
+        let others = others.filter_map(|(location, _)| location.origin().owner.as_ref());
+        let mut involved = problem.culprit().into_iter().chain(holder).chain(others);
         problem.culprit().is_none() || involved.any(|owner| !self.unwanted.contains(&owner.path))
     }
 }

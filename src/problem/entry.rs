@@ -24,6 +24,7 @@ pub(crate) enum Section {
     Targets,
     Scripts,
     Pictures,
+    Content,
     Diff,
     Dialects,
     Addons,

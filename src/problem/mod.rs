@@ -46,6 +46,21 @@ impl fmt::Display for Severity {
     }
 }
 
+/// What a fault in the content means for the game.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Effect {
+    /// The game does not start.
+    Fatal,
+    /// The game starts and logs it, and the thing is missing or replaced.
+    Logged,
+    /// The start is clean. It shows when the thing is made, drawn or used.
+    AtUse,
+    /// Nothing is logged.
+    Silent,
+}
+
 /// What a problem comes down to, where other code needs to know.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Cause {
@@ -61,16 +76,17 @@ pub(crate) enum Cause {
     AbsentElement { list: String, search: serde_json::Value, exact: bool },
 }
 
-/// One problem, and the error type inside the library. Read it through the fields of [`Facts`].
+/// One problem, and the error type inside the library. Read it through the fields of [`ProblemData`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Problem(Box<Facts>);
+pub(crate) struct Problem(Box<ProblemData>);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Facts {
+pub(crate) struct ProblemData {
     pub(crate) severity: Severity,
     pub(crate) code: Code,
     pub(crate) message: String,
     pub(crate) cause: Option<Cause>,
+    pub(crate) effect: Option<Effect>,
     pub(crate) location: Option<Location>,
     /// A remark on the text at `location`.
     pub(crate) label: Option<String>,
@@ -86,9 +102,9 @@ pub(crate) struct Facts {
 }
 
 impl Deref for Problem {
-    type Target = Facts;
+    type Target = ProblemData;
 
-    fn deref(&self) -> &Facts {
+    fn deref(&self) -> &ProblemData {
         &self.0
     }
 }
@@ -96,11 +112,12 @@ impl Deref for Problem {
 /// Making a problem.
 impl Problem {
     pub(crate) fn new(severity: Severity, code: Code, message: impl Into<String>) -> Self {
-        Self(Box::new(Facts {
+        Self(Box::new(ProblemData {
             severity,
             code,
             message: message.into(),
             cause: None,
+            effect: None,
             location: None,
             label: None,
             related: Vec::new(),
@@ -205,6 +222,16 @@ impl Problem {
         self
     }
 
+    pub(crate) fn with_effect(mut self, effect: Effect) -> Self {
+        self.0.effect = Some(effect);
+        self.with_note(match effect {
+            Effect::Fatal => "the game does not start",
+            Effect::Logged => "the game starts, but logs an error and goes without this",
+            Effect::AtUse => "the game starts, and this shows only in play",
+            Effect::Silent => "the game starts, and logs nothing",
+        })
+    }
+
     pub(crate) fn with_cause(mut self, cause: impl Into<Option<Cause>>) -> Self {
         self.0.cause = cause.into();
         self
@@ -226,10 +253,10 @@ impl Problem {
 
     /// Forgets its location, and all that makes sense only there.
     pub(crate) fn unplaced(mut self) -> Self {
-        let facts = &mut self.0;
-        facts.location = None;
-        facts.fix = None;
-        facts.notes.extend(facts.label.take());
+        let data = &mut self.0;
+        data.location = None;
+        data.fix = None;
+        data.notes.extend(data.label.take());
         self
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::assets::{Catalog, Link};
+use crate::assets::{Catalog, Erased, Link};
 use crate::dialect::Site;
 use crate::json::Segment;
 use crate::problem::Location;
@@ -78,6 +78,16 @@ impl Author {
     pub(crate) fn of_link(catalog: &Catalog, link: &Link) -> Self {
         let file = Self::of_file(catalog, link.file);
         Self { owner: catalog.answerable(link), is_patch: true, added_by: link.added_by.clone(), ..file }
+    }
+
+    pub(crate) fn of_erasure(erased: &Erased) -> Self {
+        Self {
+            owner: erased.by,
+            is_patch: true,
+            site: Site::Text(erased.line.clone()),
+            generated: true,
+            added_by: None,
+        }
     }
 
     /// Whether a line of a script did this, or attached the patch that did.

@@ -44,6 +44,11 @@ impl Authorship {
         known.map_or_else(|| Cow::Owned(Self::new(self.author.of_part(step.clone()))), Cow::Borrowed)
     }
 
+    /// The author of the value that `way` leads to.
+    pub(crate) fn author_at(&self, way: &[Segment]) -> Author {
+        way.split_first().map_or_else(|| self.author.clone(), |(step, rest)| self.part(step).author_at(rest))
+    }
+
     fn open(&mut self, value: &Value) -> &mut Parts {
         if self.is_untouched() {
             let node = |step| Self::new(self.author.of_part(step));

@@ -231,6 +231,13 @@ impl Source {
         Problem::io("read", &origin.file, error).in_file(&origin)
     }
 
+    /// The first `length` bytes of a file, or all if it is shorter.
+    pub(crate) fn head(&self, entry: &Entry, length: usize) -> Result<Vec<u8>, Problem> {
+        let mut head = Vec::with_capacity(length);
+        let read = self.reader(entry).and_then(|reader| reader.take(length as u64).read_to_end(&mut head));
+        read.map(|_| head).map_err(|error| self.unreadable(entry, &error))
+    }
+
     /// A file's content, if it has at most `limit` bytes.
     pub(crate) fn read(&self, entry: &Entry, limit: usize) -> Result<Vec<u8>, Problem> {
         read_limited(self.reader(entry), limit, || self.origin(&entry.path))

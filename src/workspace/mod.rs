@@ -12,7 +12,7 @@ pub use rebuilder::Rebuilder;
 use crate::cancel::Cancel;
 use crate::check::{self, CheckOptions, Checked, LastCheck};
 use crate::get;
-use crate::inspect::{self, Blame, Conflicts, Explanation, LoadOrder, Report};
+use crate::inspect::{self, Blame, Conflicts, Explanation, Found, LoadOrder, Report};
 use crate::job::{Job, Knowledge, Lifespan};
 use crate::output::{self, BuildOptions, LastBuild, Summary};
 use crate::problem::Problem;
@@ -123,6 +123,11 @@ impl Workspace {
     /// See [`Project::conflicts_of`].
     pub fn conflicts(&mut self, only: &[String]) -> Answer<Conflicts> {
         self.ask(|job| inspect::conflicts(job, only))
+    }
+
+    /// See [`Project::find`].
+    pub fn find(&mut self, name: &str) -> Answer<Found> {
+        self.ask(|job| inspect::find(job, name))
     }
 
     /// See [`Project::order`].

@@ -4,7 +4,7 @@ use camino::Utf8Path;
 
 use super::Workspace;
 use crate::check::{CheckOptions, Checked};
-use crate::inspect::{Blame, Conflicts, Explanation, LoadOrder, Report};
+use crate::inspect::{Blame, Conflicts, Explanation, Found, LoadOrder, Report};
 use crate::job::Lifespan;
 use crate::output::{BuildOptions, Summary};
 use crate::project::{Answer, Project};
@@ -22,7 +22,8 @@ impl Project {
         self.open().build(options)
     }
 
-    /// Reports all that [`Project::build`] would, and also the mistakes that the game passes over in silence.
+    /// Reports all that [`Project::build`] would, the mistakes that the game passes over in silence, and the
+    /// faults in the final assets that keep it from starting or show in play.
     ///
     /// The game's own assets need not be among the sources. A file that the game refuses is an error here, even if
     /// a build can repair it.
@@ -62,6 +63,12 @@ impl Project {
     /// all means every source.
     pub fn conflicts_of(&self, only: &[String]) -> Answer<Conflicts> {
         self.open().conflicts(only)
+    }
+
+    /// Where an item, an object or other content is defined, and where its name is used. It is an error among the
+    /// diagnostics if nothing defines it.
+    pub fn find(&self, name: &str) -> Answer<Found> {
+        self.open().find(name)
     }
 
     /// The load order. No script is run.

@@ -76,6 +76,13 @@ impl Sandbox {
         }
     }
 
+    /// Copies a small invented game, on which xStarbound starts, to `base`.
+    pub(crate) fn copy_base(&self) {
+        self.copy_from_repository("tests/data/scenarios/base");
+        fs::rename(self.path("tests/data/scenarios/base"), self.path("base")).unwrap();
+        fs::remove_dir_all(self.path("tests")).unwrap();
+    }
+
     pub(crate) fn read(&self, path: &str) -> String {
         fs::read_to_string(self.path(path)).unwrap()
     }

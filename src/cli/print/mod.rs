@@ -89,6 +89,10 @@ impl Printer {
     pub(super) fn summary(&self, verb: &str, text: &str, tally: Tally, mut facts: Value) {
         let (errors, warnings) = (count(tally.errors, "error"), count(tally.warnings, "warning"));
         let (colour, problems) = match (tally.errors, tally.warnings) {
+            (0, 0) if facts["hidden"].as_u64() > Some(0) => (AnsiColor::Green, "no new problems".to_owned()),
+            (0, 0) if facts["fatal"].as_u64() > Some(0) => {
+                (AnsiColor::Yellow, "the fault is in another mod".to_owned())
+            }
             (0, 0) => (AnsiColor::Green, "no problems".to_owned()),
             (0, _) => (AnsiColor::Yellow, warnings),
             (_, 0) => (AnsiColor::Red, errors),
@@ -135,6 +139,7 @@ pub(super) fn to_json(diagnostic: &Diagnostic) -> Value {
     let mut value = json!({
         "severity": diagnostic.severity,
         "code": diagnostic.code,
+        "effect": diagnostic.effect,
         "message": diagnostic.message,
         "source": diagnostic.source,
         "file": diagnostic.file,

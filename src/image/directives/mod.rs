@@ -88,25 +88,11 @@ pub(crate) fn apply(
     surroundings: &Surroundings,
     warnings: &mut Vec<Problem>,
 ) -> Result<Image, Problem> {
-    let rules = &surroundings.rules.image;
-    let mut directives = Vec::new();
-    for (index, text) in text.split('?').filter(|piece| !piece.is_empty()).enumerate() {
-        // Even a directive that is then skipped does this.
-        if rules.directives_add_alpha {
-            image.add_alpha();
-        }
-        let skips = |fault| match (surroundings.usage, fault) {
-            (_, Fault::NotFinite(_)) => false,
-            (Usage::Process, _) => true,
-            (Usage::Path, _) => fault == Fault::Unknown && index == 0,
-        };
-        match parse::parse(text, rules) {
-            Ok(directive) => directives.push((text, directive)),
-            Err(fault) if rules.skips_bad_directives && skips(fault) => {}
-            Err(fault) => return Err(fault.describe(text)),
-        }
+    // Even a directive that is then skipped does this.
+    if surroundings.rules.image.directives_add_alpha && text.contains(|c| c != '?') {
+        image.add_alpha();
     }
-
+    let directives = read(text, surroundings.rules, surroundings.usage)?;
     let mut step = Turn { surroundings, text: "", warnings: Vec::new() };
     let result = directives.into_iter().try_fold(image, |image, (text, directive)| {
         step.text = text;
@@ -115,6 +101,29 @@ pub(crate) fn apply(
     });
     warnings.append(&mut step.warnings);
     result
+}
+
+/// Refuses the directives of a path, if the engine would.
+pub(crate) fn vet(text: &str, rules: &Rules) -> Result<(), Problem> {
+    read(text, rules, Usage::Path).map(drop)
+}
+
+/// The directives that the engine does not skip, each with its text.
+fn read<'t>(text: &'t str, rules: &Rules, usage: Usage) -> Result<Vec<(&'t str, Directive<'t>)>, Problem> {
+    let mut directives = Vec::new();
+    for (index, text) in text.split('?').filter(|piece| !piece.is_empty()).enumerate() {
+        let skips = |fault| match (usage, fault) {
+            (_, Fault::NotFinite(_)) => false,
+            (Usage::Process, _) => true,
+            (Usage::Path, _) => fault == Fault::Unknown && index == 0,
+        };
+        match parse::parse(text, &rules.image) {
+            Ok(directive) => directives.push((text, directive)),
+            Err(fault) if rules.image.skips_bad_directives && skips(fault) => {}
+            Err(fault) => return Err(fault.describe(text)),
+        }
+    }
+    Ok(directives)
 }
 
 fn run(directive: Directive, mut image: Image, step: &mut Turn) -> Result<Image, Problem> {

@@ -24,7 +24,7 @@ function assetLink(path) {
 }
 
 /** @param {Problem} problem */
-function drawProblem({ severity, code, message, source, file, line, asset, excerpt, label, notes, hint }) {
+function drawProblem({ severity, effect, code, message, source, file, line, asset, excerpt, label, notes, hint }) {
   const bytes = new TextEncoder().encode(excerpt?.text);
   /** @type {(start?: number, end?: number) => string} */
   const text = (start, end) => new TextDecoder().decode(bytes.subarray(start, end));
@@ -32,7 +32,7 @@ function drawProblem({ severity, code, message, source, file, line, asset, excer
   return el(
     "article",
     "card",
-    el("header", "", badge(severity), el("span", "grow", prose(message)), el("span", "file", code)),
+    el("header", "", badge(severity, effect === "fatal" ? effect : severity), el("span", "grow", prose(message)), el("span", "file", code)),
     file && el("p", "row", source && el("b", "", source), position({ file, line }), asset && assetLink(asset)),
     excerpt && el("pre", "", text(0, start).trimStart(), el("mark", "", text(start, end)), text(end)),
     [label, ...notes].map((note) => note && el("p", "muted", prose(note))),

@@ -64,8 +64,11 @@ interface Conflict {
   repeats?: { asset: string; pointer?: string }[];
 }
 
+type Name = [name: string, kind: string, mods: string[], asset: string];
+
 interface Problem {
   severity: "error" | "warning" | "note";
+  effect: "fatal" | "logged" | "at-use" | "silent" | null;
   code: string;
   message: string;
   source: string | null;
@@ -85,4 +88,5 @@ interface Overview {
   conflicts: Conflict[];
   /** The number of conflicts with an excuse, of which only the first are listed. */
   harmless: number;
+  names: Name[];
 }

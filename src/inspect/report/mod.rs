@@ -4,13 +4,14 @@ mod card;
 mod page;
 
 use foldhash::HashMap;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::explain::{Explanation, place_of};
 use super::order::LoadOrder;
 use crate::assets::{Asset, Catalog, Finished, Listed, MAX_RETRACED, Scrutiny, target_of};
-use crate::check::{CheckOptions, LastCheck, check};
+use crate::check::{CheckOptions, LastCheck, check_with_facts};
 use crate::conflict::{Conflict, conflicts_in, is_content, merge_repeats};
+use crate::content::Known;
 use crate::job::Job;
 use crate::path::AssetPath;
 use crate::problem::Problem;
@@ -42,7 +43,7 @@ pub struct Report {
 pub(crate) fn report(job: &mut Job<'_>, allow: &[String]) -> Result<Report, Problem> {
     job.assume_game();
     let loader = job.load(Scrutiny::Edits)?;
-    check(job, &CheckOptions::default(), &mut LastCheck::default())?;
+    let (_, known) = check_with_facts(job, &CheckOptions::default(), &mut LastCheck::default())?;
     let mut problems = job.diagnostics();
     problems.retain(|one| one.is_error() || !allow.contains(&one.code));
 
@@ -75,9 +76,25 @@ pub(crate) fn report(job: &mut Job<'_>, allow: &[String]) -> Result<Report, Prob
     let listed: Vec<_> = real.iter().chain(harmless.iter().take(MAX_HARMLESS)).map(bounded).collect();
     let order = LoadOrder::of(&catalog.lineup);
     let problems: Vec<_> = problems.iter().map(bounded).collect();
-    let overview = json!({ "order": order, "problems": problems, "conflicts": listed, "harmless": harmless.len() });
+    let overview = json!({ "order": order, "problems": problems, "conflicts": listed, "harmless": harmless.len(), "names": names(catalog, &known) });
     let html = page::write(&overview.to_string(), &format!("[{}]", cards.join(",\n")));
     Ok(Report { html, engine: order.engine, assets: cards.len(), conflicts: real.len() })
+}
+
+/// Each name that mods have a part in, as `[name, kind, mods, asset]`. The first mod supplies the file, and the
+/// others patch it.
+fn names(catalog: &Catalog, known: &[Known]) -> Value {
+    let mut rows = Vec::new();
+    for (path, facts) in known {
+        let asset = &catalog.assets[path];
+        let patchers = asset.chain.iter().map(|link| catalog.answerable(link));
+        let mut mods: Vec<_> = [catalog.owner(asset.file.source)].into_iter().chain(patchers).collect();
+        mods.dedup();
+        let mods: Vec<_> = mods.into_iter().map(|id| catalog.lineup[id].source.label.as_str()).collect();
+        let written = facts.definitions.iter().filter(|one| one.is_written() && catalog.is_modded(asset));
+        rows.extend(written.map(|one| json!([one.name, one.space.noun, mods, path.as_str()])));
+    }
+    bounded(&rows)
 }
 
 fn is_listed(catalog: &Catalog, path: &AssetPath, asset: &Asset) -> bool {

@@ -10,8 +10,11 @@ const overview = embedded("overview-data");
 const assets = embedded("assets-data");
 
 const conflicts = overview.conflicts.filter((conflict) => !conflict.excuse);
-const problems = ["error", "warning", "note"].flatMap((level) =>
-  overview.problems.filter((one) => one.severity === level),
+const fatal = overview.problems.filter((one) => one.effect === "fatal");
+const problems = fatal.concat(
+  ["error", "warning", "note"].flatMap((level) =>
+    overview.problems.filter((one) => one.severity === level && one.effect !== "fatal"),
+  ),
 );
 const assetAt = new Map(assets.map((asset) => [asset.asset, asset]));
 const conflictsAt = byAsset(conflicts);
@@ -108,8 +111,26 @@ function drawConflicts() {
 function drawProblems() {
   if (problems.length === 0) return el("p", "empty", "No problems.");
   /** @param {Problem} problem */
-  const words = ({ severity, code, message, source, file }) => [severity, code, message, source, file];
-  return el("div", "column", searchable(problems, { hint: "Search problems", words, draw: drawProblem }));
+  const words = ({ severity, effect, code, message, source, file }) => [severity, effect, code, message, source, file];
+  return el(
+    "div",
+    "column",
+    fatal.length > 0 && el("p", "", el("b", "", `The game would not start, because of ${count(fatal.length, "problem")}.`)),
+    searchable(problems, { hint: "Search problems", words, draw: drawProblem }),
+  );
+}
+
+function drawNames() {
+  if (overview.names.length === 0) return el("p", "empty", "No mod defines an item, an object or other content.");
+  /** @param {Name} name */
+  const draw = ([name, kind, [supplier, ...patchers], asset]) =>
+    el(
+      "article",
+      "card",
+      el("header", "", el("code", "", name), el("span", "grow muted", kind), el("b", "", supplier), assetLink(asset)),
+      patchers.length > 0 && el("p", "muted", `Patched by ${patchers.join(", ")}.`),
+    );
+  return el("div", "column", searchable(overview.names, { hint: "Search names, to find their mod", words: (name) => name.flat(), draw }));
 }
 
 function drawOrder() {
@@ -142,6 +163,7 @@ const tabs = [
     draw: drawConflicts,
   },
   { id: "problems", title: "Problems", size: problems.length, tone: worst, draw: drawProblems },
+  { id: "names", title: "Names", size: overview.names.length, tone: "note", draw: drawNames },
   { id: "order", title: "Load order", size: overview.order.sources.length, tone: "note", draw: drawOrder },
 ].map(({ id, title, size, tone, draw }) => {
   const link = Object.assign(el("a", "", title, " ", badge(tone, size.toLocaleString("en"))), { href: `#${id}` });
@@ -150,7 +172,7 @@ const tabs = [
 
 /** Shows what the address names: a tab, and perhaps an asset. */
 function route() {
-  const current = tabs.find(({ link }) => location.hash.startsWith(link.hash)) ?? tabs[0];
+  const current = tabs.find(({ link }) => location.hash.startsWith(link.hash)) ?? tabs[fatal.length > 0 ? 2 : 0];
   if (location.hash.startsWith("#assets/"))
     selected = assets.find(({ asset }) => address(asset) === location.hash) ?? selected;
   for (const tab of tabs) {

@@ -1,0 +1,151 @@
+//! What took a name or a file away, and what may have been meant instead.
+
+use foldhash::{HashMap, HashSet};
+use rayon::prelude::*;
+
+use super::facts::{Advice, Finding, Party, Point, Purpose};
+use super::gather::facts_of_file;
+use super::library::Library;
+use super::names::Names;
+use super::space::{Case, ITEM, Space};
+use super::table::rows_for;
+use crate::path::AssetPath;
+use crate::source::FileId;
+use crate::text::nearest;
+
+/// How many names on each side of a wrong one, in sorted order, are compared with it.
+const WINDOW: usize = 40;
+
+/// Points each unknown name or file at the patch, file or script that took it away, if one did.
+pub(super) fn add_causes(library: &Library<'_>, findings: &mut [Finding]) {
+    let wanted: HashSet<_> =
+        findings.iter().filter_map(unknown_name).map(|(space, name)| (space, name.to_owned())).collect();
+    let former = if wanted.is_empty() { HashMap::default() } else { former_holders(library, &wanted) };
+    for finding in findings {
+        let cause = match &finding.fault.advice {
+            Advice::NearName(space, _) => former.get(&(*space, finding.fault.subject.clone())).cloned(),
+            Advice::NearPath(path) => library.catalog.erased.get(path).map(|_| erasure(path)),
+            _ => None,
+        };
+        if let Some(cause) = cause {
+            finding.fault.advice = Advice::None;
+            finding.fault.others.push(cause);
+        }
+    }
+}
+
+fn unknown_name(finding: &Finding) -> Option<(Space, &str)> {
+    match finding.fault.advice {
+        Advice::NearName(space, _) => Some((space, &finding.fault.subject)),
+        _ => None,
+    }
+}
+
+fn erasure(path: &AssetPath) -> Party {
+    Party { asset: path.clone(), point: Point::Whole, deed: format!("erases {path}"), is_cause: true }
+}
+
+/// Where the `wanted` names were defined before an asset was patched, replaced or erased.
+fn former_holders(library: &Library<'_>, wanted: &HashSet<(Space, String)>) -> HashMap<(Space, String), Party> {
+    let catalog = library.catalog;
+    let mut files: Vec<FileId> = catalog.erased.values().map(|erased| erased.file).collect();
+    for asset in catalog.assets.values() {
+        files.extend(asset.replaced.iter().chain((!asset.chain.is_empty()).then_some(&asset.file)));
+    }
+    files.retain(|file| !rows_for(catalog.path(*file)).is_empty());
+    files.sort_unstable();
+    library.note_inputs(files.iter().copied());
+    let holders = |file: &FileId| {
+        let path = catalog.path(*file);
+        let definitions = facts_of_file(catalog, *file, &mut Vec::new()).definitions.into_iter();
+        let held =
+            definitions.map(|one| ((one.space, one.name), one.pointer)).filter(|(name, _)| wanted.contains(name));
+        held.map(move |(name, pointer)| {
+            let deed = format!("takes that name out of {path}");
+            let changed = Party { asset: path.clone(), point: Point::Value(pointer), deed, is_cause: true };
+            (name, if catalog.assets.contains_key(path) { changed } else { erasure(path) })
+        })
+    };
+    files.par_iter().flat_map_iter(holders).collect::<Vec<_>>().into_iter().collect()
+}
+
+/// Turns each finding's advice into words.
+pub(super) fn add_hints(library: &Library<'_>, names: &Names<'_>, findings: &mut [Finding]) {
+    let mut taken = HashSet::default();
+    for fault in findings.iter_mut().map(|finding| &mut finding.fault) {
+        let Advice::FreeId(space, clashing, greatest) = fault.advice else { continue };
+        // Ids just above a mod's own are the least likely to be the game's.
+        let mut ids = (clashing..=greatest).chain((1..clashing).rev());
+        let free = ids.find(|id| !names.has(space, &id.to_string(), Purpose::Plain) && taken.insert((space, *id)));
+        let hint = free.map(|id| format!("no loaded mod has the id {id}; tiles in saved worlds keep the old one"));
+        fault.advice = hint.map_or(Advice::None, Advice::Text);
+    }
+
+    let unknown: HashSet<_> = findings.iter().filter_map(unknown_name).collect();
+    let spaces: HashSet<_> = unknown.iter().map(|(space, _)| *space).collect();
+    let sorted: HashMap<_, _> = spaces.into_iter().map(|space| (space, Sorted::new(names.all(space)))).collect();
+    let hint_for_name =
+        |&(space, name): &(Space, &str)| ((space, name.to_owned()), name_hint(names, &sorted[&space], space, name));
+    let for_names: HashMap<_, _> =
+        Vec::from_iter(unknown).par_iter().map(hint_for_name).collect::<Vec<_>>().into_iter().collect();
+
+    let missing = findings.iter().filter_map(|finding| {
+        if let Advice::NearPath(path) = &finding.fault.advice { Some(path.clone()) } else { None }
+    });
+    let missing = Vec::from_iter(missing.collect::<HashSet<_>>());
+    let nearby = (!missing.is_empty()).then(|| library.catalog.nearby());
+    let hint_for_path = |path: AssetPath| {
+        let meant = nearby.and_then(|nearby| nearby.with_extension(&path).or_else(|| nearby.meant(&path, |_| true)));
+        (path, meant.map(|meant| format!("did you mean `{meant}`?")))
+    };
+    let for_paths: HashMap<_, _> = missing.into_par_iter().map(hint_for_path).collect::<Vec<_>>().into_iter().collect();
+
+    for fault in findings.iter_mut().map(|finding| &mut finding.fault) {
+        fault.hint = match &fault.advice {
+            Advice::Text(text) => Some(text.clone()),
+            Advice::NearName(space, _) => for_names[&(*space, fault.subject.clone())].clone(),
+            Advice::NearPath(path) => for_paths[path].clone(),
+            Advice::None | Advice::FreeId(..) => None,
+        };
+    }
+}
+
+fn name_hint(names: &Names<'_>, sorted: &Sorted<'_>, space: Space, name: &str) -> Option<String> {
+    if names.has(space, name, Purpose::Plain) {
+        return Some("the game makes blueprints only after it has read the recipes".to_owned());
+    } else if let Some(item) =
+        name.strip_suffix("-recipe").filter(|item| space == ITEM && names.has(ITEM, item, Purpose::Plain))
+    {
+        return Some(format!("only an item that a recipe makes has a blueprint, and none makes `{item}`"));
+    }
+    let near = nearest(name, sorted.around(name))?;
+    Some(match space.case {
+        Case::LookedUpLower if near.eq_ignore_ascii_case(name) => {
+            format!("the game looks it up in lower case, so `{near}` must be defined so")
+        }
+        _ => format!("did you mean `{near}`?"),
+    })
+}
+
+/// Names in lower case, sorted as written and backwards. One slip leaves the start or the end of a name intact.
+struct Sorted<'a>([Vec<(String, &'a str)>; 2]);
+
+const KEYS: [fn(&str) -> String; 2] = [str::to_lowercase, |name| name.to_lowercase().chars().rev().collect()];
+
+impl<'a> Sorted<'a> {
+    fn new(names: impl Iterator<Item = &'a str>) -> Self {
+        let names: Vec<_> = names.collect();
+        Self(KEYS.map(|key| {
+            let mut order: Vec<_> = names.iter().map(|name| (key(name), *name)).collect();
+            order.sort_unstable();
+            order
+        }))
+    }
+
+    fn around(&self, name: &str) -> impl Iterator<Item = &'a str> {
+        self.0.iter().zip(KEYS.map(|key| key(name))).flat_map(|(order, key)| {
+            let at = order.partition_point(|(other, _)| *other < key);
+            order[at.saturating_sub(WINDOW)..order.len().min(at + WINDOW)].iter().map(|(_, name)| *name)
+        })
+    }
+}

@@ -1,0 +1,117 @@
+//! What the game does with the final assets: whether it starts, and what breaks in play.
+//!
+//! `table` lists every kind of content with its keys and references, in the terms of `rule`, and `special` has the few
+//! checks that are no row. `reader` applies them to one asset, which gives its [`Facts`]. [`judge`] then puts all
+//! facts together: `names` finds the duplicates, `resolve` follows each reference through the `library`, and `blame`
+//! finds the line behind each fault.
+//!
+//! The game's own assets are not public, so none of this has met them. Two rules make up for that. A fault that they
+//! have without any mod is never reported, and where they are absent nothing is called missing.
+
+mod advice;
+mod animation;
+mod blame;
+mod codes;
+mod facts;
+mod gather;
+mod library;
+mod loose;
+mod names;
+mod reader;
+mod resolve;
+mod rule;
+mod shape;
+mod sheets;
+mod ship;
+mod space;
+mod special;
+mod table;
+
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
+
+pub(crate) use blame::authors;
+pub(crate) use codes::{CODES, CONTENT_NAME};
+pub(crate) use facts::{Facts, Point, Target};
+pub(crate) use gather::{Known, add_effects, facts_of_file, facts_of_made, facts_of_script, gather, is_content};
+pub(crate) use table::extensions;
+
+use crate::assets::{Asset, Catalog, Loader};
+use crate::path::AssetPath;
+use crate::problem::Problem;
+use crate::source::FileId;
+use facts::Finding;
+use library::Library;
+use names::Names;
+
+/// What [`judge`] found.
+#[derive(Clone, Default)]
+pub(crate) struct Judgement {
+    pub(crate) problems: Vec<Problem>,
+    /// The files that it read. While these and the facts stay the same, so do the problems.
+    pub(crate) inputs: Vec<FileId>,
+}
+
+/// The faults of the content. `known` has the facts of every asset that has any, in path order.
+pub(crate) fn judge(loader: &Loader, known: &[Known]) -> Result<Judgement, Problem> {
+    let catalog = &*loader.catalog();
+    let library = Library::new(catalog, known, loader.scripted());
+    let names = Names::new(known);
+    let mut findings = find_all(&library, &names);
+    let mut inputs = Vec::new();
+    if findings.iter().any(|finding| has_game_file(catalog, &catalog.assets[&finding.asset])) {
+        let excused = faults_of_the_game(loader, known, &findings, &mut inputs)?;
+        findings.retain(|finding| !excused.contains(&finding.identity()));
+    }
+    advice::add_causes(&library, &mut findings);
+    advice::add_hints(&library, &names, &mut findings);
+    let problems = blame::problems(loader, &library, findings)?;
+    inputs.extend(library.into_inputs());
+    Ok(Judgement { problems, inputs })
+}
+
+fn find_all(library: &Library<'_>, names: &Names<'_>) -> Vec<Finding> {
+    let mut findings = names.duplicates();
+    findings.extend(resolve::all(library, names));
+    findings.extend(sheets::all(library));
+    findings.extend(special::versioning_scripts(library.catalog));
+    let mut seen = HashSet::default();
+    findings.retain(|finding| seen.insert((finding.identity(), finding.fault.point.pointer().cloned())));
+    // A rule of the asset that uses an animation says more than the bare path in the animation does.
+    let ruled = findings.iter().filter(|one| one.fault.code == codes::CONTENT_FILE);
+    let ruled: HashSet<_> = ruled.map(|one| (one.asset.clone(), one.fault.point.clone())).collect();
+    findings.retain(|one| {
+        one.fault.code != codes::PATH_UNMATCHED || !ruled.contains(&(one.asset.clone(), one.fault.point.clone()))
+    });
+    findings.sort_by(|a, b| (a.fault.noticed, a.asset.as_str()).cmp(&(b.fault.noticed, b.asset.as_str())));
+    findings
+}
+
+fn has_game_file(catalog: &Catalog, asset: &Asset) -> bool {
+    asset.replaced.iter().chain([&asset.file]).any(|file| catalog.is_of_game(*file))
+}
+
+/// Loads the game without its mods, and gives the faults that it has then.
+fn faults_of_the_game(
+    loader: &Loader,
+    known: &[Known],
+    findings: &[Finding],
+    inputs: &mut Vec<FileId>,
+) -> Result<HashSet<facts::Identity>, Problem> {
+    let catalog = &*loader.catalog();
+    let by_path: HashMap<_, _> = known.iter().map(|(path, facts)| (path, facts)).collect();
+    let suspects: HashSet<&AssetPath> = findings.iter().map(|finding| &finding.asset).collect();
+    let unmodded = loader.without_mods()?;
+    let reuse = |path: &AssetPath, bare: &Asset| -> Option<Arc<Facts>> {
+        let asset = catalog.assets.get(path).filter(|asset| catalog.is_self_contained(asset))?;
+        let is_same = !catalog.is_modded(asset) && asset.chain.len() == bare.chain.len();
+        by_path.get(path).filter(|_| is_same).map(|facts| Arc::clone(facts))
+    };
+    let bare = gather(&unmodded, &|path| is_content(path) || suspects.contains(path), &reuse)?;
+    inputs
+        .extend(catalog.lineup.ids().filter(|id| catalog.lineup.is_game(*id)).flat_map(|id| catalog.lineup.files(id)));
+    let bare_catalog = &*unmodded.catalog();
+    let library = Library::new(bare_catalog, &bare, unmodded.scripted()).looking_at_all();
+    Ok(find_all(&library, &Names::new(&bare)).iter().map(Finding::identity).collect())
+}
