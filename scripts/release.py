@@ -129,7 +129,8 @@ def notices(platform: Platform, others: list[dict[str, Any]]) -> str:
     for package in others:
         title = f"{package['name']} {package['version']} ({package['license']})"
         authors = ", ".join(package["authors"]) or "its authors"
-        for text in set(licence_texts(package)) or {f"Copyright {authors}. The licence's text is given above or below."}:
+        notice = f"Copyright {authors}. The licence's text is given above or below."
+        for text in set(licence_texts(package)) or {notice}:
             holders.setdefault(text.strip(), []).append(title)
     holders["Copyright The Rust Project Developers. See LICENSE-MIT and LICENSE-APACHE."] = ["Rust's standard library"]
     for title, file in platform.runtimes.items():

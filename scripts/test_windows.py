@@ -99,7 +99,9 @@ class WindowsProgram(unittest.TestCase):
 
     def test_output_equals_that_on_linux(self) -> None:
         self.write("more/_metadata", '{"scripts": {"postLoad": ["/l.lua"]}}')
-        self.write("more/l.lua", "assets.add('/Я.config', {assets.sources(), 1e15, 0.1, ('%5.2f %g'):format(1/3, 1e20)})")
+        self.write(
+            "more/l.lua", "assets.add('/Я.config', {assets.sources(), 1e15, 0.1, ('%5.2f %g'):format(1/3, 1e20)})"
+        )
         for suffix in ["", ".pak"]:
             self.linux("build", *SAMPLE, "more", "-o", f"linux{suffix}")
             self.windows("build", r"assets-sample\game", "--mods", r"assets-sample\mods", "more", "-o", f"win{suffix}")
