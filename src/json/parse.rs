@@ -325,15 +325,27 @@ impl<'a> Parser<'a> {
         Ok(simple)
     }
 
+    /// The value and the end of a `\u` escape at `at`. Starbound takes any four characters, by their lowest byte, and
+    /// counts one that is no hex digit as 0.
+    fn code_unit(&self, at: usize) -> Option<(u16, usize)> {
+        let mut characters = self.text.get(at..)?.strip_prefix("\\u")?.chars();
+        let mut unit = 0;
+        for _ in 0..4 {
+            let c = characters.next()?;
+            let digit =
+                if self.grammar.javascript { c.to_digit(16)? } else { char::from(c as u8).to_digit(16).unwrap_or(0) };
+            unit = unit << 4 | digit as u16;
+        }
+        Some((unit, self.text.len() - characters.as_str().len()))
+    }
+
     fn unicode_escape(&mut self) -> Parsed<char> {
         let start = self.at;
-        let unit = |at: usize| {
-            let digits = self.text.get(at..at + 6)?.strip_prefix("\\u")?;
-            u16::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))
-        };
-        let units = [unit(start), unit(start + 6)].into_iter().map_while(|unit| unit);
-        let (c, length) = match char::decode_utf16(units).next() {
-            Some(Ok(c)) => (c, 6 * c.len_utf16()),
+        let first = self.code_unit(start);
+        let second = first.and_then(|(_, end)| self.code_unit(end));
+        let units: Vec<_> = first.into_iter().chain(second).collect();
+        let (c, length) = match char::decode_utf16(units.iter().map(|(unit, _)| *unit)).next() {
+            Some(Ok(c)) => (c, units[c.len_utf16() - 1].1 - start),
             Some(Err(_)) if self.grammar.javascript => ('\u{fffd}', 6),
             Some(Err(_)) => return Err(self.flaw_at(start..start + 6, "half of a UTF-16 surrogate pair", None)),
             None => return Err(self.flaw_at(start..start + 2, "`\\u` needs four hex digits", None)),

@@ -12,12 +12,13 @@ const MAX_INDENTED: usize = 32;
 pub(crate) enum Style {
     /// Built files: indented by two, `1.0` stays a float, and every engine can read it.
     Output,
-    /// What the games give to scripts. An indent of 0 means no white space.
-    Game { indent: usize, split_empty_object: bool },
+    /// What the games give to scripts. An indent of 0 means no white space. `raw_keys` writes keys as the games do:
+    /// unescaped, and cut at a zero byte.
+    Game { indent: usize, split_empty_object: bool, raw_keys: bool },
 }
 
 impl Style {
-    pub(crate) const COMPACT: Self = Self::Game { indent: 0, split_empty_object: false };
+    pub(crate) const COMPACT: Self = Self::Game { indent: 0, split_empty_object: false, raw_keys: false };
 }
 
 /// The text of a built file, with a final line break.
@@ -86,7 +87,11 @@ impl Writer {
                 self.text.push(',');
             }
             self.new_line(depth + 1);
-            self.string(key);
+            if matches!(self.style, Style::Game { raw_keys: true, .. }) {
+                self.format(format_args!("\"{}\"", key.split('\0').next().unwrap_or_default()));
+            } else {
+                self.string(key);
+            }
             self.text.push_str(match self.style {
                 Style::Output => ": ",
                 Style::Game { indent: 0, .. } => ":",

@@ -36,7 +36,8 @@ fn print_json(call: &Call<'_>) -> Reply {
     if !(0..=MAX_INDENT).contains(&indent) {
         return call.refuse(format_args!("takes an indent from 0 to {MAX_INDENT}, not {indent}"));
     }
-    let style = Style::Game { indent: indent as usize, split_empty_object: call.state.rules.lua.split_empty_object };
+    let split_empty_object = call.state.rules.lua.split_empty_object;
+    let style = Style::Game { indent: indent as usize, split_empty_object, raw_keys: true };
     let value = call.json(0)?;
     // The spaces in a deep value can be thousands of times its size.
     let _charge =
