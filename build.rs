@@ -1,10 +1,8 @@
-//! Builds the Lua interpreter: Pluto's source from `pluto-src`, with the edits in `build/edits.rs` and
-//! `build/guards.rs`.
+//! Builds the two interpreters: Pluto from `pluto-src` and Lua 5.3 from `lua-src`. Each is copied, given the short
+//! hooks in `build/edits`, and compiled with our C++ in `build/cpp`.
 
-#[path = "build/edits.rs"]
+#[path = "build/edits/mod.rs"]
 mod edits;
-#[path = "build/guards.rs"]
-mod guards;
 #[path = "build/locate.rs"]
 mod locate;
 
@@ -12,19 +10,34 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use locate::Interpreter;
+
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// Programs, and libraries that reach the network or native code. They are not compiled at all.
-const LEFT_OUT: &[&str] = &["lua.cpp", "luac.cpp", "lffi.cpp", "lhttplib.cpp", "lsocketlib.cpp", "lstarlib.cpp"];
+/// The parts of Pluto that scripts can reach. Files, sockets and native code are not among them.
+const PLUTO: &str = "lparser lvm lstrlib llex lcryptolib lbaselib lapi lassertlib lauxlib lbase32 lbase64 lcanvas \
+    lcode lcorolib lctype ldebug ldo ldump lfunc lgc lmathlib lmem lobject lopcodes loslib lschedulerlib lstate lstring \
+    ltable ltablib ltm lurllib lutf8lib lvector3lib lzio";
 
-const DEFINES: &[&str] = &[
-    "NDEBUG",
+/// What those parts use of Soup, the library that comes with Pluto.
+const SOUP: &str = "RegexGroup Regex QrCode Canvas Curve25519 RasterFont Rgb TinyPngOut Uri \
+    adler32 aes alloc base base32 base64 crc32 joaat ripemd160 \
+    sha1 sha256 sha384 sha512 spaceship string unicode urlenc version_compare";
+
+/// The files in `build/cpp` that are compiled on their own.
+const OURS: &str = "lua53/interpreter bridge/dispatch limits/scratch pluto/backend pluto/libraries/additions \
+    pluto/libraries/dump pluto/libraries/json_read pluto/libraries/json_write pluto/libraries/regex";
+
+const PLUTO_SETTINGS: &[&str] = &[
     "PLUTO_DISABLE_COMPILED",
     "PLUTO_NO_FILESYSTEM",
     "PLUTO_NO_OS_EXECUTE",
     "PLUTO_NO_BINARIES",
-    // The cache goes stale after raw writes, and later Pluto releases dropped it.
+    // Pluto 0.12 has neither of these.
     "PLUTO_DISABLE_LENGTH_CACHE",
+    "PLUTO_DISABLE_TABLE_FREEZING",
+    // xStarbound's choice.
+    "PLUTO_PARANOID_KEYWORD_DETECTION",
 ];
 
 fn main() -> Result<()> {
@@ -32,51 +45,58 @@ fn main() -> Result<()> {
     println!("cargo:rerun-if-changed=build");
 
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    let pluto = out.join("pluto");
-    copy_tree(&locate::pluto_source(&out)?, &pluto)?;
-    fs::write(pluto.join("guards.h"), include_str!("build/guards.h"))?;
-    for edit in edits::EDITS.iter().chain(guards::GUARDS) {
-        edit.apply(&pluto)?;
-    }
+    let ours = Path::new("build/cpp");
+    let pluto = prepare(Interpreter::Pluto, &out)?;
+    prepare(Interpreter::Lua53, &out)?;
 
-    let mut common = cc::Build::new();
-    common.cpp(true).std("c++17").warnings(false).debug(false);
-    common.opt_level(2).flag_if_supported("-fno-math-errno");
-    common.flag_if_supported("/EHs");
-    for define in DEFINES {
-        common.define(define, None);
+    let mut build = cc::Build::new();
+    build.cpp(true).std("c++17").warnings(false).debug(false).opt_level(2);
+    build.flag_if_supported("-fno-math-errno");
+    // Errors are exceptions, which pass through `extern "C"` functions.
+    build.flag_if_supported("/EHs");
+    build.define("NDEBUG", None);
+    for setting in PLUTO_SETTINGS {
+        build.define(setting, None);
     }
-    // `table.sort` would otherwise pick pivots by the clock, and order equal elements differently on each run.
-    common.define("l_randomizePivot()", "0u");
-    common.clone().files(sources(&pluto)?).try_compile("pluto")?;
-    common.files(sources(&pluto.join("vendor/Soup/soup"))?).try_compile("soup")?;
-    Ok(())
+    // Each interpreter's headers are reached through its folder's name, as the two have the same file names.
+    build.include(ours).include(&out);
+    build.files(sources(ours, OURS));
+    build.files(sources(&pluto, PLUTO));
+    build.files(sources(&pluto.join("vendor/Soup/soup"), SOUP));
+    // GNU ld meets mlua after this archive, and would by then have dropped what only mlua calls.
+    build.link_lib_modifier("+whole-archive");
+    Ok(build.try_compile("interpreters")?)
 }
 
-fn sources(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let path = entry?.path();
-        let wanted = !LEFT_OUT.iter().any(|name| path.ends_with(name));
-        if wanted && path.extension().is_some_and(|extension| extension == "cpp") {
-            files.push(path);
-        }
+/// Makes an edited copy of an interpreter's source under `out`, and gives its folder.
+fn prepare(interpreter: Interpreter, out: &Path) -> Result<PathBuf> {
+    let folder = out.join(interpreter.folder());
+    copy_tree(&locate::source(interpreter, out)?, &folder)?;
+    for edit in edits::of(interpreter) {
+        edit.apply(&folder)?;
     }
-    files.sort();
-    Ok(files)
+    Ok(folder)
 }
 
+fn sources(folder: &Path, names: &str) -> Vec<PathBuf> {
+    names.split_whitespace().map(|name| folder.join(name).with_extension("cpp")).collect()
+}
+
+/// Lua's `.c` files become `.cpp` files, so that one edit can name the same file in both interpreters.
 fn copy_tree(from: &Path, to: &Path) -> Result<()> {
     fs::create_dir_all(to)?;
     for entry in fs::read_dir(from)? {
         let entry = entry?;
-        let target = to.join(entry.file_name());
+        let mut target = to.join(entry.file_name());
         if entry.path().is_dir() {
             copy_tree(&entry.path(), &target)?;
-        } else {
-            // Not `fs::copy`, which would carry over a read-only flag.
-            fs::write(target, fs::read(entry.path())?)?;
+            continue;
         }
+        if target.extension().is_some_and(|extension| extension == "c") {
+            target.set_extension("cpp");
+        }
+        // Not `fs::copy`, which would carry over a read-only flag.
+        fs::write(target, fs::read(entry.path())?)?;
     }
     Ok(())
 }

@@ -37,10 +37,13 @@ macro_rules! groups {
 groups! {
     chain: "chain.json" by builds,
     images: "images.json" by builds,
+    interpreter: "interpreter.json" by builds,
     load_order: "load-order.json" by builds,
     lua: "lua.json" by builds,
     ordinary_files: "ordinary-files.json" by builds,
     patches: "patches.json" by builds,
+    rare_interpreter: "rare/interpreter.json" by builds,
+    rare_corners: "rare/corners.json" by builds,
     addon: "dialects/addon.json" by |case| applies(case, "addon"),
     crosscode_object: "dialects/crosscode-object.json" by |case| applies(case, "crosscode"),
     patch_steps: "dialects/patch-steps.json" by |case| applies(case, "crosscode"),

@@ -4,6 +4,8 @@
 
 mod common;
 
+use std::collections::BTreeSet;
+
 use common::{Run, Sandbox};
 use image::{Rgba, RgbaImage};
 use serde_json::{Value, json};
@@ -46,6 +48,13 @@ fn a_syntax_error_has_its_line() {
 }
 
 #[test]
+fn a_missing_comma_has_its_line_and_plutos_note() {
+    let error = error(&script("local t = {\n  a = 1\n  b = 2,\n}\n"), "script-syntax", ("b/s.lua", 3));
+    assert_eq!(error["message"], "syntax error: '}' expected (to close '{' on line 1)");
+    assert!(error["notes"][0].as_str().unwrap().contains("delimited"), "{error}");
+}
+
+#[test]
 fn a_runtime_error_has_a_traceback() {
     let sandbox = script("local function inner(t)\n  return t.a.b\nend\ninner({})\n");
     let error = error(&sandbox, "script-error", ("b/s.lua", 2));
@@ -74,6 +83,68 @@ fn a_name_from_elsewhere_gets_a_hint() {
     sandbox.write("b/x.config.patch.lua", "function patch() assets.add('/n', 1) end");
     let run = build(&sandbox).exits(1).says("only load scripts");
     assert!(!run.stderr.contains("traceback"), "a lone line needs none:\n{}", run.stderr);
+}
+
+/// The globals of a load script, and what is in those that are tables.
+fn names(engine: &str) -> BTreeSet<String> {
+    let listing = "(function(found)
+      for name, value in pairs(_ENV) do
+        found[#found + 1] = name
+        for key in pairs(type(value) == 'table' and value or {}) do found[#found + 1] = name .. '.' .. key end
+      end
+      return found
+    end)({})";
+    serde_json::from_value(evaluate(engine, listing)[0].take()).unwrap()
+}
+
+/// Asserts that each line of code, run as a load script, fails with a hint that holds the text beside it.
+fn all_get_hints(engine: &str, cases: &[(String, String)]) {
+    let sandbox = Sandbox::new(&[]);
+    let mut line = format!("build -o out -v --message-format json --engine {engine}");
+    for (index, (code, _)) in cases.iter().enumerate() {
+        sandbox.write(&format!("m{index}/_metadata"), r#"{"scripts": {"onLoad": ["/s.lua"]}}"#);
+        sandbox.write(&format!("m{index}/s.lua"), code);
+        line += &format!(" m{index}");
+    }
+    let messages = sandbox.run(&line).exits(1).messages();
+    for (index, (code, hint)) in cases.iter().enumerate() {
+        let own = |message: &&Value| message["severity"] == "error" && message["file"] == format!("m{index}/s.lua");
+        let error = messages.iter().find(own).unwrap_or(&Value::Null);
+        assert!(error["hint"].to_string().contains(hint), "{code}: {error}");
+    }
+}
+
+#[test]
+fn every_name_that_only_the_other_engine_has_gets_a_hint() {
+    for (engine, other) in [("xstarbound", "OpenStarbound"), ("openstarbound", "xStarbound")] {
+        let (own, foreign) = (names(engine), names(&other.to_lowercase()));
+        let mut cases = Vec::new();
+        for name in foreign.difference(&own) {
+            let library = name.split('.').next().unwrap();
+            let missing = if own.contains(library) { name } else { library };
+            cases.push((format!("{name}()"), format!("only {other} has `{missing}`")));
+        }
+        all_get_hints(engine, &cases);
+    }
+}
+
+#[test]
+fn plutos_habits_get_hints_where_they_fail() {
+    let owned = |(code, hint): (&str, &str)| (code.to_owned(), hint.to_owned());
+    let on_lua_5_3 = [
+        ("local text = 'on: ' .. true", "`tostring(value)`"),
+        ("for key, value in {} do end", "`pairs(t)`"),
+        ("local parts = ('a,b'):split(',')", "only xStarbound has `string.split`"),
+        ("local split = string.split split('a,b', ',')", "only xStarbound has `string.split`"),
+        ("local list = {} list:insert(1)", "`table.insert(t, ...)`"),
+    ];
+    all_get_hints("openstarbound", &on_lua_5_3.map(owned));
+    let on_pluto = [("jarray():insert(1)", "`table.insert(t, ...)`"), ("jarray():size()", "`table.size(t, ...)`")];
+    all_get_hints("xstarbound", &on_pluto.map(owned));
+    let run = script("assets.image('/sheet.png'):getHex(0, 0)").run("build a b -o out --engine openstarbound");
+    run.exits(1).says("only xStarbound has `Image.getHex`");
+    let run = script("local mine = {} mine.split()").run("build a b -o out --engine openstarbound").exits(1);
+    assert!(!run.stderr.contains("xStarbound"), "{}", run.stderr);
 }
 
 #[test]

@@ -12,6 +12,9 @@ use serde_json::{Value, json};
 
 const OPEN: &str = "--engine openstarbound";
 
+/// Uses up the first attempt to make each kind of object, which fails in xStarbound.
+const WARM: &str = "pcall(bigint.new, 1) pcall(buffer.new) pcall(canvas.new, 1, 1) pcall(regex.new, '/a/')";
+
 /// Builds one mod for each load script, which starts on line 2 of its file, and then a mod with a plain patch.
 fn build(scripts: &[&str], options: &str) -> (Sandbox, Run) {
     let sandbox = Sandbox::new(&[("z/ok.json", "[]"), ("z/ok.json.patch", r#"[{"op":"add","path":"/-","value":1}]"#)]);
@@ -59,7 +62,6 @@ fn the_time_limit_stops_every_kind_of_loop() {
         "while true do pcall(function() while true do end end) end",
         "xpcall(function() while true do end end, function() while true do end end) type(1)",
         "while true do coroutine.resume(coroutine.create(function() while true do end end)) end",
-        "while true do try error(1) catch e then end end",
         "local _ <close> = setmetatable({}, {__close = function() while true do end end})",
         "local a = {x = 1} for _ = 1, 80 do local b = a a = setmetatable({}, {__index = || -> b.x + b.x}) end a = a.x",
         "local t = setmetatable({}, {}) getmetatable(t).__call = t while true do pcall(t) end",
@@ -75,6 +77,9 @@ fn the_time_limit_stops_every_kind_of_loop() {
         "string.formatint(('1'):rep(2e7))",
         "local s = ('<a>'):rep(999) .. '</' .. ('b'):rep(2e7) while true do xml.decode(s) end",
         "crypto.crc32c(('a'):rep(2e8))",
+        &format!("{WARM} regex.match(regex.new('/(a+)+b/'), ('a'):rep(99))"),
+        &format!("{WARM} bigint.isprobableprime(bigint.pow(2, 44497) - 1, 1 << 40)"),
+        "local n = 1 n = (n or type(1)) ** 2",
         "local s = new scheduler() s:add(|| -> coroutine.sleep(1 << 50)) s:run()",
         // Last, as the finalizers that it leaves behind could run in the next script.
         "while true do setmetatable({}, {__gc = function() while true do end end}) end",
@@ -83,8 +88,64 @@ fn the_time_limit_stops_every_kind_of_loop() {
 }
 
 #[test]
+fn the_time_limit_stops_lua_5_3_too() {
+    let scripts = [
+        "while true do end",
+        "::top:: goto top",
+        "repeat until false",
+        "for _ = 1, math.maxinteger do end",
+        "for _ = 1, 0, 0 do end for _ = 1, 1, 0 do end",
+        "for _ in type, 1 do end",
+        "local function deep() assert(pcall(deep)) end while true do xpcall(deep, deep) end",
+        "local function f() return f() end f()",
+        "while true do pcall(function() while true do end end) end",
+        "xpcall(function() while true do end end, function() while true do end end) type(1)",
+        "while true do coroutine.resume(coroutine.create(function() while true do end end)) end",
+        "local a = {x = 1} for _ = 1, 80 do local b = a \
+         a = setmetatable({}, {__index = function() return b.x + b.x end}) end a = a.x",
+        "table.sort({3, 2, 1}, function() while true do end end)",
+        "table.move({}, 1, 1 << 60, 2)",
+        "table.insert(setmetatable({}, {__len = function() return 1 << 60 end}), 1, 1)",
+        "string.match(('a'):rep(50), ('a*'):rep(30) .. 'b')",
+        "string.find(('a'):rep(2e7), ('a'):rep(1e7) .. 'b', 1, true)",
+        "while true do setmetatable({}, {__gc = function() while true do end end}) end",
+    ];
+    all_fail_with(&format!("{OPEN} --script-timeout 0.5"), "script-timeout", &scripts);
+}
+
+#[test]
+fn the_memory_limit_stops_lua_5_3_too() {
+    let scripts = [
+        "local s = 'x' while true do s = s .. s end",
+        "while true do pcall(string.rep, 'x', 1e9) end",
+        "local t = {} while true do t = {t, function() return t end} end",
+        "while true do coroutine.resume(coroutine.create(string.rep), 'x', 1e9) end",
+        "loadstring(('x = 1 '):rep(8e5) .. ('x = {} '):rep(6e5))",
+    ];
+    all_fail_with(&format!("{OPEN} --script-memory 16"), "script-memory", &scripts);
+}
+
+#[test]
 fn a_finalizer_cannot_hold_up_the_end_of_a_build() {
-    all_pass("", &["shared.kept = setmetatable({}, {__gc = function() while true do end end})"]);
+    for engine in ["", OPEN] {
+        all_pass(engine, &["shared.kept = setmetatable({}, {__gc = function() while true do end end})"]);
+    }
+}
+
+#[test]
+fn a_regex_stays_inside_its_memory() {
+    let matching = |pattern, text| format!("{WARM} regex.match(regex.new([[{pattern}]]), '{text}')");
+    let scripts = [matching("/[é]/", ""), matching(r"/\W+/", ", "), matching(r"/\d+(?=\.)/", "12")];
+    all_fail_with("", "can crash xStarbound", &scripts.each_ref().map(String::as_str));
+    all_fail_with("", "cannot go on", &[&matching("/(?!(?=a)a)/", "a")]);
+    let scripts = [matching(r"/\k<a/", "a"), matching("/(a|b){0}c/", "c"), matching("/a#b/x", "a")];
+    all_pass("", &scripts.each_ref().map(String::as_str));
+}
+
+#[test]
+fn code_that_pluto_compiles_wrongly_is_an_error() {
+    let script = "local function f(p) if p then p = 8 end return {(+p) << 1} end f(2)";
+    all_fail_with("", "compiles this statement wrongly", &[script]);
 }
 
 #[test]
@@ -107,7 +168,15 @@ fn the_memory_limit_covers_what_libraries_build() {
         "local t = ('x'):rep(999) for _ = 1, 80 do t = {tag = 'a', children = {t, t}} end xml.encode(t)",
         "xml.decode(('<a/>'):rep(1e6))",
         "cat.decode(('a\\n'):rep(1e6))",
-        "local b = buffer.new() for _ = 1, 99 do b:append(('x'):rep(1e6)) end",
+        &format!("{WARM} local b = buffer.new() for _ = 1, 99 do buffer.append(b, ('x'):rep(1e6)) end"),
+        "canvas.new(9000, 9000)",
+        "canvas.mulsize(canvas.new(9, 9), 1000)",
+        "local t = {} for i = 1, 99 do t[i] = canvas.new(500, 500) end",
+        "regex.new('/a{99999999}/')",
+        "regex.match(regex.new('/(a)*b/'), ('a'):rep(1e6))",
+        "local t, big = {}, bigint.pow(2, 60000) for i = 1, 1e4 do t[i] = big + i end",
+        "bigint.export(1, 1 << 40)",
+        "crypto.decompress('x', 1 << 31)",
     ];
     all_fail_with("--script-memory 16", "script-memory", &scripts);
 }
@@ -156,11 +225,17 @@ fn bad_arguments_and_deep_nesting_are_errors() {
         &[
             ("table.modget({}, 1)", "empty"),
             ("table.modset({}, 1, 1)", "empty"),
+            ("table.modset({1}, 1)", "value expected"),
             ("table.keys(1)", "table expected"),
+            ("table.values(1)", "table expected"),
+            ("table.invert(1)", "table expected"),
+            ("sdiv(math.mininteger, -1)", "too large"),
+            ("canvas.new(65536, 65536)", "too large"),
+            ("regex.new('/' .. ('('):rep(1e4) .. '/')", "nested too deeply"),
             ("table.sorted(1)", "table expected"),
             ("string.lower('x', (1 << 32) + 1)", "cannot go on"),
             ("json.decode(('{\"a\":'):rep(200))", "Depth limit"),
-            ("crypto.decrypt('', 'aes-ecb-pkcs7', ('k'):rep(16))", "unpadding"),
+            ("crypto.decrypt('', 'aes-ecb-pkcs7', ('k'):rep(16))", "Unpadding"),
             ("local function f() string.gsub('a', 'a', f) end f()", "stack overflow"),
             ("local function f() return 1 + f() end f()", "stack overflow"),
             (
@@ -190,7 +265,11 @@ fn mended_functions_give_their_results() {
             "local part = ('ab'):rep(40) .. 'c' assert((('ab'):rep(99) .. 'c'):contains(part) and \
              not part:contains(part .. 'd'))",
             "pcall(wcall, error) warn('@on') warn('unseen') assert(wcall(|| -> warn('a', 'b')) == 'ab\\n')",
-            "assert('1' .. '2' * 3 == '16' and $crypto.crc32('a') == crypto.crc32('a'))",
+            "assert('1' .. '2' * 3 == 36 and $crypto.crc32('a') == crypto.crc32('a'))",
+            &format!(
+                "local function f(a = (|| -> do local {}z return 7 end)()) return a end assert(f() == 7)",
+                "y, ".repeat(150)
+            ),
             &format!("assert($tostring(7{}) == '7')", ", 1".repeat(5000)),
         ],
     );
@@ -276,7 +355,8 @@ fn cat_is_read_and_written() {
 fn buffers_and_checksums_give_their_results() {
     all_give(&[
         (
-            "(function(b) buffer.append(b, 'a') buffer.append(b, 12) return buffer.tostring(b) end)(buffer.new())",
+            "not pcall(buffer.new) and \
+             (function(b) buffer.append(b, 'a') buffer.append(b, 12) return buffer.tostring(b) end)(buffer.new())",
             json!("a12"),
         ),
         ("{crypto.crc32c('123456789'), crypto.crc32c('a', -1)}", json!([3_808_858_755_u32, 1_817_374_622])),
@@ -302,7 +382,7 @@ fn hostile_input_to_the_libraries_written_in_lua_is_an_error() {
             ("local t = {tag = 'a'} t.children = {t, t} xml.encode(t, true)", "contains itself"),
             ("local t = {} t.a, t.b = t, t cat.encode(t)", "contains itself"),
             ("local t = {__order = {'a'}} t.a = t cat.encode(t)", "contains itself"),
-            ("local t = 'x' for _ = 1, 1e4 do t = {tag = 'a', children = {t}} end xml.encode(t)", "limit of 1000"),
+            ("local t = 'x' for _ = 1, 1e4 do t = {tag = 'a', children = {t}} end xml.encode(t)", "stack overflow"),
             ("local t = {} for _ = 1, 1e4 do t = {t} end cat.encode(t)", "limit of 1000"),
             ("xml.decode(('<a>'):rep(1001))", "Depth limit"),
             ("xml.decode('<a><b')", "ends inside a tag"),
@@ -314,7 +394,7 @@ fn hostile_input_to_the_libraries_written_in_lua_is_an_error() {
             ("cat.decode('', 'x')", "unknown output format"),
             ("cat.encode('a')", "table expected"),
             ("buffer.append({}, 'a')", "pluto:buffer expected"),
-            ("buffer.new():append({})", "string expected"),
+            ("pcall(buffer.new) buffer.append(buffer.new(), {})", "string expected"),
             ("crypto.crc32c('a', 1.5)", "integer expected"),
             ("crypto.hmac('md5', 'k', 'm')", "unknown hash algorithm"),
         ],
@@ -324,15 +404,20 @@ fn hostile_input_to_the_libraries_written_in_lua_is_an_error() {
 #[test]
 fn what_is_withheld_or_missing_is_named_as_a_known_gap() {
     let scripts = [
-        "bigint.new('9')",
-        "canvas.new(65536, 65536)",
-        "regex.new('/(a+)+b/')",
         "crypto.generatekeypair('rsa', 16384)",
-        "crypto.decompress('x', 1 << 31)",
-        "crypto.x25519('k')",
-        "json.encode({}, json.msgpack)",
-        "x = $crypto.random()",
-        "x = $xml.decode('<a/>')",
+        "crypto.sign('a', 'rsa-sha256', {})",
+        "crypto.encrypt('a', 'rsa', {})",
+        "bigint.pow(3, 1 << 20)",
+        "bigint.new('1.5')",
+        "regex.new('/a' .. ('?'):rep(1e5) .. '/')",
+        "bigint.isprobableprime(-7, 1)",
+        "string.dump(function() end)",
+        "exportvar(function() end)",
+        "assets.add('/m.lua', 'local unused') wcall(|| -> require('/m.lua'))",
+        "$include 'z/ok.json'",
+        "local a = 1 $getproptype(a)",
+        "x = $io.contents('z/ok.json')",
+        "x = 1 --[[ @pluto_warnings error-unused ]] y = 2",
     ];
     all_fail_with("", "known gap", &scripts);
 }

@@ -7,8 +7,8 @@ use foldhash::HashMap;
 use mlua::chunk::ChunkMode;
 use mlua::{Function, Lua, Table};
 
-use super::{Script, lookalikes, lua53, native};
-use crate::problem::{Location, Problem, Severity, code};
+use super::{Script, lookalikes, native};
+use crate::problem::{Location, Problem, code};
 use crate::rules::Rules;
 use crate::text::{TextFile, decode_wide};
 
@@ -66,30 +66,12 @@ impl Compiler {
         }
         self.texts.borrow_mut().insert(name.clone(), Arc::clone(&file));
         let compiled = self.chunk(lua, source.unwrap_or(&bytes), &name, env);
-        lookalikes::judge(&file, compiled.map_err(|error| syntax_error(&error, &file)), warn)
+        lookalikes::judge(&file, compiled.map_err(|error| syntax_error(&error, &file, self.rules)), warn)
     }
 
-    /// Pluto's keywords are tried first. A script that then fails may be plain Lua that uses them as names.
+    /// Compiles text. Bytecode is refused.
     pub(super) fn chunk(&self, lua: &Lua, source: &[u8], name: &str, env: &Table) -> mlua::Result<Function> {
-        let attempt = |source: &[u8], plain| {
-            native::set_plain(lua, plain);
-            let chunk = lua.load(source).set_name(name).set_mode(ChunkMode::Text);
-            let function = chunk.set_environment(env.clone()).into_function();
-            native::set_plain(lua, false);
-            function
-        };
-        if !self.rules.lua.pluto {
-            let text = lua53::rewrite(source).map_err(|(line, what)| mlua::Error::SyntaxError {
-                message: format!("{}:{line}: {what}", name.trim_start_matches(['@', '='])),
-                incomplete_input: false,
-            })?;
-            return attempt(&text, true);
-        }
-        attempt(source, false).or_else(|pluto| {
-            let line = |error: &mlua::Error| split_position(&error.to_string()).map(|(line, _)| line);
-            // The reading that got further is the one that the author meant.
-            attempt(source, true).map_err(|plain| if line(&plain) > line(&pluto) { plain } else { pluto })
-        })
+        lua.load(source).set_name(name).set_mode(ChunkMode::Text).set_environment(env.clone()).into_function()
     }
 
     /// The line that a stack frame is at, if it belongs to a mod's script.
@@ -117,17 +99,36 @@ pub(super) fn split_position(message: &str) -> Option<(usize, &str)> {
     })
 }
 
-fn syntax_error(error: &mlua::Error, file: &Arc<TextFile>) -> Problem {
+/// Below its message, Pluto draws an excerpt of its own, with the line's number and perhaps a remark and a note.
+fn syntax_error(error: &mlua::Error, file: &Arc<TextFile>, rules: &Rules) -> Problem {
     let whole = error.to_string();
-    let (place, text) = match split_position(&whole) {
-        Some((line, text)) => (Location::line(file, line.min(file.line_of(file.text.trim_end().len()))), text),
-        None => (Location::file(&file.origin), whole.as_str()),
+    let (heading, excerpt) = whole.split_once('\n').unwrap_or((&whole, ""));
+    let (line, message) = match split_position(heading) {
+        Some((line, message)) => (Some(line), message),
+        None => (excerpt_line(excerpt), heading.trim_start_matches("syntax error: ")),
     };
-    // Pluto draws an excerpt of its own below the message, and may put a remark in it.
-    let remark = text.lines().skip(1).find_map(|line| Some(line.split_once("^ here: ")?.1));
-    let message = text.lines().next().unwrap_or_default().trim_end_matches('.');
-    let problem = Problem::new(Severity::Error, code::SCRIPT_SYNTAX, format!("syntax error: {message}")).at(place);
-    remark.filter(|remark| !text.starts_with(remark)).into_iter().fold(problem, Problem::with_label)
+    let location = match line {
+        Some(line) => Location::line(file, line.min(file.line_of(file.text.trim_end().len()))),
+        None => Location::file(&file.origin),
+    };
+    let language = if rules.lua.pluto { "" } else { " (this engine has Lua 5.3)" };
+    let text = format!("syntax error: {}{language}", message.trim_end_matches('.'));
+    let mut problem = Problem::error(code::SCRIPT_SYNTAX, text).at(location);
+    for row in excerpt.lines().skip(1) {
+        if let Some((_, remark)) = row.split_once("^ here: ")
+            && !message.starts_with(remark)
+        {
+            problem = problem.with_label(remark);
+        } else if let Some(note) = row.trim_start().strip_prefix("+ note: ") {
+            problem = problem.with_note(note.trim_end_matches('.'));
+        }
+    }
+    problem
+}
+
+/// The number at the start of an excerpt such as `  12 | code`.
+fn excerpt_line(excerpt: &str) -> Option<usize> {
+    excerpt.split_once('|')?.0.trim().parse().ok()
 }
 
 #[cfg(test)]

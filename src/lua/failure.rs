@@ -6,28 +6,14 @@ use foldhash::HashMap;
 use mlua::Lua;
 
 use super::compile::{Compiler, Line, split_position};
+use super::hints;
 use crate::problem::{Cause, Problem, code};
+use crate::rules::Rules;
 use crate::text::shorten;
 
 /// The most stack levels that are searched, and the most that are shown.
 const SEARCHED: usize = 60;
 const SHOWN: usize = 10;
-
-/// Globals that scripts have elsewhere, but not while assets load.
-const WITHHELD: [&str; 12] = [
-    "_G",
-    "load",
-    "loadfile",
-    "dofile",
-    "collectgarbage",
-    "io",
-    "debug",
-    "package",
-    "root",
-    "world",
-    "player",
-    "config",
-];
 
 struct Frame {
     line: Line,
@@ -83,7 +69,7 @@ impl Failure {
     }
 
     /// Describes the error whose text is `text`, or the `limit` that caused it. It may have no position.
-    pub(super) fn describe(&self, text: &str, limit: Option<Problem>) -> Problem {
+    pub(super) fn describe(&self, text: &str, limit: Option<Problem>, rules: &Rules) -> Problem {
         let frames = self.frames.take();
         let (line, message) = split_position(text).map_or((None, text), |(line, message)| (Some(line), message));
         let raised = self.raised.take().filter(|raised| text.ends_with(&raised.message));
@@ -94,12 +80,8 @@ impl Failure {
         if let Some(frame) = blamed.filter(|_| !elsewhere) {
             problem = problem.at(frame.line.location());
         }
-        let changer = ["add", "patch", "erase"].into_iter().find(|name| {
-            message.ends_with(&format!("call a nil value (field '{name}')"))
-                && blamed.is_some_and(|frame| frame.line.file.text.contains(&format!("assets.{name}")))
-        });
-        if let Some(name) = changer {
-            problem = problem.with_hint(format!("only load scripts have `assets.{name}`; patch scripts just read"));
+        if let Some(hint) = hints::for_error(message, blamed.map_or("", |frame| &frame.line.file.text), rules) {
+            problem = problem.with_hint(hint);
         }
         // A lone frame would only repeat the position.
         if frames.len() <= usize::from(!elsewhere) {
@@ -116,16 +98,5 @@ impl Failure {
 
 fn plain(message: &str) -> Problem {
     let message = message.split("\nstack traceback:").next().unwrap_or_default();
-    let error = Problem::error(code::SCRIPT_ERROR, shorten(message, 2000));
-    let named = |kind: &str| Some(message.split_once(&format!("({kind} '"))?.1.split_once('\'')?.0);
-    match named("global") {
-        Some("loadstring") => error.with_hint("only OpenStarbound has `loadstring`; try `--engine openstarbound`"),
-        Some(name @ ("require" | "xsb")) => {
-            error.with_hint(format!("only xStarbound has `{name}` while it loads assets; test `if xsb then` first"))
-        }
-        Some(name) if WITHHELD.contains(&name) => {
-            error.with_hint(format!("the game gives scripts no `{name}` while it loads assets"))
-        }
-        _ => error,
-    }
+    Problem::error(code::SCRIPT_ERROR, shorten(message, 2000))
 }

@@ -1,19 +1,21 @@
 //! Running mods' scripts.
 //!
-//! A [`Vm`] is one Pluto state on one thread, because mods pass data to each other through `shared`. Each group
+//! A [`Vm`] is one Lua state on one thread, because mods pass data to each other through `shared`. Each group
 //! of load scripts and each patch script has a globals table of its own. Scripts reach assets only through
-//! [`ScriptHost`]. `native` holds all that touches Pluto's C interface, and `api` has a file for each Lua table.
+//! [`ScriptHost`]. `native` holds all that touches the interpreters' C interface, `api` has a file for each of the
+//! engines' Lua tables, and `pluto` has the libraries that come with xStarbound's language.
 
 mod api;
 mod call;
 mod compile;
 mod failure;
+mod hints;
 mod host;
 mod limits;
 mod lines;
 mod lookalikes;
-mod lua53;
 mod native;
+mod pluto;
 mod requires;
 mod sandbox;
 mod scanner;

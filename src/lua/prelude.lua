@@ -1,13 +1,15 @@
--- JSON tables and `require`, which are simplest in Lua. This runs once, with the interpreter's real globals,
--- which no script ever sees, and gives back the pieces that `sandbox.rs` needs.
+-- JSON tables, which are simplest in Lua. This runs once, with the interpreter's real globals, which no script ever
+-- sees, and gives back the pieces that `sandbox.rs` needs. Like `libraries.lua`, it must also be valid Lua 5.3.
 
 ---@class PreludeHost
 ---@field pluto boolean Pluto's additions are wanted.
----@field libraries table<string, fun(): table> The openers of Pluto's own libraries.
+---@field natives table<string, any> What the interpreter's `pb_opennatives` gives.
+---@field bigint table<string, any> Pluto only.
+---@field decompress fun(data: string, most: integer): table Pluto only.
+---@field makeRequire function Pluto only. `pluto/base.lua` sets it.
 ---@field maxNesting integer
 ---@field entropy fun(): integer
 ---@field clock fun(): integer? The pinned time, if there is one.
----@field traceback fun(): string
 ---@field surprise fun(topic: "jresize"|"jsize")
 
 ---@type PreludeHost
@@ -19,8 +21,6 @@ local mathType, floor = math.type, math.floor
 
 ---@type table<string, any>
 local globals = {}
-
----------------------------------------------------------------------------------------------------- JSON tables
 
 ---@type fun(t: table, key: any, value: any)
 local newindex
@@ -37,13 +37,13 @@ end
 local sharedArray, sharedObject
 
 ---A value's metatable. A JSON table that still shares one gets its own first.
----@param t any
+---@param ... any The value.
 ---@return any
-local function ownMetatable(t)
-  local metatable = getmetatable(t)
+local function ownMetatable(...)
+  local metatable = getmetatable(...)
   if metatable == sharedArray or metatable == sharedObject then
     metatable = fresh(metatable == sharedArray and 1 or 2)
-    setmetatable(t, metatable)
+    setmetatable((...), metatable)
   end
   return metatable
 end
@@ -144,30 +144,4 @@ function globals.jresize(t, size)
   end
 end
 
-------------------------------------------------------------------------------------------------------- Contexts
-
-local depth = 0
-local leave = setmetatable({}, {
-  __close = function()
-    depth = depth - 1
-  end,
-})
-
----Makes a context's `require`. The module runs from Lua, so that its errors reach the caller unchanged.
----@param fetch fun(path: any): function? Compiles a module, unless it has run.
----@return fun(path: any)
-local function makeRequire(fetch)
-  return function(path)
-    if depth >= host.maxNesting then
-      error("`require` is nested deeper than the limit of " .. host.maxNesting, 2)
-    end
-    local chunk = fetch(path)
-    if chunk then
-      depth = depth + 1
-      local _ <close> = leave
-      chunk()
-    end
-  end
-end
-
-return globals, sharedArray, sharedObject, fresh, makeRequire
+return globals, sharedArray, sharedObject, fresh

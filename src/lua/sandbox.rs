@@ -4,33 +4,25 @@ use std::rc::Rc;
 
 use mlua::{Function, Lua, Table, Value};
 
-use super::api;
 use super::call::{BOTH, Binding, Call, OPEN, Reply, Scope, X, bind};
 use super::native::{self, Metatables};
 use super::state::{State, Surprise};
+use super::{api, pluto};
 use crate::dialect::{Dialect, MAX_NESTING};
 use crate::problem::{Problem, code};
 use crate::rules::Api;
 use crate::source::SourceId;
+use crate::text::shorten;
 
 /// What `prelude.lua` and `libraries.lua` ask of their host.
-const PRELUDE_HOST: &[Binding] =
-    &[("entropy", BOTH, entropy), ("clock", BOTH, clock), ("traceback", BOTH, traceback), ("surprise", BOTH, surprise)];
+const PRELUDE_HOST: &[Binding] = &[("entropy", BOTH, entropy), ("clock", BOTH, clock), ("surprise", BOTH, surprise)];
 
 /// The globals that need to know their context.
 const PER_CONTEXT: &[Binding] = &[("require", X, fetch_module), ("loadstring", OPEN, load_string)];
 
-/// The parts of Pluto's libraries that are written in Lua here.
-const PLUTO_LIBRARIES: &[&str] = &[
-    include_str!("pluto/buffer.lua"),
-    include_str!("pluto/cat.lua"),
-    include_str!("pluto/crypto.lua"),
-    include_str!("pluto/xml.lua"),
-];
-
 pub(super) struct Sandbox {
     template: Vec<(Value, Value)>,
-    make_require: Function,
+    make_require: Option<Function>,
 }
 
 impl Sandbox {
@@ -39,23 +31,19 @@ impl Sandbox {
         let host = lua.create_table()?;
         bind(lua, state, &anywhere, (&host, ""), PRELUDE_HOST)?;
         host.raw_set("pluto", rules.pluto)?;
-        host.raw_set("libraries", native::libraries(lua)?)?;
+        host.raw_set("natives", native::natives(lua)?)?;
         host.raw_set("maxNesting", MAX_NESTING)?;
         let load = |source: &'static str| lua.load(source).set_name("=patchbound");
         let prelude = load(include_str!("prelude.lua"));
-        let (globals, array, object, fresh, make_require): (Table, _, _, _, _) = prelude.call(&host)?;
-        load(include_str!("libraries.lua")).call::<()>((host, &globals))?;
+        let (globals, array, object, fresh): (Table, _, _, _) = prelude.call(&host)?;
+        load(include_str!("libraries.lua")).call::<()>((&host, &globals))?;
         if rules.pluto {
-            let helpers: Table = load(include_str!("pluto/helpers.lua")).call(())?;
-            for library in PLUTO_LIBRARIES {
-                load(library).call::<()>((&globals, &helpers))?;
-            }
+            pluto::open(lua, state, &host, &globals)?;
         }
         state.metatables.get_or_init(|| Metatables { array, object, fresh });
 
         api::register_types(lua, state)?;
         bind(lua, state, &anywhere, (&globals, ""), &[("print", BOTH, api::log::print)])?;
-        bind(lua, state, &anywhere, (&globals.raw_get("math")?, "math."), &[("copysign", OPEN, copy_sign)])?;
         globals.raw_set("sb", api::sb_table(lua, state)?)?;
         globals.raw_set("assets", api::assets_table(lua, state, &anywhere)?)?;
         globals.raw_set("shared", lua.create_table()?)?;
@@ -64,10 +52,7 @@ impl Sandbox {
             bind(lua, state, &anywhere, (&xsb, "xsb."), &[("version", X, |call| call.give("4.5.2.4"))])?;
             globals.raw_set("xsb", xsb)?;
         }
-        if rules.pluto {
-            let methods = lua.create_table_from([("__mindex", globals.raw_get::<Table>("table")?)])?;
-            native::set_default_metatable(lua, methods)?;
-        }
+        let make_require = host.raw_get("makeRequire")?;
         Ok(Self { template: globals.pairs().collect::<Result<_, _>>()?, make_require })
     }
 
@@ -82,8 +67,8 @@ impl Sandbox {
         let globals = lua.create_table_from(self.template.iter().map(|(name, value)| (name, value)))?;
         let scope = Scope { source, group, globals: Some(globals.clone()) };
         bind(lua, state, &scope, (&globals, ""), PER_CONTEXT)?;
-        if let Some(fetch) = globals.raw_get::<Option<Function>>("require")? {
-            globals.raw_set("require", self.make_require.call::<Function>(fetch)?)?;
+        if let Some(make_require) = &self.make_require {
+            globals.raw_set("require", make_require.call::<Function>(globals.raw_get::<Function>("require")?)?)?;
         }
         let own = lua.create_table()?;
         bind(lua, state, &scope, (&own, "patchbound."), &[("apply", BOTH, apply)])?;
@@ -103,10 +88,6 @@ fn clock(call: &Call<'_>) -> Reply {
     call.give(call.state.pinned_time())
 }
 
-fn traceback(call: &Call<'_>) -> Reply {
-    call.give(call.lua.traceback(None, 3)?)
-}
-
 fn surprise(call: &Call<'_>) -> Reply {
     let hint = "make it a JSON array first, with `jarray(t)`";
     call.surprise(&match call.text(0)?.as_str() {
@@ -114,10 +95,6 @@ fn surprise(call: &Call<'_>) -> Reply {
         _ => Surprise { game: "`jresize` does not grow a plain table", manual: "that it is padded with nulls", hint },
     });
     Ok(Value::Nil)
-}
-
-fn copy_sign(call: &Call<'_>) -> Reply {
-    call.give(call.number(0)?.copysign(call.number(1)?))
 }
 
 fn globals<'a>(call: &Call<'a>) -> Reply<&'a Table> {
@@ -143,12 +120,18 @@ fn fetch_module(call: &Call<'_>) -> Reply {
 }
 
 fn load_string(call: &Call<'_>) -> Reply {
-    let (source, name) = (call.string(0)?, call.optional(1, Call::text)?);
+    let source = call.string(0)?;
+    let name = match call.optional(1, Call::string)? {
+        Some(name) => format!("loadstring: {}", name.to_string_lossy().replace('\0', " ")),
+        None => "loadstring".to_owned(),
+    };
     let globals = if call.argument(2).is_nil() { globals(call)? } else { call.table(2)? };
-    let name = format!("={}", name.as_deref().unwrap_or("loadstring").replace('\0', " "));
     match call.state.compiler.chunk(call.lua, &source.as_bytes(), &name, globals) {
         Ok(function) => call.give(function),
-        Err(error) => Err(Problem::error(code::SCRIPT_SYNTAX, &call.state.fault(&error).message).into()),
+        Err(mlua::Error::SyntaxError { message, .. }) => {
+            Err(Problem::error(code::SCRIPT_SYNTAX, format!("syntax error: {}", shorten(&message, 2000))).into())
+        }
+        Err(error) => Err(call.state.fault(&error).into()),
     }
 }
 

@@ -5,7 +5,7 @@ use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use mlua::{Function, IntoLuaMulti, Lua, LuaOptions, MultiValue, StdLib, Table};
+use mlua::{Function, IntoLuaMulti, Lua, MultiValue, StdLib, Table};
 use serde_json::Value;
 
 use super::api::{image::Picture, show};
@@ -92,7 +92,7 @@ impl Vm {
         let start = || -> mlua::Result<Self> {
             let libraries =
                 StdLib::COROUTINE | StdLib::TABLE | StdLib::STRING | StdLib::UTF8 | StdLib::MATH | StdLib::OS;
-            let lua = Lua::new_with(libraries, LuaOptions::new())?;
+            let lua = native::new_state(rules.lua.pluto, libraries)?;
             let state = Rc::new(State::new(&lua, project, rules, host, cancel)?);
             let (xpcall, sandbox) = (lua.globals().raw_get("xpcall")?, Sandbox::new(&lua, &state)?);
             let seen = Rc::clone(&state);
@@ -154,7 +154,7 @@ impl Vm {
             return Ok(value);
         }
         let text = show::text(&self.lua, &value).unwrap_or_else(|_| "the script raised a table".to_owned());
-        Err(self.state.failure.describe(&text, self.state.limits.exceeded()))
+        Err(self.state.failure.describe(&text, self.state.limits.exceeded(), self.state.rules))
     }
 
     fn compile(&self, script: Script, globals: &Table) -> Result<Function, Problem> {

@@ -199,7 +199,7 @@ super::codes! {
     ASSET_CYCLE = "asset-cycle" in Targets;
 
     /// The script does not compile. `check` compiles every script, also those that run only in play. Pluto's syntax
-    /// needs xStarbound, and [a few of its newest forms](engines.md#gaps-in-pluto) are unknown to patchbound.
+    /// needs xStarbound, and patchbound refuses [a few of its directives](interpreters.md#known-gaps).
     SCRIPT_SYNTAX = "script-syntax" in Scripts;
 
     /// A script's code has a character that only looks like Lua's own: a curly quote, a no-break space, a dash or

@@ -1,6 +1,7 @@
-//! The Pluto boundary: the only unsafe code. `build/edits.rs` defines the `pb_` functions.
+//! The interpreters' boundary: the only unsafe code. `build/cpp/bridge` defines the `pb_` functions, and gives both
+//! Pluto and Lua 5.3 the C interface of Lua 5.4.
 //!
-//! Pluto raises errors as C++ exceptions. Every function here that can raise runs inside a protected call,
+//! Both raise errors as C++ exceptions. Every function here that can raise runs inside a protected call,
 //! and is declared `C-unwind`, so an exception passes through Rust frames and drops what they own.
 
 #![allow(unsafe_code)]
@@ -13,28 +14,19 @@ use std::ffi::{CStr, c_char, c_int, c_void};
 use std::sync::atomic::AtomicI32;
 
 use mlua::ffi::{self, lua_State};
-use mlua::{Function, LightUserData, Lua, Table, Value};
+use mlua::{Function, LightUserData, Lua, LuaOptions, StdLib, Table, Value};
 
 pub(super) use from_lua::to_json;
 pub(super) use to_lua::{Metatables, Originals, to_lua};
 
-// SAFETY: these match the definitions in Pluto's source and in `build/edits.rs`.
+// SAFETY: these match the definitions in `build/cpp/bridge`.
 unsafe extern "C-unwind" {
     fn pb_setstop(state: *mut lua_State, stop: *const AtomicI32);
-    fn pb_setplain(state: *mut lua_State, plain: c_int);
-    fn pb_settablemeta(state: *mut lua_State, index: c_int);
+    fn pb_choose(pluto: c_int);
+    fn pb_opennatives(state: *mut lua_State) -> c_int;
     fn pb_resultswanted(state: *mut lua_State) -> c_int;
     fn pb_identity(state: *mut lua_State, index: c_int) -> *const c_void;
     fn pb_takefullline(chunk: *mut *const c_char) -> c_int;
-
-    fn luaopen_assert(state: *mut lua_State) -> c_int;
-    fn luaopen_base32(state: *mut lua_State) -> c_int;
-    fn luaopen_base64(state: *mut lua_State) -> c_int;
-    fn luaopen_crypto(state: *mut lua_State) -> c_int;
-    fn luaopen_json(state: *mut lua_State) -> c_int;
-    fn luaopen_scheduler(state: *mut lua_State) -> c_int;
-    fn luaopen_url(state: *mut lua_State) -> c_int;
-    fn luaopen_vector3(state: *mut lua_State) -> c_int;
 }
 
 /// The address that Pluto gives `json.null`.
@@ -60,24 +52,17 @@ pub(super) fn result_wanted() -> bool {
     RESULT_WANTED.get()
 }
 
-/// The openers of Pluto's own libraries, by name.
-pub(super) fn libraries(lua: &Lua) -> mlua::Result<Table> {
-    let openers: [(&str, ffi::lua_CFunction); 8] = [
-        ("assert", luaopen_assert),
-        ("base32", luaopen_base32),
-        ("base64", luaopen_base64),
-        ("crypto", luaopen_crypto),
-        ("json", luaopen_json),
-        ("scheduler", luaopen_scheduler),
-        ("url", luaopen_url),
-        ("vector3", luaopen_vector3),
-    ];
-    let table = lua.create_table()?;
-    for (name, opener) in openers {
-        // SAFETY: an opener is an ordinary Lua C function.
-        table.raw_set(name, unsafe { lua.create_c_function(opener) }?)?;
-    }
-    Ok(table)
+/// Starts Pluto, or else Lua 5.3.
+pub(super) fn new_state(pluto: bool, libraries: StdLib) -> mlua::Result<Lua> {
+    // SAFETY: this only stores a flag for this thread's next state.
+    unsafe { pb_choose(pluto.into()) };
+    Lua::new_with(libraries, LuaOptions::new())
+}
+
+/// The table of what the interpreter's C++ offers to our Lua files.
+pub(super) fn natives(lua: &Lua) -> mlua::Result<Table> {
+    // SAFETY: it is an ordinary Lua C function.
+    unsafe { lua.create_c_function(pb_opennatives) }?.call(())
 }
 
 /// Makes every loop and call raise while `stop` is not 0. The state keeps the flag alive.
@@ -93,19 +78,6 @@ pub(super) fn take_out_of_memory_line() -> Option<(String, usize)> {
     // SAFETY: this points `chunk` at a terminated string that lives as long as the thread.
     let (line, chunk) = unsafe { (pb_takefullline(&mut chunk), CStr::from_ptr(chunk)) };
     (line > 0).then(|| (chunk.to_string_lossy().into_owned(), line as usize))
-}
-
-/// Chooses whether the compiler takes Pluto's keywords as ordinary names.
-pub(super) fn set_plain(lua: &Lua, plain: bool) {
-    // SAFETY: this only stores a flag in a live state.
-    unsafe { pb_setplain(lua.state(), plain.into()) }
-}
-
-/// Sets the metatable that new tables start with.
-pub(super) fn set_default_metatable(lua: &Lua, metatable: Table) -> mlua::Result<()> {
-    lua.set_named_registry_value("default metatable", &metatable)?;
-    // SAFETY: the table is on top of the stack, and the registry keeps it from being collected.
-    unsafe { lua.exec_raw(metatable, |state| pb_settablemeta(state, -1)) }
 }
 
 /// A number that stands for an object, and is the same on every run.

@@ -1,6 +1,7 @@
--- What the libraries in this folder share. Each of them is run with the scripts' globals and this table.
+-- What the libraries in this folder share.
 
 local next, type, error, pcall, select, rawget = next, type, error, pcall, select, rawget
+local toInteger = math.tointeger
 
 ---@class Helpers
 local helpers = {}
@@ -16,6 +17,15 @@ function helpers.text(value, position, name)
     error("bad argument #" .. position .. " to '" .. name .. "' (string expected, got " .. kind .. ")", 0)
   end
   return value .. ""
+end
+
+---Checks for a whole number, and converts a string to one.
+---@param value any
+---@param position integer
+---@param name string The function that was called.
+---@return integer
+function helpers.integer(value, position, name)
+  return toInteger(value) or error("bad argument #" .. position .. " to '" .. name .. "' (integer expected)", 0)
 end
 
 ---Checks a second argument that can be left out, but cannot be nil.

@@ -6,7 +6,9 @@ local globals, helpers = ...
 local next, type, error, rawget, setmetatable = next, type, error, rawget, setmetatable
 local find, sub, gsub, rep, concat = string.find, string.sub, string.gsub, string.rep, table.concat
 
-local MAX_DEPTH = 1000
+local MAX_DEPTH, MAX_ENCODED_DEPTH = 1000, 200
+
+local contains = globals.table.contains
 
 ---@class XmlTag
 ---@field tag string
@@ -37,7 +39,7 @@ local tagMetatable = {
 ---@param text string
 ---@return string
 local function unescape(text)
-  return (gsub(gsub(gsub(text, "&amp;", "&"), "&lt;", "<"), "&gt;", ">"))
+  return (gsub(gsub(gsub(gsub(text, "&amp;", "&"), "&lt;", "<"), "&gt;", ">"), "&#34;", '"'))
 end
 
 ------------------------------------------------------------------------------------------------------------ Reading
@@ -213,8 +215,9 @@ end
 ---@param out string[]
 ---@param node any
 ---@param pretty boolean
----@param depth integer
-local function write(out, node, pretty, depth)
+---@param parents table[] The tags around this one.
+local function write(out, node, pretty, parents)
+  local depth = #parents
   if type(node) == "string" then
     out[#out + 1] = gsub(unescape(node), "[&<>]", entities)
     return
@@ -222,9 +225,10 @@ local function write(out, node, pretty, depth)
   local name = type(node) == "table" and rawget(node, "tag")
   if type(name) ~= "string" then
     error("bad argument #1 to 'encode' (XML-castable type expected, got " .. type(node) .. ")", 0)
-  elseif depth >= MAX_DEPTH then
-    error("`xml.encode` was given a tag that contains itself, or is nested deeper than the limit of " .. MAX_DEPTH, 0)
+  elseif depth >= MAX_ENCODED_DEPTH then
+    error(contains(parents, node) and "`xml.encode` was given a tag that contains itself" or "C stack overflow", 0)
   end
+  parents[depth + 1] = node
   out[#out + 1] = "<" .. name
   for key, value in next, tableIn(node, "attributes") do
     local text = helpers.text(value, 1, "encode")
@@ -238,8 +242,9 @@ local function write(out, node, pretty, depth)
     if newline then
       out[#out + 1] = newline .. "    "
     end
-    write(out, child, pretty, depth + 1)
+    write(out, child, pretty, parents)
   end
+  parents[depth + 1] = nil
   out[#out + 1] = (newline or "") .. "</" .. name .. ">"
 end
 
@@ -248,7 +253,7 @@ end
 ---@return string
 local function encode(node, pretty)
   local out = {}
-  helpers.descend(write, out, node, pretty == true, 0)
+  helpers.descend(write, out, node, pretty == true, {})
   return concat(out)
 end
 

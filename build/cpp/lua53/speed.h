@@ -1,0 +1,46 @@
+// Shortcuts that change no result. Part of `lvm`.
+
+static int luaB_next(lua_State *L);
+static int ipairsaux(lua_State *L);
+
+// Takes one step of a loop over `pairs` or `ipairs` without a call, and says whether it could. `loop` holds the
+// iterator, the table and the last key, and then room for the next key and its value.
+static inline bool pb_faststep(lua_State *L, StkId loop, int variables) {
+  if (!ttislcf(loop) || !ttistable(loop + 1) || variables > 2) return false;
+  Table *table = hvalue(loop + 1);
+  StkId key = loop + 3;
+  if (fvalue(loop) == luaB_next) {
+    setobjs2s(L, key, loop + 2);
+    if (!luaH_next(L, table, key)) setnilvalue(key);
+    return true;
+  }
+  if (fvalue(loop) != ipairsaux || !ttisinteger(loop + 2)) return false;
+  const lua_Integer position = intop(+, ivalue(loop + 2), 1);
+  const TValue *value = luaH_getint(table, position);
+  // A missing item may yet come from `__index`.
+  if (ttisnil(value)) return false;
+  setivalue(key, position);
+  setobj2s(L, key + 1, value);
+  return true;
+}
+
+// Where the compiler allows it, each instruction jumps straight to the next one's code. The labels are in the order
+// of `OpCode`.
+#ifdef __GNUC__
+#undef vmdispatch
+#undef vmcase
+#undef vmbreak
+#define vmdispatch(opcode) \
+  static const void *const labels[NUM_OPCODES] = { \
+    &&at_OP_MOVE, &&at_OP_LOADK, &&at_OP_LOADKX, &&at_OP_LOADBOOL, &&at_OP_LOADNIL, &&at_OP_GETUPVAL, \
+    &&at_OP_GETTABUP, &&at_OP_GETTABLE, &&at_OP_SETTABUP, &&at_OP_SETUPVAL, &&at_OP_SETTABLE, &&at_OP_NEWTABLE, \
+    &&at_OP_SELF, &&at_OP_ADD, &&at_OP_SUB, &&at_OP_MUL, &&at_OP_MOD, &&at_OP_POW, &&at_OP_DIV, &&at_OP_IDIV, \
+    &&at_OP_BAND, &&at_OP_BOR, &&at_OP_BXOR, &&at_OP_SHL, &&at_OP_SHR, &&at_OP_UNM, &&at_OP_BNOT, &&at_OP_NOT, \
+    &&at_OP_LEN, &&at_OP_CONCAT, &&at_OP_JMP, &&at_OP_EQ, &&at_OP_LT, &&at_OP_LE, &&at_OP_TEST, &&at_OP_TESTSET, \
+    &&at_OP_CALL, &&at_OP_TAILCALL, &&at_OP_RETURN, &&at_OP_FORLOOP, &&at_OP_FORPREP, &&at_OP_TFORCALL, \
+    &&at_OP_TFORLOOP, &&at_OP_SETLIST, &&at_OP_CLOSURE, &&at_OP_VARARG, &&at_OP_EXTRAARG, \
+  }; \
+  goto *labels[opcode];
+#define vmcase(opcode) at_##opcode:
+#define vmbreak vmfetch(); goto *labels[GET_OPCODE(i)]
+#endif

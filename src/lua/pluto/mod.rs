@@ -1,0 +1,34 @@
+//! The libraries that only xStarbound has. Those of Pluto 0.10.4 come from its C++, and the rest from this folder
+//! and from `build/cpp/pluto/libraries`.
+
+mod bigint;
+mod inflate;
+
+use std::rc::Rc;
+
+use mlua::{Lua, Table};
+
+use super::call::{Scope, X, bind};
+use super::state::State;
+
+/// Each is run with the scripts' globals, what `helpers.lua` gives, and the host. The last wraps the others' work.
+const PARTS: &[&str] = &[
+    include_str!("base.lua"),
+    include_str!("buffer.lua"),
+    include_str!("cat.lua"),
+    include_str!("crypto.lua"),
+    include_str!("xml.lua"),
+    include_str!("finish.lua"),
+];
+
+/// Adds them to `globals`. `host` is the table that `prelude.lua` describes.
+pub(super) fn open(lua: &Lua, state: &Rc<State>, host: &Table, globals: &Table) -> mlua::Result<()> {
+    host.raw_set("bigint", bigint::library(lua, state)?)?;
+    bind(lua, state, &Scope::default(), (host, "crypto."), &[("decompress", X, inflate::inflate)])?;
+    let load = |source: &'static str| lua.load(source).set_name("=patchbound");
+    let helpers: Table = load(include_str!("helpers.lua")).call(())?;
+    for part in PARTS {
+        load(part).call::<()>((globals, &helpers, host))?;
+    }
+    Ok(())
+}
