@@ -5,20 +5,25 @@
 use std::borrow::Cow;
 use std::io::Cursor;
 use std::sync::Arc;
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::dialect::{Context, Dialect, Host};
+use crate::cancel::Cancel;
+use crate::dialect::{Context, Dialect, PatchHost};
 use crate::image::Image;
 use crate::image::directives::{self, Surroundings, Usage};
 use crate::json::{Document, Grammar, Style, parse_text, pretty, query, write};
+use crate::lua::{Script, Vetter, Vm};
 use crate::path::Reference;
 use crate::problem::Problem;
+use crate::project::Project;
 use crate::rules::Engine;
-use crate::source::pak;
+use crate::source::{SourceId, pak};
 use crate::text::Origin;
 
 const ENGINES: [Engine; 3] = [Engine::XStarbound, Engine::OpenStarbound, Engine::Vanilla];
+const SCRIPTED: [Engine; 2] = [Engine::XStarbound, Engine::OpenStarbound];
 
 /// What parses has positions, and is written as standard JSON that reads back the same.
 pub fn json(bytes: &[u8]) {
@@ -83,6 +88,35 @@ pub fn references(bytes: &[u8]) {
     apply(Dialect::Nymph, Engine::XStarbound, patch);
 }
 
+/// A script, which each interpreter compiles. Gives the engines that accept it.
+pub fn compilers(bytes: &[u8]) -> Vec<Engine> {
+    thread_local! {
+        static VETTERS: [(Engine, Vetter); 2] = SCRIPTED.map(|engine| {
+            (engine, Vetter::new(&tight_limits(), engine.rules(), &Cancel::default()).expect("enough memory"))
+        });
+    }
+    VETTERS.with(|vetters| {
+        let accepting = vetters.iter().filter(|(_, vetter)| vetter.vet(script(bytes)).is_empty());
+        accepting.map(|(engine, _)| *engine).collect()
+    })
+}
+
+/// A script, which each engine that accepts it runs in a new state.
+pub fn scripts(bytes: &[u8]) {
+    for engine in compilers(bytes) {
+        let vm = Vm::new(&tight_limits(), engine.rules(), None, &Cancel::default()).expect("enough memory");
+        drop(vm.run_group(SourceId::default(), [Ok(script(bytes))].into_iter()));
+    }
+}
+
+fn script(bytes: &[u8]) -> Script {
+    Script { origin: Origin::file("s.lua"), bytes: bytes.to_vec() }
+}
+
+fn tight_limits() -> Project {
+    Project { script_timeout: Duration::from_millis(50), script_memory: 16 << 20, ..Project::default() }
+}
+
 fn choice_and_text(bytes: &[u8]) -> Option<(usize, Cow<'_, str>)> {
     bytes.split_first().map(|(choice, text)| (usize::from(*choice), String::from_utf8_lossy(text)))
 }
@@ -102,7 +136,7 @@ fn apply(dialect: Dialect, engine: Engine, patch: Value) -> Value {
 /// Every asset is the sample.
 struct Samples;
 
-impl Host for Samples {
+impl PatchHost for Samples {
     fn asset(&self, _: &str) -> Result<Value, Problem> {
         Ok(sample())
     }
