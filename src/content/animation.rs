@@ -66,7 +66,7 @@ pub(super) fn follow(resolver: &mut Resolver<'_>, user: Referrer<'_>, used: &Ani
     {
         let (mut asset, mut pointer) = home(&at);
         let mut written = text.to_owned();
-        if let Some(Segment::Key(part)) = at.iter().nth(2).filter(|_| text.contains("<partImage>")) {
+        if let Some(Segment::Key(part)) = at[..].get(2).filter(|_| text.contains("<partImage>")) {
             let Some(image) = part_images[part].as_str().filter(|image| !image.is_empty()) else { continue };
             written = text.replace("<partImage>", image);
             (asset, pointer) = (user.asset, Pointer::default().child("animationParts").child(part.as_str()));
