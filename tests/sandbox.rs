@@ -79,7 +79,6 @@ fn the_time_limit_stops_every_kind_of_loop() {
         "crypto.crc32c(('a'):rep(2e8))",
         &format!("{WARM} regex.match(regex.new('/(a+)+b/'), ('a'):rep(99))"),
         &format!("{WARM} bigint.isprobableprime(bigint.pow(2, 44497) - 1, 1 << 40)"),
-        "local n = 1 n = (n or type(1)) ** 2",
         "local s = new scheduler() s:add(|| -> coroutine.sleep(1 << 50)) s:run()",
         // Last, as the finalizers that it leaves behind could run in the next script.
         "while true do setmetatable({}, {__gc = function() while true do end end}) end",
@@ -145,7 +144,7 @@ fn a_regex_stays_inside_its_memory() {
 #[test]
 fn code_that_pluto_compiles_wrongly_is_an_error() {
     let script = "local function f(p) if p then p = 8 end return {(+p) << 1} end f(2)";
-    all_fail_with("", "compiles this statement wrongly", &[script]);
+    all_fail_with("", "compiles this statement wrongly", &[script, "local n = 1 n = (n or type(1)) ** 2"]);
 }
 
 #[test]

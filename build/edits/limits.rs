@@ -54,6 +54,7 @@ pub(super) const PLUTO: &[Edit] = &[
     // Registers may hold the wrong value.
     edit("lvm.cpp", "#define MAXTAGLOOP", "#include \"limits/registers.h\"\n@@"),
     edit("lvm.cpp", "      vmcase(OP_SETLIST) {", "@@ pb_expecttable(RA(i));"),
+    edit("lvm.cpp", "      vmcase(OP_TESTSET) {", "@@ pb_expectregister(GETARG_A(i));"),
     edit("lvm.cpp", "== LUA_VITER)) {", "@@ pb_expecttable(ra + 1);"),
     edit("lvm.cpp", "== LUA_VITERI)) {", "@@ pb_expecttable(ra + 1);"),
     every("lvm.cpp", "chgivalue(", "setivalue("),
