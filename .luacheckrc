@@ -9,6 +9,7 @@ stds.starbound = {
 }
 
 files["assets-sample"] = { std = "+starbound" }
+files["**/.tests"] = { read_globals = { "test", "given", "expect" } }
 files["scripts"] = { std = "+starbound" }
 
 -- Definitions exist to set globals, and their functions have no bodies.

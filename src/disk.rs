@@ -1,6 +1,7 @@
 //! Paths on disk, as opposed to asset paths.
 
-use std::fs::DirEntry;
+use std::fs::{self, DirEntry, File};
+use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -88,4 +89,24 @@ pub(crate) fn is_litter(entry: &DirEntry) -> bool {
 /// Whether a person would call this an empty folder.
 pub(crate) fn is_empty_folder(path: impl AsRef<Path>) -> bool {
     path.as_ref().read_dir().is_ok_and(|mut entries| entries.all(|entry| entry.is_ok_and(|entry| is_litter(&entry))))
+}
+
+/// Writes a whole file or leaves the old one.
+pub fn write_whole(path: &Utf8Path, content: &[u8]) -> io::Result<()> {
+    let old = path.metadata().ok();
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        // A rename would put a file in the place of a device or a pipe.
+        return fs::write(path, content);
+    }
+    let path = path.canonicalize_utf8().unwrap_or_else(|_| path.to_owned());
+    let folder = folder_of(&path);
+    fs::create_dir_all(folder)?;
+    // Left to itself, `tempfile` would make a file that only its owner can read.
+    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+    file.write_all(content)?;
+    if let Some(old) = old {
+        file.as_file().set_permissions(old.permissions())?;
+    }
+    file.persist(path)?;
+    Ok(())
 }

@@ -53,6 +53,8 @@ mod diagnostic;
 mod dialect;
 mod diff;
 mod disk;
+mod eval;
+mod fix;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod get;
@@ -72,6 +74,7 @@ mod project;
 mod provenance;
 mod rules;
 mod source;
+mod testing;
 mod text;
 mod workspace;
 
@@ -94,10 +97,14 @@ pub mod internal {
     pub use crate::cancel::Cancel;
     pub use crate::check::{Baseline, code_pages};
     pub use crate::config::Config;
-    pub use crate::disk::{folder_of, real_path, shown_path, typed_path};
+    pub use crate::disk::{folder_of, real_path, shown_path, typed_path, write_whole};
+    pub use crate::eval::{Evaluated, Evaluator};
+    pub use crate::fix::Mended;
+    pub use crate::inspect::{ListOptions, ListedAsset};
     pub use crate::install::{Install, LeftOut};
     pub use crate::problem::{Fix, Rename, Safety, TextEdit};
-    pub use crate::source::METADATA_NAMES;
+    pub use crate::source::{METADATA_NAMES, TESTS_FOLDER};
+    pub use crate::testing::{TestResult, Tested};
     pub use crate::text::{count, shell_word, shorten};
     pub use crate::workspace::Workspace;
 }

@@ -1,9 +1,9 @@
 //! Runs every scenario in `data/scenarios` through the binary. Set `CASE` to run only those whose name holds that text.
 //!
 //! A scenario has `files` to lay out, and `steps`. A step may `write` more, and has the arguments to `run`, the
-//! folder to run them `in`, and the `status` to expect, and may
+//! folder to run them `in`, their `stdin`, and the `status` to expect, and may
 //! name what it `prints` as JSON, texts that it `says` or `omits`, texts that one error or warning `reports` or that
-//! none does (`never`, `clean`), and files that then `exists` or are `absent`.
+//! none does (`never`, `clean`), and files that then `exists`, are `absent`, or have what `holds` gives.
 
 #![allow(clippy::unwrap_used, reason = "clippy does not count helpers as test code")]
 
@@ -17,8 +17,10 @@ use serde_json::Value;
 
 type Verdict = Result<(), String>;
 
-const STEP_KEYS: [&str; 12] =
-    ["run", "in", "write", "status", "prints", "says", "omits", "reports", "never", "clean", "exists", "absent"];
+const STEP_KEYS: [&str; 14] = [
+    "run", "in", "stdin", "holds", "write", "status", "prints", "says", "omits", "reports", "never", "clean", "exists",
+    "absent",
+];
 
 #[test]
 fn answers() {
@@ -48,6 +50,11 @@ fn installs() {
 #[test]
 fn saved_files() {
     run_file("saved-files.json");
+}
+
+#[test]
+fn workbench() {
+    run_file("workbench.json");
 }
 
 fn run_file(name: &str) {
@@ -81,7 +88,7 @@ fn take(sandbox: &Sandbox, step: &Value) -> Verdict {
     if as_json {
         command.args(["--message-format", "json"]);
     }
-    let run = Run::of(command);
+    let run = Run::fed(command, step["stdin"].as_str().unwrap_or_default());
     let output = format!("{}{}", run.stdout, run.stderr);
     let require = |holds: bool, fault: String| if holds { Ok(()) } else { Err(format!("{fault}\n{output}")) };
 
@@ -100,6 +107,10 @@ fn take(sandbox: &Sandbox, step: &Value) -> Verdict {
     texts(step, "omits").try_for_each(|text| require(!output.contains(text), format!("says `{text}`")))?;
     texts(step, "exists").try_for_each(|path| require(sandbox.path(path).exists(), format!("{path} is missing")))?;
     texts(step, "absent").try_for_each(|path| require(!sandbox.path(path).exists(), format!("{path} exists")))?;
+    for (path, wanted) in step["holds"].as_object().into_iter().flatten() {
+        let wanted = wanted.as_str().map_or_else(|| wanted.to_string(), str::to_owned);
+        require(sandbox.read(path) == wanted, format!("{path} holds {:?}", sandbox.read(path)))?;
+    }
     if !as_json {
         return Ok(());
     }

@@ -1,4 +1,4 @@
-//! `build --watch`. Every test waits for the binary's own reports, never for time to pass.
+//! `--watch`. Every test waits for the binary's own reports, never for time to pass.
 
 #![allow(clippy::unwrap_used, clippy::expect_used, reason = "clippy does not count helpers as test code")]
 
@@ -22,12 +22,16 @@ struct Watch {
 impl Watch {
     /// Starts on a base with one item and a mod that sets its price to 1, and waits for the first build.
     fn start(arguments: &str, files: &[(&str, &str)]) -> Self {
+        Self::start_command("build", arguments, files)
+    }
+
+    fn start_command(name: &str, arguments: &str, files: &[(&str, &str)]) -> Self {
         let sandbox = Sandbox::new(files);
         sandbox.write("base/lamp.item", r#"{"price": 0}"#);
         sandbox.write("mods/a/_metadata", "{}");
         sandbox.write("mods/a/lamp.item.patch", patch(1));
         let mut command = sandbox.command();
-        command.args(["build", "--watch", "--message-format", "json"]).args(arguments.split_whitespace());
+        command.args([name, "--watch", "--message-format", "json"]).args(arguments.split_whitespace());
         let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
         let stderr = BufReader::new(child.stderr.take().unwrap());
         let (sender, lines) = mpsc::channel();
@@ -205,4 +209,14 @@ fn an_installs_boot_file_and_folders_are_watched() {
     watch.until_price("out", 1);
     watch.sandbox.write("mods/a/.old/lamp.item", patch(2));
     watch.until_price("out/.old", 2);
+}
+
+#[test]
+fn tests_run_again_when_a_test_or_the_mod_is_saved() {
+    let test = |price: u32| format!("test('t', function() expect(assets.json('/lamp.item:price'), {price}) end)");
+    let watch = Watch::start_command("test", "base mods/a", &[("mods/a/.tests/t.lua", &test(1))]);
+    watch.sandbox.write("mods/a/.tests/t.lua", test(2));
+    assert_eq!(watch.until("code", "test-failed")["message"], "expected 2, found 1");
+    watch.sandbox.write("mods/a/lamp.item.patch", patch(2));
+    assert_eq!(watch.until("type", "passed")["name"], "t");
 }

@@ -3,7 +3,8 @@
 -- What patch scripts and load scripts can call, for the Lua Language Server.
 --
 -- A name that is not available everywhere has one line for each restriction, in exactly these words:
---   "Only in: xStarbound.", "Only in: OpenStarbound.", "Only in: load scripts.", "Only in: patchbound."
+--   "Only in: xStarbound.", "Only in: OpenStarbound.", "Only in: load scripts.", "Only in: patchbound.",
+--   "Only in: tests."
 
 ---@alias Json any Nil, a boolean, a number, a string, or a table of these.
 ---@alias Pair [integer, integer] `{x, y}` or `{width, height}`.
@@ -674,3 +675,25 @@ local PerlinSource = {}
 ---@param z number?
 ---@return number
 function PerlinSource:get(x, y, z) end
+
+---------------------------------------------------------------------------------------------------------- Tests
+
+---Declares a test, which `patchbound test` runs with a load and a Lua state of its own.
+---
+---Only in: tests.
+---@param name string
+---@param body fun()
+function test(name, body) end
+
+---Invents files of the game, under the mod. A table becomes JSON, a string stays text, and an Image becomes a PNG.
+---
+---Only in: tests.
+---@param files table<string, Json|Image|ByteArray> From asset path to content.
+function given(files) end
+
+---Fails the test unless the two are equal, as JSON or pixel by pixel.
+---
+---Only in: tests.
+---@param actual Json|Image|ByteArray
+---@param expected Json|Image|ByteArray
+function expect(actual, expected) end

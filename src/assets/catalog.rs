@@ -1,5 +1,6 @@
 //! Which file supplies each asset, and which patches follow it.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use foldhash::{HashMap, HashSet};
@@ -143,6 +144,12 @@ impl Catalog {
     /// Whether a mod supplies or patches an asset.
     pub(crate) fn is_modded(&self, asset: &Asset) -> bool {
         !self.is_of_game(asset.file) || asset.chain.iter().any(|link| !self.lineup.is_game(self.answerable(link)))
+    }
+
+    /// Every mod that has a file or a patch for an asset, in load order.
+    pub(crate) fn hands(&self, asset: &Asset) -> BTreeSet<ModId> {
+        let suppliers = asset.replaced.iter().chain([&asset.file]).map(|file| self.owner(file.source));
+        suppliers.chain(asset.chain.iter().map(|link| self.answerable(link))).collect()
     }
 
     /// The mod that answers for a patch: the one whose script attached it, or else the one that holds it.

@@ -4,7 +4,7 @@ use super::{Asset, Catalog, target_of};
 use crate::order::ON_LOAD;
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
-use crate::source::FileId;
+use crate::source::{FileId, ModId};
 
 impl Catalog {
     /// The dropped patch files for this path, less any that a script has attached since.
@@ -31,6 +31,14 @@ impl Catalog {
             self.before_supplier(file, target, supplier)
         };
         warning.in_file(&self.origin(file)).for_asset(target.as_str())
+    }
+
+    /// The mod that would supply the patch `file` with its target in time, if it loaded sooner.
+    pub(crate) fn mod_to_include(&self, file: FileId, asset: &Asset) -> Option<ModId> {
+        let supplier = asset.replaced.first().unwrap_or(&asset.file).source;
+        let theirs = self.owner(supplier);
+        let is_in_time = self.phase(supplier).is_none_or(|phase| phase == ON_LOAD);
+        (is_in_time && theirs > self.owner(file.source)).then_some(theirs)
     }
 
     fn before_supplier(&self, file: FileId, target: &AssetPath, supplier: FileId) -> Problem {

@@ -7,7 +7,7 @@ use super::generated::Generated;
 use super::patch_kind::{is_patchlist, target_of};
 use super::{Asset, Loader};
 use crate::json::Spot;
-use crate::lua::Script;
+use crate::lua::{Entries, Script, Vm};
 use crate::order::{Group, LATE_PHASES, ON_LOAD};
 use crate::path::AssetPath;
 use crate::problem::{Problem, code, dialect_code};
@@ -107,13 +107,10 @@ impl Loader {
         if !self.catalog().rules.order.lenient_metadata {
             scripts.iter().try_for_each(|(path, spot)| self.listed_script(id, path, spot).map(drop))?;
         }
-        let group = GroupId::new(self.catalog().generated.len());
-        self.catalog.borrow_mut().generated.push(Generated::new(id, phase));
-
         let vm = self.vm()?;
+        let group = self.start_group(id, phase);
         let owner = self.catalog().named(id);
         let texts = scripts.iter().map(|(path, spot)| self.listed_script(id, path, spot));
-        self.loading.group.set(Some(group));
         if let Err(error) = self.log.running(owner.clone(), || vm.run_group(id.into(), texts)) {
             let note = format!("the game skips the rest of this mod's `{phase}` scripts");
             self.log.push(error.blaming(&owner).with_note(note));
@@ -122,6 +119,22 @@ impl Loader {
         self.log.extend(self.loading.returning.take().into_iter().map(|(_, warning)| warning.blaming(&owner)));
         self.cache.clear();
         self.register(self.files_of(group).into_iter())
+    }
+
+    /// Makes a new group of load scripts the running one.
+    fn start_group(&self, id: ModId, phase: &'static str) -> GroupId {
+        let group = GroupId::new(self.catalog().generated.len());
+        self.catalog.borrow_mut().generated.push(Generated::new(id, phase));
+        self.loading.group.set(Some(group));
+        group
+    }
+
+    /// After loading, starts one more `postLoad` script, whose text is yet to come.
+    pub(crate) fn open_last_script(&self) -> Result<(&Vm, Entries), Problem> {
+        let last = self.catalog().lineup.ids().last().unwrap_or_default();
+        let vm = self.vm()?;
+        self.start_group(last, LATE_PHASES[0]);
+        Ok((vm, vm.open_entries(last.into())?))
     }
 
     /// What a group has added, in byte order of the paths.

@@ -25,6 +25,7 @@ use crate::source::{FileId, SourceId};
 use crate::text::list;
 
 /// What a job asks of a loader.
+#[derive(Clone)]
 pub(crate) struct Settings {
     pub(crate) project: Project,
     pub(crate) scrutiny: Scrutiny,
@@ -111,7 +112,8 @@ impl Loader {
     pub(crate) fn without_mods(&self) -> Result<Rc<Self>, Problem> {
         let Settings { project, cancel, .. } = &self.settings;
         let settings = Settings { project: project.clone(), scrutiny: Scrutiny::Results, cancel: cancel.clone() };
-        let loader = Self::new(settings, Arc::new(self.catalog().lineup.without_mods()));
+        let lineup = &self.catalog().lineup;
+        let loader = Self::new(settings, Arc::new(lineup.only(|id| lineup.is_game(id))));
         loader.load(&mut Vec::new())?;
         Ok(loader)
     }

@@ -12,7 +12,7 @@ const MAX_SCRIPT_BYTES: usize = 32 << 20;
 const OVERHEAD: usize = 400;
 
 #[derive(Default)]
-pub(super) struct Log {
+pub(crate) struct Log {
     problems: RefCell<Vec<Problem>>,
     script_bytes: Cell<usize>,
     /// The mods whose scripts are running, outermost first.
@@ -35,12 +35,12 @@ impl Log {
         problems.push(problem);
     }
 
-    pub(super) fn extend(&self, problems: impl IntoIterator<Item = Problem>) {
+    pub(crate) fn extend(&self, problems: impl IntoIterator<Item = Problem>) {
         problems.into_iter().for_each(|problem| self.push(problem));
     }
 
     /// Logs something that the running script caused, up to a limit.
-    pub(super) fn say(&self, mut problem: Problem) {
+    pub(crate) fn say(&self, mut problem: Problem) {
         if let Some(owner) = self.running.borrow().last() {
             problem.blame(owner);
         }
@@ -68,7 +68,7 @@ impl Log {
         problems.split_off(start)
     }
 
-    pub(super) fn take(&self) -> Vec<Problem> {
+    pub(crate) fn take(&self) -> Vec<Problem> {
         self.problems.take()
     }
 }

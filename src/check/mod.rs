@@ -12,6 +12,7 @@ mod lints;
 mod survey;
 mod unread;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -24,9 +25,11 @@ pub(crate) use extensions::is_json;
 
 use crate::assets::{Catalog, Finished, Listed, Loader, Product, Scrutiny};
 use crate::content::{self, Facts, Judgement, Known};
+use crate::diagnostic::Diagnostic;
+use crate::disk::real_path;
 use crate::job::{Fingerprint, Fingerprints, Job, Memo};
-use crate::order::Selection;
-use crate::problem::{Effect, Problem, Severity, code};
+use crate::order::{Selection, named_as_sources};
+use crate::problem::{Effect, Fix, Problem, Safety};
 use crate::project::Progress;
 use crate::rules::{Engine, Layout};
 use crate::source::FileId;
@@ -63,6 +66,20 @@ pub struct Checked {
     pub unmatched_patches: usize,
     /// The number of problems that keep the game from starting, in any source.
     pub fatal: usize,
+    /// The real paths of the folders in which fixes may be made.
+    own_folders: Vec<PathBuf>,
+}
+
+impl Checked {
+    /// A problem's fix, if `check --fix` would make it: it is safe, and changes only the user's own files.
+    #[doc(hidden)]
+    pub fn safe_fix<'a>(&self, diagnostic: &'a Diagnostic) -> Option<&'a Fix> {
+        let is_own = |file: &str| {
+            let real = real_path(file);
+            !real.is_dir() && self.own_folders.iter().any(|folder| real.starts_with(folder))
+        };
+        diagnostic.fix.as_ref().filter(|fix| fix.safety == Safety::Safe && fix.files().all(is_own))
+    }
 }
 
 /// What a workspace remembers of its last check.
@@ -102,9 +119,7 @@ pub(crate) fn check_with_facts(
 ) -> Result<(Checked, Vec<Known>), Problem> {
     job.assume_game();
     let checked = check_all(job, options, last);
-    for repair in job.found.iter_mut().filter(|one| one.is(code::JSON_REPAIRED) || one.is(code::ENCODING)) {
-        *repair = repair.clone().with_severity(Severity::Error);
-    }
+    job.found = job.found.drain(..).map(Problem::unrepaired).collect();
     checked
 }
 
@@ -153,7 +168,12 @@ fn check_all(
     let fatal = job.found.iter().filter(|problem| problem.effect == Some(Effect::Fatal)).count();
     job.found.retain(|problem| selection.concerns(problem));
     LINTS.iter().for_each(|lint| (lint.sum_up)(&survey, &mut job.found));
+    let own = match options.only[..] {
+        [] => named_as_sources(&lineup, job.project),
+        _ => lineup.ids().filter(|id| selection.has(*id) && !lineup[*id].source.path.is_file()).collect(),
+    };
     let checked = Checked {
+        own_folders: own.into_iter().map(|id| real_path(&lineup[id].source.path)).collect(),
         engine: catalog.rules.engine,
         sources: lineup.mods.len(),
         assets: agenda.total - failed,

@@ -1,11 +1,12 @@
 //! `patchbound check`.
 
+use std::collections::BTreeSet;
 use std::time::Instant;
 
 use anyhow::Result;
 use camino::Utf8PathBuf;
 use clap::Args;
-use patchbound::internal::{Baseline, Config, count};
+use patchbound::internal::{Baseline, Config, Mended, Workspace, count};
 use patchbound::{Answer, CheckOptions, Checked};
 use serde_json::json;
 
@@ -17,10 +18,11 @@ const EXAMPLES: &str = "\
 Examples:
   patchbound check --game auto
   patchbound check my-mod
+  patchbound check my-mod --fix --diff
   patchbound check --game ~/Starbound my-mod --only my-mod --watch
   patchbound check . --deny-warnings --message-format github";
 
-/// Say whether the game will start, and report every problem; nothing is written
+/// Say whether the game will start, and report every problem
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Check {
@@ -36,6 +38,12 @@ pub(super) struct Check {
     /// Exit with status 1 if there are warnings
     #[arg(long)]
     deny_warnings: bool,
+    /// First make the fixes that have only one meaning, in the folders named as SOURCE or by --only
+    #[arg(long, conflicts_with = "watch")]
+    fix: bool,
+    /// Show what --fix would change, and write nothing
+    #[arg(long, conflicts_with = "watch")]
+    diff: bool,
     /// Keep running, and check again whenever a source changes
     #[arg(short, long)]
     watch: bool,
@@ -54,8 +62,34 @@ impl Check {
             )
         } else {
             let config = self.config(invocation)?;
-            self.check(&config, printer, |options| config.project.check(options))
+            let fixing = if self.fix || self.diff { self.fix(invocation, &config)? } else { Status::Clean };
+            Ok(self.check(&config, printer, |options| config.project.check(options))?.max(fixing))
         }
+    }
+
+    fn options(&self) -> CheckOptions {
+        let mut options = CheckOptions::default();
+        options.only.clone_from(&self.only);
+        options
+    }
+
+    /// Makes or shows the safe fixes. What they leave is for the check that follows.
+    fn fix(&self, invocation: &Invocation, config: &Config) -> Result<Status> {
+        // A command that is going to be refused must not write first.
+        self.baseline.as_deref().map(Baseline::read).transpose()?;
+        let files = Workspace::new(config.project.clone()).plan_fixes(&self.options(), &config.allow);
+        if self.diff {
+            invocation.emitter.bytes(files.iter().map(Mended::diff).collect::<String>().as_bytes(), None)?;
+            return Ok(Status::Clean);
+        }
+        let mut failures = Vec::new();
+        for mended in &files {
+            match mended.write() {
+                Ok(()) => announce(&invocation.printer, mended),
+                Err(error) => failures.push(error),
+            }
+        }
+        Ok(invocation.printer.report(&failures, &[]).status())
     }
 
     fn config(&self, invocation: &Invocation) -> Result<Config> {
@@ -71,22 +105,35 @@ impl Check {
         printer: &Printer,
         job: impl FnOnce(&CheckOptions) -> Answer<Checked>,
     ) -> Result<Status> {
-        let mut options = CheckOptions::default();
-        options.only.clone_from(&self.only);
+        let options = self.options();
         let baseline = self.baseline.as_deref().map(Baseline::read).transpose()?;
         let start = Instant::now();
         let mut answer = printer.with_progress(&options.progress, || job(&options));
         let seconds = start.elapsed().as_secs_f64();
         let hidden = baseline.map_or(0, |baseline| baseline.hide(&mut answer.diagnostics));
+        let shown = answer.diagnostics.iter().filter(|one| one.is_error() || !config.allow.contains(&one.code));
+        let fixable = answer.result.as_ref().map_or(0, |checked| shown.filter_map(|one| checked.safe_fix(one)).count());
         // Warnings that fail the run are shown even under `--quiet`.
         let loud = printer.showing_warnings();
         let (checked, tally) = if self.deny_warnings { &loud } else { printer }.answer(answer, &config.allow)?;
-        summarise(printer, &checked, hidden, seconds, tally);
+        if fixable > 0 && (!self.fix || self.diff) {
+            let text = format!("{} with `check --fix`; add `--diff` to see how", count(fixable, "problem"));
+            printer.status("Fixable", &text, json!({ "problems": fixable }));
+        }
+        summarise(printer, &checked, [hidden, fixable], seconds, tally);
         Ok(if self.deny_warnings && tally.warnings > 0 { Status::Errors } else { tally.status() })
     }
 }
 
-fn summarise(printer: &Printer, checked: &Checked, hidden: usize, seconds: f64, tally: Tally) {
+fn announce(printer: &Printer, mended: &Mended) {
+    let codes: BTreeSet<_> = mended.problems.iter().map(|problem| problem.code.as_str()).collect();
+    let name = mended.renamed_to.as_ref().map(|name| format!(", now {name}")).unwrap_or_default();
+    let what = format!("{} ({})", count(mended.problems.len(), "problem"), Vec::from_iter(codes).join(", "));
+    let facts = json!({ "file": mended.file, "renamed_to": mended.renamed_to, "problems": mended.problems.len() });
+    printer.status("Fixed", &format!("{what} in {}{name}", mended.file), facts);
+}
+
+fn summarise(printer: &Printer, checked: &Checked, [hidden, fixable]: [usize; 2], seconds: f64, tally: Tally) {
     let mut text = format!(
         "{} from {} for {}: {} changed",
         count(checked.assets, "asset"),
@@ -111,6 +158,7 @@ fn summarise(printer: &Printer, checked: &Checked, hidden: usize, seconds: f64, 
         "unmatched_patches": checked.unmatched_patches,
         "fatal": checked.fatal,
         "hidden": hidden,
+        "fixable": fixable,
         "seconds": seconds,
     });
     printer.summary("Checked", &text, tally, facts);

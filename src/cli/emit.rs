@@ -1,12 +1,12 @@
 //! Results: to standard output, or to the file that `-o` names.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 
 use anyhow::Result;
 use camino::Utf8Path;
 use patchbound::Diagnostic;
-use patchbound::internal::folder_of;
+use patchbound::internal::write_whole;
 
 use super::print::{Format, disarmed, printable_json, printable_lines};
 
@@ -24,7 +24,7 @@ impl Emitter {
     /// Writes a result to `output`, or to standard output if that is absent or `-`. A terminal gets only printable text.
     pub(super) fn bytes(self, content: &[u8], output: Option<&Utf8Path>) -> Result<()> {
         match output.filter(|path| *path != "-") {
-            Some(path) => Ok(replace(path, content).map_err(|error| Diagnostic::io("write", path, &error))?),
+            Some(path) => Ok(write_whole(path, content).map_err(|error| Diagnostic::io("write", path, &error))?),
             None if io::stdout().is_terminal() => send(io::stdout(), for_terminal(content)?.as_bytes()),
             None if self.feeds_runner => send(io::stdout(), &for_runner(content)?),
             None => send(io::stdout(), content),
@@ -91,26 +91,6 @@ fn is_closed_pipe(error: &io::Error) -> bool {
     const ERROR_PIPE_NOT_CONNECTED: i32 = 233;
     error.kind() == io::ErrorKind::BrokenPipe
         || (cfg!(windows) && error.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED))
-}
-
-/// Writes a whole file or leaves the old one.
-fn replace(path: &Utf8Path, content: &[u8]) -> io::Result<()> {
-    let old = path.metadata().ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        // A rename would put a file in the place of a device or a pipe.
-        return fs::write(path, content);
-    }
-    let path = path.canonicalize_utf8().unwrap_or_else(|_| path.to_owned());
-    let folder = folder_of(&path);
-    fs::create_dir_all(folder)?;
-    // Left to itself, `tempfile` would make a file that only its owner can read.
-    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-    file.write_all(content)?;
-    if let Some(old) = old {
-        file.as_file().set_permissions(old.permissions())?;
-    }
-    file.persist(path)?;
-    Ok(())
 }
 
 #[cfg(test)]

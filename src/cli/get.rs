@@ -11,13 +11,14 @@ const EXAMPLES: &str = "\
 Examples:
   patchbound get /items/lamp.item base my-mod
   patchbound get /player.config:defaultItems[0] --game ~/Starbound
+  patchbound get '/items/*.consumable:foodValue' --game ~/Starbound
   patchbound get '/objects/lamp.png:on?hueshift=90' base my-mod -o lamp.png";
 
-/// Print one final asset
+/// Print one final asset, or one value of many
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Get {
-    /// The asset's path. JSON takes `:sub.path`; an image takes `:frame` and `?directives`
+    /// The asset's path, or a pattern with `*`. JSON takes `:sub.path` or `:/a/pointer`; an image takes `:frame` and `?directives`
     asset: String,
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE", value_parser = path)]

@@ -26,6 +26,13 @@ const EXAMPLE: &str = r#"// Patches /player.config, the asset with this file's p
 ]
 "#;
 
+const EXAMPLE_TEST: &str = r#"-- `patchbound test` runs this. `given` stands in for the game's file, so no game is needed.
+test("new characters can craft a flashlight", function()
+  given { ["/player.config"] = { defaultBlueprints = { tier1 = { { item = "torch" } } } } }
+  expect(assets.json("/player.config:defaultBlueprints.tier1"), { { item = "torch" }, { item = "flashlight" } })
+end)
+"#;
+
 const DEFINITIONS: &str = include_str!("../../scripts/definitions/patchbound.lua");
 
 const AFTER_HELP: &str = "\
@@ -34,7 +41,7 @@ Files that exist are kept as they are, except that --game is written into patchb
 Example:
   patchbound init my-mod --game auto";
 
-/// Start a mod: metadata, an example patch, patchbound.toml and Lua completion for your editor
+/// Start a mod: metadata, an example patch and its test, patchbound.toml and Lua completion for your editor
 #[derive(Debug, Args)]
 #[command(after_help = AFTER_HELP)]
 pub(super) struct Init {
@@ -66,7 +73,11 @@ impl Init {
         let mut files = Vec::new();
         // In a mod that exists, the example would change the game, and `_metadata` would hide `.metadata`.
         if !METADATA_NAMES.iter().any(|name| folder.join(name).exists()) {
-            files.extend([("_metadata", metadata.as_str()), ("player.config.patch", EXAMPLE)]);
+            files.extend([
+                ("_metadata", metadata.as_str()),
+                ("player.config.patch", EXAMPLE),
+                (".tests/player.lua", EXAMPLE_TEST),
+            ]);
         }
         files.extend([
             (Config::FILE_NAME, config.as_str()),

@@ -13,17 +13,21 @@ mod diff;
 #[cfg(windows)]
 mod double_click;
 mod emit;
+mod eval;
 mod explain;
 mod find;
 mod get;
 mod init;
 mod invocation;
+mod list;
 mod options;
 mod order;
 mod pack;
 mod print;
+mod prompt;
 mod report;
 mod table;
+mod test;
 mod unpack;
 mod watch;
 
@@ -66,7 +70,10 @@ enum Command {
     Build(build::Build),
     Check(check::Check),
     Get(get::Get),
+    List(list::List),
     Find(find::Find),
+    Eval(eval::Eval),
+    Test(test::Test),
     Explain(explain::Explain),
     Blame(blame::Blame),
     Conflicts(conflicts::Conflicts),
@@ -86,7 +93,10 @@ impl Command {
             Self::Build(command) => command.run(invocation),
             Self::Check(command) => command.run(invocation),
             Self::Get(command) => command.run(invocation),
+            Self::List(command) => command.run(invocation),
             Self::Find(command) => command.run(invocation),
+            Self::Eval(command) => command.run(invocation),
+            Self::Test(command) => command.run(invocation),
             Self::Explain(command) => command.run(invocation),
             Self::Blame(command) => command.run(invocation),
             Self::Conflicts(command) => command.run(invocation),
@@ -103,7 +113,7 @@ impl Command {
 }
 
 /// The exit status.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {
     Clean = 0,
     Errors = 1,

@@ -15,6 +15,7 @@ mod conflicts;
 mod explain;
 mod find;
 mod focus;
+mod list;
 mod order;
 mod report;
 
@@ -26,6 +27,9 @@ pub(crate) use explain::explain;
 pub use explain::{Change, Explanation, Operation, Outcome, Picture, Step};
 pub(crate) use find::find;
 pub use find::{Found, Sighting};
+pub(crate) use list::list;
+#[doc(hidden)]
+pub use list::{ListOptions, ListedAsset};
 pub use order::{LoadOrder, Placement};
 pub use report::Report;
 pub(crate) use report::report;

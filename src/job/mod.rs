@@ -132,7 +132,7 @@ impl Job<'_> {
         }
         let lineup = self.lineup()?;
         let loaded = self.knowledge.take_loaded(&lineup, &scrutiny);
-        let settings = Settings { project: self.project.clone(), scrutiny, cancel: self.cancel.clone() };
+        let settings = self.settings(scrutiny);
         let (loader, problems) = match loaded {
             Some(Loaded { snapshot, problems, .. }) => (Loader::resume(settings, snapshot, lineup), problems),
             None => {
@@ -145,6 +145,11 @@ impl Job<'_> {
         self.found.extend(problems.iter().cloned());
         self.loader = Some((Rc::clone(&loader), problems));
         Ok(loader)
+    }
+
+    /// What a loader needs to work for this job.
+    pub(crate) fn settings(&self, scrutiny: Scrutiny) -> Settings {
+        Settings { project: self.project.clone(), scrutiny, cancel: self.cancel.clone() }
     }
 
     /// A number that stays the same for as long as jobs are given the same load.

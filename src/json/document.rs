@@ -6,9 +6,9 @@ use serde_json::Value;
 
 use super::grammar::Tolerance;
 use super::outline::Outline;
-use super::parse::{Flaw, Parser};
-use super::{Grammar, Pointer, Segment, pretty, repair};
-use crate::problem::{Location, Problem};
+use super::parse::{Cure, Flaw, Parser};
+use super::{Grammar, Pointer, Segment, pretty, quotes, repair};
+use crate::problem::{Fix, Location, Problem, Safety};
 use crate::text::{self, MAX_TEXT_BYTES, Origin, TextFile};
 
 #[derive(Debug)]
@@ -46,7 +46,7 @@ impl Document {
         }
         let mut parser = Parser::new(&file.text, grammar);
         let parsed = parser.document();
-        let value = parsed.map_err(|flaw| syntax_error(&file, *flaw))?;
+        let value = parsed.map_err(|flaw| syntax_error(&file, *flaw, grammar))?;
         warnings.extend(repair::warnings(&file, parser.repairs));
         Ok(Self { value, spot: Spot::root(file) })
     }
@@ -58,8 +58,15 @@ impl Document {
     }
 }
 
-fn syntax_error(file: &Arc<TextFile>, flaw: Flaw) -> Problem {
-    let error = Problem::error(flaw.code, flaw.message).at(Location::span(file, flaw.span));
+fn syntax_error(file: &Arc<TextFile>, flaw: Flaw, grammar: Grammar) -> Problem {
+    let fix = match flaw.cure {
+        Some(Cure::Replace(safety, span, text)) => Some(Fix::replacing(safety, &Location::span(file, span), text)),
+        Some(Cure::OpeningQuote | Cure::ClosingQuote(_)) => quotes::to_straighten(&file.text, grammar).map(|quotes| {
+            Fix::editing(Safety::Safe, quotes.into_iter().filter_map(|at| Location::span(file, at).replaced_by("\"")))
+        }),
+        None => None,
+    };
+    let error = Problem::error(flaw.code, flaw.message).at(Location::span(file, flaw.span)).with_fix(fix);
     match flaw.hint {
         _ if has_endless_comment(&file.text) => {
             error.with_hint("a lone carriage return does not end a `//` comment; save with LF or CRLF line ends")

@@ -56,6 +56,16 @@ impl Grammar {
         }
     }
 
+    /// The same, but it reads all that can be repaired.
+    pub(super) fn repairing(self) -> Self {
+        Self {
+            comments: Tolerance::Accept,
+            trailing_commas: Tolerance::Accept,
+            foreign_text: Tolerance::Accept,
+            ..self
+        }
+    }
+
     /// The same, with any value allowed at the top.
     pub(crate) fn any_root(self) -> Self {
         Self { scalar_root: true, ..self }

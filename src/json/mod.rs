@@ -10,6 +10,7 @@ mod outline;
 mod parse;
 mod pointer;
 pub(crate) mod query;
+mod quotes;
 mod repair;
 mod value;
 mod write;

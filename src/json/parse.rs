@@ -8,7 +8,7 @@ use serde_json::{Number, Value};
 use super::grammar::{Grammar, Tolerance};
 use super::repair::{Liberty, MAX_REPAIRS, Repair};
 use super::{MAX_DEPTH, Map};
-use crate::problem::{Code, code};
+use crate::problem::{Code, Safety, code};
 use crate::text::shorten;
 
 const STRAIGHT_QUOTES: &str = "strings take straight double quotes: \"";
@@ -20,6 +20,17 @@ pub(super) struct Flaw {
     pub(super) span: Range<usize>,
     pub(super) message: String,
     pub(super) hint: Option<&'static str>,
+    pub(super) cure: Option<Cure>,
+}
+
+/// What may mend a flaw.
+#[derive(Debug)]
+pub(super) enum Cure {
+    Replace(Safety, Range<usize>, &'static str),
+    /// The flaw is at a curly quote that opens a string.
+    OpeningQuote,
+    /// The flaw is at a curly quote that closes the string which starts at this byte.
+    ClosingQuote(usize),
 }
 
 pub(super) type Parsed<T> = Result<T, Box<Flaw>>;
@@ -54,13 +65,15 @@ pub(super) struct Parser<'a> {
     pub(super) repairs: Vec<Repair>,
     /// Where the latest string began.
     last_string: usize,
+    /// Where the latest item of a container ended.
+    last_value_end: usize,
     /// Members and elements of the containers that are open, so that each is allocated once, at its size.
     pending: Vec<(usize, String, Value)>,
 }
 
 impl<'a> Parser<'a> {
     pub(super) fn new(text: &'a str, grammar: Grammar) -> Self {
-        Self { text, at: 0, grammar, repairs: Vec::new(), last_string: 0, pending: Vec::new() }
+        Self { text, at: 0, grammar, repairs: Vec::new(), last_string: 0, last_value_end: 0, pending: Vec::new() }
     }
 
     pub(super) fn document(&mut self) -> Parsed<Value> {
@@ -89,7 +102,7 @@ impl<'a> Parser<'a> {
     }
 
     fn flaw_at(&self, span: Range<usize>, message: impl Into<String>, hint: Option<&'static str>) -> Box<Flaw> {
-        Box::new(Flaw { code: code::JSON_SYNTAX, span, message: message.into(), hint })
+        Box::new(Flaw { code: code::JSON_SYNTAX, span, message: message.into(), hint, cure: None })
     }
 
     fn flaw(&self, message: impl Into<String>, hint: Option<&'static str>) -> Box<Flaw> {
@@ -124,12 +137,32 @@ impl<'a> Parser<'a> {
             _ => None,
         };
         let message = format!("expected {wanted}, found `{}`", shorten(found, 40));
-        self.flaw_at(self.at..self.at + found.len(), message, hint)
+        let mut flaw = self.flaw_at(self.at..self.at + found.len(), message, hint);
+        flaw.cure = self.cure(found, wanted);
+        flaw
+    }
+
+    fn cure(&self, found: &str, wanted: &str) -> Option<Cure> {
+        let word = |text| Some(Cure::Replace(Safety::Guess, self.at..self.at + found.len(), text));
+        match (found.to_lowercase().as_str(), wanted) {
+            ("true", "a value") => word("true"),
+            ("false", "a value") => word("false"),
+            ("null" | "none" | "nil", "a value") => word("null"),
+            ("“" | "”" | "„" | "‘" | "’", "a value" | "a key in double quotes") => Some(Cure::OpeningQuote),
+            ("\"" | "{" | "[", _) if wanted.starts_with("`,`") => {
+                Some(Cure::Replace(Safety::Guess, self.last_value_end..self.last_value_end, ","))
+            }
+            _ => None,
+        }
     }
 
     fn tolerate(&mut self, liberty: Liberty, span: Range<usize>) -> Parsed<()> {
         match liberty.tolerance(self.grammar) {
-            Tolerance::Refuse => return Err(self.flaw_at(span, liberty.name(), Some(liberty.hint()))),
+            Tolerance::Refuse => {
+                let mut flaw = self.flaw_at(span.clone(), liberty.name(), Some(liberty.hint()));
+                flaw.cure = liberty.replacement().map(|text| Cure::Replace(Safety::Safe, span, text));
+                return Err(flaw);
+            }
             Tolerance::Repair if self.repairs.len() < MAX_REPAIRS => self.repairs.push((liberty, span)),
             _ => {}
         }
@@ -145,7 +178,10 @@ impl<'a> Parser<'a> {
         };
         let (at, quote) = string.rmatch_indices(['“', '”']).find(closes)?;
         let start = self.last_string + at;
-        Some(self.flaw_at(start..start + quote.len(), "a curly quote does not end a string", Some(STRAIGHT_QUOTES)))
+        let message = "a curly quote does not end a string";
+        let mut flaw = self.flaw_at(start..start + quote.len(), message, Some(STRAIGHT_QUOTES));
+        flaw.cure = Some(Cure::ClosingQuote(self.last_string));
+        Some(flaw)
     }
 
     /// Skips space and comments, and gives the byte after them without taking it.
@@ -211,6 +247,7 @@ impl<'a> Parser<'a> {
 
     /// Moves to the next item of a container, or past its end. Call it first on the opening bracket.
     pub(super) fn next_item(&mut self, close: u8, first: bool) -> Parsed<bool> {
+        self.last_value_end = self.at;
         let token = if first { Some(b',') } else { self.next_token()? };
         let separator = self.at;
         if token == Some(b',') {

@@ -46,7 +46,7 @@ impl Liberty {
     }
 
     /// What to write instead. Removing a comment would lose its words.
-    fn replacement(self) -> Option<&'static str> {
+    pub(super) fn replacement(self) -> Option<&'static str> {
         match self {
             Self::Comment => None,
             Self::TrailingComma => Some(""),

@@ -1,5 +1,6 @@
 //! From a script's bytes to a function, and from a stack frame back to the script's text.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use mlua::chunk::ChunkMode;
 use mlua::{Function, Lua, Table};
 
 use super::{Script, lookalikes, native};
-use crate::problem::{Location, Problem, code};
+use crate::problem::{Fix, Location, Problem, Safety, code};
 use crate::rules::Rules;
 use crate::text::{TextFile, decode_wide};
 
@@ -22,6 +23,23 @@ pub(super) struct Line {
 impl Line {
     pub(super) fn location(&self) -> Location {
         Location::line(&self.file, self.number)
+    }
+}
+
+/// How text is read.
+#[derive(Clone, Copy)]
+pub(super) enum Form {
+    Statements,
+    Expression,
+}
+
+impl Form {
+    /// The statements that the text stands for. They have the same lines.
+    pub(super) fn wrap(self, source: &[u8]) -> Cow<'_, [u8]> {
+        match self {
+            Self::Statements => source.into(),
+            Self::Expression => [b"return ", source].concat().into(),
+        }
     }
 }
 
@@ -45,6 +63,18 @@ impl Compiler {
         env: &Table,
         warn: &dyn Fn(Problem),
     ) -> Result<Function, Problem> {
+        self.in_form(lua, script, Form::Statements, env, warn)
+    }
+
+    /// Like [`Self::script`], for text in any form.
+    pub(super) fn in_form(
+        &self,
+        lua: &Lua,
+        script: Script,
+        form: Form,
+        env: &Table,
+        warn: &dyn Fn(Problem),
+    ) -> Result<Function, Problem> {
         let Script { origin, bytes } = script;
         let name = format!("@{}", origin.file.replace('\0', " "));
         let (bytes, foreign) =
@@ -57,6 +87,7 @@ impl Compiler {
                 Problem::error(code::ENCODING, "the game refuses this script because it starts with a byte-order mark")
                     .at(Location::line(&file, 1))
                     .with_hint("save it as UTF-8 without a byte-order mark (BOM)")
+                    .with_fix(Fix::replacing(Safety::Safe, &Location::span(&file, 0..3), ""))
             }),
         };
         match flaw {
@@ -65,7 +96,7 @@ impl Compiler {
             None => {}
         }
         self.texts.borrow_mut().insert(name.clone(), Arc::clone(&file));
-        let compiled = self.chunk(lua, source.unwrap_or(&bytes), &name, env);
+        let compiled = self.chunk(lua, &form.wrap(source.unwrap_or(&bytes)), &name, env);
         lookalikes::judge(&file, compiled.map_err(|error| syntax_error(&error, &file, self.rules)), warn)
     }
 
@@ -112,7 +143,8 @@ fn syntax_error(error: &mlua::Error, file: &Arc<TextFile>, rules: &Rules) -> Pro
         None => Location::file(&file.origin),
     };
     let language = if rules.lua.pluto { "" } else { " (this engine has Lua 5.3)" };
-    let text = format!("syntax error: {}{language}", message.trim_end_matches('.'));
+    let heading = if message.starts_with("syntax error") { "" } else { "syntax error: " };
+    let text = format!("{heading}{}{language}", message.trim_end_matches('.'));
     let mut problem = Problem::error(code::SCRIPT_SYNTAX, text).at(location);
     for row in excerpt.lines().skip(1) {
         if let Some((_, remark)) = row.split_once("^ here: ")

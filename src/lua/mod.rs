@@ -8,6 +8,8 @@
 mod api;
 mod call;
 mod compile;
+mod datum;
+mod entries;
 mod failure;
 mod hints;
 mod host;
@@ -21,10 +23,14 @@ mod sandbox;
 mod scanner;
 mod state;
 mod taint;
+mod tests_api;
 mod vetting;
 mod vm;
 
+pub(crate) use datum::Datum;
+pub(crate) use entries::Entries;
 pub(crate) use host::{Content, Script, ScriptHost, SourceList};
 pub(crate) use requires::required_paths;
+pub(crate) use tests_api::{Test, TestHost};
 pub(crate) use vetting::Vetter;
 pub(crate) use vm::{Detail, PatchScript, Vm};

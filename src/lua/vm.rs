@@ -67,9 +67,9 @@ struct Context {
 }
 
 pub(crate) struct Vm {
-    lua: Lua,
-    state: Rc<State>,
-    sandbox: Sandbox,
+    pub(super) lua: Lua,
+    pub(super) state: Rc<State>,
+    pub(super) sandbox: Sandbox,
     xpcall: Function,
     handler: Function,
     contexts: RefCell<HashMap<(SourceId, AssetPath), Rc<Context>>>,
@@ -130,7 +130,7 @@ impl Vm {
     }
 
     /// Runs `work` under the limits. An error without a file is put in `origin`.
-    fn guarded<T>(&self, origin: &Origin, work: impl FnOnce() -> Result<T, Problem>) -> Result<T, Problem> {
+    pub(super) fn guarded<T>(&self, origin: &Origin, work: impl FnOnce() -> Result<T, Problem>) -> Result<T, Problem> {
         let result = self.state.limits.timed(&self.lua, || {
             let result = work();
             match self.state.limits.exceeded() {
@@ -143,21 +143,32 @@ impl Vm {
         result.map_err(|error| error.or_at(|| full_at.map_or_else(|| Location::file(origin), |line| line.location())))
     }
 
-    fn checked<T>(&self, result: mlua::Result<T>) -> Result<T, Problem> {
+    pub(super) fn checked<T>(&self, result: mlua::Result<T>) -> Result<T, Problem> {
         result.map_err(|error| self.state.fault(&error))
     }
 
-    fn call(&self, function: &Function, arguments: impl IntoLuaMulti) -> Result<mlua::Value, Problem> {
+    pub(super) fn call(&self, function: &Function, arguments: impl IntoLuaMulti) -> Result<mlua::Value, Problem> {
+        Ok(self.call_for_all(function, arguments)?.pop_front().unwrap_or(mlua::Value::Nil))
+    }
+
+    /// Like [`Self::call`], but gives every result.
+    pub(super) fn call_for_all(
+        &self,
+        function: &Function,
+        arguments: impl IntoLuaMulti,
+    ) -> Result<MultiValue, Problem> {
         let arguments: MultiValue = self.checked(arguments.into_lua_multi(&self.lua))?;
-        let (succeeded, value): (bool, _) = self.checked(self.xpcall.call((function, &self.handler, arguments)))?;
+        let (succeeded, values): (bool, MultiValue) =
+            self.checked(self.xpcall.call((function, &self.handler, arguments)))?;
         if succeeded {
-            return Ok(value);
+            return Ok(values);
         }
-        let text = show::text(&self.lua, &value).unwrap_or_else(|_| "the script raised a table".to_owned());
+        let error = values.front().unwrap_or(&mlua::Value::Nil);
+        let text = show::text(&self.lua, error).unwrap_or_else(|_| "the script raised a table".to_owned());
         Err(self.state.failure.describe(&text, self.state.limits.exceeded(), self.state.rules))
     }
 
-    fn compile(&self, script: Script, globals: &Table) -> Result<Function, Problem> {
+    pub(super) fn compile(&self, script: Script, globals: &Table) -> Result<Function, Problem> {
         self.state.compiler.script(&self.lua, script, globals, &|warning| self.state.report(warning))
     }
 
@@ -169,14 +180,19 @@ impl Vm {
         })
     }
 
+    /// Makes a new group of load scripts the running one, and gives its number.
+    pub(super) fn start_group(&self) -> Option<usize> {
+        self.state.group.set(Some(self.groups.replace(self.groups.get() + 1)));
+        self.state.group.get()
+    }
+
     /// Runs one source's list of load scripts in a context of their own, up to the first error.
     pub(crate) fn run_group(
         &self,
         source: SourceId,
         mut scripts: impl Iterator<Item = Result<Script, Problem>>,
     ) -> Result<(), Problem> {
-        let group = Some(self.groups.replace(self.groups.get() + 1));
-        self.state.group.set(group);
+        let group = self.start_group();
         let mut context = None;
         let result = scripts.try_for_each(|script| {
             let script = script?;

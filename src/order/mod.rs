@@ -2,6 +2,7 @@
 
 mod crosscode;
 mod duplicates;
+mod includes;
 mod metadata;
 mod selection;
 mod starbound;
@@ -16,7 +17,7 @@ use foldhash::HashSet;
 use rayon::prelude::*;
 use serde_json::Value;
 
-pub(crate) use selection::Selection;
+pub(crate) use selection::{Selection, named_as_sources};
 
 use crate::disk::real_path;
 use crate::install::{Discovery, Install, Located, Provenance, discover};
@@ -205,11 +206,31 @@ impl Lineup {
         }
     }
 
-    /// Only the game's and the engine's own sources.
-    pub(crate) fn without_mods(&self) -> Self {
-        let own = self.ids().filter(|id| self.is_game(*id));
+    /// Some of the sources, in the same order. They forget what they depend on.
+    pub(crate) fn only(&self, is_wanted: impl Fn(ModId) -> bool) -> Self {
+        let own = self.ids().filter(|id| is_wanted(*id));
         let mods = own.map(|id| Mod { dependencies: Vec::new(), ..self[id].clone() }).collect();
         Self { rules: self.rules, mods, refusals: Vec::new(), install: self.install.clone() }
+    }
+
+    /// A lineup with nothing in it but one empty source.
+    pub(crate) fn empty(project: &Project) -> Self {
+        Self::unordered(project, vec![Source::invented("<nothing>", [])])
+    }
+
+    /// Puts a source first, as the game's own assets if those are absent. Its files win over those of the first
+    /// `outranked` mods.
+    pub(crate) fn underlay(&mut self, source: Source, outranked: usize) {
+        let paths: HashSet<_> = source.files.iter().map(|entry| &entry.path).collect();
+        for one in &mut self.mods[..outranked] {
+            one.source.files.retain(|entry| !paths.contains(&entry.path));
+        }
+        let name = (self.rules.layout == Layout::Starbound && !self.has_base()).then(|| BASE.to_owned());
+        let mut first = Mod { name, ..Mod::bare(source) };
+        if let Some(name) = &first.name {
+            first.source.metadata.value["name"] = name.as_str().into();
+        }
+        self.mods.insert(0, first);
     }
 
     /// The settings that the installed game would start with.
@@ -284,17 +305,6 @@ impl Lineup {
         };
         let example = format!("{command} --game DIR {sources}");
         format!("name the game too, as in `{}`, or set `game = 'DIR'` in patchbound.toml", example.trim_start())
-    }
-
-    /// How another mod can make sure of loading after this one.
-    pub(crate) fn load_after_hint(&self, first: ModId) -> String {
-        match &self[first].name {
-            Some(name) => format!("add {} to `includes` in this mod's metadata", Value::from(&**name)),
-            None => format!(
-                "\"{}\" has no `name` to include, so give this mod a higher `priority`",
-                self[first].source.label
-            ),
-        }
     }
 
     /// Whether mod `later` is `earlier`, or includes or requires it, directly or through others.

@@ -4,7 +4,10 @@ use camino::Utf8Path;
 use foldhash::HashSet;
 
 use super::{Lineup, Mod};
+use crate::disk::real_path;
+use crate::install::expand;
 use crate::problem::Problem;
+use crate::project::Project;
 use crate::source::ModId;
 use crate::text::{list, nearest};
 
@@ -50,6 +53,18 @@ impl Selection {
         let mut involved = problem.culprit().into_iter().chain(holder).chain(others);
         problem.culprit().is_none() || involved.any(|owner| !self.unwanted.contains(&owner.path))
     }
+}
+
+/// The folders among the mods that the project names one by one, and not through a mods folder or an install.
+pub(crate) fn named_as_sources(lineup: &Lineup, project: &Project) -> Vec<ModId> {
+    let expanded = project
+        .sources
+        .iter()
+        .filter(|source| !source.exists())
+        .flat_map(|pattern| expand(pattern).unwrap_or_default());
+    let named: HashSet<_> = project.sources.iter().cloned().chain(expanded).map(real_path).collect();
+    let is_named = |path: &Utf8Path| !named.is_empty() && !path.is_file() && named.contains(&real_path(path));
+    lineup.ids().filter(|id| is_named(&lineup[*id].source.path)).collect()
 }
 
 fn names(one: &Mod) -> impl Iterator<Item = &str> {

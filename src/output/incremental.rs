@@ -12,9 +12,10 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::files::{Body, PutError};
 use super::folder::Folder;
-use super::plan::{Filter, metadata};
+use super::metadata::metadata;
 use super::record::{Built, Ledger};
 use super::{BuildOptions, Summary};
+use crate::assets::Filter;
 use crate::assets::{Asset, Catalog, Finished, Holder, Listed, Product, Scrutiny, make_alone};
 use crate::cancel::Cancel;
 use crate::diagnostic::Diagnostic;

@@ -8,8 +8,8 @@ mod files;
 mod folder;
 mod incremental;
 mod lock;
+mod metadata;
 mod pak;
-mod plan;
 mod record;
 mod safety;
 
@@ -19,6 +19,7 @@ use camino::Utf8PathBuf;
 
 pub(crate) use safety::check_output_file;
 
+use crate::assets::Filter;
 use crate::assets::Scrutiny;
 use crate::job::Job;
 use crate::order::Lineup;
@@ -101,7 +102,7 @@ pub(crate) fn build(job: &mut Job<'_>, options: &BuildOptions, last: &mut LastBu
     options.progress.start(0);
     let earlier = last.finished.take();
     let lineup = job.stamped_lineup()?;
-    let filter = plan::Filter::new(options)?;
+    let filter = Filter::new(&options.include, &options.exclude, options.changed_only)?;
     safety::check_place(&options.output, job.project, &lineup)?;
     let this = (options.output.clone(), job.listing_number());
     let summary = if has_suffix(options.output.as_str(), ".pak") {

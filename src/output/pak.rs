@@ -8,9 +8,10 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rayon::prelude::*;
 
 use super::files::{STREAMED, same};
-use super::plan::{Filter, metadata};
+use super::metadata::metadata;
 use super::safety::unsafe_place;
 use super::{BuildOptions, Summary, lock};
+use crate::assets::Filter;
 use crate::assets::{Holder, Loader};
 use crate::disk::inside;
 use crate::json::Map;

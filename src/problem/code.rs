@@ -19,7 +19,7 @@ super::codes! {
     /// crosscode`, or name a Starbound engine if that is what you mean.
     ENGINE_UNNAMED = "engine-unnamed" in Running;
 
-    /// An `--include` pattern matches no asset. [Patterns](output.md) match asset paths, such as `/items/lamp.item`,
+    /// A pattern of `--include` or `get` finds nothing. [Patterns](output.md) match asset paths, such as `/items/lamp.item`,
     /// and not paths on disk.
     PATTERN_UNMATCHED = "pattern-unmatched" in Running;
 
@@ -50,6 +50,17 @@ super::codes! {
     /// The output's `.patchbound` record cannot be read, so everything is written again, and files from earlier builds
     /// may remain. Empty the folder to be rid of them.
     OUTPUT_RECORD_LOST = "output-record-lost" in Running;
+
+    /// `check --fix` left a file as it was, because it changed meanwhile, is read-only, or its new name is taken. Run
+    /// the command again, or make the change by hand.
+    FIX_SKIPPED = "fix-skipped" in Running;
+
+    /// `test` found no [test](workbench.md#tests) to run. Put a `.lua` file that calls `test` into the mod's `.tests`
+    /// folder, or correct `--filter`.
+    NO_TESTS = "no-tests" in Running;
+
+    /// A value is not what a [test](workbench.md#tests) expects. The notes say where the two differ.
+    TEST_FAILED = "test-failed" in Running;
 
     /// `--game auto` says which install it took.
     GAME_FOUND = "game-found" in Installs;

@@ -13,6 +13,8 @@ pub struct Fix {
     pub edits: Vec<TextEdit>,
     /// No file has one of the new names.
     pub renames: Vec<Rename>,
+    /// A file to save as UTF-8. Such a fix has no edits or renames.
+    pub recode: Option<String>,
 }
 
 /// How sure a [`Fix`] is.
@@ -49,7 +51,7 @@ pub struct Rename {
 
 impl Fix {
     pub(crate) fn editing(safety: Safety, edits: impl IntoIterator<Item = TextEdit>) -> Self {
-        Self { safety, edits: edits.into_iter().collect(), renames: Vec::new() }
+        Self { safety, edits: edits.into_iter().collect(), renames: Vec::new(), recode: None }
     }
 
     /// Puts `text` in the place of the bytes at `location`.
@@ -61,6 +63,16 @@ impl Fix {
     pub(crate) fn renaming(safety: Safety, file: &str, name: &str) -> Self {
         let folder = &file[..file.rfind('/').map_or(0, |slash| slash + 1)];
         let rename = Rename { from: file.to_owned(), to: format!("{folder}{name}") };
-        Self { safety, edits: Vec::new(), renames: vec![rename] }
+        Self { safety, edits: Vec::new(), renames: vec![rename], recode: None }
+    }
+
+    pub(crate) fn recoding(file: &str) -> Self {
+        Self { recode: Some(file.to_owned()), ..Self::editing(Safety::Safe, []) }
+    }
+
+    /// Every file that it changes or moves.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &str> {
+        let edited = self.edits.iter().map(|edit| &edit.file);
+        edited.chain(self.renames.iter().map(|rename| &rename.from)).chain(&self.recode).map(String::as_str)
     }
 }

@@ -164,6 +164,8 @@ impl Problem {
         Self::error(code::ENCODING, message)
             .at(Location::span(file, foreign.offset()..foreign.offset() + 1))
             .with_hint("save it as UTF-8")
+            // Where decoding lost a character, the file's bytes are all that is left of it.
+            .with_fix((!file.text.contains('\u{fffd}')).then(|| Fix::recoding(&file.origin.file)))
     }
 
     /// A warning that the `game` does one thing where xStarbound's `manual` says another.
@@ -215,6 +217,11 @@ impl Problem {
     /// Turns the game's refusal of a file into a warning that it was read anyway.
     pub(crate) fn repaired(self) -> Self {
         self.with_severity(Severity::Warning).with_note("patchbound read it anyway; `--strict` gives the game's result")
+    }
+
+    /// Makes an error again of a refusal that was [repaired](Self::repaired).
+    pub(crate) fn unrepaired(self) -> Self {
+        if self.is(code::JSON_REPAIRED) || self.is(code::ENCODING) { self.with_severity(Severity::Error) } else { self }
     }
 
     pub(crate) fn with_severity(mut self, severity: Severity) -> Self {

@@ -30,7 +30,7 @@ pub(crate) use misplaced::{GAME_ASSETS, install_as_source};
 pub(crate) use reader::FileReader;
 pub(crate) use stamp::Stamp;
 
-use crate::disk::folder_of;
+use crate::disk::{folder_of, real_path};
 use crate::json::{Document, Grammar, Map, kind};
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
@@ -38,6 +38,9 @@ use crate::text::{MAX_TEXT_BYTES, Origin, Owner, strip_escape_codes};
 
 /// The names that a folder's metadata may have, in order of preference.
 pub const METADATA_NAMES: [&str; 2] = ["_metadata", ".metadata"];
+
+/// The folder of a mod that holds its tests.
+pub const TESTS_FOLDER: &str = ".tests";
 
 /// The file by which a folder is known as the output of a build.
 pub(crate) const OUTPUT_RECORD: &str = ".patchbound";
@@ -179,6 +182,25 @@ impl Source {
             .map_err(|fault| Problem::usage(format!("{file} {fault}")))?;
         let files = vec![Entry { path, size, stamp: Stamp::default(), offset: 0 }];
         Ok(Self::new(folder_of(file), Container::Folder, files, &Files::default()))
+    }
+
+    /// A source whose files exist only in memory. `name` must be no folder's path.
+    pub(crate) fn invented(name: &str, contents: impl IntoIterator<Item = (AssetPath, Vec<u8>)>) -> Self {
+        let disk = Files::default();
+        let folder = Utf8Path::new(name);
+        let mut files = Vec::new();
+        for (path, content) in contents {
+            let size = content.len() as u64;
+            disk.set_overlay(real_path(folder.join(path.relative())), Some(content));
+            files.push(Entry { path, size, stamp: Stamp::default(), offset: 0 });
+        }
+        Self { label: name.to_owned(), ..Self::new(folder, Container::Folder, files, &disk) }
+    }
+
+    /// Whether a folder has no file that is metadata, or may be meant as that.
+    pub(crate) fn has_no_metadata(&self) -> bool {
+        let entries = self.path.read_dir_utf8().into_iter().flatten().flatten();
+        !entries.into_iter().any(|entry| misnamed::resembles_metadata(entry.file_name()))
     }
 
     /// The mod, as messages know it.

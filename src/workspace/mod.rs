@@ -11,12 +11,15 @@ pub use rebuilder::Rebuilder;
 
 use crate::cancel::Cancel;
 use crate::check::{self, CheckOptions, Checked, LastCheck};
+use crate::eval::{self, Evaluator};
+use crate::fix::{self, Mended};
 use crate::get;
-use crate::inspect::{self, Blame, Conflicts, Explanation, Found, LoadOrder, Report};
+use crate::inspect::{self, Blame, Conflicts, Explanation, Found, ListOptions, ListedAsset, LoadOrder, Report};
 use crate::job::{Job, Knowledge, Lifespan};
 use crate::output::{self, BuildOptions, LastBuild, Summary};
 use crate::problem::Problem;
 use crate::project::{Answer, Project};
+use crate::testing::{self, Tested};
 
 /// A project that stays loaded from one job to the next.
 ///
@@ -140,6 +143,29 @@ impl Workspace {
         self.ask(|job| inspect::report(job, allow))
     }
 
+    /// The final assets, in path order.
+    pub fn list(&mut self, options: &ListOptions) -> Answer<Vec<ListedAsset>> {
+        self.ask(|job| inspect::list(job, options))
+    }
+
+    /// Loads the sources, and lends `work` the means to run code after their scripts.
+    pub fn eval<T: Send>(&mut self, mut work: impl FnMut(&Evaluator<'_>) -> T + Send) -> Answer<T> {
+        self.ask(|job| eval::eval(job, &mut work))
+    }
+
+    /// Runs the tests of the mods that the project names, or those whose name or file holds `filter`.
+    pub fn test(&mut self, filter: &str) -> Answer<Tested> {
+        self.ask(|job| testing::test(job, filter))
+    }
+
+    /// What the safe fixes would make of the user's files. Nothing is written, and overlays on those files are lost.
+    pub fn plan_fixes(&mut self, options: &CheckOptions, allow: &[String]) -> Vec<Mended> {
+        let was_tolerant = std::mem::replace(&mut self.knowledge.tolerates_refusals, true);
+        let plan = fix::plan(&mut Fixing { workspace: self, options }, allow);
+        self.knowledge.tolerates_refusals = was_tolerant;
+        plan
+    }
+
     fn check_output_file(&mut self, output: &Utf8Path) -> Answer<()> {
         self.tolerate_broken_metadata();
         self.ask(|job| {
@@ -151,5 +177,20 @@ impl Workspace {
             }
             Ok(())
         })
+    }
+}
+
+struct Fixing<'a> {
+    workspace: &'a mut Workspace,
+    options: &'a CheckOptions,
+}
+
+impl fix::Checker for Fixing<'_> {
+    fn check(&mut self) -> Answer<Checked> {
+        self.workspace.check(self.options)
+    }
+
+    fn overlay(&mut self, file: &Path, content: Option<Vec<u8>>) {
+        self.workspace.overlay(file, content);
     }
 }

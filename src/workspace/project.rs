@@ -10,7 +10,9 @@ use crate::output::{BuildOptions, Summary};
 use crate::project::{Answer, Project};
 
 impl Project {
-    fn open(&self) -> Workspace {
+    /// A workspace for one job.
+    #[doc(hidden)]
+    pub fn open(&self) -> Workspace {
         Workspace::with_lifespan(self.clone(), Lifespan::OneJob)
     }
 
@@ -34,7 +36,8 @@ impl Project {
     /// One final asset, as a build would write it. `None` if it is missing or failed, which the diagnostics say.
     ///
     /// `reference` is an asset path. For JSON a query or a pointer may follow, as in `/a.item:tags[0]` and
-    /// `/a.item:/tags/0`, and for a picture a frame and directives, as in `/a.png:idle?flipx`.
+    /// `/a.item:/tags/0`, and for a picture a frame and directives, as in `/a.png:idle?flipx`. A path that is
+    /// no asset's and has `*`, `[` or `{` is a pattern, and gives one object from each JSON asset's path to its part.
     pub fn get(&self, reference: &str) -> Answer<Option<Vec<u8>>> {
         self.open().get(reference)
     }

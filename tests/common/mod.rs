@@ -141,7 +141,15 @@ pub(crate) struct Run {
 
 impl Run {
     pub(crate) fn of(command: Command) -> Self {
-        let output = assert_cmd::Command::from_std(command).timeout(Duration::from_secs(120)).output().unwrap();
+        Self::fed(command, "")
+    }
+
+    pub(crate) fn fed(command: Command, input: &str) -> Self {
+        let output = assert_cmd::Command::from_std(command)
+            .write_stdin(input)
+            .timeout(Duration::from_secs(120))
+            .output()
+            .unwrap();
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
         Self { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
     }

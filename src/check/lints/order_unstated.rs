@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Lint, Survey};
 use crate::assets::{Asset, Catalog};
-use crate::problem::{Problem, codes};
+use crate::problem::{Problem, Safety, codes};
 use crate::rules::Layout;
 use crate::source::{FileId, ModId};
 use crate::text::count;
@@ -45,7 +45,8 @@ fn look(survey: &Survey<'_>, found: &mut Vec<Problem>) {
         if patches.len() > 1 {
             note = note.with_note(format!("the same holds for {} of this mod", count(patches.len() - 1, "more patch")));
         }
-        found.push(note.with_hint(lineup.load_after_hint(supplier)));
+        let fix = lineup.load_after_fix(supplier, patcher, Safety::Safe);
+        found.push(note.with_hint(lineup.load_after_hint(supplier)).with_fix(fix));
     }
 }
 

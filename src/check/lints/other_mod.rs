@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::{Lint, Made};
 use crate::assets::Base;
 use crate::dialect::starbound::find_match;
-use crate::problem::{Cause, Problem};
+use crate::problem::{Cause, Problem, Safety};
 use crate::provenance::{Author, Moment, Replay};
 
 pub(super) const LINT: Lint = Lint { asset: amend, ..Lint::IDLE };
@@ -99,7 +99,9 @@ impl Inquiry {
             // A patch that a script attaches comes last whatever the order, and a circle would stop the game.
             let can_load_first = mine.is_some_and(|mine| !catalog.lineup.builds_on(giver.owner, mine));
             if can_load_first && !giver.is_attached_by_script() {
-                return problem.with_hint(catalog.lineup.load_after_hint(giver.owner));
+                // The two mods would then patch this asset in the other order, which may change more.
+                let fix = mine.and_then(|mine| catalog.lineup.load_after_fix(giver.owner, mine, Safety::Guess));
+                return problem.with_hint(catalog.lineup.load_after_hint(giver.owner)).with_fix(fix);
             }
             return problem;
         }

@@ -1,11 +1,13 @@
 //! Patches that the game drops because their target is not there when they load.
 
+use foldhash::HashMap;
+
 use super::{Lint, Survey, patch_extension};
 use crate::assets::{Catalog, target_of};
 use crate::path::AssetPath;
-use crate::problem::{Cause, Problem, Severity, codes};
+use crate::problem::{Cause, Fix, Problem, Safety, Severity, codes};
 use crate::rules::Layout;
-use crate::source::FileId;
+use crate::source::{FileId, ModId};
 use crate::text::list;
 
 codes! {
@@ -21,10 +23,13 @@ fn look(survey: &Survey<'_>, found: &mut Vec<Problem>) {
     let catalog = survey.catalog;
     let has_base = catalog.lineup.has_base();
     let absent = absent_dependencies(catalog);
+    let mut fixes = HashMap::default();
     for file in survey.unmatched().filter(|file| patch_extension::fault(survey, *file).is_none()) {
         let Some(target) = target_of(catalog.path(file), catalog.rules) else { continue };
         if let Some(asset) = catalog.assets.get(&target) {
-            found.push(catalog.too_early(file, &target, asset));
+            let pair = catalog.mod_to_include(file, asset).map(|theirs| (theirs, catalog.owner(file.source)));
+            let fix = pair.and_then(|pair| fixes.entry(pair).or_insert_with(|| inclusion(catalog, pair)).clone());
+            found.push(catalog.too_early(file, &target, asset).with_fix(fix));
             continue;
         }
         // It waits for a script or a list to give it a target.
@@ -42,6 +47,22 @@ fn look(survey: &Survey<'_>, found: &mut Vec<Problem>) {
         }
         found.push(warning);
     }
+}
+
+/// The fix that makes mod `theirs` load before `mine`. It is safe if the new order changes nothing else.
+fn inclusion(catalog: &Catalog, (theirs, mine): (ModId, ModId)) -> Option<Fix> {
+    let lineup = &catalog.lineup;
+    let passed = mine..theirs;
+    let moves_alone = !lineup[theirs].dependencies.iter().any(|dependency| passed.contains(&dependency.on));
+    // What a load script does may depend on any mod before it.
+    let has_scripts = lineup.ids().any(|id| (mine..=theirs).contains(&id) && !lineup[id].groups.is_empty());
+    let is_contested = |file: FileId| {
+        let path = catalog.path(file);
+        let asset = catalog.assets.get(&target_of(path, catalog.rules).unwrap_or_else(|| path.clone()));
+        asset.is_some_and(|asset| catalog.hands(asset).iter().any(|id| passed.contains(id)))
+    };
+    let is_safe = moves_alone && !has_scripts && !lineup.files(theirs).any(is_contested);
+    lineup.load_after_fix(theirs, mine, if is_safe { Safety::Safe } else { Safety::Guess })
 }
 
 /// For each mod, the names in its `includes` and `requires` that no source answers to.

@@ -86,21 +86,35 @@ impl Printer {
     }
 
     /// The closing line: `verb`, `text` and the tally. As JSON it also has the members of `facts`.
-    pub(super) fn summary(&self, verb: &str, text: &str, tally: Tally, mut facts: Value) {
+    pub(super) fn summary(&self, verb: &str, text: &str, tally: Tally, facts: Value) {
         let (errors, warnings) = (count(tally.errors, "error"), count(tally.warnings, "warning"));
-        let (colour, problems) = match (tally.errors, tally.warnings) {
-            (0, 0) if facts["hidden"].as_u64() > Some(0) => (AnsiColor::Green, "no new problems".to_owned()),
-            (0, 0) if facts["fatal"].as_u64() > Some(0) => {
-                (AnsiColor::Yellow, "the fault is in another mod".to_owned())
-            }
-            (0, 0) => (AnsiColor::Green, "no problems".to_owned()),
-            (0, _) => (AnsiColor::Yellow, warnings),
-            (_, 0) => (AnsiColor::Red, errors),
-            _ => (AnsiColor::Red, format!("{errors}, {warnings}")),
+        let problems = match (tally.errors, tally.warnings) {
+            (0, 0) if facts["hidden"].as_u64() > Some(0) => "no new problems".to_owned(),
+            (0, 0) if facts["fatal"].as_u64() > Some(0) => "the fault is in another mod".to_owned(),
+            (0, 0) => "no problems".to_owned(),
+            (0, _) => warnings,
+            (_, 0) => errors,
+            _ => format!("{errors}, {warnings}"),
+        };
+        self.conclusion(verb, &format!("{text}; {problems}"), tally, facts);
+    }
+
+    /// A closing line whose `text` is all there is to say.
+    pub(super) fn conclusion(&self, verb: &str, text: &str, tally: Tally, mut facts: Value) {
+        let colour = match tally {
+            Tally { errors: 1.., .. } => AnsiColor::Red,
+            Tally { warnings: 0, .. } if facts["fatal"].as_u64().unwrap_or(0) == 0 => AnsiColor::Green,
+            _ => AnsiColor::Yellow,
         };
         facts["errors"] = tally.errors.into();
         facts["warnings"] = tally.warnings.into();
-        self.line("summary", colour, verb, &format!("{text}; {problems}"), facts);
+        self.line("summary", colour, verb, text, facts);
+    }
+
+    /// The line for one test.
+    pub(super) fn verdict(&self, has_passed: bool, text: &str, facts: Value) {
+        let (verb, colour) = if has_passed { ("Passed", AnsiColor::Green) } else { ("Failed", AnsiColor::Red) };
+        self.line(&verb.to_lowercase(), colour, verb, text, facts);
     }
 
     /// A line about what is going on. As JSON, its `type` is `verb` in lower case, and it has the members of `facts`.

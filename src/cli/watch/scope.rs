@@ -5,7 +5,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use notify::RecursiveMode;
-use patchbound::internal::{Config, Install, real_path};
+use patchbound::internal::{Config, Install, TESTS_FOLDER, real_path};
 
 use crate::cli::invocation::config_file;
 
@@ -83,5 +83,5 @@ impl Watched {
 }
 
 fn is_hidden(name: &OsStr) -> bool {
-    name.as_encoded_bytes().starts_with(b".") && name != ".metadata"
+    name.as_encoded_bytes().starts_with(b".") && name != ".metadata" && name != TESTS_FOLDER
 }

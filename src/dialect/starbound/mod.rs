@@ -17,7 +17,7 @@ pub(crate) use search::find as find_match;
 
 use super::{Context, Outcome};
 use crate::json::{Document, Map, Spot, kind};
-use crate::problem::{Problem, code};
+use crate::problem::{Fix, Problem, Safety, TextEdit, code};
 use crate::rules::Rules;
 
 pub(super) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
@@ -33,7 +33,7 @@ pub(super) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) 
 pub(super) fn vet(patch: &Document, rules: &Rules) -> Vec<Problem> {
     let mut found = Vec::new();
     match &patch.value {
-        Value::Object(_) if rules.patch.merge_file.is_none() => found.push(no_merge_patches(&patch.spot, rules)),
+        Value::Object(_) if rules.patch.merge_file.is_none() => found.push(no_merge_patches(patch, rules)),
         Value::Object(members) => found.extend(lone_operation(members, &patch.spot)),
         Value::Array(items) if is_list_of_lists(items, rules) => {
             for (index, item) in items.iter().enumerate() {
@@ -77,10 +77,13 @@ fn not_a_list(item: &Value, spot: &Spot) -> Problem {
     Problem::error(code::PATCH_INVALID, message).at(spot.location())
 }
 
-fn no_merge_patches(spot: &Spot, rules: &Rules) -> Problem {
+fn no_merge_patches(patch: &Document, rules: &Rules) -> Problem {
+    let spot = &patch.spot;
+    let lone = patch.value.as_object().and_then(|members| lone_operation(members, spot));
     Problem::error(code::PATCH_INVALID, format!("a patch must be an array of operations on {}", rules.engine))
         .at(spot.location())
         .with_hint("put an operation between `[` and `]`; merge patches need xStarbound or OpenStarbound")
+        .with_fix(lone.and_then(|warning| warning.fix.clone()))
 }
 
 /// Warns of an operation that lacks the brackets around it.
@@ -91,5 +94,12 @@ fn lone_operation(members: &Map, spot: &Spot) -> Option<Problem> {
             .at(spot.child("op").key_location())
             .with_note("the game copies the keys `op` and `path` into the asset")
             .with_hint("put the operation between `[` and `]`")
+            .with_fix(bracketing(spot))
     })
+}
+
+fn bracketing(spot: &Spot) -> Option<Fix> {
+    let (file, range) = (&spot.origin().file, spot.location().range()?);
+    let insertion = |at: usize, text: &str| TextEdit { file: file.clone(), start: at, end: at, text: text.to_owned() };
+    Some(Fix::editing(Safety::Safe, [insertion(range.start, "["), insertion(range.end, "]")]))
 }

@@ -82,7 +82,7 @@ impl<'a> Run<'a> {
 
     pub(super) fn merge_file(&mut self, patch: &Document) {
         let Some(nulls) = self.context.rules.patch.merge_file else {
-            return self.fail_asset(super::no_merge_patches(&patch.spot, self.context.rules));
+            return self.fail_asset(super::no_merge_patches(patch, self.context.rules));
         };
         let lone = patch.value.as_object().and_then(|members| super::lone_operation(members, &patch.spot));
         self.executor.problems.extend(lone);

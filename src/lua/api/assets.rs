@@ -5,13 +5,11 @@ use std::sync::Arc;
 use mlua::Value;
 use serde_json::json;
 
-use super::bytes::ByteArray;
-use super::image::Picture;
 use crate::json::{Style, query, write};
 use crate::lua::call::{BOTH, Binding, Call, OPEN, Reply, X};
 use crate::lua::compile::Line;
 use crate::lua::state::Surprise;
-use crate::lua::{Content, SourceList};
+use crate::lua::{Content, Datum, SourceList};
 use crate::path::{AssetPath, Reference, has_prefix, has_suffix};
 use crate::problem::{Problem, code};
 use crate::rules::Api;
@@ -167,17 +165,21 @@ fn check_group(call: &Call<'_>) -> Reply<()> {
 fn add(call: &Call<'_>) -> Reply {
     check_group(call)?;
     let path = call.path(0)?;
-    let content = if let Some(string) = call.as_string(call.argument(1))? {
-        Content::Bytes(Arc::new(string.as_bytes().to_vec()))
-    } else if let Some(picture) = call.object::<Picture>(1) {
-        Content::Image(picture.image())
-    } else if let Some(array) = call.object::<ByteArray>(1) {
-        Content::Bytes(array.bytes())
-    } else {
-        Content::Bytes(Arc::new(write(&call.json(1)?, Style::COMPACT).into()))
-    };
-    call.host()?.add(path, content)?;
+    call.host()?.add(path, content_of(call, call.argument(1))?)?;
     call.charge(0).map(|_| Value::Nil)
+}
+
+/// The file that a value stands for.
+pub(in crate::lua) fn content_of(call: &Call<'_>, value: &Value) -> Reply<Content> {
+    if let Some(string) = call.as_string(value)? {
+        return Ok(Content::Bytes(Arc::new(string.as_bytes().to_vec())));
+    }
+    match Datum::of(call.lua, value)? {
+        Datum::Picture(image) => Ok(Content::Image(image)),
+        Datum::Bytes(bytes) => Ok(Content::Bytes(bytes)),
+        Datum::Json(json) => Ok(Content::Bytes(Arc::new(write(&json, Style::COMPACT).into()))),
+        Datum::Other { why, .. } => Err(why.into()),
+    }
 }
 
 fn patch(call: &Call<'_>) -> Reply {

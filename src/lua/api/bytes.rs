@@ -29,14 +29,14 @@ pub(super) const METHODS: &[Binding] = &[
     ("append", X, append),
 ];
 
-pub(super) struct ByteArray {
+pub(in crate::lua) struct ByteArray {
     bytes: Arc<Vec<u8>>,
     echo: Echo,
     charge: Charge,
 }
 
 impl ByteArray {
-    pub(super) fn bytes(&self) -> Arc<Vec<u8>> {
+    pub(in crate::lua) fn bytes(&self) -> Arc<Vec<u8>> {
         Arc::clone(&self.bytes)
     }
 }

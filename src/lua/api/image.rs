@@ -14,6 +14,9 @@ use crate::text::shorten;
 
 pub(super) const FUNCTIONS: &[Binding] = &[("image", BOTH, load), ("newImage", X, new)];
 
+/// A test must be able to invent a picture under every engine.
+pub(in crate::lua) const FOR_TESTS: &[Binding] = &[("newImage", BOTH, new)];
+
 pub(super) const METHODS: &[Binding] = &[
     ("size", BOTH, |call| own(call).and_then(|image| call.give([image.width(), image.height()]))),
     ("get", BOTH, get),

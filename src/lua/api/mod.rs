@@ -1,7 +1,7 @@
 //! The engines' Lua tables and objects. `scripts/definitions` describes the same names to editors.
 
-mod assets;
-mod bytes;
+pub(super) mod assets;
+pub(super) mod bytes;
 mod echo;
 mod generator;
 pub(super) mod image;

@@ -1,0 +1,179 @@
+//! Running the tests in a mod's `.tests` folder.
+//!
+//! A test has a Lua state of its own, apart from the one in which the mod's scripts run. Its `assets` leads to a
+//! [`Stage`], which loads the mod over the test's files when it is first asked.
+
+mod compare;
+mod stage;
+
+use std::rc::{Rc, Weak};
+
+use camino::{Utf8Path, Utf8PathBuf};
+
+use crate::assets::Scrutiny;
+use crate::disk::{inside, real_path};
+use crate::job::Job;
+use crate::lua::{Script, ScriptHost, Test, Vm};
+use crate::order::{Lineup, named_as_sources};
+use crate::path::has_suffix;
+use crate::problem::{Cause, Problem, code};
+use crate::project::Project;
+use crate::rules::Engine;
+use crate::source::{Files, ModId, TESTS_FOLDER};
+use crate::text::{Origin, list};
+use stage::Stage;
+
+/// What came of a run of tests. The reasons for failures are the answer's diagnostics.
+#[derive(Debug)]
+pub struct Tested {
+    /// The engine whose rules were followed.
+    pub engine: Engine,
+    /// In the order in which they ran. A file that fails outside its tests counts as one.
+    pub tests: Vec<TestResult>,
+}
+
+/// One test.
+#[derive(Debug)]
+pub struct TestResult {
+    /// As the test file gives it.
+    pub name: String,
+    /// The test file.
+    pub file: String,
+    /// Whether it ended with no error, in itself or in the mod.
+    pub has_passed: bool,
+}
+
+/// Runs the tests whose name or file holds `filter`, in any letter case.
+pub(crate) fn test(job: &mut Job<'_>, filter: &str) -> Result<Tested, Problem> {
+    job.assume_game();
+    let lineup = job.lineup()?;
+    let subjects = subjects(&lineup, job.project);
+    let mut tests = Vec::new();
+    let mut has_files = false;
+    for &subject in &subjects {
+        for path in test_files(&lineup[subject].source.path)? {
+            has_files = true;
+            let origin = Origin { file: path.to_string(), owner: Some(lineup[subject].source.owner()) };
+            let file = TestFile { origin, bytes: Files::default().read(&path)?, lineup: &lineup, subject };
+            file.run_all(job, &filter.to_lowercase(), &mut tests)?;
+        }
+    }
+    if tests.is_empty() {
+        let folders = subjects.iter().map(|id| inside(&lineup[*id].source.path, TESTS_FOLDER));
+        let message = match (has_files, filter) {
+            _ if subjects.is_empty() => format!("no mod's folder is named, in which to look for {TESTS_FOLDER}"),
+            (false, _) => format!("there is no test file in {}", list(folders)),
+            (true, "") => format!("no file in {} calls `test`", list(folders)),
+            (true, _) => format!("no test in {} has `{filter}` in its name", list(folders)),
+        };
+        let hint = format!("a test is a call of `test(name, function)` in a `.lua` file in a mod's `{TESTS_FOLDER}`");
+        job.found.push(Problem::error(code::NO_TESTS, message).with_hint(hint));
+    }
+    Ok(Tested { engine: lineup.rules.engine, tests })
+}
+
+/// The mods at hand. Those of an install are other people's.
+fn subjects(lineup: &Lineup, project: &Project) -> Vec<ModId> {
+    let named = named_as_sources(lineup, project);
+    let folders: Vec<_> = project.mods.iter().map(real_path).collect();
+    let is_in_mods_folder =
+        |path: &Utf8Path| path.is_dir() && path.parent().is_some_and(|holder| folders.contains(&real_path(holder)));
+    lineup.ids().filter(|id| named.contains(id) || is_in_mods_folder(&lineup[*id].source.path)).collect()
+}
+
+/// The scripts in a mod's folder of tests and below, in path order.
+fn test_files(root: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Problem> {
+    let top = if root == "." { TESTS_FOLDER.into() } else { inside(root, TESTS_FOLDER) };
+    let mut folders = Vec::from_iter(top.is_dir().then_some(top));
+    let mut files = Vec::new();
+    while let Some(folder) = folders.pop() {
+        let unlisted = |error| Problem::io("list", &folder, &error);
+        for entry in folder.read_dir_utf8().map_err(unlisted)? {
+            let entry = entry.map_err(unlisted)?;
+            let name = entry.file_name();
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                folders.push(inside(&folder, name));
+            } else if !name.starts_with('.') && (has_suffix(name, ".lua") || has_suffix(name, ".pluto")) {
+                files.push(inside(&folder, name));
+            }
+        }
+    }
+    files.sort_unstable();
+    Ok(files)
+}
+
+struct TestFile<'a> {
+    origin: Origin,
+    bytes: Vec<u8>,
+    lineup: &'a Lineup,
+    /// The mod that it tests.
+    subject: ModId,
+}
+
+impl TestFile<'_> {
+    fn run_all(&self, job: &mut Job<'_>, filter: &str, results: &mut Vec<TestResult>) -> Result<(), Problem> {
+        let file = &self.origin.file;
+        let names: Vec<_> = match self.start(job, &self.stage(job)) {
+            Ok((_, tests)) => tests.into_iter().map(|test| test.name).collect(),
+            Err(error) => {
+                job.found.push(with_advice(error).with_note("no test of this file can run"));
+                results.push(TestResult { name: "the top level".to_owned(), file: file.clone(), has_passed: false });
+                return Ok(());
+            }
+        };
+        let is_wanted = |text: &str| text.to_lowercase().contains(filter);
+        let file_name = Utf8Path::new(file).file_name().unwrap_or_default();
+        for (index, name) in names.into_iter().enumerate().filter(|(_, name)| is_wanted(name) || is_wanted(file_name)) {
+            let problems = self.run(job, index).unwrap_or_else(|error| vec![error]);
+            job.cancel.check()?;
+            results.push(TestResult { name, file: file.clone(), has_passed: !problems.iter().any(Problem::is_error) });
+            job.found.extend(problems);
+        }
+        Ok(())
+    }
+
+    fn stage(&self, job: &Job<'_>) -> Rc<Stage> {
+        Rc::new(Stage::new(job.settings(Scrutiny::Results), self.lineup, self.subject))
+    }
+
+    /// Runs the file's top level in a new Lua state.
+    fn start(&self, job: &Job<'_>, stage: &Rc<Stage>) -> Result<(Vm, Vec<Test>), Problem> {
+        let rules =
+            if has_suffix(&self.origin.file, ".pluto") { Engine::XStarbound.rules() } else { self.lineup.rules };
+        let host: Weak<dyn ScriptHost> = Rc::<Stage>::downgrade(stage);
+        let vm = Vm::new(job.project, rules, Some(host), job.cancel)?;
+        let script = Script { origin: self.origin.clone(), bytes: self.bytes.clone() };
+        let tests = vm.declare_tests(stage.subject().into(), script, Rc::<Stage>::clone(stage))?;
+        Ok((vm, tests))
+    }
+
+    /// Runs one test, and gives its problems.
+    fn run(&self, job: &Job<'_>, index: usize) -> Result<Vec<Problem>, Problem> {
+        let stage = self.stage(job);
+        let (vm, tests) = self.start(job, &stage)?;
+        let test = tests.get(index).ok_or_else(|| {
+            Problem::error(code::TEST_FAILED, "this file does not declare the same tests each time")
+                .in_file(&self.origin)
+        })?;
+        let ending = vm.run_test(test);
+        let mut problems = stage.finish();
+        problems.extend(ending.err());
+        let in_test = |problem: Problem| match problem.origin() {
+            _ if !problem.is_error() => problem,
+            Some(origin) if *origin != self.origin => {
+                with_advice(problem).with_related(test.location.clone(), format!("this fails the test `{}`", test.name))
+            }
+            _ => with_advice(problem).or_at(|| test.location.clone()).with_note(format!("in the test `{}`", test.name)),
+        };
+        Ok(problems.into_iter().map(in_test).collect())
+    }
+}
+
+fn with_advice(problem: Problem) -> Problem {
+    match problem.cause.clone() {
+        Some(Cause::AbsentAsset(path)) => {
+            problem.with_hint(format!("if it is one of the game's, invent it first: `given {{ [\"{path}\"] = ... }}`"))
+        }
+        _ => problem,
+    }
+}
