@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
-"""Builds the programs to publish, and packs each with its licences into target/dist.
+"""Builds the programs and the VS Code extension, and packs each with its licences into target/dist.
 
 It runs on Debian 12. The Windows program needs these packages there:
 rustc-web cargo-web rust-web-src g++-mingw-w64-x86-64-posix
+The extension needs Node.js 20 or later.
 """
 
 from __future__ import annotations
@@ -164,17 +165,44 @@ def pack(platform: Platform, program: Path) -> Path:
     return archive
 
 
+def pack_extension() -> Path:
+    """Checks, builds and packs the VS Code extension in a copy of its folder, and gives the archive's path."""
+    folder = TARGET / "vscode"
+    shutil.copytree(ROOT / "scripts" / "vscode", folder, dirs_exist_ok=True)
+
+    def run(*command: str | Path) -> None:
+        subprocess.run(command, cwd=folder, check=True)
+
+    run("npm", "install", "--silent", "--no-package-lock", "--ignore-scripts")
+    run("npm", "run", "--silent", "check")
+    run("npm", "run", "--silent", "build", "--", "--metafile=bundled.json")
+    inputs = json.loads((folder / "bundled.json").read_text())["inputs"]
+    bundled = {found[0] for name in inputs if (found := re.match(r".*node_modules/(@[^/]+/)?[^/]+", name))}
+    texts = [(ROOT / name).read_text() for name in ["LICENSE-MIT", "LICENSE-APACHE"]]
+    for package in sorted(bundled):
+        licences = (file for file in sorted((folder / package).iterdir()) if LICENCE_NAME.match(file.name))
+        texts += [f"{package.rpartition('node_modules/')[2]}\n\n{file.read_text()}" for file in licences]
+    (folder / "LICENSE.txt").write_text(f"\n{'=' * 100}\n".join(texts))
+    version = json.loads((folder / "package.json").read_text())["version"]
+    archive = TARGET / "dist" / f"patchbound-{version}.vsix"
+    archive.parent.mkdir(parents=True, exist_ok=True)
+    run("npx", "vsce", "package", "--no-dependencies", "--allow-missing-repository", "--out", archive)
+    return archive
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--only", choices=PLATFORMS, help="build for this system alone")
+    parser.add_argument("--only", choices=[*PLATFORMS, "vscode"], help="build this alone")
     only = parser.parse_args().only
-    for platform in [PLATFORMS[only]] if only else PLATFORMS.values():
+    for platform in (platform for name, platform in PLATFORMS.items() if only in (name, None)):
         if not shutil.which(platform.cargo[0]):
             sys.exit(f"{platform.cargo[0]} is missing; `release.py --help` lists the packages to install")
         program = build(platform)
         if platform.name == "windows" and (dlls := foreign_dlls(program)):
             sys.exit(f"{program} needs {', '.join(dlls)}, which Windows lacks")
         print(pack(platform, program))
+    if only in ("vscode", None):
+        print(pack_extension())
 
 
 if __name__ == "__main__":

@@ -53,6 +53,7 @@ mod diagnostic;
 mod dialect;
 mod diff;
 mod disk;
+mod editor;
 mod eval;
 mod fix;
 #[cfg(fuzzing)]
@@ -98,13 +99,15 @@ pub mod internal {
     pub use crate::check::{Baseline, code_pages};
     pub use crate::config::Config;
     pub use crate::disk::{folder_of, real_path, shown_path, typed_path, write_whole};
+    pub use crate::editor::{Completions, Finding, Hint, Insight, Review, Span, Suggestion};
     pub use crate::eval::{Evaluated, Evaluator};
     pub use crate::fix::Mended;
     pub use crate::inspect::{ListOptions, ListedAsset};
     pub use crate::install::{Install, LeftOut};
     pub use crate::problem::{Fix, Rename, Safety, TextEdit};
+    pub use crate::project::STACK_BYTES;
     pub use crate::source::{METADATA_NAMES, TESTS_FOLDER};
     pub use crate::testing::{TestResult, Tested};
-    pub use crate::text::{count, shell_word, shorten};
+    pub use crate::text::{count, decoded, shell_word, shorten};
     pub use crate::workspace::Workspace;
 }

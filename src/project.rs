@@ -69,7 +69,7 @@ impl Default for Project {
 }
 
 /// Enough for the deepest JSON inside the deepest nesting of scripts. Untouched stack costs nothing.
-const STACK_BYTES: usize = 128 << 20;
+pub const STACK_BYTES: usize = 128 << 20;
 
 /// The number of threads whose stacks leave most of a cap on address space (`ulimit -v`) free, if there is one.
 fn threads_within_cap() -> Option<usize> {
@@ -126,7 +126,9 @@ impl<T> Answer<T> {
     pub(crate) fn new(result: Result<T, Problem>, mut diagnostics: Vec<Diagnostic>) -> Self {
         // An asset that load scripts read is made more than once. What scripts log is meant to repeat.
         let mut seen = HashSet::default();
-        diagnostics.retain(|one| one.code == code::SCRIPT_LOG.name() || seen.insert(one.clone()));
+        let is_new = diagnostics.iter().map(|one| one.code == code::SCRIPT_LOG.name() || seen.insert(one));
+        let mut is_kept = is_new.collect::<Vec<_>>().into_iter();
+        diagnostics.retain(|_| is_kept.next() == Some(true));
         Self { result: result.map_err(Diagnostic::from), diagnostics }
     }
 

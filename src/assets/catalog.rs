@@ -37,6 +37,18 @@ pub(crate) struct Link {
     pub(super) inline: Option<Arc<Document>>,
 }
 
+impl Link {
+    /// The same link, with `patch` in the place of its file's content.
+    pub(crate) fn with_patch(&self, patch: Document) -> Self {
+        Self { inline: Some(Arc::new(patch)), ..self.clone() }
+    }
+
+    /// Whether the patch is only a part of its file.
+    pub(crate) fn is_inline(&self) -> bool {
+        self.inline.is_some()
+    }
+}
+
 impl From<FileId> for Link {
     fn from(file: FileId) -> Self {
         Self { file, added_by: None, inline: None }
@@ -73,7 +85,7 @@ pub(crate) enum Holder<'a> {
     Generated(&'a GeneratedFile),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Catalog {
     pub(crate) rules: &'static Rules,
     pub(crate) strict: bool,
@@ -88,7 +100,7 @@ pub(crate) struct Catalog {
     nearby: OnceLock<Nearby>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Erased {
     pub(crate) file: FileId,
     /// The script's line, and its mod.

@@ -163,8 +163,13 @@ impl<'a> Runner<'a> {
         if self.tracing() {
             self.record.trace.base = Some(Base::Json(base.clone()));
         }
-        let mut value = base.value;
-        for link in &asset.chain {
+        self.patch_json(base.value, &asset.chain)
+    }
+
+    /// Runs a chain, or part of one.
+    pub(super) fn patch_json(&mut self, mut value: Value, chain: &[Link]) -> Result<Value, Failed> {
+        let rules = self.catalog.rules;
+        for link in chain {
             let effect = match self.catalog.kind(link) {
                 PatchKind::Script => self.script(&mut value, link),
                 PatchKind::Json(dialect) => self.dialect(&mut value, link, dialect),
@@ -251,7 +256,8 @@ impl<'a> Runner<'a> {
         let skipped = match returned.value {
             None if returned.lost_edits => {
                 let message = "`patch` changes its argument but returns nothing, so the changes are lost";
-                let warning = Problem::warning(code::SCRIPT_NO_RETURN, message).at(returned.location);
+                let warning =
+                    Problem::warning(code::SCRIPT_NO_RETURN, message).at(returned.location).with_fix(returned.fix);
                 self.report(link, warning.with_hint("end the function with `return` and its first argument"));
                 message.to_owned()
             }

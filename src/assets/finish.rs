@@ -15,9 +15,9 @@ use serde_json::Value;
 use super::chain::{Record, Runner, Services};
 use super::generated::GeneratedFile;
 use super::log::Log;
-use super::{Asset, Catalog, Finished, Holder, Listed, Loader, Product, Scrutiny};
+use super::{Asset, Catalog, Finished, Holder, Link, LinkTrace, Listed, Loader, Product, Scrutiny};
 use crate::json::{Document, Grammar};
-use crate::lua::{Content, Vm};
+use crate::lua::{Content, Detail, Vm};
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
 use crate::source::SourceId;
@@ -84,6 +84,21 @@ pub(crate) fn make_alone(catalog: &Catalog, (path, asset): Listed<'_>, scrutiny:
         return None;
     }
     Some(Finished::new(catalog, (path, asset), product, log.take(), runner.record))
+}
+
+/// Runs JSON patches on `value`, on any thread, and gives their steps and problems. `None` if they need the loader.
+pub(crate) fn rehearse(
+    catalog: &Catalog,
+    path: &AssetPath,
+    value: Value,
+    chain: &[Link],
+) -> Option<(Vec<LinkTrace>, Vec<Problem>)> {
+    let services = NoLoader::default();
+    let log = Log::default();
+    let mut runner = Runner::new(catalog, &services, &log, path, Detail::Edits);
+    // A failure is in the log, and ends the steps.
+    let _ = runner.patch_json(value, chain);
+    (!services.was_needed.get()).then(|| (runner.record.trace.steps, log.take()))
 }
 
 impl Loader {

@@ -7,7 +7,7 @@ use crate::path::AssetPath;
 use crate::problem::Location;
 use crate::source::ModId;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct GeneratedFile {
     pub(crate) path: AssetPath,
     pub(crate) content: Content,
@@ -26,7 +26,7 @@ pub(crate) enum Basis {
     Patched,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Generated {
     /// The mod whose scripts fill it.
     pub(super) parent: ModId,

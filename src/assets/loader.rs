@@ -127,6 +127,10 @@ impl Loader {
         Some(Snapshot { catalog: catalog.into_inner(), finals, inputs })
     }
 
+    pub(crate) fn was_resumed(&self) -> bool {
+        matches!(self.lua, Interpreter::Gone { .. })
+    }
+
     /// Whether it was resumed and then asked for something that only a new run can give.
     pub(crate) fn is_outdated(&self) -> bool {
         matches!(&self.lua, Interpreter::Gone { was_needed } if was_needed.get())

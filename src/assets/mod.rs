@@ -29,7 +29,7 @@ mod trace;
 
 pub(crate) use catalog::{Asset, Catalog, Erased, Holder, Link, Listed};
 pub(crate) use filter::Filter;
-pub(crate) use finish::make_alone;
+pub(crate) use finish::{make_alone, rehearse};
 pub(crate) use generated::Basis;
 pub(crate) use loader::{Loader, Settings, Snapshot};
 pub(crate) use log::Log;

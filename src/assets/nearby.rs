@@ -12,7 +12,7 @@ const WINDOW: usize = 100;
 /// Paths in lower case, sorted, each with the asset's own spelling.
 type Order = Vec<(Vec<u8>, AssetPath)>;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Nearby {
     forwards: Order,
     backwards: Order,

@@ -71,6 +71,14 @@ impl Loader {
         Ok(assets.par_iter().map(trace_one).collect())
     }
 
+    /// A scripted asset that has been made, with the line behind each change if that can be found.
+    pub(crate) fn with_lines(&self, listed: Listed<'_>, made: &Arc<Finished>) -> Result<Arc<Finished>, Problem> {
+        self.make_scripted_before(None)?;
+        let exact = self.retrace(listed, made);
+        self.carry_on()?;
+        Ok(exact.map_or_else(|| Arc::clone(made), Arc::new))
+    }
+
     /// Makes a JSON asset again, with lines. `None` unless its scripts come to the same value again.
     fn retrace(&self, (path, asset): Listed<'_>, first: &Finished) -> Option<Finished> {
         let Product::Json(value) = &first.product else { return None };

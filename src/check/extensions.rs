@@ -29,3 +29,18 @@ pub(super) fn patchable(rules: &Rules) -> impl Iterator<Item = &'static str> {
 pub(crate) fn is_json(path: &AssetPath, rules: &Rules) -> bool {
     json(rules).any(|extension| extension.eq_ignore_ascii_case(path.extension()))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rules::Engine;
+
+    #[test]
+    fn the_vs_code_extension_knows_every_extension() {
+        let manifest: serde_json::Value =
+            serde_json::from_str(include_str!("../../scripts/vscode/package.json")).unwrap();
+        let known = manifest["contributes"]["languages"][0]["extensions"].as_array().unwrap();
+        let is_unknown = |extension: &&str| !known.contains(&format!(".{extension}").into());
+        assert_eq!(json(Engine::XStarbound.rules()).filter(is_unknown).collect::<Vec<_>>(), ["json"]);
+    }
+}

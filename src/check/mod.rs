@@ -108,7 +108,10 @@ struct Findings {
 }
 
 pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions, last: &mut LastCheck) -> Result<Checked, Problem> {
-    check_with_facts(job, options, last).map(|(checked, _)| checked)
+    let (checked, known) = check_with_facts(job, options, last)?;
+    // Freeing so many small things takes a while, and the answer need not wait for it.
+    rayon::spawn(move || drop(known));
+    Ok(checked)
 }
 
 /// Like [`check`], and also gives the facts of the content.

@@ -20,6 +20,7 @@ mod get;
 mod init;
 mod invocation;
 mod list;
+mod lsp;
 mod options;
 mod order;
 mod pack;
@@ -84,6 +85,7 @@ enum Command {
     Pack(pack::Pack),
     Unpack(unpack::Unpack),
     Init(init::Init),
+    Lsp(lsp::Lsp),
     Completions(completions::Completions),
 }
 
@@ -107,6 +109,7 @@ impl Command {
             Self::Pack(command) => command.run(invocation),
             Self::Unpack(command) => command.run(invocation),
             Self::Init(command) => command.run(invocation),
+            Self::Lsp(command) => command.run(invocation),
             Self::Completions(command) => command.run(invocation),
         }
     }

@@ -96,34 +96,53 @@ pub(super) fn add_hints(library: &Library<'_>, names: &Names<'_>, findings: &mut
     let nearby = (!missing.is_empty()).then(|| library.catalog.nearby());
     let hint_for_path = |path: AssetPath| {
         let meant = nearby.and_then(|nearby| nearby.with_extension(&path).or_else(|| nearby.meant(&path, |_| true)));
-        (path, meant.map(|meant| format!("did you mean `{meant}`?")))
+        (path, meant.map(|meant| Hint::meaning(meant.as_str())))
     };
     let for_paths: HashMap<_, _> = missing.into_par_iter().map(hint_for_path).collect::<Vec<_>>().into_iter().collect();
 
     for fault in findings.iter_mut().map(|finding| &mut finding.fault) {
-        fault.hint = match &fault.advice {
-            Advice::Text(text) => Some(text.clone()),
+        let hint = match &fault.advice {
+            Advice::Text(text) => Some(Hint::saying(text.clone())),
             Advice::NearName(space, _) => for_names[&(*space, fault.subject.clone())].clone(),
             Advice::NearPath(path) => for_paths[path].clone(),
             Advice::None | Advice::FreeId(..) => None,
         };
+        (fault.hint, fault.meant) = hint.map_or((None, None), |Hint { text, meant }| (Some(text), meant));
     }
 }
 
-fn name_hint(names: &Names<'_>, sorted: &Sorted<'_>, space: Space, name: &str) -> Option<String> {
+#[derive(Clone)]
+struct Hint {
+    text: String,
+    meant: Option<String>,
+}
+
+impl Hint {
+    fn saying(text: String) -> Self {
+        Self { text, meant: None }
+    }
+
+    fn meaning(meant: &str) -> Self {
+        Self { text: format!("did you mean `{meant}`?"), meant: Some(meant.to_owned()) }
+    }
+}
+
+fn name_hint(names: &Names<'_>, sorted: &Sorted<'_>, space: Space, name: &str) -> Option<Hint> {
     if names.has(space, name, Purpose::Plain) {
-        return Some("the game makes blueprints only after it has read the recipes".to_owned());
+        return Some(Hint::saying("the game makes blueprints only after it has read the recipes".to_owned()));
     } else if let Some(item) =
         name.strip_suffix("-recipe").filter(|item| space == ITEM && names.has(ITEM, item, Purpose::Plain))
     {
-        return Some(format!("only an item that a recipe makes has a blueprint, and none makes `{item}`"));
+        return Some(Hint::saying(format!(
+            "only an item that a recipe makes has a blueprint, and none makes `{item}`"
+        )));
     }
     let near = nearest(name, sorted.around(name))?;
     Some(match space.case {
         Case::LookedUpLower if near.eq_ignore_ascii_case(name) => {
-            format!("the game looks it up in lower case, so `{near}` must be defined so")
+            Hint::saying(format!("the game looks it up in lower case, so `{near}` must be defined so"))
         }
-        _ => format!("did you mean `{near}`?"),
+        _ => Hint::meaning(near),
     })
 }
 

@@ -4,14 +4,14 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::codes::{CONTENT_DUPLICATE, SHEET_TOO_SMALL};
-use super::facts::{Advice, Finding, Point, Purpose};
+use super::facts::{Advice, Fault, Finding, Point, Purpose};
 use super::library::Library;
 use super::rule::Noticed;
 use crate::assets::{Asset, Base, Catalog, Listed, Loader, Trace};
 use crate::dialect::Site;
 use crate::json::Pointer;
 use crate::path::AssetPath;
-use crate::problem::{Problem, Severity};
+use crate::problem::{Fix, Location, Problem, Safety, Severity};
 use crate::provenance::{Author, Moment, Replay};
 use crate::text::{count, list};
 
@@ -27,9 +27,10 @@ pub(crate) fn authors(loader: &Loader, points: &[(&AssetPath, &Point)]) -> Resul
     let traced = loader.trace_all(&assets, |(path, asset), trace| {
         let indices = &by_asset[path];
         let pointers: Vec<_> = indices.iter().filter_map(|index| points[*index].1.pointer()).collect();
-        indices.iter().copied().zip(of_values(catalog, asset, trace, &pointers)).collect::<Vec<_>>()
+        let authors = of_values(catalog, asset, trace, &pointers).into_iter().map(Author::settled);
+        indices.iter().copied().zip(authors).collect::<Vec<_>>()
     })?;
-    let mut authors: Vec<_> = points.iter().map(|(path, point)| of_whole(catalog, path, point)).collect();
+    let mut authors: Vec<_> = points.par_iter().map(|(path, point)| of_whole(catalog, path, point)).collect();
     for (index, author) in traced.into_iter().flatten() {
         authors[index] = Some(author);
     }
@@ -145,6 +146,7 @@ fn problem(catalog: &Catalog, Finding { asset, fault }: &Finding, authors: &[Opt
         problem =
             problem.with_related(other.location(), format!("\"{}\" {deed}", catalog.lineup[other.owner].source.label));
     }
+    problem = problem.with_fix(guess(fault, &author.location()));
     problem = fault.notes.iter().fold(problem, Problem::with_note);
     if !absent_includes.is_empty() && matches!(fault.advice, Advice::NearName(..) | Advice::NearPath(_)) {
         problem = problem.with_note(format!(
@@ -153,6 +155,21 @@ fn problem(catalog: &Catalog, Finding { asset, fault }: &Finding, authors: &[Opt
         ));
     }
     Some(fault.hint.iter().fold(problem.with_effect(effect), Problem::with_hint))
+}
+
+/// The fix that writes the suggested name or path, if the wrong one stands at `location`.
+fn guess(fault: &Fault, location: &Location) -> Option<Fix> {
+    let meant = fault.meant.as_ref().filter(|meant| !meant.contains(['"', '\\']))?;
+    let text = location.text();
+    let bytes = match &fault.advice {
+        // A frame and directives stay.
+        Advice::NearPath(path) => {
+            let written = text.strip_prefix('"')?.split(['"', ':', '?']).next()?;
+            path.as_str().ends_with(written).then_some(1..1 + written.len())?
+        }
+        _ => text.find(&format!("\"{}\"", fault.subject)).map(|at| at + 1..at + 1 + fault.subject.len())?,
+    };
+    Some(Fix::replacing(Safety::Guess, &location.part(bytes), meant))
 }
 
 fn absent_includes<'a>(catalog: &'a Catalog, author: &Author) -> Vec<&'a str> {

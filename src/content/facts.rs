@@ -102,7 +102,7 @@ pub(crate) enum Purpose {
 pub(crate) struct FileTarget {
     pub(super) medium: Medium,
     /// With any frame and directives.
-    pub(super) written: String,
+    pub(crate) written: String,
     /// The same, from the root.
     pub(super) whole: String,
     /// Which key holds it, if a relative path there starts from the root and not from the file's folder.
@@ -132,6 +132,8 @@ pub(super) struct Fault {
     pub(super) advice: Advice,
     /// The advice in words, once it has been worked out.
     pub(super) hint: Option<String>,
+    /// The name or path that the hint suggests.
+    pub(super) meant: Option<String>,
     pub(super) notes: Vec<String>,
     /// The other assets that have a part in it.
     pub(super) others: Vec<Party>,
@@ -162,7 +164,18 @@ pub(super) struct Party {
 impl Fault {
     pub(super) fn new(code: Code, noticed: Noticed, point: Point, subject: impl Into<String>, message: String) -> Self {
         let (subject, advice) = (subject.into(), Advice::None);
-        Self { code, noticed, point, subject, message, advice, hint: None, notes: Vec::new(), others: Vec::new() }
+        Self {
+            code,
+            noticed,
+            point,
+            subject,
+            message,
+            advice,
+            hint: None,
+            meant: None,
+            notes: Vec::new(),
+            others: Vec::new(),
+        }
     }
 
     pub(super) fn advising(self, advice: Advice) -> Self {

@@ -35,6 +35,8 @@ pub(crate) use blame::authors;
 pub(crate) use codes::{CODES, CONTENT_NAME};
 pub(crate) use facts::{Facts, Point, Target};
 pub(crate) use gather::{Known, add_effects, facts_of_file, facts_of_made, facts_of_script, gather, is_content};
+pub(crate) use reader::read as facts_of_value;
+pub(crate) use space::Space;
 pub(crate) use table::extensions;
 
 use crate::assets::{Asset, Catalog, Loader};

@@ -29,7 +29,7 @@ pub(super) struct Reader<'a> {
 }
 
 /// The facts of a JSON asset. With `is_modded`, they include the paths that no rule covers.
-pub(super) fn read(path: &AssetPath, root: &Value, rules: &'static Rules, is_modded: bool) -> Facts {
+pub(crate) fn read(path: &AssetPath, root: &Value, rules: &'static Rules, is_modded: bool) -> Facts {
     let (at, facts, ruled) = Default::default();
     let mut reader = Reader { path, root, rules, noticed: Noticed::AtUse, at, facts, ruled };
     for row in rows_for(path).iter().filter(|row| (row.applies)(root, rules)) {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::assets::{Catalog, Finished, Listed, Product, Scrutiny};
+use crate::assets::{Catalog, Finished, Listed, Loader, Product, Scrutiny};
 use crate::check::is_json;
 use crate::content::{self, Known, Point, Target, gather, is_content};
 use crate::job::Job;
@@ -53,11 +53,27 @@ type Spotted = (Option<&'static str>, AssetPath, Point);
 pub(crate) fn find(job: &mut Job<'_>, name: &str) -> Result<Found, Problem> {
     job.assume_game();
     let loader = job.load(Scrutiny::Results)?;
+    let (definitions, uses) = search(&loader, name, &mut job.found)?;
+    let catalog = &*loader.catalog();
+    let sightings = |all: Vec<(Spotted, Author)>| {
+        let sighting = |((kind, path, point), author): (Spotted, Author)| {
+            let (kind, pointer) = (kind.map(str::to_owned), point.pointer().map(Pointer::to_string));
+            Sighting { kind, asset: path.to_string(), pointer, place: author.place(catalog) }
+        };
+        all.into_par_iter().map(sighting).collect()
+    };
+    Ok(Found { name: name.to_owned(), definitions: sightings(definitions), uses: sightings(uses) })
+}
+
+/// A name's definitions, and its uses.
+type Search = (Vec<(Spotted, Author)>, Vec<(Spotted, Author)>);
+
+pub(crate) fn search(loader: &Loader, name: &str, found: &mut Vec<Problem>) -> Result<Search, Problem> {
     let catalog = &*loader.catalog();
     if catalog.rules.layout != Layout::Starbound {
         return Err(Problem::usage("`find` knows only Starbound's kinds of content"));
     }
-    let known = gather(&loader, &is_content, &|_, _| None)?;
+    let known = gather(loader, &is_content, &|_, _| None)?;
     let (definitions, mut uses) = by_the_table(&known, name);
     let texts = catalog.sorted(|path, _| is_json(path, catalog.rules) || is_script(path));
     for (path, point) in
@@ -70,19 +86,15 @@ pub(crate) fn find(job: &mut Job<'_>, name: &str) -> Result<Found, Problem> {
     uses.retain(|(_, path, point)| seen.insert((path.clone(), point.clone())));
     uses.sort_by(|(_, a, _), (_, b, _)| a.as_str().cmp(b.as_str()));
     if definitions.is_empty() {
-        job.found.push(undefined(catalog, &known, name));
+        found.push(undefined(catalog, &known, name));
     }
 
-    let sightings = |spotted: &[Spotted]| -> Result<Vec<Sighting>, Problem> {
-        let authors =
-            content::authors(&loader, &spotted.iter().map(|(_, path, point)| (path, point)).collect::<Vec<_>>())?;
-        let sighting = |((kind, path, point), author): (&Spotted, Option<Author>)| {
-            let (kind, pointer) = (kind.map(str::to_owned), point.pointer().map(Pointer::to_string));
-            Some(Sighting { kind, asset: path.to_string(), pointer, place: author?.place(catalog) })
-        };
-        Ok(spotted.par_iter().zip(authors).filter_map(sighting).collect())
+    let with_authors = |spotted: Vec<Spotted>| -> Result<Vec<_>, Problem> {
+        let points: Vec<_> = spotted.iter().map(|(_, path, point)| (path, point)).collect();
+        let authors = content::authors(loader, &points)?;
+        Ok(spotted.into_iter().zip(authors).filter_map(|(one, author)| Some((one, author?))).collect())
     };
-    Ok(Found { name: name.to_owned(), definitions: sightings(&definitions)?, uses: sightings(&uses)? })
+    Ok((with_authors(definitions)?, with_authors(uses)?))
 }
 
 fn by_the_table(known: &[Known], name: &str) -> (Vec<Spotted>, Vec<Spotted>) {

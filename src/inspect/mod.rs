@@ -25,8 +25,8 @@ pub use conflicts::Conflicts;
 pub(crate) use conflicts::conflicts;
 pub(crate) use explain::explain;
 pub use explain::{Change, Explanation, Operation, Outcome, Picture, Step};
-pub(crate) use find::find;
 pub use find::{Found, Sighting};
+pub(crate) use find::{find, search};
 pub(crate) use list::list;
 #[doc(hidden)]
 pub use list::{ListOptions, ListedAsset};

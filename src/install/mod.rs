@@ -150,7 +150,8 @@ impl Install {
         })
     }
 
-    pub(crate) fn root(&self) -> &Utf8Path {
+    /// The folder that holds `assets` and `mods`.
+    pub fn root(&self) -> &Utf8Path {
         &self.root
     }
 }

@@ -10,6 +10,8 @@ mod memo;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 pub(crate) use fingerprint::{Fingerprint, Fingerprints};
 pub(crate) use knowledge::{Knowledge, Lifespan};
 pub(crate) use memo::Memo;
@@ -71,12 +73,13 @@ impl Job<'_> {
         if loader.as_ref().is_some_and(|(loader, _)| loader.is_outdated()) {
             return None;
         }
-        // What a cancelled run has made may be incomplete, even if it came to an end.
-        if let Err(cancelled) = self.cancel.check() {
-            return Some(Answer::new(Err(cancelled), Vec::new()));
-        }
-        if let Some((loader, problems)) = loader {
+        // What a cancelled run's scripts have made may be incomplete, even if it came to an end.
+        let ending = self.cancel.check();
+        if let Some((loader, problems)) = loader.filter(|(loader, _)| ending.is_ok() || loader.was_resumed()) {
             self.knowledge.keep(loader, problems);
+        }
+        if let Err(cancelled) = ending {
+            return Some(Answer::new(Err(cancelled), Vec::new()));
         }
         self.replay([]);
         Some(Answer::new(result, self.settled))
@@ -84,7 +87,8 @@ impl Job<'_> {
 
     /// Adds what an earlier job has reported.
     pub(crate) fn replay(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
-        self.settled.extend(self.found.drain(..).map(Diagnostic::from).chain(diagnostics));
+        self.settled.par_extend(std::mem::take(&mut self.found).into_par_iter().map(Diagnostic::from));
+        self.settled.extend(diagnostics);
     }
 
     /// The problems so far, as the answer will give them.

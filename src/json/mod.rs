@@ -3,6 +3,7 @@
 //! Parsing keeps no positions. A [`Document`] keeps its text instead, and works them out the first time
 //! that a message or a trace needs one, so files without problems pay nothing for them.
 
+mod cursor;
 mod document;
 mod edit;
 mod grammar;
@@ -15,6 +16,7 @@ mod repair;
 mod value;
 mod write;
 
+pub(crate) use cursor::Cursor;
 pub(crate) use document::{Document, Spot};
 pub(crate) use edit::{Action, Edit, edits_between};
 pub(crate) use grammar::Grammar;

@@ -50,6 +50,15 @@ pub(super) fn for_error(message: &str, script: &str, rules: &Rules) -> Option<St
     }
 }
 
+/// The name that, by the interpreter's `message`, had no value.
+pub(super) fn missing_name(message: &str) -> Option<&str> {
+    Missing::named_in(message.lines().next()?, "").map(|missing| missing.name)
+}
+
+pub(super) fn is_word(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_'
+}
+
 /// A name that had no value.
 struct Missing<'a> {
     /// `global`, `field`, `method`, `local` or `upvalue`.

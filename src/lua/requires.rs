@@ -25,6 +25,14 @@ pub(crate) fn required_paths(script: &Script) -> Vec<(String, Location)> {
     sure.map(|bytes| (inside(&bytes).to_owned(), Location::span(&file, bytes))).collect()
 }
 
+/// The bytes inside the quoted string around the byte `at`. One that is not closed in its line ends there.
+pub(crate) fn string_around(text: &str, at: usize) -> Option<Range<usize>> {
+    let inside = |bytes: Range<usize>| bytes.start + 1..bytes.end - 1;
+    let closed = strings(text).into_iter().find(|bytes| bytes.start < at && at < bytes.end).map(inside);
+    let closed_by = |quote: char| strings(&format!("{}{quote}", &text[..at])).pop().filter(|last| last.end > at);
+    closed.or_else(|| closed_by('"').or_else(|| closed_by('\'')).map(inside))
+}
+
 /// The bytes of each quoted string, with its quotes.
 fn strings(text: &str) -> Vec<Range<usize>> {
     let (mut scanner, mut found) = (Scanner { text, at: 0 }, Vec::new());

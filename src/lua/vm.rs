@@ -13,13 +13,13 @@ use super::lines::LineWatcher;
 use super::native::{self, Originals};
 use super::sandbox::Sandbox;
 use super::state::State;
-use super::{Script, ScriptHost};
+use super::{Script, ScriptHost, guesses};
 use crate::cancel::Cancel;
 use crate::dialect::Site;
 use crate::image::Image;
 use crate::json::{Edit, edits_between};
 use crate::path::AssetPath;
-use crate::problem::{Location, Problem, code};
+use crate::problem::{Fix, Location, Problem, code};
 use crate::project::Project;
 use crate::rules::Rules;
 use crate::source::SourceId;
@@ -53,6 +53,8 @@ pub(crate) struct Returned {
     pub(crate) value: Option<Value>,
     /// It changed its argument and returned nothing.
     pub(crate) lost_edits: bool,
+    /// For lost edits.
+    pub(crate) fix: Option<Fix>,
     pub(crate) edits: Vec<(Edit, Site)>,
     /// Where the function is defined.
     pub(crate) location: Location,
@@ -290,9 +292,16 @@ impl Vm {
                 }
                 (None, _) => Vec::new(),
             };
-            let value = value?;
+            let value = value.map_err(|error| guesses::for_missing_name(error, before))?;
             let lost_edits = value.is_none() && detail >= Detail::Mistakes && convert(&data)?.as_ref() != Ok(before);
-            Ok(Returned { value, lost_edits, edits, location })
+            let fix = match (&location, function.info()) {
+                (Location::Bytes(file, _), info) if lost_edits => {
+                    let lines = info.line_defined.zip(info.last_line_defined);
+                    lines.and_then(|(first, last)| guesses::for_lost_edits(file, first, last))
+                }
+                _ => None,
+            };
+            Ok(Returned { value, lost_edits, fix, edits, location })
         })
     }
 

@@ -45,6 +45,22 @@ impl Location {
         }
     }
 
+    /// The text that it points at. A whole file has none.
+    pub(crate) fn text(&self) -> &str {
+        match self {
+            Self::File(_) => "",
+            Self::Bytes(file, range) => file.text.get(range.clone()).unwrap_or_default(),
+        }
+    }
+
+    /// Some of these bytes, counted from their start.
+    pub(crate) fn part(&self, bytes: Range<usize>) -> Self {
+        match self {
+            Self::File(_) => self.clone(),
+            Self::Bytes(file, range) => Self::span(file, range.start + bytes.start..range.start + bytes.end),
+        }
+    }
+
     /// Whether the bytes at `inner` lie within these.
     pub(crate) fn contains(&self, inner: &Self) -> bool {
         let (Some(own), Some(other)) = (self.range(), inner.range()) else { return false };

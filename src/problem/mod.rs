@@ -99,6 +99,8 @@ pub(crate) struct ProblemData {
     pub(crate) notes: Vec<String>,
     pub(crate) hint: Option<String>,
     pub(crate) fix: Option<Fix>,
+    /// The string that was probably meant, while it is not yet known where the wrong one stands.
+    meant: Option<String>,
 }
 
 impl Deref for Problem {
@@ -126,6 +128,7 @@ impl Problem {
             notes: Vec::new(),
             hint: None,
             fix: None,
+            meant: None,
         }))
     }
 
@@ -245,6 +248,9 @@ impl Problem {
     }
 
     pub(crate) fn at(mut self, location: Location) -> Self {
+        if let Some(meant) = self.0.meant.take().filter(|_| location.text().starts_with('"')) {
+            self.0.fix = Some(Fix::replacing(Safety::Guess, &location, serde_json::Value::from(meant).to_string()));
+        }
         self.0.location = Some(location);
         self
     }
@@ -318,10 +324,11 @@ impl Problem {
         }
     }
 
-    /// Like [`Self::suggesting`], for a problem that points at a JSON string. Its fix is to write the suggestion there.
-    pub(crate) fn suggesting_string(self, text: Option<impl fmt::Display>) -> Self {
-        let (Some(text), Some(location)) = (&text, &self.location) else { return self.suggesting(text) };
-        let fix = Fix::replacing(Safety::Guess, location, serde_json::Value::from(text.to_string()).to_string());
-        self.suggesting(Some(text)).with_fix(fix)
+    /// Like [`Self::suggesting`], for a problem that points at a JSON string, or will. Its fix is to write the
+    /// suggestion there.
+    pub(crate) fn suggesting_string(mut self, text: Option<impl fmt::Display>) -> Self {
+        self.0.meant = text.as_ref().map(ToString::to_string);
+        let location = self.0.location.take();
+        location.into_iter().fold(self.suggesting(text), Self::at)
     }
 }

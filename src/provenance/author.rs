@@ -61,6 +61,8 @@ pub(crate) struct Author {
     site: Site,
     /// The text is in no file, so `site` stays the script line that made it.
     generated: bool,
+    /// `site` was a value of a JSON file, and has become only its bytes.
+    is_settled: bool,
     added_by: Option<Arc<(Location, ModId)>>,
 }
 
@@ -71,6 +73,7 @@ impl Author {
             is_patch: false,
             site: Site::Text(catalog.location(file)),
             generated: catalog.made_by(file).is_some(),
+            is_settled: false,
             added_by: None,
         }
     }
@@ -86,13 +89,14 @@ impl Author {
             is_patch: true,
             site: Site::Text(erased.line.clone()),
             generated: true,
+            is_settled: false,
             added_by: None,
         }
     }
 
     /// Whether a line of a script did this, or attached the patch that did.
     pub(crate) fn is_script(&self) -> bool {
-        self.is_attached_by_script() || matches!(self.site, Site::Text(Location::Bytes(..)))
+        self.is_attached_by_script() || (!self.is_settled && matches!(self.site, Site::Text(Location::Bytes(..))))
     }
 
     pub(crate) fn is_attached_by_script(&self) -> bool {
@@ -101,6 +105,14 @@ impl Author {
 
     pub(crate) fn location(&self) -> Location {
         self.site.location()
+    }
+
+    /// Looks up its bytes now, so that it no longer holds the outline of a whole file. Its parts then have no lines.
+    pub(crate) fn settled(self) -> Self {
+        match &self.site {
+            Site::Json(spot) => Self { site: Site::Text(spot.location()), is_settled: true, ..self },
+            Site::Text(_) => self,
+        }
     }
 
     /// The same author, at a place that the trace gives.

@@ -20,7 +20,7 @@ pub(crate) enum Ignore {
 impl Ignore {
     /// Whether the file with this asset path is left out.
     pub(crate) fn covers(&self, path: &str) -> bool {
-        let is_usual = || path.split('/').any(is_hidden) || USUAL_ENDINGS.iter().any(|ending| has_suffix(path, ending));
+        let is_usual = || has_hidden_part(path) || USUAL_ENDINGS.iter().any(|ending| has_suffix(path, ending));
         matches!(path, "/_metadata" | "/.metadata" | "/patchbound.toml")
             || match self {
                 Self::Usual => is_usual(),
@@ -40,4 +40,10 @@ impl Ignore {
 
 pub(super) fn is_hidden(name: &str) -> bool {
     name.starts_with(['.', '~'])
+}
+
+/// This runs for every file, and a scan without branches is far quicker than splitting.
+fn has_hidden_part(path: &str) -> bool {
+    let pairs = path.bytes().zip(path.bytes().skip(1));
+    pairs.fold(false, |found, (a, b)| found | ((a == b'/') & ((b == b'.') | (b == b'~'))))
 }

@@ -66,6 +66,11 @@ pub(crate) fn decode(bytes: Vec<u8>) -> (String, Option<Foreign>) {
     decode_narrow(bytes)
 }
 
+/// A file's text, in whatever encoding it is. A UTF-8 byte-order mark is kept.
+pub fn decoded(bytes: Vec<u8>) -> String {
+    decode(bytes).0
+}
+
 /// Decodes UTF-8, or else the code page that the bytes look most like.
 pub(crate) fn decode_narrow(bytes: Vec<u8>) -> (String, Option<Foreign>) {
     let (at, bytes) = match String::from_utf8(bytes) {

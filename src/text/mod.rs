@@ -5,6 +5,7 @@ mod escapes;
 mod file;
 mod wording;
 
+pub use decode::decoded;
 pub(crate) use decode::{Foreign, decode, decode_narrow, decode_wide};
 pub use escapes::printable;
 pub(crate) use escapes::strip_escape_codes;

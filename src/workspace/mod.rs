@@ -11,6 +11,7 @@ pub use rebuilder::Rebuilder;
 
 use crate::cancel::Cancel;
 use crate::check::{self, CheckOptions, Checked, LastCheck};
+use crate::editor::{self, LastReview, Review, Span};
 use crate::eval::{self, Evaluator};
 use crate::fix::{self, Mended};
 use crate::get;
@@ -31,6 +32,7 @@ pub struct Workspace {
     cancel: Cancel,
     last_check: LastCheck,
     last_build: LastBuild,
+    last_review: LastReview,
 }
 
 impl Workspace {
@@ -46,6 +48,7 @@ impl Workspace {
             cancel: Cancel::default(),
             last_check: LastCheck::default(),
             last_build: LastBuild::default(),
+            last_review: LastReview::default(),
         }
     }
 
@@ -164,6 +167,22 @@ impl Workspace {
         let plan = fix::plan(&mut Fixing { workspace: self, options }, allow);
         self.knowledge.tolerates_refusals = was_tolerant;
         plan
+    }
+
+    /// A check for an editor, in which these files are open. It fails only if it is cancelled.
+    pub fn review(&mut self, options: &CheckOptions, open: &[PathBuf]) -> Answer<Review> {
+        let Self { project, knowledge, cancel, last_check, last_review, .. } = self;
+        Job::run(project, knowledge, cancel, |job| Ok(editor::review(job, (options, open), (last_check, last_review))))
+    }
+
+    /// Where a name of content is used, after its definitions if those are wanted.
+    pub fn references(&mut self, name: &str, with_definitions: bool) -> Answer<Vec<Span>> {
+        self.ask(|job| editor::references(job, name, with_definitions))
+    }
+
+    /// Like [`Self::get`], but it keeps the load of [`Self::review`].
+    pub fn final_asset(&mut self, path: &str) -> Answer<Vec<u8>> {
+        self.ask(|job| editor::final_asset(job, path))
     }
 
     fn check_output_file(&mut self, output: &Utf8Path) -> Answer<()> {

@@ -9,28 +9,28 @@ use notify::{Event, EventKind};
 use super::scope::Watched;
 
 #[derive(Debug, Default)]
-pub(super) struct Changes {
-    pub(super) paths: BTreeSet<PathBuf>,
+pub(in crate::cli) struct Changes {
+    pub(in crate::cli) paths: BTreeSet<PathBuf>,
     /// A watched folder came or went, or notices were lost, so the watches must be set again.
-    pub(super) is_uprooted: bool,
+    pub(in crate::cli) is_uprooted: bool,
     /// The watcher's own errors, which have yet to be shown.
-    pub(super) errors: Vec<notify::Error>,
+    pub(in crate::cli) errors: Vec<notify::Error>,
 }
 
 /// Whether the job is running, and so may be the one that changes its output.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Phase {
+pub(in crate::cli) enum Phase {
     Working,
     Waiting,
 }
 
 impl Changes {
-    pub(super) fn is_empty(&self) -> bool {
+    pub(in crate::cli) fn is_empty(&self) -> bool {
         self.paths.is_empty() && !self.is_uprooted
     }
 
     /// Takes in a notice, and says whether it told of a change that matters.
-    pub(super) fn note(&mut self, watched: &Watched, notice: notify::Result<Event>, phase: Phase) -> bool {
+    pub(in crate::cli) fn note(&mut self, watched: &Watched, notice: notify::Result<Event>, phase: Phase) -> bool {
         let event = match notice {
             Ok(event) => event,
             Err(error) if is_about_vanished(&error) => return false,
@@ -64,7 +64,7 @@ impl Changes {
 }
 
 /// Whether the watcher only met a folder as it went, which has a notice of its own.
-pub(super) fn is_about_vanished(error: &notify::Error) -> bool {
+pub(in crate::cli) fn is_about_vanished(error: &notify::Error) -> bool {
     match &error.kind {
         notify::ErrorKind::PathNotFound | notify::ErrorKind::WatchNotFound => true,
         notify::ErrorKind::Io(error) => error.kind() == std::io::ErrorKind::NotFound,

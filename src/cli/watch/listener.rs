@@ -4,7 +4,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use notify::{Event, EventKindMask, RecommendedWatcher, Watcher};
+use notify::{Event, EventHandler, EventKindMask, RecommendedWatcher, Watcher};
 use patchbound::Diagnostic;
 use patchbound::internal::{Cancel, shown_path};
 
@@ -12,7 +12,7 @@ use super::changes::{Changes, Phase, is_about_vanished};
 use super::scope::Watched;
 
 /// The silence that ends a save, which an editor makes in several steps.
-const DEBOUNCE: Duration = Duration::from_millis(30);
+pub(in crate::cli) const DEBOUNCE: Duration = Duration::from_millis(30);
 /// The longest that a stream of changes can put the job off. A job that has run this long gives way to a change.
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -31,7 +31,7 @@ pub(super) struct Listener {
 impl Listener {
     pub(super) fn start(watched: Watched) -> Result<Self> {
         let (sender, signals) = mpsc::channel();
-        Ok(Self { _watcher: watch(&watched, sender.clone())?, watched, sender, signals })
+        Ok(Self { _watcher: watch(&watched, forward(sender.clone()))?, watched, sender, signals })
     }
 
     pub(super) fn watched(&self) -> &Watched {
@@ -40,7 +40,7 @@ impl Listener {
 
     /// Sets the watches anew. The old ones last until then, so that nothing is missed, and stay if that fails.
     pub(super) fn restart(&mut self, watched: Watched) -> Result<()> {
-        self._watcher = watch(&watched, self.sender.clone())?;
+        self._watcher = watch(&watched, forward(self.sender.clone()))?;
         self.watched = watched;
         Ok(())
     }
@@ -102,10 +102,14 @@ impl Listener {
     }
 }
 
-fn watch(watched: &Watched, sender: Sender<Signal>) -> Result<RecommendedWatcher> {
+fn forward(sender: Sender<Signal>) -> impl EventHandler {
+    move |notice| drop(sender.send(Signal::Notice(notice)))
+}
+
+/// Gives `handler` every notice, for as long as the result is kept.
+pub(in crate::cli) fn watch(watched: &Watched, handler: impl EventHandler) -> Result<RecommendedWatcher> {
     // The places that links lead to are watched as roots of their own.
     let config = notify::Config::default().with_follow_symlinks(false).with_event_kinds(EventKindMask::CORE);
-    let handler = move |notice| drop(sender.send(Signal::Notice(notice)));
     let mut watcher = RecommendedWatcher::new(handler, config).map_err(|error| cannot_watch(&error))?;
     for (folder, mode) in watched.folders() {
         match watcher.watch(&folder, mode) {

@@ -11,9 +11,10 @@ use serde_json::json;
 
 use super::Status;
 use super::print::{Printer, first_few};
-use changes::Changes;
+pub(super) use changes::{Changes, Phase};
 use listener::Listener;
-use scope::Watched;
+pub(super) use listener::{DEBOUNCE, watch};
+pub(super) use scope::Watched;
 
 /// Runs `job` now and after every change, with settings fresh from `load`, until the process is stopped.
 ///

@@ -11,7 +11,7 @@ use crate::cli::invocation::config_file;
 
 /// Every path is absolute and has its links resolved, as in the system's notices.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Watched {
+pub(in crate::cli) struct Watched {
     /// Sources, mods folders, configuration files and the places that links lead to. Some may not exist yet.
     roots: BTreeSet<PathBuf>,
     /// What a build writes, and whether that is a folder yet.
@@ -22,7 +22,7 @@ pub(super) struct Watched {
 }
 
 impl Watched {
-    pub(super) fn of(config: &Config, link_targets: &[PathBuf]) -> Self {
+    pub(in crate::cli) fn of(config: &Config, link_targets: &[PathBuf]) -> Self {
         let project = &config.project;
         let mut roots = project.folders();
         // A mod that is being worked on is often linked into the mods folder.
@@ -42,7 +42,7 @@ impl Watched {
     }
 
     /// What to watch: each root and the output in depth, and the folder above each, which hears of its coming and going.
-    pub(super) fn folders(&self) -> BTreeMap<PathBuf, RecursiveMode> {
+    pub(in crate::cli) fn folders(&self) -> BTreeMap<PathBuf, RecursiveMode> {
         let tops: BTreeSet<_> = self.roots.iter().chain(self.output.as_ref().map(|(output, _)| output)).collect();
         let above = tops.iter().filter_map(|top| top.parent());
         let shallow = above.filter_map(|folder| folder.ancestors().find(|folder| folder.is_dir()));
@@ -55,18 +55,18 @@ impl Watched {
         folders
     }
 
-    pub(super) fn has_output(&self) -> bool {
+    pub(in crate::cli) fn has_output(&self) -> bool {
         self.output.is_some()
     }
 
     /// Whether this is the output, a folder that holds it, or one of its assets.
-    pub(super) fn is_output(&self, path: &Path) -> bool {
+    pub(in crate::cli) fn is_output(&self, path: &Path) -> bool {
         let Some((output, _)) = &self.output else { return false };
         output.starts_with(path) || path.strip_prefix(output).is_ok_and(|inside| !inside.iter().any(is_hidden))
     }
 
     /// Whether the job could read this path. As a rule the games pass over hidden files, such as `.git`.
-    pub(super) fn contains(&self, path: &Path) -> bool {
+    pub(in crate::cli) fn contains(&self, path: &Path) -> bool {
         let is_written = self.output.as_ref().is_some_and(|(output, _)| path.starts_with(output));
         if is_written || self.log.as_deref() == Some(path) {
             return false;
@@ -77,7 +77,7 @@ impl Watched {
     }
 
     /// Whether creating or removing this path makes a root come or go.
-    pub(super) fn leads_to_root(&self, path: &Path) -> bool {
+    pub(in crate::cli) fn leads_to_root(&self, path: &Path) -> bool {
         self.roots.iter().any(|root| root.starts_with(path))
     }
 }

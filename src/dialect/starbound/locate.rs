@@ -27,7 +27,7 @@ impl Malformed {
         let text = shorten(text, 120);
         let error = |fault| Problem::error(code::PATCH_POINTER, format!("the pointer `{text}` {fault}"));
         match self {
-            Self::NoSlash => error("does not start with `/`").suggesting(Some(format!("/{text}"))),
+            Self::NoSlash => error("does not start with `/`").suggesting_string(Some(format!("/{text}"))),
             Self::Escape => error("has a stray `~`").with_hint("write `~` as `~0`, and `/` as `~1`"),
         }
     }
@@ -84,6 +84,15 @@ pub(super) fn resolve<'a>(
     Ok((at, value))
 }
 
+/// As much of the way that `text` names as exists, and whether that is all of it.
+pub(crate) fn reach(root: &Value, text: &str, rules: &PatchRules) -> (Pointer, bool) {
+    match resolve(root, text, Goal::Existing, rules) {
+        Ok((at, _)) => (at, true),
+        Err(Miss::Absent { parent, .. }) => (parent, false),
+        Err(Miss::Malformed(_)) => (Pointer::default(), false),
+    }
+}
+
 /// The place that `text` names, whether or not it exists. Past the end of what does, digits are taken for an index.
 pub(super) fn as_written(root: &Value, text: &str) -> Option<Pointer> {
     let mut at = Pointer::default();
@@ -123,7 +132,7 @@ impl Miss {
                     _ => error,
                 };
                 let near = nearest(segment, map.keys().map(String::as_str));
-                advised.with_label(label).suggesting(near.map(|key| format!("{}{rest}", parent.child(key))))
+                advised.with_label(label).suggesting_string(near.map(|key| format!("{}{rest}", parent.child(key))))
             }
             Value::Array(items) => {
                 let error = error.with_label(format!("the array here has {}", count(items.len(), "element")));

@@ -13,6 +13,8 @@ mod verified;
 
 use serde_json::Value;
 
+pub(crate) use locate::reach;
+pub(crate) use op::NAMES as OPERATIONS;
 pub(crate) use search::find as find_match;
 
 use super::{Context, Outcome};

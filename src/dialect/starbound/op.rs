@@ -8,7 +8,7 @@ use crate::problem::{Problem, code};
 use crate::rules::Rules;
 use crate::text::{list, nearest, shorten};
 
-pub(super) const NAMES: [&str; 7] = ["add", "remove", "replace", "move", "copy", "test", "merge"];
+pub(crate) const NAMES: [&str; 7] = ["add", "remove", "replace", "move", "copy", "test", "merge"];
 const KINDS: [Kind; 7] = [Kind::Add, Kind::Remove, Kind::Replace, Kind::Move, Kind::Copy, Kind::Test, Kind::Merge];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,7 +116,7 @@ impl<'a> Reader<'a, '_> {
             let missing = invalid(self.spot, format!("this operation has no `{member}`"));
             let others = self.members.keys().map(String::as_str);
             match others.clone().find(|key| key.eq_ignore_ascii_case(member)).or_else(|| nearest(member, others)) {
-                Some(key) => missing.at(self.spot.child(key).key_location()).suggesting(Some(member)),
+                Some(key) => missing.at(self.spot.child(key).key_location()).suggesting_string(Some(member)),
                 None => missing,
             }
         })
@@ -145,7 +145,7 @@ impl<'a> Reader<'a, '_> {
         known.iter().position(|known| *known == name).map(|index| KINDS[index]).ok_or_else(|| {
             invalid(&self.spot.child("op"), format!("{} has no operation `{}`", rules.engine, shorten(name, 40)))
                 .with_hint(format!("the operations are {}", list(known)))
-                .suggesting(nearest(name, known.iter().copied()))
+                .suggesting_string(nearest(name, known.iter().copied()))
         })
     }
 }

@@ -1,0 +1,146 @@
+//! The files that are open in the editor, and the addresses of all others.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use foldhash::HashMap;
+use lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Uri};
+use patchbound::internal::{decoded, real_path, shown_path};
+use tempfile::TempDir;
+
+use super::lines::{BYTE_ORDER_MARK, Lines};
+use super::uri;
+
+pub(super) struct Document {
+    pub(super) uri: Uri,
+    pub(super) version: i32,
+    /// With the byte-order mark that the file has on disk, which an editor hides and writes back.
+    pub(super) text: String,
+}
+
+impl Document {
+    pub(super) fn open(item: TextDocumentItem, real: &Path) -> Self {
+        let mut document = Self { uri: item.uri, version: item.version, text: item.text };
+        document.follow_mark(real);
+        document
+    }
+
+    pub(super) fn change(&mut self, change: TextDocumentContentChangeEvent) {
+        let lines = Lines::new(&self.text);
+        let whole = lsp_types::Range::new(lsp_types::Position::new(0, 0), lsp_types::Position::new(u32::MAX, 0));
+        let range = change.range.unwrap_or(whole);
+        let (start, end) = (lines.byte(range.start), lines.byte(range.end));
+        let has_mark = start > 0 && change.range.is_none();
+        let text = if has_mark { change.text.trim_start_matches(BYTE_ORDER_MARK) } else { &change.text };
+        self.text.replace_range(start..end.max(start), text);
+    }
+
+    /// Gives the text a byte-order mark if the file has one, and takes it away if not.
+    pub(super) fn follow_mark(&mut self, real: &Path) {
+        let has_mark = fs::read(real).is_ok_and(|bytes| bytes.starts_with(BYTE_ORDER_MARK.as_bytes()));
+        self.text =
+            [if has_mark { BYTE_ORDER_MARK } else { "" }, self.text.trim_start_matches(BYTE_ORDER_MARK)].concat();
+    }
+
+    /// What to lay over the file. `None` if that has the same text, since only its bytes show a wrong encoding.
+    pub(super) fn overlay(&self, real: &Path) -> Option<Vec<u8>> {
+        let Ok(saved) = fs::read(real) else { return Some(self.text.clone().into()) };
+        let is_wide = saved.starts_with(b"\xff\xfe") || saved.starts_with(b"\xfe\xff");
+        // An editor may read a legacy code page as other letters than we do.
+        let is_same = match String::from_utf8(saved) {
+            Ok(text) => text == self.text,
+            Err(error) if is_wide => decoded(error.into_bytes()) == self.text,
+            Err(error) => error.as_bytes().iter().filter(|byte| byte.is_ascii()).eq(self
+                .text
+                .as_bytes()
+                .iter()
+                .filter(|byte| byte.is_ascii())),
+        };
+        match (is_same, is_wide) {
+            (true, _) => None,
+            (false, true) => {
+                Some(format!("{BYTE_ORDER_MARK}{}", self.text).encode_utf16().flat_map(u16::to_le_bytes).collect())
+            }
+            (false, false) => Some(self.text.clone().into()),
+        }
+    }
+}
+
+pub(super) struct Documents {
+    /// The workspace folder, as the editor spells it and as it really is.
+    root: (PathBuf, PathBuf),
+    /// By real path.
+    pub(super) open: BTreeMap<PathBuf, Document>,
+    /// Finding a real path takes several system calls.
+    real_paths: HashMap<String, Option<PathBuf>>,
+    copies: Option<TempDir>,
+}
+
+impl Documents {
+    pub(super) fn new(root: PathBuf) -> Self {
+        let real = real_path(&root);
+        Self { root: (root, real), open: BTreeMap::new(), real_paths: HashMap::default(), copies: None }
+    }
+
+    pub(super) fn real(uri: &str) -> Option<PathBuf> {
+        uri::to_path(uri).map(real_path)
+    }
+
+    /// The real path of a file that a problem names. `None` if an editor could not open it.
+    pub(super) fn find(&mut self, file: &str) -> Option<PathBuf> {
+        let is_text = |real: &PathBuf| {
+            let is_archive =
+                ["pak", "zip", "ccmod"].iter().any(|ending| real.extension().is_some_and(|own| own == *ending));
+            self.open.contains_key(real) || (real.is_file() && !is_archive)
+        };
+        if !self.real_paths.contains_key(file) {
+            self.real_paths.insert(file.to_owned(), Some(real_path(file)).filter(is_text));
+        }
+        self.real_paths[file].clone()
+    }
+
+    /// Takes in that files have come or gone.
+    pub(super) fn forget_paths(&mut self) {
+        self.real_paths.clear();
+    }
+
+    /// The editor's own spelling, as far as that is known.
+    pub(super) fn uri(&self, real: &Path) -> Option<Uri> {
+        match (self.open.get(real), real.strip_prefix(&self.root.1)) {
+            (Some(document), _) => Some(document.uri.clone()),
+            (None, Ok(inside)) => uri::from_path(&self.root.0.join(inside)),
+            (None, Err(_)) => uri::from_path(real),
+        }
+    }
+
+    /// The present text of a file.
+    pub(super) fn text(&self, real: &Path) -> Option<String> {
+        self.open.get(real).map(|document| document.text.clone()).or_else(|| fs::read(real).ok().map(decoded))
+    }
+
+    /// Writes a read-only copy of something that is no file, in a folder that lasts as long as the server.
+    pub(super) fn copy(&mut self, name: &str, content: &[u8]) -> std::io::Result<PathBuf> {
+        let folder = match &self.copies {
+            Some(folder) => folder,
+            None => self.copies.insert(tempfile::Builder::new().prefix("patchbound-").tempdir()?),
+        };
+        // The name comes from a mod, and must not lead anywhere.
+        let last = shown_path(name)
+            .rsplit('/')
+            .next()
+            .unwrap_or_default()
+            .replace(|c: char| !c.is_alphanumeric() && !"._-".contains(c), "_");
+        let place =
+            folder.path().join(format!("{:016x}", xxhash_rust::xxh3::xxh3_64(&[name.as_bytes(), content].concat())));
+        let file = place.join(format!("copy-{last}"));
+        if !file.exists() {
+            fs::create_dir_all(&place)?;
+            fs::write(&file, content)?;
+            let mut permissions = fs::metadata(&file)?.permissions();
+            permissions.set_readonly(true);
+            fs::set_permissions(&file, permissions)?;
+        }
+        Ok(file)
+    }
+}
