@@ -97,6 +97,7 @@ fn an_include_that_would_change_another_asset_is_left_to_the_author() {
         ("z/a.config.patch", r#"{"winner": "z"}"#),
     ]);
     sandbox.run("check base m z --fix").says("add \"z\" to `includes`");
+    sandbox.run("check m z --fix").says("add \"z\" to `includes`");
     assert_eq!(sandbox.read("m/_metadata"), "{}");
 }
 

@@ -1,6 +1,6 @@
 //! Patches that the game drops because their target is not there when they load.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::{Lint, Survey, patch_extension};
 use crate::assets::{Catalog, target_of};
@@ -56,10 +56,14 @@ fn inclusion(catalog: &Catalog, (theirs, mine): (ModId, ModId)) -> Option<Fix> {
     let moves_alone = !lineup[theirs].dependencies.iter().any(|dependency| passed.contains(&dependency.on));
     // What a load script does may depend on any mod before it.
     let has_scripts = lineup.ids().any(|id| (mine..=theirs).contains(&id) && !lineup[id].groups.is_empty());
-    let is_contested = |file: FileId| {
-        let path = catalog.path(file);
-        let asset = catalog.assets.get(&target_of(path, catalog.rules).unwrap_or_else(|| path.clone()));
-        asset.is_some_and(|asset| catalog.hands(asset).iter().any(|id| passed.contains(id)))
+    // An asset that is absent, such as one of the game's, is contested by name alone.
+    let target =
+        |file: FileId| target_of(catalog.path(file), catalog.rules).unwrap_or_else(|| catalog.path(file).clone());
+    let passed_files = lineup.ids().filter(|id| passed.contains(id)).flat_map(|id| lineup.files(id));
+    let absent: HashSet<_> = passed_files.map(target).filter(|path| !catalog.assets.contains_key(path)).collect();
+    let is_contested = |file: FileId| match catalog.assets.get(&target(file)) {
+        Some(asset) => catalog.hands(asset).iter().any(|id| passed.contains(id)),
+        None => absent.contains(&target(file)),
     };
     let is_safe = moves_alone && !has_scripts && !lineup.files(theirs).any(is_contested);
     lineup.load_after_fix(theirs, mine, if is_safe { Safety::Safe } else { Safety::Guess })
