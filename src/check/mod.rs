@@ -5,6 +5,7 @@
 //! what the game would make of the result.
 
 mod agenda;
+mod ahead;
 mod baseline;
 mod book;
 mod extensions;
@@ -37,7 +38,7 @@ use crate::text::count;
 use agenda::Agenda;
 use lints::{LINTS, Made};
 use survey::Survey;
-use unread::FileFindings;
+use unread::{AlreadyRead, FileFindings};
 
 /// What to report on.
 #[derive(Clone, Debug, Default)]
@@ -135,7 +136,12 @@ fn check_all(
     let lineup = job.lineup()?;
     let selection = Selection::new(&lineup, &options.only).inspect_err(|_| job.found.clear())?;
     LINTS.iter().for_each(|lint| (lint.mods)(&lineup, &mut job.found));
-    let loader = job.load(Scrutiny::Mistakes)?;
+    // After a first check, most of what could be read ahead is known.
+    let (loader, already_read) = match last.agenda {
+        None => ahead::read_during(&lineup, job.project.strict, || job.load(Scrutiny::Mistakes)),
+        Some(_) => (job.load(Scrutiny::Mistakes), AlreadyRead::default()),
+    };
+    let loader = loader?;
     let catalog = &*loader.catalog();
     let survey = Survey::new(catalog, &selection);
     let prints = Prints::new(job, catalog);
@@ -159,7 +165,7 @@ fn check_all(
         from_lints.extend(findings.problems.drain(findings.from_loader..));
         job.found.append(&mut findings.problems);
     }
-    known.extend(unread::check(job, catalog, &agenda.files, &prints, &mut last.files)?);
+    known.extend(unread::check(job, catalog, &agenda.files, already_read, &prints, &mut last.files)?);
     job.found.extend(agenda.problems.iter().cloned());
     job.found.extend(once_for_each_line(from_lints));
 

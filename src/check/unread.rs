@@ -40,6 +40,9 @@ pub(super) struct FileFindings {
     facts: Option<Arc<Facts>>,
 }
 
+/// What came of the files that were read while load scripts ran.
+pub(super) type AlreadyRead = HashMap<(FileId, Reading), FileFindings>;
+
 /// The files to parse or compile.
 pub(super) fn select(survey: &Survey<'_>) -> Vec<(FileId, Reading)> {
     let catalog = survey.catalog;
@@ -84,6 +87,7 @@ pub(super) fn check(
     job: &mut Job<'_>,
     catalog: &Catalog,
     files: &[(FileId, Reading)],
+    mut already_read: AlreadyRead,
     prints: &Prints<'_>,
     memo: &mut Memo<FileFindings>,
 ) -> Result<Vec<Known>, Problem> {
@@ -96,8 +100,11 @@ pub(super) fn check(
     let work = |due: &[usize]| {
         let (documents, scripts) = due.split_at(due.partition_point(|index| files[*index].1 != Reading::Script));
         let parse = || {
-            let parse_one = |index: &usize| cancel.check().map(|()| read(catalog, files[*index].0, files[*index].1));
-            documents.par_iter().map(parse_one).collect::<Result<Vec<_>, _>>()
+            let documents: Vec<_> = documents.iter().map(|at| (files[*at], already_read.remove(&files[*at]))).collect();
+            let parse_one = |((file, reading), known): (_, Option<FileFindings>)| {
+                cancel.check().map(|()| known.unwrap_or_else(|| read(catalog, file, reading)))
+            };
+            documents.into_par_iter().map(parse_one).collect::<Result<Vec<_>, _>>()
         };
         let compile_all = || {
             if scripts.is_empty() {
@@ -151,7 +158,8 @@ fn is_script(path: &AssetPath, rules: &Rules) -> bool {
         && target_of(path, Engine::XStarbound.rules()).is_none()
 }
 
-fn read(catalog: &Catalog, file: FileId, reading: Reading) -> FileFindings {
+/// Reads any file but a script. For an asset, the result does not depend on what has been loaded.
+pub(super) fn read(catalog: &Catalog, file: FileId, reading: Reading) -> FileFindings {
     let mut problems = Vec::new();
     let mut facts = None;
     match (reading, catalog.rules.layout) {
