@@ -146,6 +146,9 @@ class Bench:
     def build(self, sources: list[Path], out: Path, *options: str) -> list[str | Path]:
         return [self.binary, "build", *sources, "--assume", "base", "-o", out, *options]
 
+    def export_job(self, sources: list[Path], engine: str) -> Job:
+        return lambda: run([self.binary, "export", *sources, "--for", engine, "-o", self.fresh(".pak")])
+
     def copy(self, sources: list[Path]) -> Cost:
         out = self.fresh()
         out.mkdir()
@@ -194,6 +197,8 @@ class Bench:
             "changed only": lambda: run(self.build(sources, self.fresh(), "--changed-only")),
             ".pak": lambda: run(self.build(sources, self.fresh(".pak"))),
         }
+        for engine in ["vanilla", "xstarbound"]:
+            jobs[f"for {engine}"] = self.export_job(sources, engine)
         if peer:
             jobs["peer, all"] = lambda: run([*peer, self.fresh(), "all", *sources])
             jobs["peer, changed"] = lambda: run([*peer, self.fresh(), "changed", *sources])

@@ -109,6 +109,15 @@ class WindowsProgram(unittest.TestCase):
         self.assertEqual(tree(self.folder / "win"), tree(self.folder / "linux"))
         self.assertEqual((self.folder / "win.pak").read_bytes(), (self.folder / "linux.pak").read_bytes())
 
+    def test_an_export_equals_that_on_linux(self) -> None:
+        for engine in ["vanilla", "xstarbound"]:
+            for suffix in ["", ".pak"]:
+                options = ["--for", engine, "--name", "pack", "-o"]
+                self.linux("export", *SAMPLE, *options, f"linux{suffix}")
+                self.windows("export", *SAMPLE, *options, f"win{suffix}")
+            self.assertEqual(tree(self.folder / "win"), tree(self.folder / "linux"))
+            self.assertEqual((self.folder / "win.pak").read_bytes(), (self.folder / "linux.pak").read_bytes())
+
     def test_a_rebuild_writes_and_removes_only_what_changed(self) -> None:
         self.write("more/Gone.config", "{}")
         for output in ["out", "out.pak"]:

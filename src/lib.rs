@@ -33,6 +33,7 @@
 //! | Look up an item or other content by name | [`Project::find`] |
 //! | Show all of that on one page | [`Project::report`] |
 //! | Patch one file, or write a patch | [`Project::apply`], [`Project::diff`] |
+//! | Make one mod of many, for any engine | [`Project::export`] |
 //! | Convert a mod | [`Project::pack`], [`Project::unpack`] |
 //!
 //! Paths are [`camino`] paths, which a `&str` or `String` becomes with `.into()`. Building this crate needs a
@@ -55,6 +56,7 @@ mod diff;
 mod disk;
 mod editor;
 mod eval;
+mod export;
 mod fix;
 #[cfg(fuzzing)]
 pub mod fuzzing;
@@ -84,6 +86,7 @@ pub use check::{CheckOptions, Checked};
 pub use diagnostic::{Details, Diagnostic, Excerpt};
 pub use dialect::Dialect;
 pub use diff::{DiffOptions, Difference};
+pub use export::{ExportOptions, Exported};
 pub use output::{BuildOptions, Summary};
 pub use problem::{Effect, Severity};
 pub use project::{Answer, Progress, Project};
@@ -98,6 +101,7 @@ pub mod internal {
     pub use crate::cancel::Cancel;
     pub use crate::check::{Baseline, code_pages};
     pub use crate::config::Config;
+    pub use crate::diff::{Compared, FileChange, Installed, ModChange, Presence, ValueChange};
     pub use crate::disk::{folder_of, real_path, shown_path, typed_path, write_whole};
     pub use crate::editor::{Completions, Finding, Hint, Insight, Review, Span, Suggestion};
     pub use crate::eval::{Evaluated, Evaluator};

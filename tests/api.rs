@@ -18,7 +18,7 @@ use patchbound::inspect::{
 };
 use patchbound::{
     Answer, ApplyOptions, BuildOptions, CheckOptions, Checked, Details, Diagnostic, Dialect, DiffOptions, Difference,
-    Engine, Excerpt, Progress, Project, Rebuilder, Severity, Summary, printable,
+    Engine, Excerpt, ExportOptions, Exported, Progress, Project, Rebuilder, Severity, Summary, printable,
 };
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -68,6 +68,8 @@ fields! {
         game_root: Option<Utf8PathBuf>, addons: Vec<String>
     }
     DiffOptions { old: Utf8PathBuf, new: Utf8PathBuf, output: Option<Utf8PathBuf>, guard: bool }
+    ExportOptions { output: Utf8PathBuf, target: Option<Engine>, only: Vec<String>, name: Option<String> }
+    Exported { target: Engine, mods: usize, files: usize, frozen: Vec<String> }
     Difference { engine: Engine, patch: Option<String>, changes: usize, patched: usize, copied: usize }
     Explanation {
         asset: String, supplier: Option<Place>, replaced: Vec<Place>, dropped: Vec<Place>, picture: Option<Picture>,
@@ -137,6 +139,8 @@ const _: fn(&Project, &Utf8Path) -> Answer<Summary> = Project::unpack;
 const _: fn(&mut Rebuilder, &Project, &BuildOptions, Changed<'_>) -> Answer<Summary> = Rebuilder::build;
 const _: fn(String) -> BuildOptions = BuildOptions::new;
 const _: fn(String, Vec<String>) -> ApplyOptions = ApplyOptions::new;
+const _: fn(&Project, &ExportOptions) -> Answer<Exported> = Project::export;
+const _: fn(String) -> ExportOptions = ExportOptions::new;
 const _: fn(String, String) -> DiffOptions = DiffOptions::new;
 const _: fn(&Answer<u8>) -> bool = Answer::has_errors;
 const _: fn(&Progress) -> (usize, usize) = Progress::get;

@@ -91,7 +91,7 @@ fn a_slip_in_the_edited_copy_is_reported_and_the_rest_is_written() {
 fn unsafe_outputs_and_mixed_inputs_are_refused() {
     let sandbox = Sandbox::new(&[("old/x.item", OLD), ("new/x.item", NEW), ("full/keep", "")]);
     for (arguments, message) in [
-        ("old new", "comparing folders needs a folder to write the patches to"),
+        ("old new --guard", "comparing folders needs a folder to write the patches to"),
         ("old new -o full", "full exists and is not an empty folder"),
         ("old new -o full/keep", "full/keep exists and is not an empty folder"),
         ("old new -o absent/../new/mod", "would change new, which is being compared"),

@@ -43,6 +43,11 @@ fn reported() {
 }
 
 #[test]
+fn export() {
+    run_file("export.json");
+}
+
+#[test]
 fn installs() {
     run_file("installs.json");
 }

@@ -310,6 +310,19 @@ impl Catalog {
         Document::parse(origin, bytes, grammar, warnings)
     }
 
+    /// A link's JSON patch.
+    pub(crate) fn patch(
+        &self,
+        link: &Link,
+        dialect: Dialect,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Arc<Document>, Problem> {
+        match &link.inline {
+            Some(inline) => Ok(Arc::clone(inline)),
+            None => self.document(link.file, dialect.grammar(self.rules, self.strict), warnings).map(Arc::new),
+        }
+    }
+
     pub(crate) fn kind(&self, link: &Link) -> PatchKind {
         PatchKind::of(self.path(link.file), self.rules)
     }

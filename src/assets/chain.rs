@@ -186,14 +186,10 @@ impl<'a> Runner<'a> {
     }
 
     fn read_patch(&self, link: &Link, dialect: Dialect) -> Result<Arc<Document>, Problem> {
-        if let Some(inline) = &link.inline {
-            return Ok(Arc::clone(inline));
-        }
         let mut warnings = Vec::new();
-        let grammar = dialect.grammar(self.catalog.rules, self.catalog.strict);
-        let patch = self.catalog.document(link.file, grammar, &mut warnings);
+        let patch = self.catalog.patch(link, dialect, &mut warnings);
         warnings.into_iter().for_each(|warning| self.report(link, warning));
-        patch.map(Arc::new)
+        patch
     }
 
     fn dialect(&mut self, value: &mut Value, link: &Link, dialect: Dialect) -> Effect {

@@ -33,7 +33,7 @@ pub(crate) use finish::{make_alone, rehearse};
 pub(crate) use generated::Basis;
 pub(crate) use loader::{Loader, Settings, Snapshot};
 pub(crate) use log::Log;
-pub(crate) use patch_kind::{PatchKind, is_patch_file, target_of};
+pub(crate) use patch_kind::{PatchKind, is_patch_file, is_patchlist, target_of};
 pub(crate) use product::{Finished, Product};
 pub(crate) use scrutiny::Scrutiny;
 pub(crate) use study::MAX_RETRACED;

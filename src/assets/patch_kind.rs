@@ -48,7 +48,7 @@ pub(crate) fn target_of(path: &AssetPath, rules: &Rules) -> Option<AssetPath> {
     has_suffix(stem, ".patch").then(|| AssetPath::new(&stem[..stem.len() - ".patch".len()]).ok())?
 }
 
-pub(super) fn is_patchlist(path: &AssetPath, rules: &Rules) -> bool {
+pub(crate) fn is_patchlist(path: &AssetPath, rules: &Rules) -> bool {
     rules.chain.patchlist && has_suffix(path.as_str(), ".patchlist")
 }
 

@@ -13,24 +13,39 @@ use crate::source::FileId;
 impl Catalog {
     /// Adds a list's patches to their targets' chains. Gives the files that it read. An error is fatal, as in the game.
     pub(super) fn attach_list(&mut self, file: FileId, log: &mut Vec<Problem>) -> Result<Vec<FileId>, Problem> {
-        let mut read = vec![file];
+        let mut read = Vec::new();
+        for (path, links) in self.listed_patches(file, log, &mut read)? {
+            if let Some(asset) = self.assets.get_mut(&path) {
+                asset.chain.extend(links);
+            }
+        }
+        Ok(read)
+    }
+
+    /// Each target of a list, with its patches. The files that this reads are added to `read`.
+    pub(crate) fn listed_patches(
+        &self,
+        file: FileId,
+        log: &mut Vec<Problem>,
+        read: &mut Vec<FileId>,
+    ) -> Result<Vec<(AssetPath, Vec<Link>)>, Problem> {
+        read.push(file);
         let list = self.document(file, Grammar::game(self.rules, self.strict), log)?;
+        let mut targets = Vec::new();
         for (entry, spot) in items(&list.value, &list.spot, "a `.patchlist`")? {
             let mut links = Vec::new();
             for (patch, spot) in items(&entry["patches"], &spot.child("patches"), "`patches`")? {
                 links.extend(match patch {
-                    Value::String(path) => self.named_link(file, path, &spot, log, &mut read)?,
+                    Value::String(path) => self.named_link(file, path, &spot, log, read)?,
                     _ => inline_link(file, patch, spot),
                 });
             }
             for (path, spot) in items(&entry["paths"], &spot.child("paths"), "`paths`")? {
                 let path = path.as_str().ok_or_else(|| invalid("an item of `paths` must be a string", &spot))?;
-                if let Some(asset) = AssetPath::new(path).ok().and_then(|path| self.assets.get_mut(&path)) {
-                    asset.chain.extend(links.iter().cloned());
-                }
+                targets.extend(AssetPath::new(path).ok().map(|path| (path, links.clone())));
             }
         }
-        Ok(read)
+        Ok(targets)
     }
 
     /// A patch file of the list's own source, or with `:query` a part of one.

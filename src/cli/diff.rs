@@ -8,34 +8,45 @@ use patchbound::internal::count;
 use serde_json::json;
 
 use super::options::path;
-use super::{Invocation, Status};
+use super::{Invocation, Status, compare};
 
 const EXAMPLES: &str = "\
 Examples:
   patchbound diff base/lamp.item edited/lamp.item -o lamp.item.patch
   patchbound diff base edited -o my-mod --guard
-  patchbound diff packed.pak edited -o my-mod --engine vanilla";
+  patchbound diff packed.pak edited -o my-mod --engine vanilla
+  patchbound diff mod-1.0.pak mod-1.1.pak
+  patchbound diff server-install my-install";
 
-/// Write the patch that turns one file, or folder, into another
+/// Write the patch that turns one file or folder into another, or say what differs
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Diff {
-    /// The original: a JSON file, a folder or a .pak
+    /// The original: a JSON file, a folder, a .pak or a game install
     #[arg(value_parser = path)]
     old: Utf8PathBuf,
     /// The edited copy
     #[arg(value_parser = path)]
     new: Utf8PathBuf,
-    /// Write to this file instead of standard output; for folders, a new or empty folder
+    /// Write to this file instead of standard output; for folders, write patches to this new or empty folder
     #[arg(short, long, value_name = "OUT", value_parser = path)]
     output: Option<Utf8PathBuf>,
     /// Skip each change if another mod has changed the same place
     #[arg(long)]
     guard: bool,
+    /// Say what differs between two folders as JSON
+    #[arg(long, conflicts_with_all = ["output", "guard"])]
+    json: bool,
 }
 
 impl Diff {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
+        let is_source = |path: &Utf8PathBuf| {
+            path.is_dir() || path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("pak"))
+        };
+        if self.output.is_none() && !self.guard && is_source(&self.old) && is_source(&self.new) {
+            return compare::run(invocation, &self.old, &self.new, self.json);
+        }
         let config = invocation.settings()?;
         let mut options = DiffOptions::new(&self.old, &self.new);
         options.output = self.output.clone().filter(|path| path != "-");

@@ -7,6 +7,7 @@ mod apply;
 mod blame;
 mod build;
 mod check;
+mod compare;
 mod completions;
 mod conflicts;
 mod diff;
@@ -15,6 +16,7 @@ mod double_click;
 mod emit;
 mod eval;
 mod explain;
+mod export;
 mod find;
 mod get;
 mod init;
@@ -82,6 +84,7 @@ enum Command {
     Report(report::Report),
     Apply(apply::Apply),
     Diff(diff::Diff),
+    Export(export::Export),
     Pack(pack::Pack),
     Unpack(unpack::Unpack),
     Init(init::Init),
@@ -106,6 +109,7 @@ impl Command {
             Self::Report(command) => command.run(invocation),
             Self::Apply(command) => command.run(invocation),
             Self::Diff(command) => command.run(invocation),
+            Self::Export(command) => command.run(invocation),
             Self::Pack(command) => command.run(invocation),
             Self::Unpack(command) => command.run(invocation),
             Self::Init(command) => command.run(invocation),

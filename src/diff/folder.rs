@@ -1,7 +1,7 @@
 //! Comparing two sources, and writing a mod that turns the first into the second.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader};
+use std::io;
 
 use camino::Utf8Path;
 use foldhash::{HashMap, HashSet};
@@ -83,7 +83,7 @@ impl Pair<'_> {
         let Some(before) = same_spelling.or_else(|| self.old_files.get(path).copied()) else {
             return Ok(Treatment::Copy);
         };
-        if self.same_bytes(before, entry)? {
+        if self.old.has_same_bytes(before, self.new, entry)? {
             return Ok(Treatment::Nothing);
         } else if is_patch(path) {
             let why = format!("{path} has changed, but it is a patch, and a copy would run as well as the original");
@@ -106,22 +106,6 @@ impl Pair<'_> {
         let Ok(old) = parse(self.old, before, &mut Vec::new()) else { return Ok(Treatment::Copy) };
         let (text, changes) = self.comparison.patch(old.value, &parse(self.new, entry, found)?)?;
         Ok(if changes == 0 { Treatment::Nothing } else { Treatment::Patch { text, changes } })
-    }
-
-    fn same_bytes(&self, before: &Entry, after: &Entry) -> Result<bool, Problem> {
-        let old_fault = |error| Problem::io("read", self.old.origin(&before.path).file, &error);
-        let new_fault = |error| Problem::io("read", self.new.origin(&after.path).file, &error);
-        let mut old = BufReader::new(self.old.reader(before).map_err(old_fault)?);
-        let mut new = BufReader::new(self.new.reader(after).map_err(new_fault)?);
-        loop {
-            let (a, b) = (old.fill_buf().map_err(old_fault)?, new.fill_buf().map_err(new_fault)?);
-            let length = a.len().min(b.len());
-            if length == 0 || a[..length] != b[..length] {
-                return Ok(a.is_empty() && b.is_empty());
-            }
-            old.consume(length);
-            new.consume(length);
-        }
     }
 
     fn store(

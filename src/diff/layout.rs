@@ -8,7 +8,7 @@ use crate::json::{Style, write};
 const WIDTH: usize = 120;
 
 /// With `scoped`, a list of lists, which is the only nesting that Starbound 1.4.4 reads.
-pub(super) fn text(changes: &[Change], scoped: bool) -> String {
+pub(crate) fn text(changes: &[Change], scoped: bool) -> String {
     if changes.is_empty() {
         return "[]\n".to_owned();
     }

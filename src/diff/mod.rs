@@ -1,8 +1,11 @@
 //! Writing the Starbound patch that turns one file, or folder, into another.
 //!
 //! `plan` turns the edits between two values into operations, `identity` finds the `search` values that name array
-//! elements, `layout` writes the text, and `folder` does all that for each file of two sources.
+//! elements, `layout` writes the text, and `folder` does all that for each file of two sources. `compare` writes no patch, and only
+//! says where two `contents` differ.
 
+mod compare;
+mod contents;
 mod folder;
 mod identity;
 mod layout;
@@ -14,6 +17,11 @@ use std::fs;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use serde_json::Value;
+
+pub use compare::{Compared, FileChange, Installed, ModChange, Presence, ValueChange};
+pub(crate) use contents::Contents;
+pub(crate) use layout::text as patch_text;
+pub(crate) use plan::changes;
 
 use crate::disk::real_path;
 use crate::json::{Document, Grammar, MAX_DEPTH, Size};

@@ -9,9 +9,9 @@ use crate::json::{Action, Edit, Pointer, Segment, edits_between, merge};
 use crate::rules::{NullMerge, Rules};
 
 /// One operation, after its guards if it has any.
-pub(super) type Change = Vec<Value>;
+pub(crate) type Change = Vec<Value>;
 
-pub(super) fn changes(mut current: Value, new: &Value, rules: &'static Rules, guard: bool) -> Vec<Change> {
+pub(crate) fn changes(mut current: Value, new: &Value, rules: &'static Rules, guard: bool) -> Vec<Change> {
     let planner = Planner { rules, guard, namer: Namer::new(rules) };
     let mut edits = edits_between(&current, new);
     if edits.iter().any(|edit| !planner.can_name(&edit.at)) {
@@ -20,7 +20,7 @@ pub(super) fn changes(mut current: Value, new: &Value, rules: &'static Rules, gu
     }
     let plan = |edit: Edit| {
         let change = planner.by_search(&current, &edit).unwrap_or_else(|| planner.by_path(&current, &edit));
-        advance(&mut current, edit);
+        edit.apply(&mut current);
         change
     };
     edits.into_iter().map(plan).collect()
@@ -152,16 +152,4 @@ fn nest(keys: &[Segment], value: &Value) -> Value {
         Segment::Key(key) => json!({ key: inner }),
         Segment::Index(_) => inner,
     })
-}
-
-fn advance(root: &mut Value, Edit { mut at, action }: Edit) {
-    let last = if matches!(action, Action::Replace { .. }) { None } else { at.pop() };
-    match (at.get_mut(root), last, action) {
-        (Some(place), _, Action::Replace { new, .. }) => *place = new,
-        (Some(Value::Array(items)), Some(Segment::Index(index)), Action::Insert(new)) => items.insert(index, new),
-        (Some(Value::Array(items)), Some(Segment::Index(index)), Action::Remove(_)) => drop(items.remove(index)),
-        (Some(Value::Object(members)), Some(Segment::Key(key)), Action::Insert(new)) => drop(members.insert(key, new)),
-        (Some(Value::Object(members)), Some(Segment::Key(key)), Action::Remove(_)) => drop(members.swap_remove(&key)),
-        _ => {}
-    }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use serde_json::Value;
 use similar::{Algorithm, DiffTag};
 
-use super::Pointer;
+use super::{Pointer, Segment};
 
 /// One change. Its pointer holds at the moment when it is made, after the edits before it.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,6 +42,24 @@ impl Edit {
             Action::Remove(_) => None,
         }
     }
+
+    /// Makes the change. Removing a key may reorder the others.
+    pub(crate) fn apply(self, root: &mut Value) {
+        let Self { mut at, action } = self;
+        let last = if matches!(action, Action::Replace { .. }) { None } else { at.pop() };
+        match (at.get_mut(root), last, action) {
+            (Some(place), _, Action::Replace { new, .. }) => *place = new,
+            (Some(Value::Array(items)), Some(Segment::Index(index)), Action::Insert(new)) => items.insert(index, new),
+            (Some(Value::Array(items)), Some(Segment::Index(index)), Action::Remove(_)) => drop(items.remove(index)),
+            (Some(Value::Object(members)), Some(Segment::Key(key)), Action::Insert(new)) => {
+                drop(members.insert(key, new))
+            }
+            (Some(Value::Object(members)), Some(Segment::Key(key)), Action::Remove(_)) => {
+                drop(members.swap_remove(&key))
+            }
+            _ => {}
+        }
+    }
 }
 
 /// Edits that turn `old` into `new`. Array elements are matched by content, so one insertion is one edit.
@@ -61,11 +79,11 @@ struct Differ {
 const MAX_PAIRS: usize = 40_000;
 
 impl Differ {
-    fn emit(&mut self, step: impl Into<super::Segment>, action: Action) {
+    fn emit(&mut self, step: impl Into<Segment>, action: Action) {
         self.edits.push(Edit { at: self.at.child(step), action });
     }
 
-    fn within(&mut self, step: impl Into<super::Segment>, old: &Value, new: &Value) {
+    fn within(&mut self, step: impl Into<Segment>, old: &Value, new: &Value) {
         self.at.push(step);
         self.values(old, new);
         self.at.pop();

@@ -51,6 +51,14 @@ impl Content {
         }
     }
 
+    /// The bytes of a picture's file.
+    pub(crate) fn png(&self) -> Result<Arc<Vec<u8>>, Problem> {
+        match self {
+            Self::Image(image) => image.encode().map(Arc::new),
+            Self::Bytes(png) | Self::Packed(png) => Ok(Arc::clone(png)),
+        }
+    }
+
     /// The width and height, if it is a picture.
     pub(crate) fn dimensions(&self) -> Option<[u32; 2]> {
         match self {

@@ -29,11 +29,18 @@ use crate::source::{Container, FileId, Files, ModId, Opening, Source};
 use crate::text::shell_word;
 
 /// The name of the source that holds Starbound's own assets.
-const BASE: &str = "base";
+pub(crate) const BASE: &str = "base";
 
 /// The names of the sources that engines bring.
 const OPENSTARBOUND_BASE: &str = "opensb_base";
 const XSTARBOUND_BASE: &str = "xSBassets";
+pub(crate) const ENGINE_SOURCES: [&str; 2] = [OPENSTARBOUND_BASE, XSTARBOUND_BASE];
+
+/// The member of the metadata in which a build or an export lists the mods that are in it.
+pub(crate) const BUNDLED: &str = "bundled";
+
+/// The name of a build of several sources.
+pub(crate) const BUILD_NAME: &str = "patchbound_build";
 
 /// The phase whose scripts run just after their own source.
 pub(crate) const ON_LOAD: &str = "onLoad";
@@ -77,6 +84,21 @@ impl Mod {
     pub(crate) fn listed<'a>(&'a self, key: &str) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
         let items = self.source.metadata.value[key].as_array().into_iter().flatten();
         items.enumerate().filter_map(|(index, item)| Some((index, item.as_str()?)))
+    }
+
+    /// Its name, or else what people call it.
+    pub(crate) fn title(&self) -> &str {
+        self.name.as_deref().unwrap_or(&self.source.label)
+    }
+
+    /// The titles of the mods that are in it, if it is a build or an export.
+    pub(crate) fn bundled(&self) -> Vec<&str> {
+        let key = match &self.source.metadata.value {
+            // Earlier releases listed a build's sources only there.
+            members if members.get(BUNDLED).is_none() && members["name"] == BUILD_NAME => "substitutes",
+            _ => BUNDLED,
+        };
+        self.listed(key).map(|(_, title)| title).collect()
     }
 
     /// Opens a source, and gives the warnings with it. Its metadata has yet to be looked into.
@@ -186,7 +208,7 @@ impl Lineup {
     }
 
     /// Sources in the order given, whatever their metadata says.
-    fn unordered(project: &Project, sources: Vec<Source>) -> Self {
+    pub(crate) fn unordered(project: &Project, sources: Vec<Source>) -> Self {
         let mods = sources.into_iter().map(Mod::bare).collect();
         Self { rules: project.rules(), mods, refusals: Vec::new(), install: None }
     }
@@ -213,6 +235,12 @@ impl Lineup {
         Self { rules: self.rules, mods, refusals: Vec::new(), install: self.install.clone() }
     }
 
+    /// These sources as another engine would order them, if they were listed in this order.
+    pub(crate) fn rearranged(&self, sources: Vec<Source>, rules: &'static Rules, assumed: &[String]) -> Self {
+        let mods = sources.into_iter().map(Mod::bare).collect();
+        Self { install: self.install.clone(), ..starbound::arrange(mods, rules, assumed, &mut Vec::new()) }
+    }
+
     /// A lineup with nothing in it but one empty source.
     pub(crate) fn empty(project: &Project) -> Self {
         Self::unordered(project, vec![Source::invented("<nothing>", [])])
@@ -231,6 +259,14 @@ impl Lineup {
             first.source.metadata.value["name"] = name.as_str().into();
         }
         self.mods.insert(0, first);
+    }
+
+    /// The titles of these mods and of all that are in them, each once. The game's own sources are left out.
+    pub(crate) fn bundle_list(&self, ids: impl Iterator<Item = ModId>) -> Vec<&str> {
+        let mut seen = HashSet::default();
+        let mods = ids.filter(|id| !self.is_game(*id)).map(|id| &self[id]);
+        let titles = mods.flat_map(|one| one.bundled().into_iter().chain([one.title()]));
+        titles.filter(|title| seen.insert(*title)).collect()
     }
 
     /// The settings that the installed game would start with.

@@ -8,14 +8,14 @@ use rayon::prelude::*;
 
 use super::Summary;
 use super::files::{Body, put};
-use super::pak::PakWriter;
 use super::safety::{check_place, unsafe_place};
+use super::whole::write_pak;
 use crate::disk::is_empty_folder;
 use crate::json::pretty;
 use crate::order::Lineup;
 use crate::portable;
 use crate::problem::{Problem, code};
-use crate::project::{Answer, Progress, Project};
+use crate::project::{Answer, Project};
 use crate::source::{Container, Entry, Source};
 
 impl Project {
@@ -24,11 +24,8 @@ impl Project {
         self.run(|found| {
             let lineup = self.lone_source(output, found)?;
             let source = &lineup.mods[0].source;
-            let stored: Vec<_> = source.files.iter().map(|entry| (&entry.path, source, entry)).collect();
-            let writer = PakWriter::create(output)?;
-            writer.copy(&stored, &Progress::default())?;
-            let written = writer.finish(&stored, &[], &source.members())?;
-            Ok(Summary { assets: stored.len(), written, ..Summary::new(&lineup) })
+            let written = write_pak(source, output)?;
+            Ok(Summary { assets: source.files.len(), written, ..Summary::new(&lineup) })
         })
     }
 

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::json::Map;
-use crate::order::Lineup;
+use crate::order::{BUILD_NAME, BUNDLED, Lineup};
 use crate::rules::Layout;
 
 /// The output's own metadata. It has no `scripts`, as they have run.
@@ -17,9 +17,10 @@ pub(super) fn metadata(lineup: &Lineup, changed_only: bool) -> Option<Map> {
     let labels: Vec<_> = lineup.mods.iter().map(|one| one.source.label.as_str()).collect();
     let names: Vec<_> = lineup.mods.iter().filter_map(|one| one.name.as_deref()).collect();
     let mut members = Map::new();
-    members.insert("name".into(), json!("patchbound_build"));
+    members.insert("name".into(), json!(BUILD_NAME));
     members.insert("friendlyName".into(), json!("Built by patchbound"));
     members.insert("description".into(), json!(format!("Built from: {}", labels.join(", "))));
+    members.insert(BUNDLED.into(), json!(lineup.bundle_list(lineup.ids())));
     if !changed_only {
         // A whole build takes its sources' place.
         members.insert("priority".into(), json!(first.priority.clamp(f32::MIN, f32::MAX)));

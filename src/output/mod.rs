@@ -12,21 +12,24 @@ mod metadata;
 mod pak;
 mod record;
 mod safety;
+mod whole;
 
 use std::sync::Arc;
 
 use camino::Utf8PathBuf;
 
-pub(crate) use safety::check_output_file;
+pub(crate) use safety::{check_output_file, check_place};
+pub(crate) use whole::{container_at, write_source};
 
 use crate::assets::Filter;
 use crate::assets::Scrutiny;
 use crate::job::Job;
 use crate::order::Lineup;
-use crate::path::has_suffix;
 use crate::problem::{Problem, code};
 use crate::project::Progress;
-use crate::rules::Engine;
+use crate::rules::{Engine, Layout};
+use crate::source::Container;
+use crate::text::count;
 
 /// Where to build to, and which assets.
 #[derive(Clone, Debug)]
@@ -105,7 +108,7 @@ pub(crate) fn build(job: &mut Job<'_>, options: &BuildOptions, last: &mut LastBu
     let filter = Filter::new(&options.include, &options.exclude, options.changed_only)?;
     safety::check_place(&options.output, job.project, &lineup)?;
     let this = (options.output.clone(), job.listing_number());
-    let summary = if has_suffix(options.output.as_str(), ".pak") {
+    let summary = if container_at(&options.output) == Container::Pak {
         let loader = job.load(Scrutiny::Results)?;
         pak::build(&loader, &filter, options, &mut job.found)?
     } else {
@@ -113,9 +116,17 @@ pub(crate) fn build(job: &mut Job<'_>, options: &BuildOptions, last: &mut LastBu
         incremental::build(job, &filter, options, trust_output)?
     };
     if !lineup.has_base() && summary.unmatched_patches > 0 {
-        let message = "the game is not among the sources, so patches for its files found no target";
-        job.found.push(Problem::note(code::NO_BASE, message).with_hint(lineup.base_hint("")));
+        job.found.push(lost_patches(&lineup, summary.unmatched_patches));
     }
     last.finished = Some(this);
     Ok(summary)
+}
+
+fn lost_patches(lineup: &Lineup, patches: usize) -> Problem {
+    let message = format!("the game is not among the sources, so the output lacks {}", count(patches, "patch"));
+    let warning = Problem::warning(code::NO_BASE, message).with_hint(lineup.base_hint(""));
+    match lineup.rules.layout {
+        Layout::Starbound => warning.with_note("`export` bundles mods with their patches, and needs no game"),
+        Layout::CrossCode => warning,
+    }
 }

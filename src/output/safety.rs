@@ -25,7 +25,7 @@ fn is_seen_in(inner: &Path, outer: &Path, hidden: &[char]) -> bool {
     inner.strip_prefix(outer).is_ok_and(|rest| !first(rest).is_some_and(|name| name.starts_with(hidden)))
 }
 
-pub(super) fn check_place(output: &Utf8Path, project: &Project, lineup: &Lineup) -> Result<(), Problem> {
+pub(crate) fn check_place(output: &Utf8Path, project: &Project, lineup: &Lineup) -> Result<(), Problem> {
     let place = real_path(output);
     let refuse = |why: String| Err(unsafe_place(output, why).with_hint("choose a place outside the sources"));
     for source in lineup.mods.iter().map(|one| &one.source.path) {

@@ -256,4 +256,15 @@ super::codes! {
 
     /// `diff` met a difference that a patch cannot express. The message says which; make that change another way.
     DIFF_SKIPPED = "diff-skipped" in Diff;
+
+    /// `export` replaced a script or a patch with what it did to these sources. The result will not adapt to mods
+    /// that are added later, or to another version of the game. Export again after such a change.
+    EXPORT_FROZEN = "export-frozen" in Diff;
+
+    /// One mod cannot do on that engine what the sources do, so nothing was written. The message names the asset.
+    /// Name the game if it is absent, export more of the mods together, or choose another engine with `--for`.
+    EXPORT_IMPOSSIBLE = "export-impossible" in Diff;
+
+    /// The export was written, but a part of it could not be tried, or was left out. The message says which.
+    EXPORT_UNSURE = "export-unsure" in Diff;
 }

@@ -2,6 +2,7 @@
 //!
 //! A source keeps no file open, so a pack may have more mods than the system allows open files.
 
+mod assembly;
 mod ccmod;
 mod files;
 mod folder;
@@ -15,13 +16,15 @@ mod stamp;
 mod update;
 mod zip;
 
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rayon::slice::ParallelSliceMut;
 use serde_json::{Value, json};
 
+pub(crate) use assembly::Part;
 pub(crate) use ccmod::Package;
 pub(crate) use files::Files;
 pub(crate) use id::{FileId, GroupId, ModId, SourceId};
@@ -30,7 +33,7 @@ pub(crate) use misplaced::{GAME_ASSETS, install_as_source};
 pub(crate) use reader::FileReader;
 pub(crate) use stamp::Stamp;
 
-use crate::disk::{folder_of, real_path};
+use crate::disk::folder_of;
 use crate::json::{Document, Grammar, Map, kind};
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
@@ -82,7 +85,7 @@ pub(crate) struct Entry {
     pub(crate) path: AssetPath,
     pub(crate) size: u64,
     pub(crate) stamp: Stamp,
-    /// Where the content starts in an archive.
+    /// Where the content starts in an archive, or its index among the parts.
     offset: u64,
 }
 
@@ -114,6 +117,8 @@ pub(crate) struct Source {
     /// The paths of the folders in it that hold the output of a build.
     pub(crate) builds: Vec<String>,
     package: Option<Package>,
+    /// The content of a source that exists only in memory.
+    parts: Option<Arc<[Part]>>,
     disk: Files,
 }
 
@@ -132,6 +137,7 @@ impl Source {
             links: Vec::new(),
             builds: Vec::new(),
             package: None,
+            parts: None,
             disk: disk.clone(),
         }
     }
@@ -184,17 +190,10 @@ impl Source {
         Ok(Self::new(folder_of(file), Container::Folder, files, &Files::default()))
     }
 
-    /// A source whose files exist only in memory. `name` must be no folder's path.
+    /// A source whose files exist only in memory.
     pub(crate) fn invented(name: &str, contents: impl IntoIterator<Item = (AssetPath, Vec<u8>)>) -> Self {
-        let disk = Files::default();
-        let folder = Utf8Path::new(name);
-        let mut files = Vec::new();
-        for (path, content) in contents {
-            let size = content.len() as u64;
-            disk.set_overlay(real_path(folder.join(path.relative())), Some(content));
-            files.push(Entry { path, size, stamp: Stamp::default(), offset: 0 });
-        }
-        Self { label: name.to_owned(), ..Self::new(folder, Container::Folder, files, &disk) }
+        let files = contents.into_iter().map(|(path, content)| (path, Part::Made(content.into())));
+        Self { label: name.to_owned(), ..Self::assembled(name.into(), Container::Folder, Map::new(), files) }
     }
 
     /// Whether a folder has no file that is metadata, or may be meant as that.
@@ -237,6 +236,9 @@ impl Source {
 
     /// A reader of one file's content.
     pub(crate) fn reader(&self, entry: &Entry) -> io::Result<FileReader> {
+        if let Some(parts) = &self.parts {
+            return parts[entry.offset as usize].reader();
+        }
         match &self.package {
             Some(package) => package.reader(&package.inner(&entry.path)),
             None if self.container == Container::Folder => self.disk.open(&self.path.join(entry.path.relative())),
@@ -258,6 +260,23 @@ impl Source {
         let mut head = Vec::with_capacity(length);
         let read = self.reader(entry).and_then(|reader| reader.take(length as u64).read_to_end(&mut head));
         read.map(|_| head).map_err(|error| self.unreadable(entry, &error))
+    }
+
+    /// Whether a file has the same bytes as one of another source.
+    pub(crate) fn has_same_bytes(&self, entry: &Entry, other: &Self, theirs: &Entry) -> Result<bool, Problem> {
+        let our_fault = |error| self.unreadable(entry, &error);
+        let their_fault = |error| other.unreadable(theirs, &error);
+        let mut ours = BufReader::new(self.reader(entry).map_err(our_fault)?);
+        let mut theirs = BufReader::new(other.reader(theirs).map_err(their_fault)?);
+        loop {
+            let (a, b) = (ours.fill_buf().map_err(our_fault)?, theirs.fill_buf().map_err(their_fault)?);
+            let length = a.len().min(b.len());
+            if length == 0 || a[..length] != b[..length] {
+                return Ok(a.is_empty() && b.is_empty());
+            }
+            ours.consume(length);
+            theirs.consume(length);
+        }
     }
 
     /// A file's content, if it has at most `limit` bytes.

@@ -13,6 +13,7 @@ use crate::cancel::Cancel;
 use crate::check::{self, CheckOptions, Checked, LastCheck};
 use crate::editor::{self, LastReview, Review, Span};
 use crate::eval::{self, Evaluator};
+use crate::export::{self, ExportOptions, Exported};
 use crate::fix::{self, Mended};
 use crate::get;
 use crate::inspect::{self, Blame, Conflicts, Explanation, Found, ListOptions, ListedAsset, LoadOrder, Report};
@@ -109,6 +110,11 @@ impl Workspace {
     pub fn check(&mut self, options: &CheckOptions) -> Answer<Checked> {
         let Self { project, knowledge, cancel, last_check, .. } = self;
         Job::run(project, knowledge, cancel, |job| check::check(job, options, last_check))
+    }
+
+    /// See [`Project::export`].
+    pub fn export(&mut self, options: &ExportOptions) -> Answer<Exported> {
+        self.ask(|job| export::export(job, options))
     }
 
     /// See [`Project::get`].

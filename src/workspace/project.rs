@@ -4,6 +4,7 @@ use camino::Utf8Path;
 
 use super::Workspace;
 use crate::check::{CheckOptions, Checked};
+use crate::export::{ExportOptions, Exported};
 use crate::inspect::{Blame, Conflicts, Explanation, Found, LoadOrder, Report};
 use crate::job::Lifespan;
 use crate::output::{BuildOptions, Summary};
@@ -31,6 +32,14 @@ impl Project {
     /// a build can repair it.
     pub fn check(&self, options: &CheckOptions) -> Answer<Checked> {
         self.open().check(options)
+    }
+
+    /// Writes one mod that does on another engine, or the same, what the project's mods do on theirs.
+    ///
+    /// The result is loaded and compared first, and nothing is written unless every asset comes out the same. It
+    /// never holds the game's untouched files. The output is guarded as in [`Project::build`].
+    pub fn export(&self, options: &ExportOptions) -> Answer<Exported> {
+        self.open().export(options)
     }
 
     /// One final asset, as a build would write it. `None` if it is missing or failed, which the diagnostics say.

@@ -17,7 +17,7 @@ fn a_build_without_the_game_says_how_to_add_it() {
     let sandbox = lamps(CHEAP);
     for output in ["out", "out", "out.pak"] {
         let run = sandbox.run(&format!("build mod --assume base -o {output}")).exits(0);
-        run.says("note[no-base]").says("`--game DIR mod`");
+        run.says("warning[no-base]").says("`export`").says("`--game DIR mod`");
     }
     sandbox.write("mod/absent.item.patch", CHEAP);
     assert!(!sandbox.run("build base mod -o out").exits(0).stderr.contains("no-base"));

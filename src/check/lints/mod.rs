@@ -4,6 +4,7 @@
 //! its tests. The architecture page shows how to add one.
 
 mod build_inside_mod;
+mod bundled_twice;
 mod conflicts;
 mod dialect_build_only;
 mod install_incomplete;
@@ -32,6 +33,7 @@ use crate::problem::{Code, Problem};
 pub(super) const LINTS: &[Lint] = &[
     install_incomplete::LINT,
     build_inside_mod::LINT,
+    bundled_twice::LINT,
     metadata_ignored::LINT,
     patch_extension::LINT,
     other_engine::LINT,

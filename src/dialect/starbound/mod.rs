@@ -7,6 +7,7 @@ mod execute;
 mod locate;
 mod manual;
 mod op;
+pub(crate) mod port;
 mod scope;
 mod search;
 mod verified;

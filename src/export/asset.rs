@@ -1,0 +1,153 @@
+//! What an export ships for one asset.
+
+use serde_json::Value;
+
+use super::patches::{Effect, Joiner, PatchFile};
+use super::scene::{Scene, Scripts};
+use crate::assets::{Asset, Base, Basis, Catalog, Finished, Holder, Link, LinkTrace, Listed, PatchKind, Product};
+use crate::dialect::Dialect;
+use crate::json::{Grammar, pretty};
+use crate::path::AssetPath;
+use crate::problem::Problem;
+use crate::source::{FileId, Part};
+
+pub(super) struct Shipment {
+    pub(super) path: AssetPath,
+    pub(super) file: Option<Part>,
+    /// In the order in which they must apply.
+    pub(super) patches: Vec<PatchFile>,
+    /// The patches that were replaced with what they did.
+    pub(super) frozen: Vec<FileId>,
+    pub(super) problems: Vec<Problem>,
+}
+
+impl Shipment {
+    fn empty(path: &AssetPath) -> Self {
+        Self { path: path.clone(), file: None, patches: Vec::new(), frozen: Vec::new(), problems: Vec::new() }
+    }
+
+    fn set_file(&mut self, content: Result<Part, Problem>) {
+        self.file = content.map_err(|error| self.problems.push(error.for_asset(self.path.as_str()))).ok();
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Shipper<'a> {
+    pub(super) scene: &'a Scene<'a>,
+    pub(super) catalog: &'a Catalog,
+    pub(super) scripts: Scripts,
+}
+
+impl Shipper<'_> {
+    /// The last file that a chosen mod has for an asset. Another mod's may have replaced it.
+    pub(super) fn own_file(self, asset: &Asset) -> Option<FileId> {
+        asset.replaced.iter().chain([&asset.file]).copied().rfind(|file| self.scene.owns_file(self.catalog, *file))
+    }
+
+    fn owns(self, link: &Link) -> bool {
+        self.scene.owns_link(self.catalog, link)
+    }
+
+    /// A file as it is, and patches whose effect is not known.
+    pub(super) fn untried(self, path: &AssetPath, file: Option<FileId>, links: &[Link]) -> Shipment {
+        let mut shipment = Shipment::empty(path);
+        if let Some(file) = file {
+            shipment.set_file(self.scene.part(self.catalog, file));
+        }
+        let mut joiner = Joiner::new(self.scene, self.catalog, path, self.scripts);
+        match links {
+            [only] => shipment.problems.extend(joiner.add_only(only, None).err()),
+            _ => shipment.problems.extend(links.iter().filter_map(|link| joiner.add(link, None).err())),
+        }
+        shipment.patches = joiner.finish().0;
+        shipment
+    }
+
+    /// For an asset that is more than a stored file.
+    pub(super) fn made(self, (path, asset): Listed<'_>, finished: &Finished) -> Shipment {
+        let own_file = self.own_file(asset);
+        let Some(last) = asset.chain.iter().rposition(|link| self.owns(link)) else {
+            return self.as_difference((path, asset), finished).unwrap_or_else(|| self.untried(path, own_file, &[]));
+        };
+        let steps = &finished.trace.steps[..finished.trace.steps.len().min(last + 1)];
+        let keeps_scripts = self.scripts == Scripts::Kept
+            && steps.iter().any(|step| self.owns(&step.link) && step.kind == PatchKind::Script);
+        // A `.pak` has no order, so a patch in it may come before its own target.
+        let can_fold = own_file == Some(asset.file) && steps.iter().all(|step| self.owns(&step.link));
+        match &finished.trace.base {
+            // The file is no JSON. It stays of use to whatever reads its bytes, and a patch fails on it as before.
+            None => {
+                let patches =
+                    if path.is_png() { Vec::new() } else { vec![PatchFile::of_scopes(Vec::new(), self.scene.to)] };
+                Shipment { patches, ..self.untried(path, own_file, &[]) }
+            }
+            Some(_) if finished.has_failed() => Shipment::empty(path),
+            Some(Base::Image(_)) if keeps_scripts => {
+                let scripts = steps.iter().filter(|step| self.owns(&step.link) && step.kind == PatchKind::Script);
+                self.untried(path, own_file, &scripts.map(|step| step.link.clone()).collect::<Vec<_>>())
+            }
+            Some(Base::Image(base)) => {
+                let mut shipment = self.untried(path, own_file, &[]);
+                if let Some(picture) = steps.last().and_then(|step| step.picture.as_ref()).filter(|last| *last != base)
+                {
+                    shipment.set_file(picture.encode().map(|png| Part::Made(png.into())));
+                }
+                Shipment { frozen: self.unusual(steps), ..shipment }
+            }
+            Some(Base::Json(base)) if can_fold && !keeps_scripts => {
+                let shipment = self.as_difference((path, asset), finished).unwrap_or_else(|| {
+                    let text = match &finished.product {
+                        Product::Json(value) if steps.len() == asset.chain.len() => pretty(value),
+                        _ => pretty(&steps.iter().fold(base.value.clone(), after)),
+                    };
+                    Shipment { file: Some(Part::Made(text.as_bytes().into())), ..Shipment::empty(path) }
+                });
+                Shipment { frozen: self.unusual(steps), ..shipment }
+            }
+            Some(Base::Json(base)) => self.joined(self.untried(path, own_file, &[]), base.value.clone(), steps),
+        }
+    }
+
+    /// The chosen patches that are no plain JSON.
+    fn unusual(self, steps: &[LinkTrace]) -> Vec<FileId> {
+        let is_unusual = |step: &&LinkTrace| self.owns(&step.link) && step.kind != PatchKind::Json(Dialect::Starbound);
+        steps.iter().filter(is_unusual).map(|step| step.link.file).collect()
+    }
+
+    fn joined(self, mut shipment: Shipment, mut value: Value, steps: &[LinkTrace]) -> Shipment {
+        let mut joiner = Joiner::new(self.scene, self.catalog, &shipment.path, self.scripts);
+        let is_only = steps.iter().filter(|step| self.owns(&step.link)).count() == 1;
+        for step in steps {
+            let before = self.owns(&step.link).then(|| value.clone());
+            value = after(value, step);
+            let Some(before) = &before else { continue };
+            let effect = Some(Effect { before, after: &value });
+            let added = if is_only { joiner.add_only(&step.link, effect) } else { joiner.add(&step.link, effect) };
+            shipment.problems.extend(added.err());
+        }
+        (shipment.patches, shipment.frozen) = joiner.finish();
+        shipment
+    }
+
+    /// If a script read another's JSON file and stored it again, a patch. A copy would undo other mods' files.
+    fn as_difference(self, (path, asset): Listed<'_>, finished: &Finished) -> Option<Shipment> {
+        let Holder::Generated(stored) = self.catalog.holder(asset.file) else { return None };
+        let is_ours = |file: &FileId| self.scene.owns_file(self.catalog, *file);
+        let theirs = asset.replaced.iter().rfind(|file| !file.is_generated() || !is_ours(file))?;
+        let is_edit = stored.basis != Basis::Nothing && is_ours(&asset.file) && !is_ours(theirs);
+        if !is_edit || !asset.chain.iter().all(|link| self.owns(link)) {
+            return None;
+        }
+        let grammar = Grammar::game(self.scene.from, self.catalog.strict);
+        let read = |file| self.catalog.document(file, grammar, &mut Vec::new()).ok().map(|document| document.value);
+        let (before, after) = (read(*theirs)?, finished.json().or_else(|| read(asset.file).map(Into::into))?);
+        let mut joiner = Joiner::new(self.scene, self.catalog, path, self.scripts);
+        joiner.add_effect(Effect { before: &before, after: &after });
+        Some(Shipment { patches: joiner.finish().0, ..Shipment::empty(path) })
+    }
+}
+
+fn after(mut value: Value, step: &LinkTrace) -> Value {
+    step.edits().for_each(|(edit, _)| edit.clone().apply(&mut value));
+    value
+}

@@ -1,0 +1,206 @@
+//! What becomes of one asset's patches.
+//!
+//! A patch that the target can run keeps its operations and scopes. Where the value that it met is known, that is
+//! tried, and whatever does not give the same value is frozen into the plain operations that it amounted to.
+
+use serde_json::Value;
+
+use super::scene::{Scene, Scripts};
+use crate::assets::{Catalog, Link, PatchKind};
+use crate::dialect::starbound::port::{Obstacle, Port, Scope, guarded, independent_parts};
+use crate::dialect::{Context, Dialect, PatchHost};
+use crate::diff::{changes, patch_text};
+use crate::json::{Document, Grammar, pretty};
+use crate::path::AssetPath;
+use crate::problem::{Problem, code};
+use crate::rules::Rules;
+use crate::source::{FileId, Part};
+
+/// One patch file of the export.
+pub(super) struct PatchFile {
+    /// Such as `.patch.lua`.
+    pub(super) ending: String,
+    pub(super) content: Part,
+}
+
+impl PatchFile {
+    pub(super) fn is_script(&self) -> bool {
+        self.ending != ".patch"
+    }
+
+    pub(super) fn of_scopes(scopes: Vec<Scope>, rules: &Rules) -> Self {
+        let is_joined = scopes.len() > 1;
+        let guard = |scope| if is_joined && !rules.patch.nested_scopes { guarded(scope) } else { scope };
+        let text = patch_text(&scopes.into_iter().map(guard).collect::<Vec<_>>(), is_joined);
+        Self { ending: ".patch".to_owned(), content: Part::Made(text.as_bytes().into()) }
+    }
+}
+
+/// The value that a patch met, and the one that it left.
+#[derive(Clone, Copy)]
+pub(super) struct Effect<'a> {
+    pub(super) before: &'a Value,
+    pub(super) after: &'a Value,
+}
+
+/// Joins the patches of one asset, in order, into as few files as the target allows.
+pub(super) struct Joiner<'a> {
+    scene: &'a Scene<'a>,
+    catalog: &'a Catalog,
+    path: &'a AssetPath,
+    scripts: Scripts,
+    files: Vec<PatchFile>,
+    /// The scopes since the last of `files`.
+    scopes: Vec<Scope>,
+    /// The patches that were replaced with what they did.
+    frozen: Vec<FileId>,
+}
+
+impl<'a> Joiner<'a> {
+    pub(super) fn new(scene: &'a Scene<'a>, catalog: &'a Catalog, path: &'a AssetPath, scripts: Scripts) -> Self {
+        Self { scene, catalog, path, scripts, files: Vec::new(), scopes: Vec::new(), frozen: Vec::new() }
+    }
+
+    /// Gives the files, and the patches that were frozen.
+    pub(super) fn finish(mut self) -> (Vec<PatchFile>, Vec<FileId>) {
+        self.close_file();
+        (self.files, self.frozen)
+    }
+
+    /// Adds an asset's only patch. For the same engine, it keeps its comments and its layout.
+    pub(super) fn add_only(&mut self, link: &Link, effect: Option<Effect<'_>>) -> Result<(), Problem> {
+        let is_plain = self.catalog.kind(link) == PatchKind::Json(Dialect::Starbound) && !link.is_inline();
+        let is_readable =
+            || self.catalog.document(link.file, Grammar::game(self.scene.to, true), &mut Vec::new()).is_ok();
+        if self.scene.from.engine == self.scene.to.engine && is_plain && is_readable() {
+            self.add_file(".patch", self.scene.part(self.catalog, link.file)?);
+            return Ok(());
+        }
+        self.add(link, effect)
+    }
+
+    /// Adds a patch. It fails if the patch must be frozen and its effect is not known.
+    pub(super) fn add(&mut self, link: &Link, effect: Option<Effect<'_>>) -> Result<(), Problem> {
+        let obstacle = match self.catalog.kind(link) {
+            PatchKind::Json(Dialect::Starbound) => return self.add_json(link, effect),
+            PatchKind::Json(_) => "this dialect",
+            PatchKind::Script if self.scripts == Scripts::Frozen => "this script",
+            PatchKind::Script => {
+                let ending = format!(".patch.{}", self.catalog.path(link.file).extension());
+                self.add_file(&ending, self.scene.part(self.catalog, link.file)?);
+                return Ok(());
+            }
+        };
+        self.freeze(link, effect.ok_or_else(|| self.unknown(link, obstacle))?);
+        Ok(())
+    }
+
+    fn add_json(&mut self, link: &Link, effect: Option<Effect<'_>>) -> Result<(), Problem> {
+        // A patch that cannot be read does nothing.
+        let Ok(patch) = self.catalog.patch(link, Dialect::Starbound, &mut Vec::new()) else { return Ok(()) };
+        let port = Port { from: self.scene.from, to: self.scene.to, spot: &patch.spot };
+        let parts = independent_parts(&patch.value, self.scene.from);
+        let ported: Result<Vec<_>, _> = parts.iter().map(|part| port.scope(part)).collect();
+        match (ported, effect) {
+            (Ok(scopes), None) => self.push(scopes),
+            (Ok(scopes), Some(effect)) if self.gives(&patch, &scopes, effect) => self.push(scopes),
+            _ if self.scripts == Scripts::Kept => {
+                self.add_file(".patch", Part::Made(pretty(&patch.value).as_bytes().into()));
+            }
+            (Err(obstacle), None) => return Err(self.unknown(link, obstacle)),
+            (_, Some(effect)) => self.add_part_by_part(link, &patch, &port, effect),
+        }
+        Ok(())
+    }
+
+    /// Freezes only those parts of a patch that need it.
+    fn add_part_by_part(&mut self, link: &Link, patch: &Document, port: &Port<'_>, whole: Effect<'_>) {
+        let (scopes, frozen) = (self.scopes.len(), self.frozen.len());
+        let mut before = whole.before.clone();
+        for part in independent_parts(&patch.value, self.scene.from) {
+            let (after, _) = self.run(patch, part.clone(), before.clone(), self.scene.from);
+            let effect = Effect { before: &before, after: &after };
+            match port.scope(part).map(|scope| vec![scope]) {
+                Ok(ported) if self.gives(patch, &ported, effect) => self.push(ported),
+                _ => self.freeze(link, effect),
+            }
+            before = after;
+        }
+        if before != *whole.after {
+            self.scopes.truncate(scopes);
+            self.frozen.truncate(frozen);
+            self.freeze(link, whole);
+        }
+    }
+
+    /// Whether scopes have this effect on the target, and leave the scopes after them to run.
+    fn gives(&self, patch: &Document, scopes: &[Scope], effect: Effect<'_>) -> bool {
+        let is_contained = self.scene.to.patch.nested_scopes;
+        let joined = scopes.iter().map(|scope| if is_contained { scope.clone() } else { guarded(scope.clone()) });
+        let (after, has_errors) = self.run(patch, joined.collect(), effect.before.clone(), self.scene.to);
+        after == *effect.after && (is_contained || !has_errors)
+    }
+
+    /// Applies `part`, which comes from `patch`. Gives the result, and whether there was an error.
+    fn run(&self, patch: &Document, part: Value, mut value: Value, rules: &'static Rules) -> (Value, bool) {
+        let (target, strict) = (self.path.as_str(), self.catalog.strict);
+        let context = Context { rules, strict, target, host: &Nothing, trace: false, lint: false };
+        let part = Document::from_value(patch.spot.origin().clone(), part);
+        let outcome = Dialect::Starbound.apply(&mut value, &part, &context);
+        (value, outcome.problems.iter().any(Problem::is_error))
+    }
+
+    fn freeze(&mut self, link: &Link, effect: Effect<'_>) {
+        self.frozen.push(link.file);
+        self.add_effect(effect);
+    }
+
+    /// Adds the plain operations that have an effect.
+    pub(super) fn add_effect(&mut self, Effect { before, after }: Effect<'_>) {
+        self.push(vec![changes(before.clone(), after, self.scene.to, false).concat()]);
+    }
+
+    fn push(&mut self, scopes: Vec<Scope>) {
+        self.scopes.extend(scopes.into_iter().filter(|scope| !scope.is_empty()));
+    }
+
+    fn add_file(&mut self, ending: &str, content: Part) {
+        self.close_file();
+        self.files.push(PatchFile { ending: ending.to_owned(), content });
+    }
+
+    fn close_file(&mut self) {
+        if !self.scopes.is_empty() {
+            self.files.push(PatchFile::of_scopes(std::mem::take(&mut self.scopes), self.scene.to));
+        }
+    }
+
+    fn unknown(&self, link: &Link, obstacle: Obstacle) -> Problem {
+        let (engine, path) = (self.scene.to.engine, self.path);
+        let message = format!("an export for {engine} cannot hold {obstacle}, and without {path} it cannot be frozen");
+        let problem = match self.scene.lineup.has_base() {
+            true => Problem::warning(code::EXPORT_UNSURE, message)
+                .with_note("it does nothing with these sources, and is left out")
+                .with_hint("if it is for an optional mod, load that too, and choose yours with `--only`"),
+            false => Problem::error(code::EXPORT_IMPOSSIBLE, message).with_hint(self.scene.game_hint()),
+        };
+        problem.at(self.catalog.location(link.file)).for_asset(path.as_str())
+    }
+}
+
+/// A patch that needs another file is not one that can be tried alone.
+struct Nothing;
+
+impl PatchHost for Nothing {
+    fn asset(&self, path: &str) -> Result<Value, Problem> {
+        Err(Problem::error(code::ASSET_MISSING, format!("{path} is not read")))
+    }
+
+    fn mod_file(&self, path: &str, _: Grammar) -> Result<Document, Problem> {
+        Err(Problem::error(code::ASSET_MISSING, format!("{path} is not read")))
+    }
+
+    fn is_loaded(&self, _: &str) -> bool {
+        false
+    }
+}

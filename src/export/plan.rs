@@ -1,0 +1,109 @@
+//! Loading the sources, and going through all that the chosen mods have a part in.
+
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
+
+use super::asset::{Shipment, Shipper};
+use super::bundle::{Bundle, Packer};
+use super::scene::{Scene, Scripts};
+use crate::assets::{Catalog, Link, Scrutiny, is_patchlist, target_of};
+use crate::diff::Contents;
+use crate::order::Lineup;
+use crate::path::AssetPath;
+use crate::problem::{Problem, code};
+use crate::source::FileId;
+
+/// What the sources report is added to `found`.
+pub(super) fn bundle(scene: &Scene<'_>, scripts: Scripts, found: &mut Vec<Problem>) -> Result<Bundle, Problem> {
+    // What load scripts do must not be shipped if they are to do it again.
+    let has_load_scripts = scripts == Scripts::Kept && scene.chosen_mods().any(|one| !one.groups.is_empty());
+    let mut lineup = Lineup::clone(&scene.lineup);
+    let mut wanted = None;
+    if has_load_scripts {
+        let loader = scene.load(Arc::clone(&scene.lineup), Scrutiny::Results, found)?;
+        let (contents, problems) = Contents::of_load_with(&loader, |_, finished| finished.problems.clone())?;
+        found.extend(problems.into_iter().flatten());
+        wanted = Some(contents);
+        scene.chosen().for_each(|id| lineup.mods[id.index()].groups.clear());
+    }
+
+    let mut reported = Vec::new();
+    let loader = scene.load(lineup.into(), Scrutiny::Edits, &mut reported)?;
+    let catalog = &*loader.catalog();
+    let shipper = Shipper { scene, catalog, scripts };
+    let (contents, made) = Contents::of_load_with(&loader, |listed, finished| {
+        (shipper.made(listed, finished), finished.problems.clone())
+    })?;
+    let (mut shipments, problems): (Vec<_>, Vec<_>) = made.into_iter().unzip();
+    if !has_load_scripts {
+        found.extend(reported.into_iter().chain(problems.into_iter().flatten()));
+    }
+    let stored = catalog.sorted(|_, asset| !asset.needs_making()).into_iter();
+    shipments.extend(stored.map(|(path, asset)| shipper.untried(path, shipper.own_file(asset), &[])));
+    shipments.extend(for_absent_assets(shipper)?);
+
+    let mut packer = Packer::new(scene, catalog);
+    shipments.into_iter().for_each(|shipment| packer.add(shipment));
+    packer.erase();
+    let mut bundle = packer.finish(scripts, wanted.unwrap_or(contents))?;
+    bundle.problems.extend(untried_load_scripts(scene, scripts));
+    bundle.problems.extend(doubtful_drops(scene, catalog));
+    Ok(bundle)
+}
+
+/// The chosen mods' files and patches for assets that the sources lack, and that the game or other mods may have.
+fn for_absent_assets(Shipper { scene, catalog, scripts }: Shipper<'_>) -> Result<Vec<Shipment>, Problem> {
+    let is_absent = |path: &AssetPath| {
+        !catalog.assets.contains_key(path) && !catalog.erased.get(path).is_some_and(|erased| scene.is_chosen(erased.by))
+    };
+    let attached: HashSet<_> = catalog.assets.values().flat_map(|asset| &asset.chain).map(|link| link.file).collect();
+    let mut absent: HashMap<AssetPath, (Option<FileId>, Vec<Link>)> = HashMap::default();
+    for file in scene.chosen().flat_map(|id| scene.lineup.files(id)) {
+        let path = catalog.path(file);
+        if is_patchlist(path, scene.from) {
+            let targets = catalog.listed_patches(file, &mut Vec::new(), &mut Vec::new())?.into_iter();
+            targets
+                .filter(|(target, _)| is_absent(target))
+                .for_each(|(target, links)| absent.entry(target).or_default().1.extend(links));
+        } else if let Some(target) = target_of(path, scene.from) {
+            let is_for_scripts = attached.contains(&file) || target.extension().is_empty();
+            if is_absent(&target) && (scripts == Scripts::Kept || !is_for_scripts) {
+                absent.entry(target).or_default().1.push(file.into());
+            }
+        } else if is_absent(path) {
+            absent.entry(path.clone()).or_default().0 = Some(file);
+        }
+    }
+    let mut absent: Vec<_> = absent.into_iter().collect();
+    absent.sort_unstable_by(|(a, _), (b, _)| a.as_str().cmp(b.as_str()));
+    let shipper = Shipper { scene, catalog, scripts };
+    Ok(absent.into_iter().map(|(path, (file, links))| shipper.untried(&path, file, &links)).collect())
+}
+
+/// A warning if load scripts may do more with the game than could be tried without it.
+fn untried_load_scripts(scene: &Scene<'_>, scripts: Scripts) -> Option<Problem> {
+    if scene.lineup.has_base() || scene.load_scripts().is_empty() {
+        return None;
+    }
+    let message = match scripts {
+        Scripts::Frozen => "load scripts were frozen without the game, so the export lacks what they do to its files",
+        Scripts::Kept if scene.chosen().count() == 1 => return None,
+        Scripts::Kept => "load scripts now run from inside one mod, which could not be tried on the game's files",
+    };
+    Some(Problem::warning(code::EXPORT_UNSURE, message).with_hint(scene.game_hint()))
+}
+
+/// Warnings for patches that come before their target here, and would apply if the game had that file too.
+fn doubtful_drops(scene: &Scene<'_>, catalog: &Catalog) -> Vec<Problem> {
+    let doubt = |file: &FileId| {
+        let target = target_of(catalog.path(*file), scene.from).filter(|target| catalog.assets.contains_key(target))?;
+        let message = format!("this patch loads before any mod has {target}, so it is left out");
+        let warning =
+            Problem::warning(code::EXPORT_UNSURE, message).at(catalog.location(*file)).for_asset(target.as_str());
+        Some(warning.with_note("that is wrong if the game has the file too").with_hint(scene.game_hint()))
+    };
+    let unmatched =
+        catalog.unmatched.iter().filter(|file| !scene.lineup.has_base() && scene.owns_file(catalog, **file));
+    unmatched.filter_map(doubt).collect()
+}

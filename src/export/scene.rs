@@ -1,0 +1,152 @@
+//! What an export starts from: the sources, which of them are chosen, and the two engines.
+
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use foldhash::HashMap;
+
+use super::ExportOptions;
+use crate::assets::{Catalog, Link, Loader, Scrutiny, Settings};
+use crate::job::Job;
+use crate::order::{BASE, ENGINE_SOURCES, Lineup, Mod, Selection};
+use crate::problem::Problem;
+use crate::rules::{Layout, Rules};
+use crate::source::{FileId, ModId, Part, Source};
+use crate::text::shell_word;
+
+/// What becomes of the chosen mods' scripts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Scripts {
+    Kept,
+    /// They are replaced with what they did.
+    Frozen,
+}
+
+pub(super) struct Scene<'a> {
+    pub(super) options: &'a ExportOptions,
+    pub(super) from: &'static Rules,
+    pub(super) to: &'static Rules,
+    /// The sources that the target would have too. An engine's own are left out for any other engine.
+    pub(super) lineup: Arc<Lineup>,
+    /// The chosen mods, each with a copy of its source to borrow files from.
+    sources: HashMap<ModId, Arc<Source>>,
+    /// The other mods that the export may ask to load before it, because they wait for no chosen mod.
+    independent: Vec<bool>,
+    settings: Settings,
+}
+
+impl<'a> Scene<'a> {
+    pub(super) fn new(job: &Job<'_>, all: &Lineup, options: &'a ExportOptions) -> Result<Self, Problem> {
+        let from = all.rules;
+        let to = options.target.map_or(from, |engine| engine.rules());
+        if from.layout != Layout::Starbound || to.layout != Layout::Starbound {
+            return Err(Problem::usage("`export` reads and writes only Starbound's mods")
+                .with_hint("`build` writes the final assets of CrossCode mods"));
+        }
+        let selection = Selection::new(all, &options.only)?;
+        let chosen: Vec<_> = all.ids().filter(|id| selection.has(*id) && !all.is_game(*id)).collect();
+        if chosen.is_empty() {
+            return Err(
+                Problem::usage("there is no mod to export").with_hint("the game's own assets are never exported")
+            );
+        }
+        let is_foreign = |id: ModId| from.engine != to.engine && ENGINE_SOURCES.contains(&all[id].title());
+        let kept: Vec<_> = all.ids().filter(|id| !is_foreign(*id) || chosen.contains(id)).collect();
+        let lineup = all.only(|id| kept.contains(&id));
+        let renumbered = lineup.ids().zip(&kept).filter(|(_, id)| chosen.contains(id));
+        let sources = renumbered.map(|(id, _)| (id, Arc::new(lineup[id].source.clone()))).collect();
+        let is_independent = |id: &ModId| !all.is_game(*id) && !chosen.iter().any(|one| all.builds_on(*id, *one));
+        let independent = kept.iter().map(is_independent).collect();
+
+        // Every load of one export must draw the same lots, and see the same clock.
+        let mut settings = job.settings(Scrutiny::Results);
+        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        settings.project.seed.get_or_insert(now.as_nanos() as u64);
+        settings.project.epoch.get_or_insert(now.as_secs() as i64);
+        Ok(Self { options, from, to, lineup: lineup.into(), sources, independent, settings })
+    }
+
+    pub(super) fn is_chosen(&self, id: ModId) -> bool {
+        self.sources.contains_key(&id)
+    }
+
+    /// In load order.
+    pub(super) fn chosen(&self) -> impl Iterator<Item = ModId> {
+        self.lineup.ids().filter(|id| self.is_chosen(*id))
+    }
+
+    pub(super) fn chosen_mods(&self) -> impl Iterator<Item = &Mod> {
+        self.chosen().map(|id| &self.lineup[id])
+    }
+
+    /// The chosen mods' load scripts, in order, each with its phase and its path.
+    pub(super) fn load_scripts(&self) -> Vec<(&'static str, &str, FileId)> {
+        let mut scripts = Vec::new();
+        for id in self.chosen() {
+            let one = &self.lineup[id];
+            for group in &one.groups {
+                // A missing script ends its group.
+                let found = group.scripts.iter().map_while(|(path, _)| Some((path.as_str(), one.source.find(path)?)));
+                scripts.extend(found.map(|(path, index)| (group.phase, path, FileId::new(id, index))));
+            }
+        }
+        scripts
+    }
+
+    /// How to add the game, without also exporting the mods that are installed in it.
+    pub(super) fn game_hint(&self) -> String {
+        match &self.lineup.mods[..] {
+            [only] => {
+                let source = shell_word(only.source.path.as_str());
+                format!("name the game too, as in `export --game DIR {source} --only {source}`")
+            }
+            _ => "name the game's `assets/packed.pak` among the sources".to_owned(),
+        }
+    }
+
+    pub(super) fn is_independent(&self, id: ModId) -> bool {
+        self.independent[id.index()]
+    }
+
+    pub(super) fn owns_file(&self, catalog: &Catalog, file: FileId) -> bool {
+        self.is_chosen(catalog.owner(file.source))
+    }
+
+    pub(super) fn owns_link(&self, catalog: &Catalog, link: &Link) -> bool {
+        self.is_chosen(catalog.answerable(link))
+    }
+
+    /// A file's content, as the export would hold it.
+    pub(super) fn part(&self, catalog: &Catalog, file: FileId) -> Result<Part, Problem> {
+        if let Some(source) = self.sources.get(&catalog.owner(file.source)).filter(|_| !file.is_generated()) {
+            return Ok(Part::Borrowed(Arc::clone(source), file.index()));
+        }
+        let content = catalog.content(file)?;
+        let bytes = if catalog.path(file).is_png() { content.png()? } else { content.bytes() };
+        Ok(Part::Made(bytes[..].into()))
+    }
+
+    /// Registers the sources, and runs their load scripts.
+    pub(super) fn load(
+        &self,
+        lineup: Arc<Lineup>,
+        scrutiny: Scrutiny,
+        found: &mut Vec<Problem>,
+    ) -> Result<Rc<Loader>, Problem> {
+        let loader = Loader::new(Settings { scrutiny, ..self.settings.clone() }, lineup);
+        loader.load(found)?;
+        Ok(loader)
+    }
+
+    /// The sources that are not chosen, as the target would order them, with `export` in the last chosen mod's place.
+    pub(super) fn on_target(&self, export: Option<&Source>) -> Lineup {
+        let last = self.chosen().last();
+        let source = |id| match self.is_chosen(id) {
+            true => export.filter(|_| Some(id) == last).cloned(),
+            false => Some(self.lineup[id].source.clone()),
+        };
+        let assumed = [&self.settings.project.assume[..], &[BASE.to_owned()]].concat();
+        self.lineup.rearranged(self.lineup.ids().filter_map(source).collect(), self.to, &assumed)
+    }
+}

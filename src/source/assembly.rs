@@ -1,0 +1,63 @@
+//! A source that is put together in memory, from new content and from the files of other sources.
+
+use std::io::{self, Cursor};
+use std::sync::Arc;
+
+use camino::Utf8Path;
+use serde_json::Value;
+
+use super::{Container, Entry, FileReader, Files, Source, Stamp, label};
+use crate::json::{Document, Map};
+use crate::path::AssetPath;
+use crate::text::Origin;
+
+/// The content of one file.
+#[derive(Clone, Debug)]
+pub(crate) enum Part {
+    Made(Arc<[u8]>),
+    /// A source, and the index of one of its files.
+    Borrowed(Arc<Source>, usize),
+}
+
+impl Part {
+    pub(super) fn reader(&self) -> io::Result<FileReader> {
+        match self {
+            Self::Made(bytes) => Ok(FileReader::Overlaid(Cursor::new(Arc::clone(bytes)))),
+            Self::Borrowed(source, index) => source.reader(&source.files[*index]),
+        }
+    }
+
+    fn size(&self) -> u64 {
+        match self {
+            Self::Made(bytes) => bytes.len() as u64,
+            Self::Borrowed(source, index) => source.files[*index].size,
+        }
+    }
+}
+
+impl Source {
+    /// The source that `path` would be, if these files and this metadata were written there.
+    pub(crate) fn assembled(
+        path: &Utf8Path,
+        container: Container,
+        metadata: Map,
+        files: impl IntoIterator<Item = (AssetPath, Part)>,
+    ) -> Self {
+        let (mut entries, mut parts) = (Vec::new(), Vec::new());
+        for (path, part) in files {
+            entries.push(Entry { path, size: part.size(), stamp: Stamp::default(), offset: parts.len() as u64 });
+            parts.push(part);
+        }
+        let metadata = Document::from_value(Origin::file(format!("{path}/_metadata")), Value::Object(metadata));
+        let bare = Self::new(path, container, entries, &Files::default());
+        Self { label: label(path, &metadata.value), metadata, parts: Some(parts.into()), ..bare }
+    }
+
+    /// Where a file's bytes lie: the path of a source, and the index of a file there.
+    pub(crate) fn home_of(&self, index: usize) -> (&Utf8Path, usize) {
+        match self.parts.as_ref().map(|parts| &parts[self.files[index].offset as usize]) {
+            Some(Part::Borrowed(source, index)) => (&source.path, *index),
+            _ => (&self.path, index),
+        }
+    }
+}
