@@ -53,7 +53,10 @@ fn search(layout: Layout, found: &mut Vec<Problem>) -> Result<Utf8PathBuf, Probl
 }
 
 fn through_steam(app_id: u32) -> Vec<Utf8PathBuf> {
-    let steams = steamlocate::locate_all().unwrap_or_default();
+    let mut steams = steamlocate::locate_all().unwrap_or_default();
+    // steamlocate takes an empty `XDG_DATA_HOME` for a folder, where it means the usual one.
+    let usual = home().map(|home| home.join(".local/share/Steam"));
+    steams.extend(usual.and_then(|folder| steamlocate::SteamDir::from_dir(folder.as_std_path()).ok()));
     let apps = steams.iter().filter_map(|steam| steam.find_app(app_id).ok().flatten());
     apps.map(|(app, library)| shown_path(library.resolve_app_dir(&app)).into()).collect()
 }

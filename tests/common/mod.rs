@@ -95,15 +95,8 @@ impl Sandbox {
     pub(crate) fn command(&self) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_patchbound"));
         command.current_dir(self.0.path()).env("HOME", self.path("home"));
-        for name in [
-            "XDG_CONFIG_HOME",
-            "XDG_DATA_HOME",
-            "SNAP_USER_DATA",
-            "SOURCE_DATE_EPOCH",
-            "CLICOLOR_FORCE",
-            "NO_COLOR",
-            "COLUMNS",
-        ] {
+        command.env("XDG_CONFIG_HOME", "").env("XDG_DATA_HOME", "");
+        for name in ["SNAP_USER_DATA", "SOURCE_DATE_EPOCH", "CLICOLOR_FORCE", "NO_COLOR", "COLUMNS"] {
             command.env_remove(name);
         }
         command
