@@ -138,7 +138,7 @@ fn check_all(
     LINTS.iter().for_each(|lint| (lint.mods)(&lineup, &mut job.found));
     // After a first check, most of what could be read ahead is known.
     let (loader, already_read) = match last.agenda {
-        None => ahead::read_during(&lineup, job.project.strict, || job.load(Scrutiny::Mistakes)),
+        None => ahead::read_during(&lineup, (job.project, job.cancel), || job.load(Scrutiny::Mistakes)),
         Some(_) => (job.load(Scrutiny::Mistakes), AlreadyRead::default()),
     };
     let loader = loader?;

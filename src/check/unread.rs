@@ -98,9 +98,9 @@ pub(super) fn check(
     };
     let (project, cancel) = (job.project, job.cancel);
     let work = |due: &[usize]| {
-        let (documents, scripts) = due.split_at(due.partition_point(|index| files[*index].1 != Reading::Script));
+        let mut documents: Vec<_> = due.iter().map(|at| (files[*at], already_read.remove(&files[*at]))).collect();
+        let scripts = documents.split_off(documents.partition_point(|((_, reading), _)| *reading != Reading::Script));
         let parse = || {
-            let documents: Vec<_> = documents.iter().map(|at| (files[*at], already_read.remove(&files[*at]))).collect();
             let parse_one = |((file, reading), known): (_, Option<FileFindings>)| {
                 cancel.check().map(|()| known.unwrap_or_else(|| read(catalog, file, reading)))
             };
@@ -111,9 +111,10 @@ pub(super) fn check(
                 return Ok(Vec::new());
             }
             let vetter = Vetter::new(project, catalog.rules, cancel)?;
-            let compiled =
-                scripts.iter().map(|index| cancel.check().map(|()| compile(catalog, &vetter, files[*index].0)));
-            compiled.collect::<Result<Vec<_>, Problem>>()
+            let compile_one = |((file, _), known): ((FileId, Reading), Option<FileFindings>)| {
+                cancel.check().map(|()| known.unwrap_or_else(|| compile(catalog, &vetter, file)))
+            };
+            scripts.into_iter().map(compile_one).collect::<Result<Vec<_>, Problem>>()
         };
         let (compiled, parsed) = rayon::join(compile_all, parse);
         cancel.check()?;
@@ -140,7 +141,7 @@ pub(super) fn check(
     Ok(known)
 }
 
-fn compile(catalog: &Catalog, vetter: &Vetter, file: FileId) -> FileFindings {
+pub(super) fn compile(catalog: &Catalog, vetter: &Vetter, file: FileId) -> FileFindings {
     match catalog.text(file) {
         Ok(script) => {
             let facts = Some(facts_of_script(catalog, file, &script)).filter(|facts| !facts.mentions.is_empty());
@@ -151,7 +152,7 @@ fn compile(catalog: &Catalog, vetter: &Vetter, file: FileId) -> FileFindings {
 }
 
 /// Whether the engine could run the file. A patch script for another engine may use that engine's syntax.
-fn is_script(path: &AssetPath, rules: &Rules) -> bool {
+pub(super) fn is_script(path: &AssetPath, rules: &Rules) -> bool {
     let front = path.without_suffix(".frontload").filter(|_| rules.lua.frontload);
     let text = front.as_ref().unwrap_or(path).as_str();
     (has_suffix(text, ".lua") || (rules.lua.pluto && has_suffix(text, ".pluto")))
