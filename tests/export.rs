@@ -44,7 +44,10 @@ fn scripts_stay_scripts_for_their_own_engine_and_need_no_game() {
                 |mods| sandbox.run(&format!("get /{asset}.config base dear {mods} --engine {engine}")).exits(0).json();
             assert_eq!(get("pack.pak"), get("one two three"));
         }
-        sandbox.run(&format!("check base pack.pak --engine {engine} --deny-warnings")).exits(0);
+        sandbox
+            .run(&format!("check base pack.pak --engine {engine} --deny-warnings"))
+            .exits(0)
+            .says("changed; no problems");
     }
 }
 
@@ -100,6 +103,16 @@ fn a_mistake_in_one_mod_spares_the_asset_and_the_next_mod() {
 }
 
 #[test]
+fn the_order_inside_a_pak_is_pointed_out_only_where_it_matters() {
+    let sandbox = with_game(json!({
+        "m/": {"b.config": {"tags": []}, "b.config.patch": [append("m")], "bad.config": "{", "bad.config.patch": []},
+        "later/": {"b.config": {"tags": ["later"]}},
+    }));
+    sandbox.run("export base m --for vanilla -o out.pak").exits(1).says("; 1 error\n");
+    sandbox.run("export base m later --only m --for vanilla -o out.pak").exits(1).says("warning[pak-order]");
+}
+
+#[test]
 fn what_needs_the_game_is_refused_without_it() {
     let sandbox = with_game(json!({"m/": {"a.config.patch.lua": DOUBLE, "optional.config.patch": {"a": 1}}}));
     sandbox.run("export m --for vanilla -o plain").exits(2).says("without /a.config").says("--game DIR m --only m");
@@ -109,6 +122,12 @@ fn what_needs_the_game_is_refused_without_it() {
         .exits(0)
         .says("warning[export-unsure]")
         .says("/optional.config");
+}
+
+#[test]
+fn a_script_that_can_stay_is_not_blamed_for_a_patch_that_cannot() {
+    let sandbox = with_game(json!({"m/": {"a.config.patch.lua": DOUBLE, "b.config.patch.crosscode": []}}));
+    sandbox.run("export m -o out").exits(2).says("this dialect").says("because of 1 fault");
 }
 
 #[test]

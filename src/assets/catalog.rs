@@ -153,6 +153,12 @@ impl Catalog {
         self.lineup.is_game(self.owner(file.source))
     }
 
+    /// Whether a file's own mod lists it as a load script.
+    pub(crate) fn is_load_script(&self, file: FileId) -> bool {
+        let groups = &self.lineup[self.owner(file.source)].groups;
+        groups.iter().flat_map(|group| &group.scripts).any(|(listed, _)| listed == self.path(file).as_str())
+    }
+
     /// Whether a mod supplies or patches an asset.
     pub(crate) fn is_modded(&self, asset: &Asset) -> bool {
         !self.is_of_game(asset.file) || asset.chain.iter().any(|link| !self.lineup.is_game(self.answerable(link)))

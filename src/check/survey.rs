@@ -54,6 +54,7 @@ impl<'a> Survey<'a> {
 
     /// The covered patch files that are in no chain, because their target was not there when they were loaded.
     pub(super) fn unmatched(&self) -> impl Iterator<Item = FileId> {
-        self.catalog.unmatched.iter().copied().filter(|file| self.covers(*file) && !self.is_attached(*file))
+        let is_used = |file: FileId| self.is_attached(file) || self.catalog.is_load_script(file);
+        self.catalog.unmatched.iter().copied().filter(move |file| self.covers(*file) && !is_used(*file))
     }
 }

@@ -105,10 +105,7 @@ fn unloaded(catalog: &Catalog, file: FileId) -> Facts {
 
 /// The facts of a script. Those that run while assets load have none, since running them shows what they lack.
 pub(crate) fn facts_of_script(catalog: &Catalog, file: FileId, script: &Script) -> Facts {
-    let path = catalog.path(file);
-    let groups = &catalog.lineup[catalog.owner(file.source)].groups;
-    let is_load_script = groups.iter().flat_map(|group| &group.scripts).any(|(listed, _)| listed == path.as_str());
-    if is_load_script || target_of(path, Engine::XStarbound.rules()).is_some() {
+    if catalog.is_load_script(file) || target_of(catalog.path(file), Engine::XStarbound.rules()).is_some() {
         return Facts::default();
     }
     let mention = |(argument, location)| {

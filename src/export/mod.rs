@@ -67,7 +67,7 @@ pub(crate) fn export(job: &mut Job<'_>, options: &ExportOptions) -> Result<Expor
         plan::bundle(&scene, if can_keep_scripts { Scripts::Kept } else { Scripts::Frozen }, &mut job.found)?;
     let mut verdict = verify::compare(&scene, &bundle)?;
     // Scripts that work apart may not work from inside one mod.
-    if bundle.has_scripts && verdict.iter().any(Problem::is_error) {
+    if bundle.has_scripts && !bundle.problems.iter().any(Problem::is_error) && verdict.iter().any(Problem::is_error) {
         bundle = plan::bundle(&scene, Scripts::Frozen, &mut job.found)?;
         verdict = verify::compare(&scene, &bundle)?;
     }

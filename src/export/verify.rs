@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use super::bundle::Bundle;
 use super::scene::Scene;
-use crate::assets::{Scrutiny, is_patch_file};
+use crate::assets::{Scrutiny, is_patch_file, target_of};
 use crate::diff::Contents;
 use crate::json::{edits_between, preview};
 use crate::order::Lineup;
@@ -33,8 +33,12 @@ pub(super) fn compare(scene: &Scene<'_>, bundle: &Bundle) -> Result<Vec<Problem>
 
     let mut log = Vec::new();
     let got = Contents::of_load(&*scene.load(lineup.into(), Scrutiny::Results, &mut log)?)?;
-    let is_ours = |problem: &Problem| problem.culprit().is_some_and(|owner| owner.path == bundle.source.path);
-    problems.extend(log.into_iter().filter(|problem| problem.is(code::PAK_ORDER) && is_ours(problem)));
+    // For an asset that cannot be loaded, the order of its files makes no difference.
+    let is_for_sound_asset = |problem: &Problem| {
+        let patch = problem.origin()?.file.strip_prefix(bundle.source.path.as_str())?;
+        Some(got.products.contains_key(&target_of(&AssetPath::new(patch).ok()?, scene.to)?))
+    };
+    problems.extend(log.into_iter().filter(|one| one.is(code::PAK_ORDER) && is_for_sound_asset(one) == Some(true)));
     let mut unlike = differences(&bundle.wanted, &got)?;
     unlike.retain(|path| !is_patch_file(path, scene.from) && !is_patch_file(path, scene.to));
     if unlike.is_empty() {
