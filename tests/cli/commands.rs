@@ -63,7 +63,7 @@ fn a_pak_comes_back_unpatched() {
 }
 
 #[test]
-fn a_new_project_builds_with_no_arguments_or_warnings() {
+fn a_new_project_builds_with_no_arguments_and_lacks_only_the_game() {
     let sandbox = Sandbox::new(&[("base/_metadata", r#"{"name": "base"}"#)]);
     sandbox.write("base/player.config", r#"{"defaultBlueprints": {"tier1": []}}"#);
     sandbox.run("init lamps").exits(0);
@@ -71,8 +71,9 @@ fn a_new_project_builds_with_no_arguments_or_warnings() {
     let library = sandbox.json("lamps/.luarc.json")["workspace.library"][0].as_str().unwrap().to_owned();
     assert!(sandbox.read(&format!("lamps/{library}/patchbound.lua")).contains("---@meta"));
     for _ in 0..2 {
-        sandbox.run_in("lamps", "build").exits(0).says("no problems");
+        sandbox.run_in("lamps", "build").exits(0).says("warning[no-base]").says("; 1 warning\n");
     }
+    sandbox.run_in("lamps", "build ../base .").exits(0).says("no problems");
     let run = sandbox.run("get /player.config:defaultBlueprints.tier1[0].item base lamps").exits(0);
     assert_eq!(run.json(), "flashlight");
 }
