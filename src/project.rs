@@ -90,15 +90,24 @@ impl Project {
     }
 
     /// Runs work on threads of its own, so that it does not depend on the caller's stack size.
+    ///
+    /// They have ended when it returns. Under Wine, a program that exits while threads are ending can crash.
     pub(crate) fn on_threads<T: Send>(&self, work: impl FnOnce() -> Answer<T> + Send) -> Answer<T> {
-        let threads = self.jobs.or_else(threads_within_cap).unwrap_or(0).min(256);
-        match rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build() {
+        let count = self.jobs.or_else(threads_within_cap).unwrap_or(0).min(256);
+        let mut threads = Vec::new();
+        let start = |worker: rayon::ThreadBuilder| {
+            threads.push(std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| worker.run())?);
+            Ok(())
+        };
+        let answer = match rayon::ThreadPoolBuilder::new().num_threads(count).spawn_handler(start).build() {
             Ok(pool) => pool.install(work),
             Err(error) => {
                 let error = Problem::usage(format!("cannot start threads: {error}"));
                 Answer::new(Err(error.with_hint("ask for fewer with `-j`")), Vec::new())
             }
-        }
+        };
+        threads.into_iter().for_each(|thread| drop(thread.join()));
+        answer
     }
 
     /// Runs work on the files that it names itself, for which nothing is loaded.

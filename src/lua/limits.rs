@@ -8,6 +8,7 @@ use std::rc::Rc;
 use std::sync::atomic::{AtomicI32, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use mlua::Lua;
@@ -36,8 +37,21 @@ pub(super) struct Limits {
     /// The bytes of Images and ByteArrays.
     buffers: Rc<Cell<usize>>,
     next_collection: Cell<usize>,
-    /// Dropping it ends the watching thread.
-    _alive: Sender<()>,
+    _watchdog: Watchdog,
+}
+
+/// The thread that watches the clock. It has ended once this is dropped.
+struct Watchdog {
+    dismiss: Sender<()>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Drop for Watchdog {
+    fn drop(&mut self) {
+        // Either fails only if the thread is gone already.
+        let _ = self.dismiss.send(());
+        let _ = self.thread.take().map(JoinHandle::join);
+    }
 }
 
 /// Memory outside Lua that counts against the limit for as long as this lives.
@@ -58,10 +72,10 @@ impl Limits {
         native::watch_flag(lua, &stop);
         // To mlua, 0 means no limit.
         lua.set_memory_limit(memory.clamp(1, isize::MAX as usize))?;
-        let (alive, dropped) = channel();
+        let (dismiss, dismissed) = channel();
         let (flag, due) = (Arc::clone(&stop), Arc::clone(&deadline));
-        std::thread::Builder::new().spawn(move || {
-            while dropped.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+        let thread = std::thread::Builder::new().spawn(move || {
+            while dismissed.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
                 let due = due.lock().unwrap_or_else(PoisonError::into_inner);
                 if cancel.is_cancelled() {
                     flag.store(CANCELLED, Ordering::Relaxed);
@@ -70,8 +84,9 @@ impl Limits {
                 }
             }
         })?;
+        let _watchdog = Watchdog { dismiss, thread: Some(thread) };
         let (depth, next_collection) = (Cell::new(0), Cell::new(COLLECTION_STEP));
-        Ok(Self { time, memory, stop, deadline, depth, buffers: Rc::default(), next_collection, _alive: alive })
+        Ok(Self { time, memory, stop, deadline, depth, buffers: Rc::default(), next_collection, _watchdog })
     }
 
     fn set_deadline(&self, deadline: Option<Instant>) {
