@@ -101,7 +101,7 @@ pub mod internal {
     pub use crate::cancel::Cancel;
     pub use crate::check::{Baseline, code_pages};
     pub use crate::config::Config;
-    pub use crate::diff::{Compared, FileChange, Installed, ModChange, Presence, ValueChange};
+    pub use crate::diff::{Compared, FileChange, Installed, ModChange, Presence, is_source};
     pub use crate::disk::{folder_of, real_path, shown_path, typed_path, write_whole};
     pub use crate::editor::{Completions, Finding, Hint, Insight, Review, Span, Suggestion};
     pub use crate::eval::{Evaluated, Evaluator};

@@ -11,7 +11,6 @@ use common::Sandbox;
 use patchbound::{Engine, ExportOptions, Project};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
 const DOUBLE: &str = "function patch(d) d.price = d.price * 2 return d end";
@@ -355,15 +354,8 @@ impl Stack {
     }
 }
 
-/// `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for a longer or different search.
-fn config() -> Config {
-    let (cases, rng_seed) = (150, RngSeed::Fixed(1));
-    let config = Config { cases, rng_seed, failure_persistence: None, max_shrink_time: 20_000, ..Config::default() };
-    proptest::test_runner::contextualize_config(config)
-}
-
 proptest! {
-    #![proptest_config(config())]
+    #![proptest_config(common::search_of(150))]
 
     #[test]
     fn the_game_with_the_export_gives_the_assets_of_the_game_with_the_mods(

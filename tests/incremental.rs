@@ -13,7 +13,6 @@ use common::tree::{names, tree};
 use patchbound::{Answer, BuildOptions, Engine, Project, Rebuilder, Summary};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::{Config, RngSeed};
 
 /// Longer than the time for which a fresh file's stamp is distrusted.
 const SETTLING: Duration = Duration::from_millis(35);
@@ -243,15 +242,8 @@ fn toggle(patterns: &mut Vec<String>, pattern: &str) {
     }
 }
 
-/// `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for a longer or different search.
-fn config() -> Config {
-    let (cases, rng_seed) = (24, RngSeed::Fixed(1));
-    let config = Config { cases, rng_seed, failure_persistence: None, max_shrink_time: 20_000, ..Config::default() };
-    proptest::test_runner::contextualize_config(config)
-}
-
 proptest! {
-    #![proptest_config(config())]
+    #![proptest_config(common::search_of(24))]
 
     #[test]
     fn any_history_ends_as_a_clean_build(

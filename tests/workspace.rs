@@ -15,7 +15,6 @@ use patchbound::internal::{Cancel, Workspace};
 use patchbound::{Answer, BuildOptions, CheckOptions, Diagnostic, Engine, Project};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
 
 const MODS: [&str; 2] = ["one", "two"];
@@ -103,13 +102,6 @@ fn engine() -> impl Strategy<Value = Engine> {
     select(vec![Engine::XStarbound, Engine::OpenStarbound])
 }
 
-/// `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for a longer or different search.
-fn config() -> Config {
-    let (cases, rng_seed) = (40, RngSeed::Fixed(1));
-    let config = Config { cases, rng_seed, failure_persistence: None, max_shrink_time: 20_000, ..Config::default() };
-    proptest::test_runner::contextualize_config(config)
-}
-
 /// The errors and warnings that were met while one asset was made.
 fn problems_of<T>(answer: &Answer<T>, asset: &str) -> Vec<String> {
     let own = answer.diagnostics.iter().filter(|one| one.asset.as_deref() == Some(asset));
@@ -136,7 +128,7 @@ fn ask(workspace: &mut Workspace, question: u8, asset: &str) -> String {
 }
 
 proptest! {
-    #![proptest_config(config())]
+    #![proptest_config(common::search_of(40))]
 
     #[test]
     fn get_explain_and_blame_agree_with_build(engine in engine(), files in prop::collection::vec(file(), 2..12)) {

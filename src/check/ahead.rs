@@ -25,7 +25,8 @@ pub(super) fn read_during<T>(
 ) -> (T, AlreadyRead) {
     let mut already_read = AlreadyRead::default();
     let has_load_scripts = lineup.mods.iter().any(|one| !one.groups.is_empty());
-    if !has_load_scripts || lineup.rules.layout != Layout::Starbound {
+    let has_idle_cores = rayon::current_num_threads() > 1;
+    if !has_load_scripts || !has_idle_cores || lineup.rules.layout != Layout::Starbound {
         return (load(), already_read);
     }
     let catalog = &Catalog::new(Arc::clone(lineup), project.strict);

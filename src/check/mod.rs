@@ -110,7 +110,7 @@ struct Findings {
 
 pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions, last: &mut LastCheck) -> Result<Checked, Problem> {
     let (checked, known) = check_with_facts(job, options, last)?;
-    // Freeing so many small things takes a while, and the answer need not wait for it.
+    // Freeing so many small things takes a while, so another thread does it while the answer is drawn up.
     rayon::spawn(move || drop(known));
     Ok(checked)
 }

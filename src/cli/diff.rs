@@ -4,7 +4,7 @@ use anyhow::Result;
 use camino::Utf8PathBuf;
 use clap::Args;
 use patchbound::DiffOptions;
-use patchbound::internal::count;
+use patchbound::internal::{count, is_source};
 use serde_json::json;
 
 use super::options::path;
@@ -41,9 +41,6 @@ pub(super) struct Diff {
 
 impl Diff {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
-        let is_source = |path: &Utf8PathBuf| {
-            path.is_dir() || path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("pak"))
-        };
         if self.output.is_none() && !self.guard && is_source(&self.old) && is_source(&self.new) {
             return compare::run(invocation, &self.old, &self.new, self.json);
         }

@@ -5,13 +5,12 @@ use std::sync::Arc;
 use camino::Utf8Path;
 use foldhash::{HashMap, HashSet};
 use serde::Serialize;
-use serde_json::Value;
 
 use super::Contents;
 use crate::assets::{Loader, Scrutiny, Settings};
 use crate::cancel::Cancel;
 use crate::install::looks_like_install;
-use crate::json::{Edit, Grammar, edits_between};
+use crate::json::{Change, Edit, Grammar, edits_between};
 use crate::order::Lineup;
 use crate::path::AssetPath;
 use crate::problem::Problem;
@@ -75,23 +74,10 @@ pub struct FileChange {
     /// How it differs.
     pub change: Presence,
     /// If both are JSON. Each pointer holds after the changes before it.
-    pub values: Vec<ValueChange>,
+    pub values: Vec<Change>,
     /// The number of pixels that differ, if both are pictures.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pixels: Option<u64>,
-}
-
-/// A value that differs.
-#[derive(Debug, Serialize)]
-pub struct ValueChange {
-    /// Where it is.
-    pub pointer: String,
-    /// Absent if it was added.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub old: Option<Value>,
-    /// Absent if it was removed.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub new: Option<Value>,
 }
 
 impl Project {
@@ -194,11 +180,7 @@ fn installed(lineup: &Lineup, id: ModId) -> Installed {
 }
 
 fn describe(old: &Contents, new: &Contents, paths: Vec<AssetPath>) -> Vec<FileChange> {
-    let value = |edit: Edit| ValueChange {
-        pointer: edit.at.to_string(),
-        old: edit.old_value().cloned(),
-        new: edit.new_value().cloned(),
-    };
+    let value = |edit: Edit| Change::new(edit.at.to_string(), &edit);
     let file = |path: AssetPath| {
         let mut file =
             FileChange { path: path.to_string(), change: Presence::Changed, values: Vec::new(), pixels: None };

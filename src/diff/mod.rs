@@ -1,8 +1,8 @@
 //! Writing the Starbound patch that turns one file, or folder, into another.
 //!
 //! `plan` turns the edits between two values into operations, `identity` finds the `search` values that name array
-//! elements, `layout` writes the text, and `folder` does all that for each file of two sources. `compare` writes no patch, and only
-//! says where two `contents` differ.
+//! elements, `layout` writes the text, and `folder` does all that for each file of two sources.
+//! `compare` writes no patch, and only says where two `contents` differ.
 
 mod compare;
 mod contents;
@@ -18,7 +18,7 @@ use std::fs;
 use camino::{Utf8Path, Utf8PathBuf};
 use serde_json::Value;
 
-pub use compare::{Compared, FileChange, Installed, ModChange, Presence, ValueChange};
+pub use compare::{Compared, FileChange, Installed, ModChange, Presence};
 pub(crate) use contents::Contents;
 pub(crate) use layout::text as patch_text;
 pub(crate) use plan::changes;
@@ -89,7 +89,10 @@ impl Project {
                 return Err(Problem::usage(message).with_hint("choose another engine with `--engine`"));
             }
             let comparison = Comparison { options, rules, grammar: Grammar::game(rules, self.strict) };
-            match (is_source(&options.old)?, is_source(&options.new)?) {
+            for path in [&options.old, &options.new] {
+                path.metadata().map_err(|error| Problem::io("read", path, &error))?;
+            }
+            match (is_source(&options.old), is_source(&options.new)) {
                 (false, false) => comparison.files(found),
                 (true, true) => folder::compare(&comparison, self.follow_links, found),
                 _ => {
@@ -101,9 +104,9 @@ impl Project {
     }
 }
 
-fn is_source(path: &Utf8Path) -> Result<bool, Problem> {
-    let about = path.metadata().map_err(|error| Problem::io("read", path, &error))?;
-    Ok(about.is_dir() || has_suffix(path.as_str(), ".pak"))
+/// Whether a path names a folder or a `.pak`, and not a lone file.
+pub fn is_source(path: &Utf8Path) -> bool {
+    path.is_dir() || has_suffix(path.as_str(), ".pak")
 }
 
 struct Comparison<'a> {

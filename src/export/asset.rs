@@ -48,12 +48,18 @@ impl Shipper<'_> {
         self.scene.owns_link(self.catalog, link)
     }
 
-    /// A file as it is, and patches whose effect is not known.
-    pub(super) fn untried(self, path: &AssetPath, file: Option<FileId>, links: &[Link]) -> Shipment {
+    /// A file as it is, if there is one, and no patch.
+    pub(super) fn copied(self, path: &AssetPath, file: Option<FileId>) -> Shipment {
         let mut shipment = Shipment::empty(path);
         if let Some(file) = file {
             shipment.set_file(self.scene.part(self.catalog, file));
         }
+        shipment
+    }
+
+    /// The same, with patches whose effect is not known.
+    pub(super) fn untried(self, path: &AssetPath, file: Option<FileId>, links: &[Link]) -> Shipment {
+        let mut shipment = self.copied(path, file);
         let mut joiner = Joiner::new(self.scene, self.catalog, path, self.scripts);
         match links {
             [only] => shipment.problems.extend(joiner.add_only(only, None).err()),
@@ -67,7 +73,7 @@ impl Shipper<'_> {
     pub(super) fn made(self, (path, asset): Listed<'_>, finished: &Finished) -> Shipment {
         let own_file = self.own_file(asset);
         let Some(last) = asset.chain.iter().rposition(|link| self.owns(link)) else {
-            return self.as_difference((path, asset), finished).unwrap_or_else(|| self.untried(path, own_file, &[]));
+            return self.as_difference((path, asset), finished).unwrap_or_else(|| self.copied(path, own_file));
         };
         let steps = &finished.trace.steps[..finished.trace.steps.len().min(last + 1)];
         let keeps_scripts = self.scripts == Scripts::Kept
@@ -79,7 +85,7 @@ impl Shipper<'_> {
             None => {
                 let patches =
                     if path.is_png() { Vec::new() } else { vec![PatchFile::of_scopes(Vec::new(), self.scene.to)] };
-                Shipment { patches, ..self.untried(path, own_file, &[]) }
+                Shipment { patches, ..self.copied(path, own_file) }
             }
             Some(_) if finished.has_failed() => Shipment::empty(path),
             Some(Base::Image(_)) if keeps_scripts => {
@@ -87,7 +93,7 @@ impl Shipper<'_> {
                 self.untried(path, own_file, &scripts.map(|step| step.link.clone()).collect::<Vec<_>>())
             }
             Some(Base::Image(base)) => {
-                let mut shipment = self.untried(path, own_file, &[]);
+                let mut shipment = self.copied(path, own_file);
                 if let Some(picture) = steps.last().and_then(|step| step.picture.as_ref()).filter(|last| *last != base)
                 {
                     shipment.set_file(picture.encode().map(|png| Part::Made(png.into())));
@@ -104,7 +110,7 @@ impl Shipper<'_> {
                 });
                 Shipment { frozen: self.unusual(steps), ..shipment }
             }
-            Some(Base::Json(base)) => self.joined(self.untried(path, own_file, &[]), base.value.clone(), steps),
+            Some(Base::Json(base)) => self.joined(self.copied(path, own_file), base.value.clone(), steps),
         }
     }
 

@@ -58,11 +58,9 @@ impl<'a> Packer<'a> {
 
     pub(super) fn add(&mut self, Shipment { path, file, patches, frozen, mut problems }: Shipment) {
         self.problems.append(&mut problems);
-        frozen
-            .into_iter()
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .for_each(|file| *self.frozen.entry(file).or_default() += 1);
+        for file in BTreeSet::from_iter(frozen) {
+            *self.frozen.entry(file).or_default() += 1;
+        }
         if file.is_none() && patches.is_empty() {
             return;
         } else if is_patch_file(&path, self.scene.to) {
@@ -110,10 +108,11 @@ impl<'a> Packer<'a> {
     /// Erases the other sources' assets that the chosen mods' scripts did.
     pub(super) fn erase(&mut self) {
         let (scene, catalog) = (self.scene, self.catalog);
+        if catalog.erased.is_empty() {
+            return;
+        }
         let others = scene.lineup.ids().filter(|id| !scene.is_chosen(*id)).flat_map(|id| scene.lineup.files(id));
-        let theirs = others
-            .filter(|_| !catalog.erased.is_empty())
-            .filter(|file| !is_patch_file(catalog.path(*file), scene.from));
+        let theirs = others.filter(|file| !is_patch_file(catalog.path(*file), scene.from));
         for file in theirs {
             let path = catalog.path(file);
             let Some(erased) = catalog.erased.get(path).filter(|erased| scene.is_chosen(erased.by)) else { continue };
@@ -141,9 +140,9 @@ impl<'a> Packer<'a> {
             listed.entry(ON_LOAD).or_default().push(self.add_helper(".patch.lua", setup));
         }
         let mut frozen = Vec::new();
-        for (phase, path, file) in scene.load_scripts() {
+        for (phase, file) in scene.load_scripts() {
             if scripts == Scripts::Kept {
-                listed.entry(phase).or_default().push(self.keep_load_script(path, file)?);
+                listed.entry(phase).or_default().push(self.keep_load_script(file)?);
             } else {
                 frozen.push(self.frozen_note(file, "this load script became the patches and files that it made"));
             }
@@ -158,12 +157,12 @@ impl<'a> Packer<'a> {
     }
 
     /// Gives the path to list. It is the script's own, unless another mod's file has taken that.
-    fn keep_load_script(&mut self, path: &str, file: FileId) -> Result<String, Problem> {
+    fn keep_load_script(&mut self, file: FileId) -> Result<String, Problem> {
         let own = self.catalog.path(file);
         let is_in_place =
             self.catalog.assets.get(own).is_some_and(|asset| asset.file == file && asset.replaced.is_empty());
         if is_in_place && self.files.contains_key(own) {
-            return Ok(path.to_owned());
+            return Ok(own.to_string());
         }
         Ok(self.add_helper(".patch.lua", self.scene.part(self.catalog, file)?))
     }

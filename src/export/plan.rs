@@ -9,7 +9,6 @@ use super::bundle::{Bundle, Packer};
 use super::scene::{Scene, Scripts};
 use crate::assets::{Catalog, Link, Scrutiny, is_patchlist, target_of};
 use crate::diff::Contents;
-use crate::order::Lineup;
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
 use crate::source::FileId;
@@ -18,18 +17,18 @@ use crate::source::FileId;
 pub(super) fn bundle(scene: &Scene<'_>, scripts: Scripts, found: &mut Vec<Problem>) -> Result<Bundle, Problem> {
     // What load scripts do must not be shipped if they are to do it again.
     let has_load_scripts = scripts == Scripts::Kept && scene.chosen_mods().any(|one| !one.groups.is_empty());
-    let mut lineup = Lineup::clone(&scene.lineup);
+    let mut lineup = Arc::clone(&scene.lineup);
     let mut wanted = None;
     if has_load_scripts {
         let loader = scene.load(Arc::clone(&scene.lineup), Scrutiny::Results, found)?;
         let (contents, problems) = Contents::of_load_with(&loader, |_, finished| finished.problems.clone())?;
         found.extend(problems.into_iter().flatten());
         wanted = Some(contents);
-        scene.chosen().for_each(|id| lineup.mods[id.index()].groups.clear());
+        scene.chosen().for_each(|id| Arc::make_mut(&mut lineup).mods[id.index()].groups.clear());
     }
 
     let mut reported = Vec::new();
-    let loader = scene.load(lineup.into(), Scrutiny::Edits, &mut reported)?;
+    let loader = scene.load(lineup, Scrutiny::Edits, &mut reported)?;
     let catalog = &*loader.catalog();
     let shipper = Shipper { scene, catalog, scripts };
     let (contents, made) = Contents::of_load_with(&loader, |listed, finished| {
@@ -40,7 +39,7 @@ pub(super) fn bundle(scene: &Scene<'_>, scripts: Scripts, found: &mut Vec<Proble
         found.extend(reported.into_iter().chain(problems.into_iter().flatten()));
     }
     let stored = catalog.sorted(|_, asset| !asset.needs_making()).into_iter();
-    shipments.extend(stored.map(|(path, asset)| shipper.untried(path, shipper.own_file(asset), &[])));
+    shipments.extend(stored.map(|(path, asset)| shipper.copied(path, shipper.own_file(asset))));
     shipments.extend(for_absent_assets(shipper)?);
 
     let mut packer = Packer::new(scene, catalog);
@@ -53,7 +52,8 @@ pub(super) fn bundle(scene: &Scene<'_>, scripts: Scripts, found: &mut Vec<Proble
 }
 
 /// The chosen mods' files and patches for assets that the sources lack, and that the game or other mods may have.
-fn for_absent_assets(Shipper { scene, catalog, scripts }: Shipper<'_>) -> Result<Vec<Shipment>, Problem> {
+fn for_absent_assets(shipper: Shipper<'_>) -> Result<Vec<Shipment>, Problem> {
+    let Shipper { scene, catalog, scripts } = shipper;
     let is_absent = |path: &AssetPath| {
         !catalog.assets.contains_key(path) && !catalog.erased.get(path).is_some_and(|erased| scene.is_chosen(erased.by))
     };
@@ -77,7 +77,6 @@ fn for_absent_assets(Shipper { scene, catalog, scripts }: Shipper<'_>) -> Result
     }
     let mut absent: Vec<_> = absent.into_iter().collect();
     absent.sort_unstable_by(|(a, _), (b, _)| a.as_str().cmp(b.as_str()));
-    let shipper = Shipper { scene, catalog, scripts };
     Ok(absent.into_iter().map(|(path, (file, links))| shipper.untried(&path, file, &links)).collect())
 }
 

@@ -80,15 +80,15 @@ impl<'a> Scene<'a> {
         self.chosen().map(|id| &self.lineup[id])
     }
 
-    /// The chosen mods' load scripts, in order, each with its phase and its path.
-    pub(super) fn load_scripts(&self) -> Vec<(&'static str, &str, FileId)> {
+    /// The chosen mods' load scripts, in order, each with its phase.
+    pub(super) fn load_scripts(&self) -> Vec<(&'static str, FileId)> {
         let mut scripts = Vec::new();
         for id in self.chosen() {
             let one = &self.lineup[id];
             for group in &one.groups {
                 // A missing script ends its group.
-                let found = group.scripts.iter().map_while(|(path, _)| Some((path.as_str(), one.source.find(path)?)));
-                scripts.extend(found.map(|(path, index)| (group.phase, path, FileId::new(id, index))));
+                let found = group.scripts.iter().map_while(|(path, _)| one.source.find(path));
+                scripts.extend(found.map(|index| (group.phase, FileId::new(id, index))));
             }
         }
         scripts

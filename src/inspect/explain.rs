@@ -1,14 +1,13 @@
 //! An asset's chain, step by step.
 
 use serde::Serialize;
-use serde_json::Value;
 
 use super::focus::Focus;
 use crate::assets::{Base, Catalog, Finished, LinkTrace, Listed, PatchKind, Scrutiny};
 use crate::dialect::{self, Verdict};
 use crate::image::Image;
 use crate::job::Job;
-use crate::json::{Action, Edit, Size, edits_between};
+use crate::json::{Action, Change, Edit, Size, edits_between};
 use crate::problem::Problem;
 use crate::provenance::{Author, Place};
 use crate::source::FileId;
@@ -89,20 +88,6 @@ pub enum Outcome {
     Skipped(String),
     /// It met this error.
     Failed(String),
-}
-
-/// One value that was added, replaced or removed.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Change {
-    /// Its JSON pointer at that moment.
-    pub pointer: String,
-    /// `None` if it was added.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub old: Option<Value>,
-    /// `None` if it was removed.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub new: Option<Value>,
 }
 
 /// A picture at one point of its chain.
@@ -237,16 +222,12 @@ impl Operation {
 
 impl Change {
     fn of(edit: &Edit) -> Vec<Self> {
-        let change = |pointer: String, edit: &Edit| Self {
-            pointer,
-            old: edit.old_value().cloned(),
-            new: edit.new_value().cloned(),
-        };
         match &edit.action {
-            Action::Replace { old, new } if old != new && Size::of(old).values > SMALL => {
-                edits_between(old, new).iter().map(|inner| change(edit.at.join(&inner.at).to_string(), inner)).collect()
-            }
-            _ => vec![change(edit.at.to_string(), edit)],
+            Action::Replace { old, new } if old != new && Size::of(old).values > SMALL => edits_between(old, new)
+                .iter()
+                .map(|inner| Self::new(edit.at.join(&inner.at).to_string(), inner))
+                .collect(),
+            _ => vec![Self::new(edit.at.to_string(), edit)],
         }
     }
 }

@@ -19,12 +19,13 @@ mod list;
 mod order;
 mod report;
 
+pub use crate::json::Change;
 pub(crate) use blame::blame;
 pub use blame::{Blame, Credit};
 pub use conflicts::Conflicts;
 pub(crate) use conflicts::conflicts;
 pub(crate) use explain::explain;
-pub use explain::{Change, Explanation, Operation, Outcome, Picture, Step};
+pub use explain::{Explanation, Operation, Outcome, Picture, Step};
 pub use find::{Found, Sighting};
 pub(crate) use find::{find, search};
 pub(crate) use list::list;

@@ -27,7 +27,7 @@ use crate::disk::{home, inside, shortened};
 use crate::problem::Problem;
 use crate::project::Project;
 use crate::rules::{Engine, Rules};
-use crate::source::{Files, GAME_ASSETS, Ignore, METADATA_NAMES};
+use crate::source::{Files, GAME_ASSETS, Ignore};
 use boot::{Boot, Configured};
 
 /// In the order in which one is taken when several share a folder.
@@ -158,10 +158,9 @@ impl Install {
 
 /// Whether a folder is an install, and not a mod that happens to have a folder named `assets`.
 pub(crate) fn looks_like_install(root: &Utf8Path) -> bool {
-    let has_metadata = METADATA_NAMES.iter().any(|name| root.join(name).exists());
     let has_more =
         || root.join("mods").is_dir() || root.join(GAME_ASSETS).is_file() || choose_game(root, None).is_some();
-    !has_metadata && root.join("assets").is_dir() && has_more()
+    !mixups::has_metadata(root) && root.join("assets").is_dir() && has_more()
 }
 
 /// The wanted game if it is installed, and otherwise the first that is.

@@ -3,6 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
+use serde::Serialize;
 use serde_json::Value;
 use similar::{Algorithm, DiffTag};
 
@@ -59,6 +60,27 @@ impl Edit {
             }
             _ => {}
         }
+    }
+}
+
+/// One value that was added, replaced or removed.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Change {
+    /// Its JSON pointer at that moment.
+    pub pointer: String,
+    /// `None` if it was added.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub old: Option<Value>,
+    /// `None` if it was removed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub new: Option<Value>,
+}
+
+impl Change {
+    /// What an edit did, at the place that `pointer` names.
+    pub(crate) fn new(pointer: String, edit: &Edit) -> Self {
+        Self { pointer, old: edit.old_value().cloned(), new: edit.new_value().cloned() }
     }
 }
 

@@ -18,6 +18,7 @@ mod write;
 
 pub(crate) use cursor::Cursor;
 pub(crate) use document::{Document, Spot};
+pub use edit::Change;
 pub(crate) use edit::{Action, Edit, edits_between};
 pub(crate) use grammar::Grammar;
 pub(crate) use parse::{parse_sequence, parse_text};

@@ -328,7 +328,9 @@ impl Lineup {
     /// Whether a source is the game's own assets, or those that an engine brings.
     pub(crate) fn is_game(&self, id: ModId) -> bool {
         match self.rules.layout {
-            Layout::Starbound => matches!(self[id].name.as_deref(), Some(BASE | OPENSTARBOUND_BASE | XSTARBOUND_BASE)),
+            Layout::Starbound => {
+                self[id].name.as_deref().is_some_and(|name| name == BASE || ENGINE_SOURCES.contains(&name))
+            }
             Layout::CrossCode => self[id].source.container != Container::Package,
         }
     }

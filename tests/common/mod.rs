@@ -11,8 +11,21 @@ use std::process::Command;
 use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use proptest::test_runner::{Config, RngSeed, contextualize_config};
 use serde_json::Value;
 use tempfile::TempDir;
+
+/// For a property test. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` ask for a longer or different search.
+pub(crate) fn search_of(cases: u32) -> Config {
+    let rng_seed = RngSeed::Fixed(1);
+    contextualize_config(Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        max_shrink_time: 20_000,
+        ..Config::default()
+    })
+}
 
 pub(crate) struct Sandbox(TempDir);
 
