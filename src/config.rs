@@ -63,7 +63,7 @@ impl Config {
         Ok(Self::parse(path, Files::default().read(path)?)?)
     }
 
-    fn parse(path: &Utf8Path, bytes: Vec<u8>) -> Result<Self, Problem> {
+    pub(crate) fn parse(path: &Utf8Path, bytes: Vec<u8>) -> Result<Self, Problem> {
         let (text, foreign) = text::decode(bytes);
         let file = Arc::new(TextFile::new(Origin::file(path.as_str()), text));
         if let Some(Foreign::Legacy { at, .. }) = foreign {

@@ -20,10 +20,10 @@ pub(super) struct Configured {
     pub(super) text: String,
 }
 
-pub(super) struct Boot {
+pub(crate) struct Boot {
     pub(super) folders: Vec<Configured>,
     pub(super) singles: Vec<Configured>,
-    pub(super) ignore: Ignore,
+    pub(crate) ignore: Ignore,
     pub(super) storage: Utf8PathBuf,
     pub(super) default_settings: Value,
     pub(super) include_ugc: bool,
@@ -44,7 +44,7 @@ impl Boot {
     }
 
     /// Relative paths start from the `program` folder.
-    pub(super) fn read(file: &Utf8Path, program: &Utf8Path, rules: &Rules, disk: &Files) -> Result<Self, Problem> {
+    pub(crate) fn read(file: &Utf8Path, program: &Utf8Path, rules: &Rules, disk: &Files) -> Result<Self, Problem> {
         let grammar = Grammar::game(rules, true);
         Document::parse(Origin::file(file.as_str()), disk.read(file)?, grammar, &mut Vec::new())
             .and_then(|document| BootReader { program, rules }.boot(&document))

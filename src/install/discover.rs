@@ -38,7 +38,7 @@ pub(crate) struct Located {
 }
 
 impl Located {
-    fn named(path: Utf8PathBuf) -> Self {
+    pub(crate) fn named(path: Utf8PathBuf) -> Self {
         Self { known_as: path.to_string(), path, provenance: Provenance::Named, rank: None }
     }
 }

@@ -34,7 +34,7 @@ pub(crate) struct GameLog {
 }
 
 impl GameLog {
-    pub(super) fn read(path: &Utf8Path, disk: &Files) -> Result<Self, Problem> {
+    pub(crate) fn read(path: &Utf8Path, disk: &Files) -> Result<Self, Problem> {
         let file = Arc::new(TextFile::new(Origin::file(path.as_str()), text::decode(disk.read(path)?).0));
         let mut log = Self { origin: file.origin.clone(), engine: None, is_server: false, sources: Vec::new() };
         let mut listed = HashSet::default();
@@ -65,7 +65,7 @@ impl GameLog {
     }
 
     /// Gives each source its rank in the log, and warns of those in the log that are not there.
-    pub(super) fn rank(&self, sources: &mut [Located], found: &mut Vec<Problem>) -> Result<(), Problem> {
+    pub(crate) fn rank(&self, sources: &mut [Located], found: &mut Vec<Problem>) -> Result<(), Problem> {
         let spellings = |source: &Located| [parts(&source.known_as), parts(&shown_path(real_path(&source.path)))];
         let spelled: Vec<_> = sources.iter().map(spellings).collect();
         let mut by_name: HashMap<&str, Vec<usize>> = HashMap::default();

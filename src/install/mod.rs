@@ -21,6 +21,8 @@ pub use left_out::LeftOut;
 pub(crate) use locate::{AUTO, game_root, not_an_install};
 pub(crate) use log::GameLog;
 pub(crate) use scan::entries;
+#[cfg(fuzzing)]
+pub(crate) use {boot::Boot as BootFile, workshop::subscribed};
 
 use crate::diagnostic::Diagnostic;
 use crate::disk::{home, inside, shortened};

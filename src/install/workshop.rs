@@ -50,7 +50,7 @@ pub(super) fn items(content: &Utf8Path, disk: &Files, found: &mut Vec<Problem>) 
 }
 
 /// The ids of the items that are installed and subscribed to. `None` if the text does not say.
-fn subscribed(text: &str) -> Option<HashSet<String>> {
+pub(crate) fn subscribed(text: &str) -> Option<HashSet<String>> {
     // The parser recurses, and Steam nests three deep.
     let mut depths = text.bytes().scan(0i64, |depth, byte| {
         *depth = (*depth + i64::from(byte == b'{') - i64::from(byte == b'}')).max(0);

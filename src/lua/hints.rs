@@ -34,7 +34,7 @@ const WITHHELD: &str = "_G load loadfile dofile collectgarbage io debug package 
 const TABLE_METHODS: &str = "table.concat table.insert table.move table.remove table.sort table.unpack";
 
 /// Advice for the interpreter's `message` about the script whose text is `script`.
-pub(super) fn for_error(message: &str, script: &str, rules: &Rules) -> Option<String> {
+pub(crate) fn for_error(message: &str, script: &str, rules: &Rules) -> Option<String> {
     let message = message.lines().next()?.strip_prefix("attempt to ")?;
     if let Some(missing) = Missing::named_in(message, script) {
         return missing.hint(rules);

@@ -30,6 +30,8 @@ mod vm;
 
 pub(crate) use datum::Datum;
 pub(crate) use entries::Entries;
+#[cfg(fuzzing)]
+pub(crate) use hints::for_error as hint_for_error;
 pub(crate) use host::{Content, Script, ScriptHost, SourceList};
 pub(crate) use requires::{required_paths, string_around};
 pub(crate) use tests_api::{Test, TestHost};

@@ -18,7 +18,7 @@ pub(super) fn from_path(path: &Path) -> Option<Uri> {
     uri_text(&shown_path(path), cfg!(windows)).parse().ok()
 }
 
-fn path_text(uri: &str, is_windows: bool) -> Option<String> {
+pub(super) fn path_text(uri: &str, is_windows: bool) -> Option<String> {
     let rest = uri.split_at_checked(5).filter(|(scheme, _)| scheme.eq_ignore_ascii_case("file:"))?.1;
     let rest = percent_decode_str(rest).decode_utf8().ok()?;
     let path = match rest.strip_prefix("//") {
@@ -26,11 +26,12 @@ fn path_text(uri: &str, is_windows: bool) -> Option<String> {
         Some(named) => named.strip_prefix("localhost").filter(|path| path.starts_with('/')).unwrap_or(&rest),
         None => &rest,
     };
-    let has_drive = |path: &&str| is_windows && path.as_bytes().get(1) == Some(&b':');
-    Some(Some(path.trim_start_matches('/')).filter(has_drive).unwrap_or(path).to_owned())
+    let unrooted = path.trim_start_matches('/');
+    let has_drive = is_windows && unrooted.as_bytes().get(1) == Some(&b':');
+    Some(if has_drive { unrooted } else { path }.to_owned())
 }
 
-fn uri_text(path: &str, is_windows: bool) -> String {
+pub(super) fn uri_text(path: &str, is_windows: bool) -> String {
     match (path.strip_prefix("//"), path.split_once(':')) {
         (Some(shared), _) if is_windows => format!("file://{}", utf8_percent_encode(shared, ESCAPED)),
         (_, Some((drive, rest))) if is_windows => format!("file:///{drive}:{}", utf8_percent_encode(rest, ESCAPED)),

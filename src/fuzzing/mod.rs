@@ -2,38 +2,47 @@
 
 #![allow(clippy::expect_used, reason = "a panic is how a fuzz target reports")]
 
+mod editing;
+mod files;
+mod scripting;
+
 use std::borrow::Cow;
 use std::io::Cursor;
 use std::sync::Arc;
-use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::cancel::Cancel;
+pub use editing::editor;
+pub use files::{content, decoding, installs};
+pub use scripting::{compilers, pluto, scanning, scripts};
+
+use crate::diagnostic::Diagnostic;
 use crate::dialect::{Context, Dialect, PatchHost};
 use crate::image::Image;
 use crate::image::directives::{self, Surroundings, Usage};
 use crate::json::{Document, Grammar, Style, parse_text, pretty, query, write};
-use crate::lua::{Script, Vetter, Vm};
 use crate::path::Reference;
-use crate::problem::Problem;
-use crate::project::Project;
+use crate::problem::{Location, Problem};
 use crate::rules::Engine;
-use crate::source::{SourceId, pak};
+use crate::source::pak;
 use crate::text::Origin;
 
 const ENGINES: [Engine; 3] = [Engine::XStarbound, Engine::OpenStarbound, Engine::Vanilla];
-const SCRIPTED: [Engine; 2] = [Engine::XStarbound, Engine::OpenStarbound];
 
-/// What parses has positions, and is written as standard JSON that reads back the same.
+/// What parses has positions, and is written as standard JSON that reads back the same. Every repair fits the text.
 pub fn json(bytes: &[u8]) {
     let game = Grammar::game(Engine::XStarbound.rules(), false);
     for grammar in [game, Grammar::plain(true), Grammar::commented(false)] {
-        if let Ok(document) = Document::parse(Origin::file("f"), bytes.to_vec(), grammar, &mut Vec::new()) {
-            document.spot.child("a").child(1).key_location();
-            write(&document.value, Style::COMPACT);
-            assert_eq!(parse_text(&pretty(&document.value), Grammar::plain(true)), Ok(document.value));
+        let mut found = Vec::new();
+        match Document::parse(Origin::file("f"), bytes.to_vec(), grammar, &mut found) {
+            Ok(document) => {
+                document.spot.child("a").child(1).key_location();
+                write(&document.value, Style::COMPACT);
+                assert_eq!(parse_text(&pretty(&document.value), Grammar::plain(true)), Ok(document.value));
+            }
+            Err(error) => found.push(error),
         }
+        found.iter().for_each(show);
     }
 }
 
@@ -88,33 +97,19 @@ pub fn references(bytes: &[u8]) {
     apply(Dialect::Nymph, Engine::XStarbound, patch);
 }
 
-/// A script, which each interpreter compiles. Gives the engines that accept it.
-pub fn compilers(bytes: &[u8]) -> Vec<Engine> {
-    thread_local! {
-        static VETTERS: [(Engine, Vetter); 2] = SCRIPTED.map(|engine| {
-            (engine, Vetter::new(&tight_limits(), engine.rules(), &Cancel::default()).expect("enough memory"))
-        });
-    }
-    VETTERS.with(|vetters| {
-        let accepting = vetters.iter().filter(|(_, vetter)| vetter.vet(script(bytes)).is_empty());
-        accepting.map(|(engine, _)| *engine).collect()
-    })
+/// A problem can be put into words, and its fix has edits that lie in the text and do not overlap.
+fn show(problem: &Problem) {
+    drop(Diagnostic::from(problem).to_string());
+    let (Some(fix), Some(Location::Bytes(file, _))) = (&problem.fix, &problem.location) else { return };
+    let mut edits: Vec<_> = fix.edits.iter().map(|edit| edit.start..edit.end).collect();
+    edits.sort_by_key(|bytes| bytes.start);
+    assert!(edits.iter().all(|bytes| file.text.get(bytes.clone()).is_some()));
+    assert!(edits.is_sorted_by(|a, b| a.end <= b.start));
 }
 
-/// A script, which each engine that accepts it runs in a new state.
-pub fn scripts(bytes: &[u8]) {
-    for engine in compilers(bytes) {
-        let vm = Vm::new(&tight_limits(), engine.rules(), None, &Cancel::default()).expect("enough memory");
-        drop(vm.run_group(SourceId::default(), [Ok(script(bytes))].into_iter()));
-    }
-}
-
-fn script(bytes: &[u8]) -> Script {
-    Script { origin: Origin::file("s.lua"), bytes: bytes.to_vec() }
-}
-
-fn tight_limits() -> Project {
-    Project { script_timeout: Duration::from_millis(50), script_memory: 16 << 20, ..Project::default() }
+/// The text without its first `|`, and the byte at which that stood.
+fn text_and_cursor(marked: &str) -> (String, usize) {
+    (marked.replacen('|', "", 1), marked.find('|').unwrap_or(marked.len()))
 }
 
 fn choice_and_text(bytes: &[u8]) -> Option<(usize, Cow<'_, str>)> {
