@@ -76,6 +76,19 @@ fn scripts_that_do_not_work_from_one_mod_are_frozen_and_named() {
 }
 
 #[test]
+fn what_scripts_log_is_shown_once_although_they_are_tried_and_then_frozen() {
+    let load = "sb.logInfo('loading') assets.add('/n.config', {assets.exists('/x.thing')})";
+    let sandbox = with_game(json!({
+        "one/": {"_metadata": {"scripts": {"onLoad": ["/l.lua"]}}, "l.lua": load},
+        "two/": {"x.thing": "", "a.config.patch.lua": "function patch(d) sb.logInfo('patching') return d end"},
+    }));
+    let messages = sandbox.run("export base one two -o pack --message-format json").exits(0).messages();
+    assert_eq!(messages.last().unwrap()["frozen"][0], "one/l.lua");
+    let logged: Vec<_> = messages.iter().filter(|one| one["code"] == "script-log").map(|one| &one["message"]).collect();
+    assert_eq!(logged, ["loading", "patching"]);
+}
+
+#[test]
 fn only_the_scope_that_needs_it_is_frozen() {
     let optional = json!([{"op": "test", "path": "/extra"}, append("extra")]);
     let sandbox = with_game(json!({

@@ -68,7 +68,8 @@ pub(crate) fn export(job: &mut Job<'_>, options: &ExportOptions) -> Result<Expor
     let mut verdict = verify::compare(&scene, &bundle)?;
     // Scripts that work apart may not work from inside one mod.
     if bundle.has_scripts && !bundle.problems.iter().any(Problem::is_error) && verdict.iter().any(Problem::is_error) {
-        bundle = plan::bundle(&scene, Scripts::Frozen, &mut job.found)?;
+        // The sources have already reported all that they will.
+        bundle = plan::bundle(&scene, Scripts::Frozen, &mut Vec::new())?;
         verdict = verify::compare(&scene, &bundle)?;
     }
 
