@@ -25,6 +25,17 @@ fn a_patch_goes_to_standard_output_or_a_file() {
 }
 
 #[test]
+fn the_json_of_two_files_is_their_patch_with_nothing_unprintable() {
+    let sandbox = Sandbox::new(&[("old.item", OLD), ("new.item", NEW), ("odd.item", "{\"price\": \"\u{202e}\"}")]);
+    let diff = |arguments: &str| sandbox.run(&format!("diff old.item {arguments}")).exits(0);
+    assert_eq!(diff("new.item --json").stdout, diff("new.item").stdout);
+    let escaped = diff("odd.item --json");
+    assert!(escaped.stdout.contains(r#""value": "\u202e""#), "{}", escaped.stdout);
+    assert_eq!(escaped.json(), diff("odd.item").json());
+    assert!(diff("--help").stdout.contains("or the patch between two files"));
+}
+
+#[test]
 fn a_guarded_patch_applies_on_every_engine() {
     let sandbox = Sandbox::new(&[("old.item", OLD), ("new.item", NEW)]);
     for engine in ["xstarbound", "openstarbound", "vanilla", "documented"] {

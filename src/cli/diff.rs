@@ -34,7 +34,7 @@ pub(super) struct Diff {
     /// Skip each change if another mod has changed the same place
     #[arg(long)]
     guard: bool,
-    /// Say what differs between two folders as JSON
+    /// Print JSON: what differs between two folders, or the patch between two files
     #[arg(long, conflicts_with_all = ["output", "guard"])]
     json: bool,
 }
@@ -50,7 +50,12 @@ impl Diff {
         options.guard = self.guard;
         let (found, tally) = invocation.printer.answer(config.project.diff(&options), &config.allow)?;
         let Some(output) = &options.output else {
-            invocation.emitter.bytes(found.patch.unwrap_or_default().as_bytes(), None)?;
+            let patch = found.patch.unwrap_or_default();
+            if self.json {
+                invocation.emitter.json_text(&patch)?;
+            } else {
+                invocation.emitter.bytes(patch.as_bytes(), None)?;
+            }
             return Ok(tally.status());
         };
         let mut text = count(found.changes, "change");

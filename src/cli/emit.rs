@@ -33,7 +33,12 @@ impl Emitter {
 
     /// Writes what `--json` asks for to standard output.
     pub(super) fn json(self, value: &impl serde::Serialize) -> Result<()> {
-        self.bytes((printable_json(&serde_json::to_string_pretty(value)?) + "\n").as_bytes(), None)
+        self.json_text(&(serde_json::to_string_pretty(value)? + "\n"))
+    }
+
+    /// The same for JSON that is already laid out. It stays JSON even on a terminal.
+    pub(super) fn json_text(self, text: &str) -> Result<()> {
+        self.bytes(printable_json(text).as_bytes(), None)
     }
 
     /// Writes a report for people to standard output. Its colours follow `--color`, so text from mods must already
