@@ -17,6 +17,8 @@ use crate::rules::Engine;
 use crate::source::Files;
 use crate::text::{self, Foreign, Origin, TextFile, nearest};
 
+const WINDOWS_PATH_HINT: &str = "write a Windows path with `/`, or in 'single quotes'";
+
 const KEYS: [&str; 16] = [
     "sources",
     "mods",
@@ -104,6 +106,12 @@ impl Config {
         Ok(())
     }
 
+    /// A script's time limit. `None` unless `seconds` is above 0.
+    pub fn timeout(seconds: f64) -> Option<Duration> {
+        // The cap keeps a deadline within what the system's clock can hold.
+        if seconds > 0.0 { Some(Duration::from_secs_f64(seconds.min(1e9))) } else { None }
+    }
+
     fn set(&mut self, setting: &Setting<'_>) -> Result<(), Problem> {
         let project = &mut self.project;
         match setting.name {
@@ -144,7 +152,7 @@ fn syntax_error(file: &Arc<TextFile>, error: &toml::de::Error) -> Problem {
     let line = location.line_number().and_then(|line| file.line_range(line));
     let problem = Problem::usage(format!("this is not valid TOML: {}", error.message())).at(location);
     if line.is_some_and(|line| file.text[line].contains('\\')) {
-        return problem.with_hint("write a Windows path with `/`, or in 'single quotes'");
+        return problem.with_hint(WINDOWS_PATH_HINT);
     }
     problem
 }
@@ -188,10 +196,8 @@ impl Setting<'_> {
 
     fn seconds(&self) -> Result<Duration, Problem> {
         let fraction = || self.value.get_ref().as_float()?.as_str().parse().ok();
-        let seconds = self.whole().map(|whole| whole as f64).or_else(fraction).filter(|seconds| *seconds > 0.0);
-        // The cap keeps a deadline within what the system's clock can hold.
-        let duration = seconds.map(|seconds| Duration::from_secs_f64(seconds.min(1e9)));
-        duration.ok_or_else(|| self.must_be("a number of seconds above 0"))
+        let seconds = self.whole().map(|whole| whole as f64).or_else(fraction);
+        seconds.and_then(Config::timeout).ok_or_else(|| self.must_be("a number of seconds above 0"))
     }
 
     fn mebibytes(&self) -> Result<usize, Problem> {
@@ -202,7 +208,7 @@ impl Setting<'_> {
     fn path(&self) -> Result<Utf8PathBuf, Problem> {
         let path = self.string()?;
         if path.is_empty() || path.contains(char::is_control) {
-            return Err(self.must_be("a path").with_hint("write a Windows path with `/`, or in 'single quotes'"));
+            return Err(self.must_be("a path").with_hint(WINDOWS_PATH_HINT));
         }
         let folder = Utf8Path::new(&self.file.origin.file).parent().filter(|folder| *folder != "");
         Ok(match folder {

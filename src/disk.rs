@@ -1,6 +1,7 @@
 //! Paths on disk, as opposed to asset paths.
 
-use std::fs::{self, DirEntry, File};
+use std::ffi::OsStr;
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
@@ -19,6 +20,11 @@ pub fn real_path(path: impl AsRef<Path>) -> PathBuf {
         real = real.canonicalize().unwrap_or(real);
     }
     real
+}
+
+/// Quicker than [`real_path`], for a path that should exist. One that does not stays as it is.
+pub(crate) fn resolved(path: &Utf8Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.into())
 }
 
 /// A path as the user typed it: `~` is the home folder, unless something has that name.
@@ -81,14 +87,15 @@ pub fn folder_of(file: &Utf8Path) -> &Utf8Path {
 }
 
 /// Whether a file is one that the system's file manager leaves in any folder that it has shown.
-pub(crate) fn is_litter(entry: &DirEntry) -> bool {
-    let name = entry.file_name();
-    ["desktop.ini", "Thumbs.db", ".DS_Store"].iter().any(|litter| name.eq_ignore_ascii_case(litter))
+pub(crate) fn is_litter(name: impl AsRef<OsStr>) -> bool {
+    ["desktop.ini", "Thumbs.db", ".DS_Store"].iter().any(|litter| name.as_ref().eq_ignore_ascii_case(litter))
 }
 
 /// Whether a person would call this an empty folder.
 pub(crate) fn is_empty_folder(path: impl AsRef<Path>) -> bool {
-    path.as_ref().read_dir().is_ok_and(|mut entries| entries.all(|entry| entry.is_ok_and(|entry| is_litter(&entry))))
+    path.as_ref()
+        .read_dir()
+        .is_ok_and(|mut entries| entries.all(|entry| entry.is_ok_and(|entry| is_litter(entry.file_name()))))
 }
 
 /// Writes a whole file or leaves the old one.

@@ -11,7 +11,7 @@ use patchbound::internal::{Config, Install, METADATA_NAMES, real_path, shown_pat
 use patchbound::{Diagnostic, Engine, Project};
 use serde_json::json;
 
-use super::options::path;
+use super::options::{is_mod, path};
 use super::{Invocation, Status};
 
 const NO_GAME: &str = r#"# To see your patches applied to the real assets, name your install and remove `assume`.
@@ -118,7 +118,7 @@ fn output(folder: &Utf8Path, install: Option<&Install>) -> String {
     let mods_folders: Vec<_> = install.into_iter().flat_map(Install::mods_folders).map(real_path).collect();
     let is_unfit = |place: &Path| {
         let is_mods_folder = place.ends_with("mods") || mods_folders.iter().any(|mods| mods == place);
-        place == real || is_mods_folder || METADATA_NAMES.iter().any(|name| place.join(name).is_file())
+        place == real || is_mods_folder || is_mod(place)
     };
     let outermost =
         real.ancestors().enumerate().filter(|(_, place)| is_unfit(place)).last().map_or(0, |(level, _)| level);

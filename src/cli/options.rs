@@ -2,12 +2,13 @@
 
 use std::convert::Infallible;
 use std::num::NonZeroUsize;
+use std::path::Path;
 use std::time::Duration;
 
 use camino::Utf8PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice};
-use patchbound::internal::{METADATA_NAMES, typed_path};
+use patchbound::internal::{Config, METADATA_NAMES, typed_path};
 use patchbound::{Engine, Project};
 
 use super::print::{Format, Verbosity};
@@ -84,9 +85,7 @@ pub(super) fn path(text: &str) -> Result<Utf8PathBuf, Infallible> {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    // The cap keeps a deadline within what the system's clock can hold.
-    let seconds = text.parse().ok().filter(|seconds: &f64| *seconds > 0.0).map(|seconds| seconds.min(1e9));
-    seconds.map(Duration::from_secs_f64).ok_or("expected a number of seconds above 0, such as 30 or 0.5")
+    text.parse().ok().and_then(Config::timeout).ok_or("expected a number of seconds above 0, such as 30 or 0.5")
 }
 
 /// The sources to load. Flatten it after a command's own arguments, which would otherwise join its heading.
@@ -136,5 +135,10 @@ pub(super) fn current_mod(project: &Project) -> Option<Utf8PathBuf> {
         Some(Engine::CrossCode) => ["ccmod.json", "package.json"],
         _ => METADATA_NAMES,
     };
-    metadata.iter().any(|name| std::path::Path::new(name).is_file()).then(|| ".".into())
+    metadata.iter().any(|name| Path::new(name).is_file()).then(|| ".".into())
+}
+
+/// Whether a folder has a Starbound mod's metadata.
+pub(super) fn is_mod(folder: impl AsRef<Path>) -> bool {
+    METADATA_NAMES.iter().any(|name| folder.as_ref().join(name).is_file())
 }

@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::mixups::{self, CROSSCODE_HINT, is_crosscode_mod};
 use super::{GameLog, Install, scan, workshop};
-use crate::disk::{real_path, shown_path, with_slashes};
+use crate::disk::{real_path, resolved, shown_path, with_slashes};
 use crate::problem::{Problem, code};
 use crate::project::Project;
 use crate::rules::Engine;
@@ -166,13 +166,12 @@ fn named(
 
 /// Adds those that are not yet there. An installed source keeps its place, but messages spell it as it was named.
 fn add_named(sources: &mut Vec<Located>, named: Vec<Utf8PathBuf>) {
-    let real = |path: &Utf8PathBuf| path.canonicalize().unwrap_or_else(|_| path.into());
     let mut places: HashMap<PathBuf, usize> = HashMap::default();
     if !named.is_empty() {
-        places.extend(sources.iter().enumerate().map(|(index, source)| (real(&source.path), index)));
+        places.extend(sources.iter().enumerate().map(|(index, source)| (resolved(&source.path), index)));
     }
     for path in named {
-        let place = *places.entry(real(&path)).or_insert(sources.len());
+        let place = *places.entry(resolved(&path)).or_insert(sources.len());
         match sources.get_mut(place) {
             Some(source) if source.provenance != Provenance::Named => source.path = path,
             Some(_) => {}

@@ -3,7 +3,7 @@
 use camino::{Utf8Path, Utf8PathBuf};
 
 use super::mixups::{CROSSCODE_HINT, is_crosscode_mod};
-use crate::disk::{folder_of, with_slashes};
+use crate::disk::{folder_of, is_litter, with_slashes};
 use crate::path::has_suffix;
 use crate::problem::{Fix, Problem, Safety, code};
 use crate::source::METADATA_NAMES;
@@ -76,9 +76,9 @@ fn workshop_paks(folder: &Utf8Path) -> Option<Vec<Utf8PathBuf>> {
 
 fn no_source(path: &Utf8Path) -> Option<Problem> {
     let name = path.file_name().unwrap_or_default();
-    // The game ships the first to keep its mods folder from being empty, and Windows makes the others.
+    // The game ships this to keep its mods folder from being empty.
     let is_placeholder = name == "mods_go_here" && path.metadata().is_ok_and(|about| about.len() == 0);
-    if is_placeholder || ["desktop.ini", "Thumbs.db"].iter().any(|litter| name.eq_ignore_ascii_case(litter)) {
+    if is_placeholder || is_litter(name) {
         return None;
     }
     let warning = Problem::warning(code::FILE_SKIPPED, format!("{path} is neither a folder nor a `.pak`"));

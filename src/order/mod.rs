@@ -320,7 +320,7 @@ impl Lineup {
     /// Whether the game's own assets are among the sources.
     pub(crate) fn has_base(&self) -> bool {
         match self.rules.layout {
-            Layout::Starbound => self.mods.iter().any(|one| one.name.as_deref() == Some(BASE)),
+            Layout::Starbound => self.has_named(BASE),
             Layout::CrossCode => self.mods.first().is_some_and(|one| one.source.container != Container::Package),
         }
     }

@@ -164,8 +164,8 @@ impl Placer<'_> {
 
     fn missing(&self, needer: &Mod, name: &str, spot: &Spot) -> Problem {
         let message = format!("\"{}\" requires `{name}`, which is not among the sources", needer.source.label);
-        let mut error = Problem::error(code::REQUIREMENT_MISSING, message).at(spot.location());
-        error.blame(&needer.source.owner());
+        let mut error =
+            Problem::error(code::REQUIREMENT_MISSING, message).at(spot.location()).blaming(&needer.source.owner());
         let requirers = self.mods.iter().filter(|one| one.inner.source.path != needer.source.path);
         let also: Vec<_> = requirers.filter(|one| one.requires.iter().any(|(other, _)| other == name)).collect();
         if !also.is_empty() {
@@ -186,8 +186,9 @@ impl Placer<'_> {
         let members = self.chain.iter().skip_while(|&&index| index != again).chain([&again]);
         let names: Vec<_> = members.map(|&index| format!("`{}`", sort_name(&self.mods[index].inner))).collect();
         let message = format!("sources depend on each other in a circle: {}", names.join(" -> "));
-        let mut error = Problem::error(code::DEPENDENCY_CYCLE, message).at(spot.location());
-        error.blame(&last.source.owner());
-        error.with_hint("remove one of these from an `includes` or `requires` list")
+        Problem::error(code::DEPENDENCY_CYCLE, message)
+            .at(spot.location())
+            .blaming(&last.source.owner())
+            .with_hint("remove one of these from an `includes` or `requires` list")
     }
 }

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::files::{self, Body, PutError};
 use super::lock;
 use super::record::{Ledger, OutputRecord};
-use super::safety::unsafe_place;
+use super::safety::{check_ordinary, unsafe_place};
 use crate::disk::{inside, is_litter};
 use crate::path::AssetPath;
 use crate::portable;
@@ -68,15 +68,13 @@ impl Folder {
         fs::create_dir_all(root).map_err(|error| Problem::io("create", root, &error))?;
         let is_empty = || -> Result<bool, Problem> {
             let mut entries = fs::read_dir(root).map_err(|error| Problem::io("list", root, &error))?;
-            Ok(entries.all(|entry| entry.is_ok_and(|entry| is_ours(&entry) || is_litter(&entry))))
+            Ok(entries.all(|entry| entry.is_ok_and(|entry| is_ours(&entry) || is_litter(entry.file_name()))))
         };
         if !is_empty()? && path.symlink_metadata().is_err() {
             return Err(unsafe_place(root, "it is not empty, and patchbound did not build it")
                 .with_hint("choose a new or empty folder; nothing in this one was touched"));
         }
-        if path.symlink_metadata().is_ok_and(|about| !about.is_file()) {
-            return Err(unsafe_place(root, format_args!("{path} is not an ordinary file")).with_hint("remove it"));
-        }
+        check_ordinary(&path, root)?;
         let lock = Some(lock::acquire(&inside(root, LOCK), root)?);
         let mut folder =
             Self { root: root.to_owned(), lock, program, owned: Vec::new(), empty: false, lost: false, created: false };
@@ -85,7 +83,8 @@ impl Folder {
             read => read.map_err(|error| Problem::io("read", &path, &error))?,
         };
         let (last, empty) = (OutputRecord::decode(&bytes, program), is_empty()?);
-        let has_litter = fs::read_dir(root).is_ok_and(|entries| entries.flatten().any(|entry| is_litter(&entry)));
+        let has_litter =
+            fs::read_dir(root).is_ok_and(|entries| entries.flatten().any(|entry| is_litter(entry.file_name())));
         let lost = last.is_none() && !empty;
         if lost {
             let message = format!("the record of the last build is damaged, so all of {root} is built again");

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use camino::Utf8Path;
 
-use super::safety::unsafe_place;
+use super::safety::check_ordinary;
 use crate::problem::{Problem, code};
 use crate::source::Stamp;
 use crate::text::Origin;
@@ -20,9 +20,7 @@ const PAUSE: Duration = Duration::from_millis(10);
 pub(super) fn acquire(path: &Utf8Path, output: &Utf8Path) -> Result<File, Problem> {
     let (start, failed) = (Instant::now(), |error| Problem::io("write", path, &error));
     while start.elapsed() < PATIENCE {
-        if path.symlink_metadata().is_ok_and(|about| !about.is_file()) {
-            return Err(unsafe_place(output, format_args!("{path} is not an ordinary file")).with_hint("remove it"));
-        }
+        check_ordinary(path, output)?;
         let file = match File::options().read(true).write(true).create(true).truncate(false).open(path) {
             // Windows refuses to open a file that its last holder has removed and is about to close.
             Err(error) if cfg!(windows) && error.kind() == ErrorKind::PermissionDenied && start.elapsed() < CLOSING => {

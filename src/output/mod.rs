@@ -21,8 +21,7 @@ use camino::Utf8PathBuf;
 pub(crate) use safety::{check_output_file, check_place};
 pub(crate) use whole::{container_at, write_source};
 
-use crate::assets::Filter;
-use crate::assets::Scrutiny;
+use crate::assets::{Filter, Scrutiny};
 use crate::job::Job;
 use crate::order::Lineup;
 use crate::problem::{Problem, code};

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use camino::Utf8Path;
 
-use crate::disk::{real_path, shown_path};
+use crate::disk::{real_path, resolved, shown_path};
 use crate::install::listed_paths;
 use crate::order::Lineup;
 use crate::problem::{Problem, code};
@@ -19,6 +19,14 @@ pub(super) fn unsafe_place(path: impl ToString, why: impl std::fmt::Display) -> 
     Problem::error(code::OUTPUT_UNSAFE, format!("cannot write to {path}: {why}")).in_file(&Origin::file(path))
 }
 
+/// Refuses a link or a folder in the place of one of our own files in `output`.
+pub(super) fn check_ordinary(file: &Utf8Path, output: &Utf8Path) -> Result<(), Problem> {
+    if file.symlink_metadata().is_ok_and(|about| !about.is_file()) {
+        return Err(unsafe_place(output, format_args!("{file} is not an ordinary file")).with_hint("remove it"));
+    }
+    Ok(())
+}
+
 /// Whether `inner` is `outer` or lies in it, other than under a name that starts with one of `hidden`.
 fn is_seen_in(inner: &Path, outer: &Path, hidden: &[char]) -> bool {
     let first = |rest: &Path| rest.iter().next().map(|name| name.to_string_lossy().into_owned());
@@ -29,7 +37,7 @@ pub(crate) fn check_place(output: &Utf8Path, project: &Project, lineup: &Lineup)
     let place = real_path(output);
     let refuse = |why: String| Err(unsafe_place(output, why).with_hint("choose a place outside the sources"));
     for source in lineup.mods.iter().map(|one| &one.source.path) {
-        let real = source.canonicalize().unwrap_or_else(|_| source.into());
+        let real = resolved(source);
         if real == place {
             return refuse("it is a source".to_owned());
         } else if is_seen_in(&place, &real, &['.']) {

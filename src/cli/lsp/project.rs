@@ -3,10 +3,10 @@
 use anyhow::Result;
 use camino::{Utf8Path, Utf8PathBuf};
 use patchbound::Engine;
-use patchbound::internal::{Config, Install, METADATA_NAMES};
+use patchbound::internal::{Config, Install};
 
 use crate::cli::Invocation;
-use crate::cli::options::SourceArgs;
+use crate::cli::options::{SourceArgs, is_mod};
 
 pub(super) struct Setup {
     pub(super) config: Config,
@@ -46,7 +46,6 @@ const NO_GAME: &str = "patchbound found no game, so patches for the game's own f
 
 /// The mod that holds this folder, or else the mods inside it, or else the folder itself.
 fn mods_here() -> Vec<Utf8PathBuf> {
-    let is_mod = |folder: &Utf8Path| METADATA_NAMES.iter().any(|name| folder.join(name).is_file());
     let levels = std::env::current_dir().map_or(0, |here| here.ancestors().count());
     if let Some(holder) = (1..levels).map(|up| Utf8PathBuf::from("../".repeat(up))).find(|folder| is_mod(folder)) {
         return vec![holder];

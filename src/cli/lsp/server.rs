@@ -10,8 +10,8 @@ use foldhash::HashSet;
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types::{MessageType, PublishDiagnosticsParams, Uri};
 use notify::RecommendedWatcher;
-use patchbound::internal::{Cancel, Config, Finding, Insight, Review, real_path};
-use patchbound::{Diagnostic, Severity, printable};
+use patchbound::internal::{Cancel, Config, Finding, Insight, METADATA_NAMES, Review, real_path};
+use patchbound::{Severity, printable};
 use serde_json::{Value, json};
 
 use super::documents::{Document, Documents};
@@ -20,6 +20,7 @@ use super::project::Setup;
 use super::uri;
 use super::worker::{self, Order, Report};
 use crate::cli::Status;
+use crate::cli::print::to_diagnostic;
 use crate::cli::watch::{Changes, DEBOUNCE, Phase, Watched, watch};
 
 /// If a check takes longer, the problems of the edited patch alone are sent ahead.
@@ -178,7 +179,7 @@ impl Server<'_> {
                 self.config = config;
             }
             Err(error) => {
-                let error = error.downcast().unwrap_or_else(|error| Diagnostic::usage(format!("{error:#}")));
+                let error = to_diagnostic(error);
                 self.faulty_settings = error.file.as_ref().and_then(|file| self.documents.uri(&real_path(file)));
                 match self.faulty_settings.clone() {
                     Some(uri) => {
@@ -286,7 +287,7 @@ impl Server<'_> {
         self.documents.forget_paths();
         // Metadata that comes or goes can change which folders here are mods.
         let is_setting = |path: &PathBuf| {
-            path.ends_with(Config::FILE_NAME) || path.ends_with("_metadata") || path.ends_with(".metadata")
+            path.ends_with(Config::FILE_NAME) || METADATA_NAMES.iter().any(|name| path.ends_with(name))
         };
         if changes.is_uprooted || changes.paths.iter().any(is_setting) {
             self.configure();

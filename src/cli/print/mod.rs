@@ -81,8 +81,7 @@ impl Printer {
 
     /// Says why a command could not run.
     pub(super) fn failure(&self, error: anyhow::Error) {
-        let diagnostic = error.downcast().unwrap_or_else(|error| Diagnostic::usage(format!("{error:#}")));
-        self.report(&[diagnostic], &[]);
+        self.report(&[to_diagnostic(error)], &[]);
     }
 
     /// The closing line: `verb`, `text` and the tally. As JSON it also has the members of `facts`.
@@ -146,6 +145,11 @@ fn write(text: &str) {
         }
         _ => anstream::stderr().write_all(text.as_bytes()),
     };
+}
+
+/// An error that is not the library's counts as one of usage.
+pub(super) fn to_diagnostic(error: anyhow::Error) -> Diagnostic {
+    error.downcast().unwrap_or_else(|error| Diagnostic::usage(format!("{error:#}")))
 }
 
 /// A diagnostic's JSON form. What is not known is left out.

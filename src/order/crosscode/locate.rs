@@ -4,7 +4,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use foldhash::HashSet;
 
 use super::manifest::{CCMOD, MANIFEST_NAMES};
-use crate::disk::inside;
+use crate::disk::{inside, resolved};
 use crate::install::{entries, expand, game_root, not_an_install};
 use crate::path::has_suffix;
 use crate::problem::{Problem, code};
@@ -44,9 +44,8 @@ pub(super) fn sources(
             "name a mod's folder or `.ccmod`, a folder of mods with `--mods`, or an install with `--game`",
         ));
     }
-    let real = |path: &Utf8PathBuf| path.canonicalize().unwrap_or_else(|_| path.into());
-    let mut seen: HashSet<_> = game.iter().map(real).collect();
-    mods.retain(|path| seen.insert(real(path)));
+    let mut seen: HashSet<_> = game.iter().map(|path| resolved(path)).collect();
+    mods.retain(|path| seen.insert(resolved(path)));
     Ok((game, mods))
 }
 
