@@ -77,27 +77,47 @@ struct Listing<'a> {
 
 impl Listing<'_> {
     fn value(&mut self, value: &Value, depth: usize, key: &str, comma: &str) {
-        let (place, indent) = (self.credits.next().map(|credit| &credit.place), "  ".repeat(depth));
-        let (parts, brackets): (Vec<_>, _) = match value {
-            Value::Object(map) => (
-                map.iter().map(|(key, member)| (format!("{}: ", Value::from(key.as_str())), member)).collect(),
-                ["{", "}"],
-            ),
-            Value::Array(items) => (items.iter().map(|item| (String::new(), item)).collect(), ["[", "]"]),
+        let place = self.credits.next().map(|credit| &credit.place);
+        let indent = "  ".repeat(depth);
+        let [open, close] = match value {
+            Value::Object(_) => ['{', '}'],
+            Value::Array(_) => ['[', ']'],
             _ => return self.lines.push((place, format!("{indent}{key}{value}{comma}"))),
         };
-        let is_alike = |credit: &Credit| credit.value.is_some() && Some(&credit.place) == place;
-        if self.credits.clone().take(parts.len()).all(is_alike) {
-            let inline = parts.iter().map(|(key, part)| format!("{key}{part}")).collect::<Vec<_>>().join(", ");
-            if inline.len() <= MAX_INLINE {
-                self.credits.by_ref().take(parts.len()).for_each(drop);
-                return self.lines.push((place, format!("{indent}{key}{}{inline}{}{comma}", brackets[0], brackets[1])));
-            }
+        let parts = labelled_parts(value);
+        if let Some(inline) = self.take_inline(&parts, place) {
+            return self.lines.push((place, format!("{indent}{key}{open}{inline}{close}{comma}")));
         }
-        self.lines.push((place, format!("{indent}{key}{}", brackets[0])));
+        self.lines.push((place, format!("{indent}{key}{open}")));
         for (index, (key, part)) in parts.iter().enumerate() {
             self.value(part, depth + 1, key, if index + 1 < parts.len() { "," } else { "" });
         }
-        self.lines.push((None, format!("{indent}{}{comma}", brackets[1])));
+        self.lines.push((None, format!("{indent}{close}{comma}")));
+    }
+
+    /// A container's parts on one line, if they are short, plain and all from its own `place`. It takes their credits.
+    fn take_inline(&mut self, parts: &[(String, &Value)], place: Option<&Place>) -> Option<String> {
+        let mut credits = self.credits.clone();
+        let is_alike = |credit: &Credit| credit.value.is_some() && Some(&credit.place) == place;
+        if !credits.by_ref().take(parts.len()).all(is_alike) {
+            return None;
+        }
+        let inline = parts.iter().map(|(key, part)| format!("{key}{part}")).collect::<Vec<_>>().join(", ");
+        if inline.len() > MAX_INLINE {
+            return None;
+        }
+        self.credits = credits;
+        Some(inline)
+    }
+}
+
+/// Each member after its key and a colon, or each element after nothing.
+fn labelled_parts(container: &Value) -> Vec<(String, &Value)> {
+    match container {
+        Value::Object(map) => {
+            map.iter().map(|(key, member)| (format!("{}: ", Value::from(key.as_str())), member)).collect()
+        }
+        Value::Array(items) => items.iter().map(|item| (String::new(), item)).collect(),
+        _ => Vec::new(),
     }
 }

@@ -115,12 +115,14 @@ impl Check {
         let fixable = answer.result.as_ref().map_or(0, |checked| shown.filter_map(|one| checked.safe_fix(one)).count());
         // Warnings that fail the run are shown even under `--quiet`.
         let loud = printer.showing_warnings();
-        let (checked, tally) = if self.deny_warnings { &loud } else { printer }.answer(answer, &config.allow)?;
+        let reporter = if self.deny_warnings { &loud } else { printer };
+        let (checked, tally) = reporter.answer(answer, &config.allow)?;
+        let tally = Tally { hidden, fatal: checked.fatal, ..tally };
         if fixable > 0 && (!self.fix || self.diff) {
             let text = format!("{} with `check --fix`; add `--diff` to see how", count(fixable, "problem"));
             printer.status("Fixable", &text, json!({ "problems": fixable }));
         }
-        summarise(printer, &checked, [hidden, fixable], seconds, tally);
+        summarise(printer, &checked, fixable, seconds, tally);
         Ok(if self.deny_warnings && tally.warnings > 0 { Status::Errors } else { tally.status() })
     }
 }
@@ -133,7 +135,7 @@ fn announce(printer: &Printer, mended: &Mended) {
     printer.status("Fixed", &format!("{what} in {}{name}", mended.file), facts);
 }
 
-fn summarise(printer: &Printer, checked: &Checked, [hidden, fixable]: [usize; 2], seconds: f64, tally: Tally) {
+fn summarise(printer: &Printer, checked: &Checked, fixable: usize, seconds: f64, tally: Tally) {
     let mut text = format!(
         "{} from {} for {}: {} changed",
         count(checked.assets, "asset"),
@@ -144,8 +146,8 @@ fn summarise(printer: &Printer, checked: &Checked, [hidden, fixable]: [usize; 2]
     if checked.unmatched_patches > 0 {
         text += &format!(", {} found no target", count(checked.unmatched_patches, "patch"));
     }
-    if hidden > 0 {
-        text += &format!(", {} hidden by the baseline", count(hidden, "problem"));
+    if tally.hidden > 0 {
+        text += &format!(", {} hidden by the baseline", count(tally.hidden, "problem"));
     }
     if checked.fatal > 0 {
         text += "; the game would not start";
@@ -157,7 +159,7 @@ fn summarise(printer: &Printer, checked: &Checked, [hidden, fixable]: [usize; 2]
         "changed": checked.changed,
         "unmatched_patches": checked.unmatched_patches,
         "fatal": checked.fatal,
-        "hidden": hidden,
+        "hidden": tally.hidden,
         "fixable": fixable,
         "seconds": seconds,
     });

@@ -67,29 +67,20 @@ impl Init {
         let install = Install::of(&project)?;
         fs::create_dir_all(folder).map_err(|error| Diagnostic::io("create", folder, &error))?;
         let game = self.game.as_deref().map(|game| seen_from(folder, game));
-        let config = config(&output(folder, install.as_ref()), game.as_deref(), project.engine);
-        let editor = editor_settings(project.engine.or(install.and_then(|install| install.engine())));
-        let metadata = metadata(folder);
-        let mut files = Vec::new();
-        // In a mod that exists, the example would change the game, and `_metadata` would hide `.metadata`.
-        if !METADATA_NAMES.iter().any(|name| folder.join(name).exists()) {
-            files.extend([
-                ("_metadata", metadata.as_str()),
-                ("player.config.patch", EXAMPLE),
-                (".tests/player.lua", EXAMPLE_TEST),
-            ]);
-        }
+        let engine = project.engine.or(install.as_ref().and_then(Install::engine));
+        let mut files = example_files(folder);
         files.extend([
-            (Config::FILE_NAME, config.as_str()),
-            (".luarc.json", editor.as_str()),
-            (".definitions/patchbound.lua", DEFINITIONS),
+            (Config::FILE_NAME, config(&output(folder, install.as_ref()), game.as_deref(), project.engine)),
+            (".luarc.json", editor_settings(engine)),
+            (".definitions/patchbound.lua", DEFINITIONS.to_owned()),
         ]);
         for (name, content) in files {
             let path = typed_path(&if folder == "." { name.to_owned() } else { folder.join(name).into_string() });
-            let verb = match (create(&path, content).map_err(|error| Diagnostic::io("write", &path, &error))?, &game) {
-                (true, _) => "Created",
-                (false, Some(game)) if name == Config::FILE_NAME => set_game(&path, game, invocation)?,
-                (false, _) => "Kept",
+            let is_new = create(&path, &content).map_err(|error| Diagnostic::io("write", &path, &error))?;
+            let verb = match &game {
+                _ if is_new => "Created",
+                Some(game) if name == Config::FILE_NAME => set_game(&path, game, invocation)?,
+                _ => "Kept",
             };
             invocation.printer.status(verb, path.as_str(), json!({ "file": path }));
         }
@@ -99,6 +90,18 @@ impl Init {
         invocation.printer.status("Next", &step, json!({}));
         Ok(Status::Clean)
     }
+}
+
+/// A new mod's files. In a mod that exists, the example would change the game, and `_metadata` would hide `.metadata`.
+fn example_files(folder: &Utf8Path) -> Vec<(&'static str, String)> {
+    if METADATA_NAMES.iter().any(|name| folder.join(name).exists()) {
+        return Vec::new();
+    }
+    vec![
+        ("_metadata", metadata(folder)),
+        ("player.config.patch", EXAMPLE.to_owned()),
+        (".tests/player.lua", EXAMPLE_TEST.to_owned()),
+    ]
 }
 
 fn config(output: &str, game: Option<&str>, engine: Option<Engine>) -> String {

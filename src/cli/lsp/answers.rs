@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use lsp_types::{Location, Range};
-use patchbound::internal::{Insight, Span};
+use patchbound::internal::{Hint, Insight, Span};
 use patchbound::printable;
 use serde_json::{Value, json};
 
@@ -50,7 +50,8 @@ impl Subject<'_> {
     pub(super) fn hints(&self, range: Range) -> Value {
         let wanted = self.lines.byte(range.start)..=self.lines.byte(lsp_types::Position::new(range.end.line, u32::MAX));
         let hints = self.insight.hints(self.real, self.text).into_iter().filter(|hint| wanted.contains(&hint.at));
-        hints.map(|hint| json!({ "position": self.lines.position(hint.at), "label": printable(&hint.label), "paddingLeft": true })).collect()
+        let inlay = |hint: Hint| json!({ "position": self.lines.position(hint.at), "label": printable(&hint.label), "paddingLeft": true });
+        hints.map(inlay).collect()
     }
 }
 

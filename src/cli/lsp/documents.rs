@@ -47,15 +47,11 @@ impl Document {
     pub(super) fn overlay(&self, real: &Path) -> Option<Vec<u8>> {
         let Ok(saved) = fs::read(real) else { return Some(self.text.clone().into()) };
         let is_wide = saved.starts_with(b"\xff\xfe") || saved.starts_with(b"\xfe\xff");
-        // An editor may read a legacy code page as other letters than we do.
         let is_same = match String::from_utf8(saved) {
             Ok(text) => text == self.text,
             Err(error) if is_wide => decoded(error.into_bytes()) == self.text,
-            Err(error) => error.as_bytes().iter().filter(|byte| byte.is_ascii()).eq(self
-                .text
-                .as_bytes()
-                .iter()
-                .filter(|byte| byte.is_ascii())),
+            // An editor may read a legacy code page as other letters than we do.
+            Err(error) => only_ascii(error.as_bytes()).eq(only_ascii(self.text.as_bytes())),
         };
         match (is_same, is_wide) {
             (true, _) => None,
@@ -67,9 +63,14 @@ impl Document {
     }
 }
 
+fn only_ascii(bytes: &[u8]) -> impl Iterator<Item = &u8> {
+    bytes.iter().filter(|byte| byte.is_ascii())
+}
+
 pub(super) struct Documents {
-    /// The workspace folder, as the editor spells it and as it really is.
-    root: (PathBuf, PathBuf),
+    /// The workspace folder, as the editor spells it.
+    root: PathBuf,
+    real_root: PathBuf,
     /// By real path.
     pub(super) open: BTreeMap<PathBuf, Document>,
     /// Finding a real path takes several system calls.
@@ -79,8 +80,8 @@ pub(super) struct Documents {
 
 impl Documents {
     pub(super) fn new(root: PathBuf) -> Self {
-        let real = real_path(&root);
-        Self { root: (root, real), open: BTreeMap::new(), real_paths: HashMap::default(), copies: None }
+        let real_root = real_path(&root);
+        Self { root, real_root, open: BTreeMap::new(), real_paths: HashMap::default(), copies: None }
     }
 
     pub(super) fn real(uri: &str) -> Option<PathBuf> {
@@ -107,9 +108,9 @@ impl Documents {
 
     /// The editor's own spelling, as far as that is known.
     pub(super) fn uri(&self, real: &Path) -> Option<Uri> {
-        match (self.open.get(real), real.strip_prefix(&self.root.1)) {
+        match (self.open.get(real), real.strip_prefix(&self.real_root)) {
             (Some(document), _) => Some(document.uri.clone()),
-            (None, Ok(inside)) => uri::from_path(&self.root.0.join(inside)),
+            (None, Ok(inside)) => uri::from_path(&self.root.join(inside)),
             (None, Err(_)) => uri::from_path(real),
         }
     }
@@ -126,14 +127,12 @@ impl Documents {
             None => self.copies.insert(tempfile::Builder::new().prefix("patchbound-").tempdir()?),
         };
         // The name comes from a mod, and must not lead anywhere.
-        let last = shown_path(name)
-            .rsplit('/')
-            .next()
-            .unwrap_or_default()
-            .replace(|c: char| !c.is_alphanumeric() && !"._-".contains(c), "_");
-        let place =
-            folder.path().join(format!("{:016x}", xxhash_rust::xxh3::xxh3_64(&[name.as_bytes(), content].concat())));
-        let file = place.join(format!("copy-{last}"));
+        let path = shown_path(name);
+        let last = path.rsplit('/').next().unwrap_or_default();
+        let harmless = last.replace(|c: char| !c.is_alphanumeric() && !"._-".contains(c), "_");
+        let hash = xxhash_rust::xxh3::xxh3_64(&[name.as_bytes(), content].concat());
+        let place = folder.path().join(format!("{hash:016x}"));
+        let file = place.join(format!("copy-{harmless}"));
         if !file.exists() {
             fs::create_dir_all(&place)?;
             fs::write(&file, content)?;

@@ -59,14 +59,17 @@ pub(super) struct Server<'a> {
     pub(super) cancel: Cancel,
     /// The files that were opened or edited since the last check ended.
     edited: BTreeSet<PathBuf>,
+    /// The file that was last edited, and when to send its own problems ahead.
     foresight: Option<(Instant, PathBuf)>,
     /// The requests that wait for the run to end.
     pub(super) waiting: Vec<(Instant, Request)>,
     watcher: Option<RecommendedWatcher>,
     watched: Watched,
     link_targets: Vec<PathBuf>,
-    /// What has changed on disk, and when to take it in.
-    changes: (Changes, Option<Instant>),
+    /// What has changed on disk.
+    changes: Changes,
+    /// When to take that in.
+    changes_due: Option<Instant>,
 }
 
 /// Runs until the editor says to exit, or goes away. `client` is what it sent with `initialize`.
@@ -109,7 +112,8 @@ pub(super) fn serve(connection: Connection, client: &Value, load: impl Fn() -> R
         watcher: None,
         watched: Watched::of(&Config::default(), &[]),
         link_targets: Vec::new(),
-        changes: Default::default(),
+        changes: Changes::default(),
+        changes_due: None,
     };
     server.configure();
     server.check();
@@ -175,7 +179,9 @@ impl Server<'_> {
         self.publish(cleared.map(|uri| PublishDiagnosticsParams::new(uri, Vec::new(), None)));
         match (self.load)() {
             Ok(Setup { config, notice }) => {
-                notice.inspect(|notice| self.say_once("window/showMessage", MessageType::INFO, notice));
+                if let Some(notice) = notice {
+                    self.say_once("window/showMessage", MessageType::INFO, &notice);
+                }
                 self.config = config;
             }
             Err(error) => {
@@ -226,32 +232,40 @@ impl Server<'_> {
     }
 
     fn note(&mut self, Notification { method, params }: Notification) {
-        if method == "$/cancelRequest" {
-            let id = serde_json::from_value::<RequestId>(params["id"].clone()).ok();
-            for (_, request) in
-                self.waiting.extract_if(.., |(_, request)| Some(&request.id) == id.as_ref()).collect::<Vec<_>>()
-            {
-                self.refuse(request.id, ErrorCode::RequestCanceled, "the request was cancelled");
-            }
-        } else if method == "workspace/didChangeWatchedFiles" {
-            let uris = params["changes"].as_array().into_iter().flatten().filter_map(|change| change["uri"].as_str());
-            let paths: Vec<_> = uris.filter_map(Documents::real).filter(|real| self.watched.contains(real)).collect();
-            self.changes.0.paths.extend(paths);
-            self.changes.1 = Some(Instant::now());
-        } else if let Some(real) = params["textDocument"]["uri"].as_str().and_then(Documents::real)
-            && self.note_in_document(&method, params, &real).is_some()
-            && self.is_input(&real)
-        {
-            self.lay_over(&real);
-            self.foresight =
-                (method == "textDocument/didChange").then(|| (Instant::now() + FORESIGHT_AFTER, real.clone()));
-            self.edited.insert(real);
-            self.check();
+        match method.as_str() {
+            "$/cancelRequest" => self.drop_request(&params),
+            "workspace/didChangeWatchedFiles" => self.note_watched_files(&params),
+            _ => self.note_document(&method, params),
         }
     }
 
+    fn drop_request(&mut self, params: &Value) {
+        let Ok(id) = serde_json::from_value::<RequestId>(params["id"].clone()) else { return };
+        let dropped: Vec<_> = self.waiting.extract_if(.., |(_, request)| request.id == id).collect();
+        for (_, request) in dropped {
+            self.refuse(request.id, ErrorCode::RequestCanceled, "the request was cancelled");
+        }
+    }
+
+    fn note_watched_files(&mut self, params: &Value) {
+        let uris = params["changes"].as_array().into_iter().flatten().filter_map(|change| change["uri"].as_str());
+        self.changes.paths.extend(uris.filter_map(Documents::real).filter(|real| self.watched.contains(real)));
+        self.changes_due = Some(Instant::now());
+    }
+
+    fn note_document(&mut self, method: &str, params: Value) {
+        let Some(real) = params["textDocument"]["uri"].as_str().and_then(Documents::real) else { return };
+        if self.update_document(method, params, &real).is_none() || !self.is_input(&real) {
+            return;
+        }
+        self.lay_over(&real);
+        self.foresight = (method == "textDocument/didChange").then(|| (Instant::now() + FORESIGHT_AFTER, real.clone()));
+        self.edited.insert(real);
+        self.check();
+    }
+
     /// `None` if the notification changes nothing.
-    fn note_in_document(&mut self, method: &str, params: Value, real: &Path) -> Option<()> {
+    fn update_document(&mut self, method: &str, params: Value, real: &Path) -> Option<()> {
         let open = &mut self.documents.open;
         match method {
             "textDocument/didChange" => {
@@ -274,13 +288,14 @@ impl Server<'_> {
     }
 
     fn note_on_disk(&mut self, notice: notify::Result<notify::Event>) {
-        if self.changes.0.note(&self.watched, notice, Phase::Working) {
-            self.changes.1.get_or_insert_with(|| Instant::now() + DEBOUNCE);
+        if self.changes.note(&self.watched, notice, Phase::Working) {
+            self.changes_due.get_or_insert_with(|| Instant::now() + DEBOUNCE);
         }
     }
 
     fn take_in_disk_changes(&mut self) {
-        let (changes, _) = std::mem::take(&mut self.changes);
+        self.changes_due = None;
+        let changes = std::mem::take(&mut self.changes);
         if changes.is_empty() {
             return;
         }
@@ -344,12 +359,12 @@ impl Server<'_> {
 
     fn next_deadline(&self) -> Option<Instant> {
         let requests = self.waiting.iter().filter_map(|(since, request)| self.due(*since, request));
-        requests.chain(self.changes.1).chain(self.foresight.as_ref().map(|(due, _)| *due)).min()
+        requests.chain(self.changes_due).chain(self.foresight.as_ref().map(|(due, _)| *due)).min()
     }
 
     fn do_what_is_due(&mut self) {
         let now = Instant::now();
-        if self.changes.1.is_some_and(|due| due <= now) {
+        if self.changes_due.is_some_and(|due| due <= now) {
             self.take_in_disk_changes();
         }
         if let Some((_, real)) = self.foresight.take_if(|(due, _)| *due <= now)

@@ -80,14 +80,18 @@ fn draw(diagnostic: &Diagnostic) -> String {
         .elements(notes(diagnostic).iter().map(|note| Level::NOTE.message(printable_lines(note))))
         .elements(diagnostic.hint.iter().map(|hint| Level::HELP.message(printable_lines(hint))));
     let mut lines: Vec<_> = Renderer::styled().render(&[group]).lines().map(str::to_owned).collect();
-    // The renderer counts the column in the excerpt, which may have been cut or escaped.
-    if let (Some(_), Some(column)) = (&diagnostic.excerpt, diagnostic.column)
-        && let Some(place) = lines.iter_mut().skip(message.lines().count()).find(|line| line.contains("-->"))
-        && let Some((file_and_line, _)) = place.rsplit_once(':')
-    {
-        *place = format!("{file_and_line}:{column}");
+    if let (Some(_), Some(column)) = (&diagnostic.excerpt, diagnostic.column) {
+        correct_column(lines.iter_mut().skip(message.lines().count()), column);
     }
     lines.join("\n") + "\n\n"
+}
+
+/// The renderer counts the column in the excerpt, which may have been cut or escaped.
+fn correct_column<'a>(mut lines: impl Iterator<Item = &'a mut String>, column: usize) {
+    let Some(place) = lines.find(|line| line.contains("-->")) else { return };
+    if let Some((file_and_line, _)) = place.rsplit_once(':') {
+        *place = format!("{file_and_line}:{column}");
+    }
 }
 
 /// The excerpt with escapes, and where the marked part is now.

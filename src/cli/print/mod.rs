@@ -35,6 +35,10 @@ pub(super) enum Verbosity {
 pub(super) struct Tally {
     pub(super) errors: usize,
     pub(super) warnings: usize,
+    /// Those that a baseline hid.
+    pub(super) hidden: usize,
+    /// Those that keep the game from starting, even in mods that are not reported on.
+    pub(super) fatal: usize,
 }
 
 impl Tally {
@@ -69,7 +73,7 @@ impl Printer {
     pub(super) fn report(&self, diagnostics: &[Diagnostic], allow: &[String]) -> Tally {
         let mut shown: Vec<_> = diagnostics.iter().filter(|one| one.is_error() || !allow.contains(&one.code)).collect();
         let total = |severity| shown.iter().filter(|one| one.severity == severity).count();
-        let tally = Tally { errors: total(Severity::Error), warnings: total(Severity::Warning) };
+        let tally = Tally { errors: total(Severity::Error), warnings: total(Severity::Warning), ..Tally::default() };
         shown.retain(|one| one.is_error() || self.verbosity != Verbosity::Quiet);
         write(&match self.format {
             Format::Human => human::draw_all(&shown, self.verbosity == Verbosity::Verbose),
@@ -88,8 +92,8 @@ impl Printer {
     pub(super) fn summary(&self, verb: &str, text: &str, tally: Tally, facts: Value) {
         let (errors, warnings) = (count(tally.errors, "error"), count(tally.warnings, "warning"));
         let problems = match (tally.errors, tally.warnings) {
-            (0, 0) if facts["hidden"].as_u64() > Some(0) => "no new problems".to_owned(),
-            (0, 0) if facts["fatal"].as_u64() > Some(0) => "the fault is in another mod".to_owned(),
+            (0, 0) if tally.hidden > 0 => "no new problems".to_owned(),
+            (0, 0) if tally.fatal > 0 => "the fault is in another mod".to_owned(),
             (0, 0) => "no problems".to_owned(),
             (0, _) => warnings,
             (_, 0) => errors,
@@ -102,7 +106,7 @@ impl Printer {
     pub(super) fn conclusion(&self, verb: &str, text: &str, tally: Tally, mut facts: Value) {
         let colour = match tally {
             Tally { errors: 1.., .. } => AnsiColor::Red,
-            Tally { warnings: 0, .. } if facts["fatal"].as_u64().unwrap_or(0) == 0 => AnsiColor::Green,
+            Tally { warnings: 0, fatal: 0, .. } => AnsiColor::Green,
             _ => AnsiColor::Yellow,
         };
         facts["errors"] = tally.errors.into();
