@@ -38,7 +38,10 @@ pub struct Review {
 
 /// What a workspace remembers of its last review.
 #[derive(Default)]
-pub(crate) struct LastReview(Option<(u64, Load)>);
+pub(crate) struct LastReview {
+    load_number: u64,
+    load: Option<Load>,
+}
 
 /// Checks, and follows the `open` scripts line by line. Those are real paths.
 pub(crate) fn review(
@@ -48,10 +51,10 @@ pub(crate) fn review(
 ) -> Review {
     let insight = check_with_facts(job, options, last_check).and_then(|(_, known)| {
         let loader = job.load(Scrutiny::Mistakes)?;
-        if last.0.as_ref().is_some_and(|(number, _)| *number != job.load_number()) {
-            last.0 = None;
+        if last.load_number != job.load_number() {
+            *last = LastReview { load_number: job.load_number(), load: None };
         }
-        let (_, load) = last.0.get_or_insert_with(|| (job.load_number(), Load::of(&loader)));
+        let load = last.load.get_or_insert_with(|| Load::of(&loader));
         load.follow_scripts(&loader, open)?;
         Ok(Insight { load: load.clone(), known: Arc::new(known) })
     });

@@ -78,7 +78,7 @@ impl Insight {
         Some(Finding::all(found.into_iter().map(Problem::unrepaired)))
     }
 
-    pub(super) fn parse(&self, file: FileId, text: &str, found: &mut Vec<Problem>) -> Result<Document, Problem> {
+    fn parse(&self, file: FileId, text: &str, found: &mut Vec<Problem>) -> Result<Document, Problem> {
         Document::parse(self.load.catalog.origin(file), text.into(), self.load.grammar(file), found)
     }
 
@@ -94,14 +94,15 @@ impl Insight {
         let mut remarker = Remarker { insight: self, catalog, file, name, text, focus, remarks: Vec::new() };
         let patched = self.load.patched_by(file);
         if self.load.is_script(file) {
-            remarker.patch_script(&patched);
+            remarker.patch_lines(&patched);
+            remarker.patch_function(&patched);
             remarker.load_script();
         } else if let Some(&(listed, index)) = patched.first() {
             let patch = self.parse(file, text, &mut Vec::new()).ok();
             let story = patch.and_then(|patch| Story::with_patch(&self.load, listed, index, patch));
-            story
-                .or_else(|| Story::as_checked(&self.load, listed, index))
-                .inspect(|story| remarker.patch(listed, story));
+            if let Some(story) = story.or_else(|| Story::as_checked(&self.load, listed, index)) {
+                remarker.patch(listed, &story);
+            }
         } else if let Some(listed) = catalog.assets.get_key_value(catalog.path(file)) {
             remarker.base(listed);
         }
@@ -116,11 +117,14 @@ impl Remarker<'_> {
         (self.text.get(bytes.clone())? == location.text()).then_some(bytes)
     }
 
+    fn has_focus(&self, bytes: &Range<usize>) -> bool {
+        self.focus.is_some_and(|at| bytes.start <= at && at <= bytes.end)
+    }
+
     /// Adds a remark. `describe` gives its lines and its definition.
     fn add(&mut self, location: &Location, label: String, describe: impl FnOnce() -> (Vec<String>, Option<Author>)) {
         let Some(bytes) = self.bytes_of(location) else { return };
-        let is_focus = self.focus.is_some_and(|at| bytes.start <= at && at <= bytes.end);
-        let (lines, author) = if is_focus { describe() } else { (Vec::new(), None) };
+        let (lines, author) = if self.has_focus(&bytes) { describe() } else { (Vec::new(), None) };
         let definition = author.map(|author| Span(author.location()));
         self.remarks.push(Remark { bytes, label: shorten(&label, 100), lines, definition });
     }
@@ -149,19 +153,26 @@ impl Remarker<'_> {
         }
     }
 
-    fn patch_script(&mut self, patched: &[(Listed<'_>, usize)]) {
-        let load = &self.insight.load;
+    /// The lines of a patch script. Each shows what it did to the first asset in which it did anything.
+    fn patch_lines(&mut self, patched: &[(Listed<'_>, usize)]) {
         for &(listed, index) in patched.iter().take(MAX_FOLLOWED) {
+            let Some(story) = Story::as_checked(&self.insight.load, listed, index) else { continue };
             let earlier = self.remarks.len();
-            Story::as_checked(load, listed, index).inspect(|story| self.patch(listed, story));
-            // A line shows what it did to the first asset in which it did anything.
+            self.patch(listed, &story);
             for mut remark in self.remarks.split_off(earlier) {
+                if patched.len() > 1 {
+                    remark.label += &format!(" in {}", listed.0);
+                }
                 if self.remarks.iter().all(|other| other.bytes != remark.bytes) {
-                    remark.label += &if patched.len() > 1 { format!(" in {}", listed.0) } else { String::new() };
                     self.remarks.push(remark);
                 }
             }
         }
+    }
+
+    /// The line that starts a script's `patch`, for what no other line shows.
+    fn patch_function(&mut self, patched: &[(Listed<'_>, usize)]) {
+        let load = &self.insight.load;
         let Some(&(listed, index)) = patched.first() else { return };
         let Some(made) = load.finished(listed) else { return };
         let Some(step) = made.trace.steps.get(index) else { return };
@@ -178,7 +189,7 @@ impl Remarker<'_> {
         };
         let Some(start) = self.text.find("function patch") else { return };
         let bytes = start..start + self.text[start..].lines().next().unwrap_or_default().len();
-        let is_focus = self.focus.is_some_and(|at| bytes.start <= at && at <= bytes.end);
+        let is_focus = self.has_focus(&bytes);
         let lines = vec![label.clone(), format!("It runs on {}", list(patched.iter().map(|((path, _), _)| path)))];
         self.remarks.push(Remark { bytes, label, lines: if is_focus { lines } else { Vec::new() }, definition: None });
     }
@@ -193,11 +204,9 @@ impl Remarker<'_> {
             }
         };
         for (path, asset) in &catalog.assets {
-            asset
-                .replaced
-                .iter()
-                .chain([&asset.file])
-                .for_each(|file| note(catalog.made_by(*file), "adds", path.as_str()));
+            for file in asset.replaced.iter().chain([&asset.file]) {
+                note(catalog.made_by(*file), "adds", path.as_str());
+            }
             for (line, _) in asset.chain.iter().filter_map(|link| link.added_by.as_deref()) {
                 note(Some(line), "patches", path.as_str());
             }
@@ -299,8 +308,12 @@ fn describe(
         meet(&at, &mut lines);
     }
     for (index, (edit, _)) in edits.iter().enumerate().take(MAX_DESCRIBED) {
-        let holder = &edit.at[..edit.at.len() - usize::from(edit.old_value().is_none()).min(edit.at.len())];
-        meet(&holder.into(), &mut lines);
+        // A new value meets only its container.
+        let mut met_at = edit.at.clone();
+        if edit.old_value().is_none() {
+            met_at.pop();
+        }
+        meet(&met_at, &mut lines);
         let fate = edit.new_value().and_then(|_| story.fate(catalog, &edit.at, done + index + 1));
         lines.extend(fate.map(|Fate { value, last }| {
             let end = value.map_or("is removed".to_owned(), |value| format!("ends as {}", preview(&value)));

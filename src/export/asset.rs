@@ -1,11 +1,14 @@
 //! What an export ships for one asset.
 
+use std::sync::Arc;
+
 use serde_json::Value;
 
 use super::patches::{Effect, Joiner, PatchFile};
 use super::scene::{Scene, Scripts};
 use crate::assets::{Asset, Base, Basis, Catalog, Finished, Holder, Link, LinkTrace, Listed, PatchKind, Product};
 use crate::dialect::Dialect;
+use crate::image::Image;
 use crate::json::{Grammar, pretty};
 use crate::path::AssetPath;
 use crate::problem::Problem;
@@ -27,7 +30,11 @@ impl Shipment {
     }
 
     fn set_file(&mut self, content: Result<Part, Problem>) {
-        self.file = content.map_err(|error| self.problems.push(error.for_asset(self.path.as_str()))).ok();
+        self.file = None;
+        match content {
+            Ok(part) => self.file = Some(part),
+            Err(error) => self.problems.push(error.for_asset(self.path.as_str())),
+        }
     }
 }
 
@@ -76,8 +83,7 @@ impl Shipper<'_> {
             return self.as_difference((path, asset), finished).unwrap_or_else(|| self.copied(path, own_file));
         };
         let steps = &finished.trace.steps[..finished.trace.steps.len().min(last + 1)];
-        let keeps_scripts = self.scripts == Scripts::Kept
-            && steps.iter().any(|step| self.owns(&step.link) && step.kind == PatchKind::Script);
+        let kept_scripts = self.kept_scripts(steps);
         // A `.pak` has no order, so a patch in it may come before its own target.
         let can_fold = own_file == Some(asset.file) && steps.iter().all(|step| self.owns(&step.link));
         match &finished.trace.base {
@@ -88,30 +94,41 @@ impl Shipper<'_> {
                 Shipment { patches, ..self.copied(path, own_file) }
             }
             Some(_) if finished.has_failed() => Shipment::empty(path),
-            Some(Base::Image(_)) if keeps_scripts => {
-                let scripts = steps.iter().filter(|step| self.owns(&step.link) && step.kind == PatchKind::Script);
-                self.untried(path, own_file, &scripts.map(|step| step.link.clone()).collect::<Vec<_>>())
-            }
-            Some(Base::Image(base)) => {
-                let mut shipment = self.copied(path, own_file);
-                if let Some(picture) = steps.last().and_then(|step| step.picture.as_ref()).filter(|last| *last != base)
-                {
-                    shipment.set_file(picture.encode().map(|png| Part::Made(png.into())));
-                }
-                Shipment { frozen: self.unusual(steps), ..shipment }
-            }
-            Some(Base::Json(base)) if can_fold && !keeps_scripts => {
-                let shipment = self.as_difference((path, asset), finished).unwrap_or_else(|| {
-                    let text = match &finished.product {
-                        Product::Json(value) if steps.len() == asset.chain.len() => pretty(value),
-                        _ => pretty(&steps.iter().fold(base.value.clone(), after)),
-                    };
-                    Shipment { file: Some(Part::Made(text.as_bytes().into())), ..Shipment::empty(path) }
-                });
+            Some(Base::Image(_)) if !kept_scripts.is_empty() => self.untried(path, own_file, &kept_scripts),
+            Some(Base::Image(base)) => self.painted(self.copied(path, own_file), base, steps),
+            Some(Base::Json(base)) if can_fold && kept_scripts.is_empty() => {
+                let folded = || Self::folded((path, asset), finished, &base.value, steps);
+                let shipment = self.as_difference((path, asset), finished).unwrap_or_else(folded);
                 Shipment { frozen: self.unusual(steps), ..shipment }
             }
             Some(Base::Json(base)) => self.joined(self.copied(path, own_file), base.value.clone(), steps),
         }
+    }
+
+    /// The chosen patches that are scripts, and are to stay so.
+    fn kept_scripts(self, steps: &[LinkTrace]) -> Vec<Link> {
+        if self.scripts == Scripts::Frozen {
+            return Vec::new();
+        }
+        let scripts = steps.iter().filter(|step| self.owns(&step.link) && step.kind == PatchKind::Script);
+        scripts.map(|step| step.link.clone()).collect()
+    }
+
+    /// The picture as the steps leave it, if they change it.
+    fn painted(self, mut shipment: Shipment, base: &Arc<Image>, steps: &[LinkTrace]) -> Shipment {
+        if let Some(picture) = steps.last().and_then(|step| step.picture.as_ref()).filter(|last| *last != base) {
+            shipment.set_file(picture.encode().map(|png| Part::Made(png.into())));
+        }
+        Shipment { frozen: self.unusual(steps), ..shipment }
+    }
+
+    /// One JSON file, with the steps already applied.
+    fn folded((path, asset): Listed<'_>, finished: &Finished, base: &Value, steps: &[LinkTrace]) -> Shipment {
+        let text = match &finished.product {
+            Product::Json(value) if steps.len() == asset.chain.len() => pretty(value),
+            _ => pretty(&steps.iter().fold(base.clone(), after)),
+        };
+        Shipment { file: Some(Part::Made(text.as_bytes().into())), ..Shipment::empty(path) }
     }
 
     /// The chosen patches that are no plain JSON.

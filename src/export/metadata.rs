@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashSet;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::scene::Scene;
 use crate::json::Map;
@@ -36,37 +36,51 @@ pub(super) fn metadata(scene: &Scene<'_>, earlier: &BTreeSet<ModId>, scripts: Lo
         members.insert("priority".into(), json!(priority));
     }
 
-    let listed = |key: &'static str| scene.chosen_mods().flat_map(move |one| one.listed(key)).map(|(_, name)| name);
-    let names = || scene.chosen_mods().filter_map(|one| one.name.as_deref());
-    let answers_to = || names().chain(listed("substitutes").filter(|_| scene.from.order.substitutes));
-    let mut needless: HashSet<_> = answers_to().chain([name(scene)]).collect();
-    needless.extend(ENGINE_SOURCES.into_iter().filter(|_| scene.from.engine != scene.to.engine));
-    let requires: Vec<_> = listed("requires").filter(|name| needless.insert(name)).collect();
-    // A single mod keeps its place, so only the mods after it must be named.
-    let first = scene.chosen().next().filter(|_| only_mod(scene).is_some());
-    let awaited = earlier.iter().filter(|id| scene.is_independent(**id) && Some(**id) > first);
-    let awaited = awaited.filter_map(|id| scene.lineup[*id].name.as_deref());
-    let is_outside_and_free = |name: &&str| {
+    // Each name is asked for once, and none that the export answers to itself.
+    let mut needless: HashSet<_> = own_names(scene).chain([name(scene)]).collect();
+    if scene.from.engine != scene.to.engine {
+        needless.extend(ENGINE_SOURCES);
+    }
+    let requires: Vec<_> = listed(scene, "requires").filter(|name| needless.insert(name)).collect();
+    let includes: Vec<_> = to_include(scene, earlier).filter(|name| needless.insert(name)).collect();
+    let substitutes: BTreeSet<_> =
+        own_names(scene).filter(|other| scene.to.order.substitutes && *other != name(scene)).collect();
+
+    set_unless_empty(&mut members, "requires", json!(requires));
+    set_unless_empty(&mut members, "includes", json!(includes));
+    set_unless_empty(&mut members, "substitutes", json!(substitutes));
+    set_unless_empty(&mut members, BUNDLED, json!(scene.lineup.bundle_list(scene.chosen())));
+    set_unless_empty(&mut members, "scripts", json!(scripts));
+    members
+}
+
+/// The names in one array of each chosen mod's metadata.
+fn listed<'a>(scene: &'a Scene<'_>, key: &'static str) -> impl Iterator<Item = &'a str> {
+    scene.chosen_mods().flat_map(move |one| one.listed(key)).map(|(_, name)| name)
+}
+
+/// The names that the chosen mods answer to.
+fn own_names<'a>(scene: &'a Scene<'_>) -> impl Iterator<Item = &'a str> {
+    let substituted = listed(scene, "substitutes").filter(|_| scene.from.order.substitutes);
+    scene.chosen_mods().filter_map(|one| one.name.as_deref()).chain(substituted)
+}
+
+/// The mods that must load first, less those that themselves wait for a chosen mod.
+fn to_include<'a>(scene: &'a Scene<'_>, earlier: &BTreeSet<ModId>) -> impl Iterator<Item = &'a str> {
+    let can_load_first = |name: &&str| {
         let holder = scene.lineup.ids().find(|id| scene.lineup[*id].name.as_deref() == Some(name));
         holder.is_none_or(|id| scene.is_independent(id) || scene.lineup.is_game(id))
     };
-    let includes: Vec<_> =
-        listed("includes").filter(is_outside_and_free).chain(awaited).filter(|name| needless.insert(name)).collect();
-    let substitutes: BTreeSet<_> =
-        answers_to().filter(|other| scene.to.order.substitutes && *other != name(scene)).collect();
+    // A single mod keeps its place, so only the mods after it must be named.
+    let first = if only_mod(scene).is_some() { scene.chosen().next() } else { None };
+    let awaited = earlier.iter().filter(move |id| scene.is_independent(**id) && Some(**id) > first);
+    listed(scene, "includes").filter(can_load_first).chain(awaited.filter_map(|id| scene.lineup[*id].name.as_deref()))
+}
 
-    let lists = [("requires", requires), ("includes", includes), ("substitutes", Vec::from_iter(substitutes))];
-    for (key, names) in lists.into_iter().chain([(BUNDLED, scene.lineup.bundle_list(scene.chosen()))]) {
-        if names.is_empty() {
-            members.shift_remove(key)
-        } else {
-            members.insert(key.into(), json!(names))
-        };
-    }
-    if scripts.is_empty() {
-        members.shift_remove("scripts")
+fn set_unless_empty(members: &mut Map, key: &str, container: Value) {
+    if container == json!([]) || container == json!({}) {
+        members.shift_remove(key);
     } else {
-        members.insert("scripts".into(), json!(scripts))
-    };
-    members
+        members.insert(key.into(), container);
+    }
 }

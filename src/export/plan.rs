@@ -51,6 +51,13 @@ pub(super) fn bundle(scene: &Scene<'_>, scripts: Scripts, found: &mut Vec<Proble
     Ok(bundle)
 }
 
+/// What the chosen mods have for an asset that does not exist.
+#[derive(Default)]
+struct Absent {
+    file: Option<FileId>,
+    links: Vec<Link>,
+}
+
 /// The chosen mods' files and patches for assets that the sources lack, and that the game or other mods may have.
 fn for_absent_assets(shipper: Shipper<'_>) -> Result<Vec<Shipment>, Problem> {
     let Shipper { scene, catalog, scripts } = shipper;
@@ -58,26 +65,27 @@ fn for_absent_assets(shipper: Shipper<'_>) -> Result<Vec<Shipment>, Problem> {
         !catalog.assets.contains_key(path) && !catalog.erased.get(path).is_some_and(|erased| scene.is_chosen(erased.by))
     };
     let attached: HashSet<_> = catalog.assets.values().flat_map(|asset| &asset.chain).map(|link| link.file).collect();
-    let mut absent: HashMap<AssetPath, (Option<FileId>, Vec<Link>)> = HashMap::default();
+    let mut absent: HashMap<AssetPath, Absent> = HashMap::default();
     for file in scene.chosen().flat_map(|id| scene.lineup.files(id)) {
         let path = catalog.path(file);
         if is_patchlist(path, scene.from) {
-            let targets = catalog.listed_patches(file, &mut Vec::new(), &mut Vec::new())?.into_iter();
-            targets
-                .filter(|(target, _)| is_absent(target))
-                .for_each(|(target, links)| absent.entry(target).or_default().1.extend(links));
+            for (target, links) in catalog.listed_patches(file, &mut Vec::new(), &mut Vec::new())? {
+                if is_absent(&target) {
+                    absent.entry(target).or_default().links.extend(links);
+                }
+            }
         } else if let Some(target) = target_of(path, scene.from) {
             let is_for_scripts = attached.contains(&file) || target.extension().is_empty();
             if is_absent(&target) && (scripts == Scripts::Kept || !is_for_scripts) {
-                absent.entry(target).or_default().1.push(file.into());
+                absent.entry(target).or_default().links.push(file.into());
             }
         } else if is_absent(path) {
-            absent.entry(path.clone()).or_default().0 = Some(file);
+            absent.entry(path.clone()).or_default().file = Some(file);
         }
     }
     let mut absent: Vec<_> = absent.into_iter().collect();
     absent.sort_unstable_by(|(a, _), (b, _)| a.as_str().cmp(b.as_str()));
-    Ok(absent.into_iter().map(|(path, (file, links))| shipper.untried(&path, file, &links)).collect())
+    Ok(absent.into_iter().map(|(path, Absent { file, links })| shipper.untried(&path, file, &links)).collect())
 }
 
 /// A warning if load scripts may do more with the game than could be tried without it.

@@ -27,7 +27,11 @@ impl LeftOut {
         let mut left_out = Self::default();
         for source in &wanted.sources {
             let paths = if source.exists() { vec![source.clone()] } else { expand(source).unwrap_or_default() };
-            if paths.iter().filter(|path| covered.add(path)).count() > 0 {
+            let mut has_new = false;
+            for path in &paths {
+                has_new |= covered.add(path);
+            }
+            if has_new {
                 left_out.sources.push(source.clone());
             }
         }

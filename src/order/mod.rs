@@ -101,6 +101,24 @@ impl Mod {
         self.listed(key).map(|(_, title)| title).collect()
     }
 
+    /// Opens the sources on all threads. Gives the mods, and the errors of those that cannot be read in full.
+    fn open_all(sources: Vec<Located>, opening: &Opening, found: &mut Vec<Problem>) -> (Vec<Self>, Vec<Problem>) {
+        let outcomes: Vec<_> = sources.into_par_iter().map(|source| Self::open(source, opening)).collect();
+        let mut mods = Vec::new();
+        let mut unreadable = Vec::new();
+        for (opened, warnings) in outcomes {
+            found.extend(warnings);
+            match opened {
+                Ok(one) => {
+                    unreadable.extend(one.source.broken.clone());
+                    mods.push(one);
+                }
+                Err(problem) => unreadable.push(problem),
+            }
+        }
+        (mods, unreadable)
+    }
+
     /// Opens a source, and gives the warnings with it. Its metadata has yet to be looked into.
     fn open(located: Located, opening: &Opening) -> (Result<Self, Problem>, Vec<Problem>) {
         let Located { path, known_as, provenance, rank } = located;
@@ -175,19 +193,7 @@ impl Lineup {
         let grammar = Grammar::game(engine.unwrap_or(Engine::XStarbound).rules(), project.strict);
         let ignore = install.as_ref().map(|install| install.ignore.clone()).unwrap_or_default();
         let opening = Opening { stamps, ignore, ..Opening::new(disk.clone(), grammar, project.follow_links) };
-        let mut mods = Vec::new();
-        let mut unreadable = Vec::new();
-        for (opened, warnings) in sources.into_par_iter().map(|source| Mod::open(source, &opening)).collect::<Vec<_>>()
-        {
-            found.extend(warnings);
-            match opened {
-                Ok(one) => {
-                    unreadable.extend(one.source.broken.clone());
-                    mods.push(one);
-                }
-                Err(problem) => unreadable.push(problem),
-            }
-        }
+        let (mods, unreadable) = Mod::open_all(sources, &opening, found);
         // OpenStarbound's assets may lie anywhere, and it has the retail game's boot file.
         let is_open = mods.iter().any(|one| one.source.metadata.value["name"] == OPENSTARBOUND_BASE);
         let is_certain = project.engine.is_some() || log.as_ref().is_some_and(|log| log.engine.is_some());

@@ -27,7 +27,11 @@ pub(super) fn arrange(opened: Vec<Mod>, rules: &'static Rules, assumed: &[String
     let naming = Naming::among(&listed, 0..listed.len(), rules);
     found.extend(naming.warnings(&listed));
     for problem in early_requirements(&listed, &naming, rules) {
-        if problem.is_error() { &mut refusals } else { &mut *found }.push(problem);
+        if problem.is_error() {
+            refusals.push(problem);
+        } else {
+            found.push(problem);
+        }
     }
     let mut ranks: Vec<_> = listed.iter().map(|one| one.inner.rank).collect();
     for (loser, winner) in naming.defeats() {

@@ -112,16 +112,7 @@ impl Folder {
     /// Readies the folder to hold exactly `wanted`, of which `due` are about to be written. Gives the paths that
     /// it removed. If anything that is not ours is in the way, it changes nothing.
     pub(super) fn prepare(&mut self, wanted: &[&AssetPath], due: &[&AssetPath]) -> Result<Vec<String>, Problem> {
-        let unchanged = wanted.iter().map(|path| path.as_str()).eq(self.owned.iter().map(AssetPath::as_str));
-        let (mut stale, mut new) = (Vec::new(), Vec::new());
-        if !unchanged {
-            let (before, after): (HashSet<_>, HashSet<_>) =
-                (self.owned.iter().map(AssetPath::as_str).collect(), wanted.iter().map(|path| path.as_str()).collect());
-            stale.extend(self.owned.iter().filter(|path| !after.contains(path.as_str())).cloned());
-            new.extend(wanted.iter().copied().filter(|path| !before.contains(path.as_str())));
-            // A record from elsewhere could name what this system reads as a way out of the folder.
-            stale.retain(|path| path.as_str() == "/_metadata" || portable::faults([path].into_iter()).is_empty());
-        }
+        let (stale, new) = self.going_and_coming(wanted);
         if !self.empty {
             self.check_folders(due.iter().copied().chain(&stale))?;
             self.check_vacant(&new, &stale)?;
@@ -138,12 +129,29 @@ impl Folder {
         Ok(removed)
     }
 
+    /// Our files that are not `wanted`, and the wanted ones that are not yet ours.
+    fn going_and_coming<'a>(&self, wanted: &[&'a AssetPath]) -> (Vec<AssetPath>, Vec<&'a AssetPath>) {
+        let before = self.owned.iter().map(AssetPath::as_str);
+        let after = wanted.iter().map(|path| path.as_str());
+        if before.clone().eq(after.clone()) {
+            return (Vec::new(), Vec::new());
+        }
+        let before: HashSet<_> = before.collect();
+        let after: HashSet<_> = after.collect();
+        let mut going: Vec<_> = self.owned.iter().filter(|path| !after.contains(path.as_str())).cloned().collect();
+        // A record from elsewhere could name what this system reads as a way out of the folder.
+        going.retain(|path| path.as_str() == "/_metadata" || portable::faults([path].into_iter()).is_empty());
+        (going, wanted.iter().copied().filter(|path| !before.contains(path.as_str())).collect())
+    }
+
     /// Refuses a link or a foreign file where one of these paths needs a folder.
     fn check_folders<'a>(&self, paths: impl Iterator<Item = &'a AssetPath>) -> Result<(), Problem> {
         let mut folders = HashSet::default();
         for path in paths {
-            let parents = std::iter::successors(Some(path.folder()), |folder| Some(folder.rsplit_once('/')?.0));
-            parents.take_while(|folder| !folder.is_empty() && folders.insert(*folder)).for_each(drop);
+            let mut folder = path.folder();
+            while !folder.is_empty() && folders.insert(folder) {
+                folder = folder.rsplit_once('/').map_or("", |(parent, _)| parent);
+            }
         }
         let blocked = |folder: &&str| {
             // After a build that died, the record may list both a file and what a folder of that name held.
@@ -197,8 +205,12 @@ impl Folder {
         if present {
             fs::remove_file(&place).map_err(|error| Problem::io("remove", &place, &error))?;
         }
-        let folders = place.ancestors().skip(1).take(path.relative().matches('/').count());
-        folders.take_while(|folder| fs::remove_dir(folder).is_ok() || !folder.exists()).for_each(drop);
+        let depth = path.relative().matches('/').count();
+        for folder in place.ancestors().skip(1).take(depth) {
+            if fs::remove_dir(folder).is_err() && folder.exists() {
+                break;
+            }
+        }
         Ok(present)
     }
 

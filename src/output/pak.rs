@@ -122,32 +122,39 @@ impl<'a> PakWriter<'a> {
         let place = |batch| (advance(&mut offset, size(batch)), batch);
         let batches: Vec<_> = stored.chunks(BATCH).map(place).collect();
         let shared = Mutex::new(&self.file);
-        batches.into_par_iter().with_max_len(1).try_for_each(|(mut offset, batch)| {
-            let mut flush = |buffer: &mut Vec<u8>| {
-                let mut file = shared.lock().unwrap_or_else(PoisonError::into_inner);
-                file.seek(SeekFrom::Start(offset))
-                    .and_then(|_| file.write_all(buffer))
-                    .map_err(|error| self.unwritable(&error))?;
-                offset += buffer.drain(..).len() as u64;
-                Ok(())
-            };
-            let mut buffer = Vec::with_capacity(2 * STREAMED as usize);
-            for (_, source, entry) in batch {
-                let unreadable = |error| source.unreadable(entry, &error);
-                let (mut reader, mut left) = (source.reader(entry).map_err(unreadable)?, entry.size);
-                while left > 0 {
-                    let start = buffer.len();
-                    buffer.resize(start + left.min(STREAMED) as usize, 0);
-                    reader.read_exact(&mut buffer[start..]).map_err(unreadable)?;
-                    left -= left.min(STREAMED);
-                    if buffer.len() >= STREAMED as usize {
-                        flush(&mut buffer)?;
-                    }
+        batches.into_par_iter().with_max_len(1).try_for_each(|(offset, batch)| {
+            self.copy_batch(batch, offset, &shared)?;
+            progress.advance(batch.len());
+            Ok(())
+        })
+    }
+
+    /// Gathers small files and splits large ones, so that each turn at the `shared` file writes about as much.
+    fn copy_batch(&self, batch: &[Stored<'_>], mut offset: u64, shared: &Mutex<&File>) -> Result<(), Problem> {
+        let mut flush = |buffer: &mut Vec<u8>| {
+            let mut file = shared.lock().unwrap_or_else(PoisonError::into_inner);
+            let written = file.seek(SeekFrom::Start(offset)).and_then(|_| file.write_all(buffer));
+            offset += buffer.len() as u64;
+            buffer.clear();
+            written.map_err(|error| self.unwritable(&error))
+        };
+        let mut buffer = Vec::with_capacity(2 * STREAMED as usize);
+        for (_, source, entry) in batch {
+            let unreadable = |error| source.unreadable(entry, &error);
+            let mut reader = source.reader(entry).map_err(unreadable)?;
+            let mut left = entry.size;
+            while left > 0 {
+                let piece = left.min(STREAMED);
+                let start = buffer.len();
+                buffer.resize(start + piece as usize, 0);
+                reader.read_exact(&mut buffer[start..]).map_err(unreadable)?;
+                left -= piece;
+                if buffer.len() >= STREAMED as usize {
+                    flush(&mut buffer)?;
                 }
             }
-            progress.advance(batch.len());
-            flush(&mut buffer)
-        })
+        }
+        flush(&mut buffer)
     }
 
     /// Adds the made files and the index, and puts the `.pak` in its place unless the same one is there. Gives

@@ -55,32 +55,40 @@ impl Manifest {
         if !document.value.is_object() {
             return Err(mistyped(&document.value, &document.spot, "a manifest", "an object"));
         }
-        let whole = path.canonicalize_utf8().ok().filter(|_| path.file_name().is_none());
-        let file_name = whole.as_deref().unwrap_or(path).file_name().unwrap_or_default().to_owned();
-        let zipped = package.is_zip() && has_suffix(&file_name, CCMOD);
-        let stem = file_name[..file_name.len() - if zipped { CCMOD.len() } else { 0 }].to_owned();
-        let id = fields.text(if fields.modern { "id" } else { "name" })?.unwrap_or(&stem).to_owned();
-        let label = fields.title().unwrap_or(&id).to_owned();
+        let file_name = file_name(path);
+        let is_ccmod = package.is_zip() && has_suffix(&file_name, CCMOD);
+        let stem = if is_ccmod { &file_name[..file_name.len() - CCMOD.len()] } else { &file_name };
+        let id = fields.text(if fields.modern { "id" } else { "name" })?.unwrap_or(stem);
+        let label = fields.title().unwrap_or(id);
+        let listing = (fields.modern, package.is_zip(), file_name.clone());
 
-        let owner = Owner { path: path.to_string(), label: label.clone() };
-        let first = found.len();
-        let listing = (fields.modern, package.is_zip(), file_name);
-        let mut describe = || {
-            let (version, needs, (groups, javascript)) = (fields.version(found)?, fields.needs()?, fields.scripts()?);
-            let source =
-                package.clone().into_source(&fields.asset_folder()?, label.clone(), document.clone(), found)?;
+        let describe = |found: &mut Vec<Problem>| -> Result<Self, Problem> {
+            let version = fields.version(found)?;
+            let needs = fields.needs()?;
+            let (groups, javascript) = fields.scripts()?;
+            let source = package.into_source(&fields.asset_folder()?, label.to_owned(), document.clone(), found)?;
             found.extend(fields.missing_assets(&source));
-            let inner = Mod { name: Some(id.clone()), groups, ..Mod::bare(source) };
-            Ok((inner, version, needs, javascript))
+            let inner = Mod { name: Some(id.to_owned()), groups, ..Mod::bare(source) };
+            Ok(Self { inner, id: id.to_owned(), stem: stem.to_owned(), version, needs, javascript, listing })
         };
-        let mut described: Result<_, Problem> = describe();
-        found[first..].iter_mut().chain(described.as_mut().err()).for_each(|problem| problem.blame(&owner));
-        let (inner, version, needs, javascript) = described?;
-        Ok(Self { inner, id, stem, version, needs, javascript, listing })
+        // From here on the mod has a name to blame.
+        let owner = Owner { path: path.to_string(), label: label.to_owned() };
+        let mut warnings = Vec::new();
+        let described = describe(&mut warnings);
+        found.extend(warnings.into_iter().map(|warning| warning.blaming(&owner)));
+        described.map_err(|error| error.blaming(&owner))
     }
 
     pub(super) fn label(&self) -> &str {
         &self.inner.source.label
+    }
+}
+
+/// A path such as `.` has its name only on the disk.
+fn file_name(path: &Utf8Path) -> String {
+    match path.file_name() {
+        Some(name) => name.to_owned(),
+        None => path.canonicalize_utf8().unwrap_or_default().file_name().unwrap_or_default().to_owned(),
     }
 }
 
@@ -161,19 +169,16 @@ impl<'a> Fields<'a> {
     fn missing_assets(&self, source: &Source) -> Vec<Problem> {
         let has = |path: &str| source.find(&format!("/{path}")).is_some();
         let listed = self.value["assets"].as_array().into_iter().flatten().enumerate();
-        let check = |(index, item): (usize, &Value)| {
-            let text = item.as_str()?;
-            let exists = inner_path(text).is_ok_and(|path| has(&path) || path.strip_prefix("assets/").is_some_and(has));
-            (!exists).then(|| {
+        let mut warnings = Vec::new();
+        for (index, item) in listed {
+            let Some(text) = item.as_str() else { continue };
+            if !inner_path(text).is_ok_and(|path| has(&path) || path.strip_prefix("assets/").is_some_and(has)) {
                 let message = format!("`assets` lists `{}`, which is not in the asset folder", shorten(text, 200));
-                Problem::warning(dialect_code::MOD_ASSET_MISSING, message).at(self
-                    .spot
-                    .child("assets")
-                    .child(index)
-                    .location())
-            })
-        };
-        listed.filter_map(check).collect()
+                let location = self.spot.child("assets").child(index).location();
+                warnings.push(Problem::warning(dialect_code::MOD_ASSET_MISSING, message).at(location));
+            }
+        }
+        warnings
     }
 }
 

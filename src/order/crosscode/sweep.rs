@@ -25,12 +25,11 @@ pub(super) fn arrange(
     if let Some(bundled) = mods.iter().position(|one| one.id == BUNDLED) {
         sweeper.place(bundled);
     }
-    while (0..mods.len()).rev().filter(|&index| sweeper.place(index)).count() > 0 {}
+    while sweeper.sweep() {}
 
     for index in (0..mods.len()).filter(|&index| sweeper.positions[index].is_none()) {
-        for mut problem in sweeper.obstacles(index) {
-            problem.blame(&mods[index].inner.source.owner());
-            found.push(problem.with_note("the mod is not loaded"));
+        for problem in sweeper.obstacles(index) {
+            found.push(problem.blaming(&mods[index].inner.source.owner()).with_note("the mod is not loaded"));
         }
     }
     let settle = |index: usize| {
@@ -59,22 +58,23 @@ fn without_duplicates(mods: Vec<Manifest>, found: &mut Vec<Problem>) -> Vec<Mani
             *holder = index;
         }
     }
-    let mut is_kept = |(index, one): (usize, &Manifest)| {
-        let Some(used) = best.get(one.id.as_str()).filter(|&&used| used != index).map(|&used| &mods[used]) else {
-            return true;
-        };
-        let dropped = &one.inner.source;
-        let message = format!("two mods have the ID `{}`, so {} is not loaded", one.id, dropped.path);
-        let mut warning = Problem::warning(code::SOURCE_DUPLICATE, message)
-            .at(dropped.metadata.spot.child("version").location())
-            .with_note(format!("the game loads {} instead, which is version {}", used.inner.source.path, used.version))
-            .with_hint("remove one of them");
-        warning.blame(&dropped.owner());
-        found.push(warning);
-        false
-    };
-    let kept: Vec<_> = mods.iter().enumerate().map(&mut is_kept).collect();
-    mods.into_iter().zip(kept).filter_map(|(one, kept)| kept.then_some(one)).collect()
+    let winners: Vec<_> = mods.iter().map(|one| best[one.id.as_str()]).collect();
+    for (index, &winner) in winners.iter().enumerate() {
+        if winner != index {
+            found.push(duplicate(&mods[index], &mods[winner]));
+        }
+    }
+    mods.into_iter().enumerate().filter(|(index, _)| winners[*index] == *index).map(|(_, one)| one).collect()
+}
+
+fn duplicate(loser: &Manifest, winner: &Manifest) -> Problem {
+    let (dropped, used) = (&loser.inner.source, &winner.inner.source);
+    let message = format!("two mods have the ID `{}`, so {} is not loaded", loser.id, dropped.path);
+    Problem::warning(code::SOURCE_DUPLICATE, message)
+        .at(dropped.metadata.spot.child("version").location())
+        .with_note(format!("the game loads {} instead, which is version {}", used.path, winner.version))
+        .with_hint("remove one of them")
+        .blaming(&dropped.owner())
 }
 
 /// What stands between a mod and its place.
@@ -105,16 +105,20 @@ struct Sweeper<'a> {
 }
 
 impl Sweeper<'_> {
+    /// Goes backwards through the mods once, and says whether it placed any.
+    fn sweep(&mut self) -> bool {
+        let first = self.next;
+        (0..self.mods.len()).rev().for_each(|index| self.place(index));
+        self.next > first
+    }
+
     /// Gives a mod the next position, if it has none and is ready.
-    fn place(&mut self, index: usize) -> bool {
-        let ready = self.positions[index].is_none()
-            && self.waits[index].unmet.is_empty()
-            && self.awaited(index).next().is_none();
-        if ready {
+    fn place(&mut self, index: usize) {
+        let is_ready = self.waits[index].unmet.is_empty() && self.awaited(index).next().is_none();
+        if self.positions[index].is_none() && is_ready {
             self.positions[index] = Some(self.next);
             self.next += 1;
         }
-        ready
     }
 
     /// The dependencies that have no position.
