@@ -67,13 +67,8 @@ pub(crate) fn subscribed(text: &str) -> Option<HashSet<String>> {
     let installed = section(top, "WorkshopItemsInstalled")?;
     // Older versions of Steam name no subscriber at all.
     let names_any = installed.keys().any(|id| has_subscriber(id) == Some(true));
-    Some(
-        installed
-            .keys()
-            .filter(|id| !names_any || has_subscriber(id) != Some(false))
-            .map(|id| id.to_string())
-            .collect(),
-    )
+    let is_subscribed = |id: &str| !names_any || has_subscriber(id) != Some(false);
+    Some(installed.keys().filter(|id| is_subscribed(id)).map(|id| id.to_string()).collect())
 }
 
 fn section<'a>(parent: &'a Obj<'a>, name: &str) -> Option<&'a Obj<'a>> {
