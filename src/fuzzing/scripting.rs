@@ -1,13 +1,15 @@
 //! The targets for scripts, and for the libraries that they call.
 
+use std::rc::Rc;
 use std::time::Duration;
 
 use super::{show, text_and_cursor};
+use crate::assets::{Loader, Scrutiny, Settings};
 use crate::cancel::Cancel;
-use crate::lua::{Script, Vetter, Vm, hint_for_error, required_paths, string_around};
+use crate::lua::{Entries, Script, Vetter, Vm, hint_for_error, required_paths, string_around};
+use crate::order::Lineup;
 use crate::project::Project;
 use crate::rules::Engine;
-use crate::source::SourceId;
 use crate::text::Origin;
 
 const SCRIPTED: [Engine; 2] = [Engine::XStarbound, Engine::OpenStarbound];
@@ -51,8 +53,9 @@ pub fn compilers(bytes: &[u8]) -> Vec<Engine> {
 /// A script, which each engine that accepts it runs in a new state.
 pub fn scripts(bytes: &[u8]) {
     for engine in compilers(bytes) {
-        let vm = Vm::new(&tight_limits(), engine.rules(), None, &Cancel::default()).expect("enough memory");
-        drop(vm.run_group(SourceId::default(), [Ok(script(bytes))].into_iter()));
+        let loader = loaded(Project { engine: Some(engine), ..tight_limits() });
+        let (vm, entries) = loader.open_last_script().expect("enough memory");
+        drop(vm.enter(&entries, script(bytes)));
     }
 }
 
@@ -79,14 +82,22 @@ pub fn scanning(bytes: &[u8]) {
 /// An even byte for `crypto.decompress` or an odd one for `bigint`, then their input.
 pub fn pluto(bytes: &[u8]) {
     thread_local! {
-        static VM: Vm = Vm::new(&Project::default(), Engine::XStarbound.rules(), None, &Cancel::default())
-            .expect("enough memory");
+        static STATE: (&'static Vm, Entries) =
+            Box::leak(Box::new(loaded(Project::default()))).open_last_script().expect("enough memory");
     }
     // Longer numbers are slow, and in the end refused.
     let Some((choice, data)) = bytes.split_first().filter(|(_, data)| data.len() <= 512) else { return };
     let escaped: String = data.iter().map(|byte| format!("\\{byte}")).collect();
     let code = format!("local choice, data = {choice}, '{escaped}' {LIBRARY_LAWS}");
-    VM.with(|vm| vm.run_group(SourceId::default(), [Ok(script(code.as_bytes()))].into_iter())).expect("the laws hold");
+    STATE.with(|(vm, entries)| vm.enter(entries, script(code.as_bytes()))).expect("the laws hold");
+}
+
+/// A load with no assets. Functions such as `bigint.new` refuse to be called without one.
+fn loaded(project: Project) -> Rc<Loader> {
+    let lineup = Lineup::empty(&project).into();
+    let loader = Loader::new(Settings { project, scrutiny: Scrutiny::Results, cancel: Cancel::default() }, lineup);
+    loader.load(&mut Vec::new()).expect("nothing to fail");
+    loader
 }
 
 fn script(bytes: &[u8]) -> Script {
