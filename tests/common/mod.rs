@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each test crate uses a different part")]
 #![allow(clippy::unwrap_used, reason = "clippy does not count helpers as test code")]
 
+pub(crate) mod pages;
 pub(crate) mod tree;
 
 use std::fs;
