@@ -13,7 +13,7 @@ use super::{Invocation, Status};
 
 const EXAMPLES: &str = "\
 Examples:
-  patchbound export --game auto my-mod --only my-mod --for vanilla -o my-mod-plain
+  patchbound export --game auto my-mod --only my-mod --engine xstarbound --for vanilla -o my-mod-plain
   patchbound export --mods mods -o pack.pak --name my-pack";
 
 const TARGETS: [&str; 3] = ["xstarbound", "openstarbound", "vanilla"];

@@ -28,6 +28,8 @@ mod order;
 mod pack;
 mod print;
 mod prompt;
+#[cfg(test)]
+mod reference;
 mod report;
 mod table;
 mod test;
