@@ -76,6 +76,12 @@ impl Diagnostic {
         self.severity == Severity::Error
     }
 
+    /// Whether a list of allowed codes hides it. No list hides an error.
+    #[doc(hidden)]
+    pub fn is_allowed_by(&self, codes: &[String]) -> bool {
+        !self.is_error() && codes.contains(&self.code)
+    }
+
     /// An error in what was asked for, as opposed to one in a mod.
     #[doc(hidden)]
     pub fn usage(message: impl Into<String>) -> Self {

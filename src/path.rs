@@ -70,7 +70,7 @@ impl AssetPath {
 /// The games fold ASCII letters only, so `É` and `é` are different paths.
 impl PartialEq for AssetPath {
     fn eq(&self, other: &Self) -> bool {
-        self.0.eq_ignore_ascii_case(&other.0)
+        self.0 == other.0 || self.0.eq_ignore_ascii_case(&other.0)
     }
 }
 
@@ -179,6 +179,11 @@ pub(crate) fn inner_path(text: &str) -> Result<String, &'static str> {
         }
     }
     Ok(parts.join("/"))
+}
+
+/// Whether a name ends as a Lua or Pluto script's does.
+pub(crate) fn has_script_ending(name: &str) -> bool {
+    has_suffix(name, ".lua") || has_suffix(name, ".pluto")
 }
 
 #[cfg(test)]

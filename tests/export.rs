@@ -51,6 +51,19 @@ fn scripts_stay_scripts_for_their_own_engine_and_need_no_game() {
 }
 
 #[test]
+fn scripts_that_the_loading_engine_ignores_are_warned_of() {
+    let sandbox = with_game(json!({
+        "one/": {"a.config.patch.lua": DOUBLE},
+        "two/": {"_metadata": {"scripts": {"onLoad": ["/load.lua"]}}, "load.lua": ""},
+    }));
+    for name in ["one", "two"] {
+        let export = |engine| sandbox.run(&format!("export base {name} -o {name}.pak --engine {engine} --for vanilla"));
+        export("vanilla").exits(0).says("engine-ignores").says("`--engine xstarbound --for vanilla`");
+        export("xstarbound").exits(0).says("no problems");
+    }
+}
+
+#[test]
 fn load_scripts_are_kept_even_if_two_have_one_name() {
     let metadata = json!({"scripts": {"postLoad": ["/l.lua"]}});
     let sandbox = with_game(json!({

@@ -106,14 +106,14 @@ fn the_size_of_a_json_file_or_script() {
 fn the_size_of_an_image() {
     let sandbox = Sandbox::new(&[]);
     sandbox.copy_from_repository("assets-sample/game");
-    refuses(&sandbox, "get /items/lamp.png?scalenearest=4096 assets-sample/game -o x.png", 1, "268435456 pixels");
+    refuses(&sandbox, "get /items/lamp.png?scalenearest=4096 assets-sample/game -o x.png", 1, "67108864 pixels");
     let header = [&b"IHDR"[..], &20_000u32.to_be_bytes(), &20_000u32.to_be_bytes(), &[8, 6, 0, 0, 0]].concat();
     let mut checksum = flate2::Crc::new();
     checksum.update(&header);
     let mut png = std::fs::read(sandbox.path("assets-sample/game/items/lamp.png")).unwrap();
     png[12..33].copy_from_slice(&[&header[..], &checksum.sum().to_be_bytes()].concat());
     sandbox.write("mod/a.png", png);
-    refuses(&sandbox, "get /a.png?flipx mod -o x.png", 1, "268435456 pixels");
+    refuses(&sandbox, "get /a.png?flipx mod -o x.png", 1, "67108864 pixels");
 }
 
 #[test]
@@ -128,7 +128,46 @@ fn the_cells_of_a_frames_grid() {
 fn values_made_by_copying() {
     let doubling = Value::Array(vec![json!({"op": "copy", "from": "/a", "path": "/a/-"}); 60]).to_string();
     let sandbox = Sandbox::new(&[("base", r#"{"a": [1, 2, 3, 4, 5, 6, 7]}"#), ("patch", &doubling)]);
-    refuses(&sandbox, "apply base patch", 1, "4194304");
+    refuses(&sandbox, "apply base patch", 1, "1048576");
+}
+
+#[test]
+fn copies_count_over_all_the_patches_of_an_asset_and_moves_do_not() {
+    let sandbox = Sandbox::new(&[("0/a.config", &json!({"a": vec![0; 400_000]}).to_string())]);
+    for (name, from, to) in [("1", "/a", "/b"), ("2", "/b", "/c"), ("3", "/c", "/a")] {
+        sandbox.write(&format!("{name}/a.config.patch"), json!([{"op": "move", "from": from, "path": to}]).to_string());
+    }
+    capped(&sandbox, "build 0 1 2 3 -o out").exits(0);
+    for name in ["1", "2", "3"] {
+        let copy = json!([{"op": "copy", "from": "/a", "path": format!("/{name}")}]);
+        sandbox.write(&format!("{name}/a.config.patch"), copy.to_string());
+    }
+    capped(&sandbox, "build 0 1 2 -o out").exits(0);
+    refuses(&sandbox, "build 0 1 2 3 -o out", 1, "1048576");
+}
+
+#[test]
+fn copies_of_the_whole_asset_while_every_edit_is_traced() {
+    let doubling: Value = (0..60).map(|key| json!({"op": "copy", "from": "", "path": format!("/{key}")})).collect();
+    let sandbox = Sandbox::new(&[("0/a.config", "{}"), ("1/a.config.patch", &doubling.to_string())]);
+    sandbox.write("2/a.config.patch", doubling.to_string());
+    refuses(&sandbox, "conflicts 0 1 2 -j 1", 1, "1048576");
+}
+
+#[test]
+fn every_failure_of_a_patch_is_reported_although_only_the_first_ones_suggest_a_key() {
+    let keys: serde_json::Map<_, _> = (0..2000).map(|number| (format!("key{number}"), json!(0))).collect();
+    let patch: Value = (0..200).map(|number| json!([{"op": "remove", "path": format!("/kex{number}")}])).collect();
+    let sandbox = Sandbox::new(&[("base", &json!(keys).to_string()), ("patch", &patch.to_string())]);
+    let messages = sandbox.run("apply base patch --message-format json").exits(1).stderr;
+    assert_eq!(messages.matches("patch-path-missing").count(), 200);
+    assert!(messages.contains("`/key100`") && !messages.contains("`/key199`"));
+}
+
+#[test]
+fn the_values_in_one_file() {
+    let sandbox = Sandbox::new(&[("base", &format!("[{}0]", "0,".repeat(1 << 23))), ("patch", "[]")]);
+    refuses(&sandbox, "apply base patch", 1, "8388608");
 }
 
 #[test]
@@ -138,7 +177,7 @@ fn values_made_by_loops() {
     let wrap = |body, keyword| json!({"type": "FOR_IN", "keyword": keyword, "values": values, "body": [body]});
     let patch = format!("[{}]", ["W", "X", "Y", "Z"].into_iter().fold(inner, wrap));
     let sandbox = Sandbox::new(&[("base", "{}"), ("patch", &patch)]);
-    refuses(&sandbox, "apply --dialect crosscode base patch", 1, "4194304");
+    refuses(&sandbox, "apply --dialect crosscode base patch", 1, "1048576");
 }
 
 #[test]
@@ -147,7 +186,7 @@ fn values_made_by_imports() {
     let link = |number| json!({"$id": format!("n{}", number + 1), "a": import(number), "b": import(number)});
     let objects = Vec::from_iter([json!({"$id": "n0", "a": vec![0; 1000]})].into_iter().chain((0..40).map(link)));
     let sandbox = Sandbox::new(&[("plugin.json", &json!(objects).to_string())]);
-    refuses(&sandbox, "apply --dialect nymph plugin.json", 1, "4194304");
+    refuses(&sandbox, "apply --dialect nymph plugin.json", 1, "1048576");
 }
 
 #[test]

@@ -9,6 +9,8 @@ mod pluto_libraries;
 mod pluto_runtime;
 mod pluto_syntax;
 mod repeatability;
+mod speed;
+mod stores;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -18,17 +20,19 @@ use crate::locate::Interpreter;
 
 /// The edits to one interpreter, in order.
 pub(crate) fn of(interpreter: Interpreter) -> impl Iterator<Item = &'static Edit> {
-    let both = [bridge::BOTH, limits::BOTH, repeatability::BOTH];
+    let both = [bridge::BOTH, limits::BOTH, repeatability::BOTH, stores::BOTH];
     let own: &[&[Edit]] = match interpreter {
         Interpreter::Pluto => &[
             bridge::PLUTO,
             limits::PLUTO,
             repeatability::PLUTO,
+            speed::PLUTO,
+            stores::PLUTO,
             pluto_syntax::EDITS,
             pluto_runtime::EDITS,
             pluto_libraries::EDITS,
         ],
-        Interpreter::Lua53 => &[limits::LUA53, repeatability::LUA53, lua53::EDITS],
+        Interpreter::Lua53 => &[limits::LUA53, repeatability::LUA53, stores::LUA53, lua53::EDITS],
     };
     both.into_iter().chain(own.iter().copied()).flatten()
 }

@@ -14,6 +14,7 @@ use crate::get::extract;
 use crate::install::entries;
 use crate::json::{Document, Grammar, pretty};
 use crate::order::Lineup;
+use crate::path::has_script_ending;
 use crate::path::{Reference, has_suffix};
 use crate::problem::{Problem, code};
 use crate::project::{Answer, Project};
@@ -95,7 +96,7 @@ impl ApplyOptions {
     }
 
     fn needs_scripts(&self) -> bool {
-        let is_script = |patch: &Utf8PathBuf| [".lua", ".pluto"].iter().any(|end| has_suffix(patch.as_str(), end));
+        let is_script = |patch: &Utf8PathBuf| has_script_ending(patch.as_str());
         has_suffix(self.base.as_str(), ".png") || self.patches.iter().any(is_script)
     }
 }

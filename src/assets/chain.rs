@@ -6,9 +6,9 @@ use serde_json::Value;
 
 use super::log::Log;
 use super::{Asset, Base, Catalog, Link, LinkTrace, PatchKind, Trace};
-use crate::dialect::{Context, Dialect, Operation, PatchHost, Verdict};
+use crate::dialect::{Context, Dialect, Operation, PatchHost, Subject, Verdict};
 use crate::image::Image;
-use crate::json::{Document, Grammar, kind};
+use crate::json::{Document, Grammar, Tree, kind};
 use crate::lua::{Detail, PatchScript, Vm};
 use crate::path::{AssetPath, has_suffix};
 use crate::problem::{Location, Problem, Severity, code};
@@ -39,6 +39,8 @@ pub(super) struct Record {
     pub(super) trace: Trace,
     /// Some patch was neither skipped nor undone.
     pub(super) is_patched: bool,
+    /// See [`Finished::sound_patches`](super::Finished::sound_patches).
+    pub(super) sound_patches: Vec<FileId>,
 }
 
 /// The asset cannot be loaded, for this reason, which is also in the log.
@@ -167,12 +169,13 @@ impl<'a> Runner<'a> {
     }
 
     /// Runs a chain, or part of one.
-    pub(super) fn patch_json(&mut self, mut value: Value, chain: &[Link]) -> Result<Value, Failed> {
+    pub(super) fn patch_json(&mut self, value: Value, chain: &[Link]) -> Result<Value, Failed> {
+        let mut subject = Subject::from(Tree::from(value));
         let rules = self.catalog.rules;
         for link in chain {
             let effect = match self.catalog.kind(link) {
-                PatchKind::Script => self.script(&mut value, link),
-                PatchKind::Json(dialect) => self.dialect(&mut value, link, dialect),
+                PatchKind::Script => subject.tree.with_value(|value| self.script(value, link)),
+                PatchKind::Json(dialect) => self.dialect(&mut subject, link, dialect),
             };
             match effect {
                 Effect::Ran(verdict, operations) => self.trace(link, verdict, operations, None),
@@ -182,18 +185,15 @@ impl<'a> Runner<'a> {
                 Effect::Refused(error) | Effect::Fatal(error) => self.refuse(link, error, true, None)?,
             }
         }
-        Ok(value)
+        Ok(subject.tree.into_value())
     }
 
-    fn read_patch(&self, link: &Link, dialect: Dialect) -> Result<Arc<Document>, Problem> {
+    fn dialect(&mut self, subject: &mut Subject, link: &Link, dialect: Dialect) -> Effect {
         let mut warnings = Vec::new();
         let patch = self.catalog.patch(link, dialect, &mut warnings);
+        let is_well_written = warnings.is_empty();
         warnings.into_iter().for_each(|warning| self.report(link, warning));
-        patch
-    }
-
-    fn dialect(&mut self, value: &mut Value, link: &Link, dialect: Dialect) -> Effect {
-        let patch = match self.read_patch(link, dialect) {
+        let patch = match patch {
             Ok(patch) => patch,
             Err(error) => return Effect::Refused(self.not_a_script(link, error)),
         };
@@ -205,7 +205,11 @@ impl<'a> Runner<'a> {
             trace: self.tracing(),
             lint: self.detail >= Detail::Mistakes,
         };
-        let mut outcome = dialect.apply(value, &patch, &context);
+        let mut outcome = dialect.apply_in_chain(subject, &patch, &context);
+        let is_whole_file = dialect == Dialect::Starbound && !link.is_inline();
+        if context.lint && is_whole_file && is_well_written && dialect.vet(&patch, &context).is_empty() {
+            self.record.sound_patches.push(link.file);
+        }
         self.record.is_patched |= !outcome.untouched;
         let fatal = if outcome.asset_failed { outcome.problems.pop() } else { None };
         // Starbound's operations each have a verdict of their own.

@@ -35,6 +35,8 @@ pub(crate) struct Finished {
     pub(crate) is_changed: bool,
     /// It was made on the Lua thread, so it may depend on more than its own files.
     pub(crate) is_scripted: bool,
+    /// The Starbound patches in which even the parts that never ran have no mistake. Known only if mistakes are wanted.
+    pub(crate) sound_patches: Vec<FileId>,
 }
 
 impl Finished {
@@ -53,7 +55,14 @@ impl Finished {
             product = Product::Failed;
         }
         let is_changed = !matches!(product, Product::Failed) && (record.is_patched || asset.file.is_generated());
-        Self { product, problems, trace: record.trace, is_changed, is_scripted: false }
+        Self {
+            product,
+            problems,
+            trace: record.trace,
+            is_changed,
+            is_scripted: false,
+            sound_patches: record.sound_patches,
+        }
     }
 
     pub(crate) fn has_failed(&self) -> bool {

@@ -93,6 +93,7 @@ impl Loader {
             product: first.product.clone(),
             problems: first.problems.clone(),
             trace: record.trace,
+            sound_patches: record.sound_patches,
             ..*first
         })
     }

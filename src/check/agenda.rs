@@ -1,6 +1,8 @@
 //! What a check has to do, as far as the catalog alone decides that.
 
-use super::lints::LINTS;
+use rayon::prelude::*;
+
+use super::lints::{LINTS, Lint};
 use super::survey::Survey;
 use super::unread::{self, Reading};
 use crate::path::AssetPath;
@@ -24,16 +26,24 @@ pub(super) struct Agenda {
 impl Agenda {
     pub(super) fn new(survey: &Survey<'_>) -> Self {
         let mut unportable = Vec::new();
-        let mut all = survey.catalog.sorted(|_, _| true);
-        survey.catalog.keep_portable(&mut all, &mut unportable);
+        let portable = || {
+            let mut all = survey.catalog.sorted(|_, _| true);
+            survey.catalog.keep_portable(&mut all, &mut unportable);
+            all
+        };
+        let look = |lint: &Lint| {
+            let mut found = Vec::new();
+            (lint.catalog)(survey, &mut found);
+            found
+        };
+        let lints = || LINTS.par_iter().flat_map_iter(look).collect();
+        let ((all, files), problems) = rayon::join(|| rayon::join(portable, || unread::select(survey)), lints);
         let touched = all.iter().filter(|(_, asset)| asset.needs_making() || !asset.replaced.is_empty());
-        let mut problems = Vec::new();
-        LINTS.iter().for_each(|lint| (lint.catalog)(survey, &mut problems));
         Self {
             total: all.len(),
             unportable,
             assets: touched.map(|(path, _)| (*path).clone()).collect(),
-            files: unread::select(survey),
+            files,
             problems,
             unmatched_patches: survey.unmatched().count(),
         }

@@ -23,6 +23,7 @@ pub use baseline::Baseline;
 pub(crate) use book::all_codes;
 pub use book::code_pages;
 pub(crate) use extensions::is_json;
+pub(crate) use lints::other_engine::other_readers;
 
 use crate::assets::{Catalog, Finished, Listed, Loader, Product, Scrutiny};
 use crate::content::{self, Facts, Judgement, Known};
@@ -106,6 +107,7 @@ struct Findings {
     /// More than the files of the asset decided them.
     is_unrepeatable: bool,
     facts: Option<Arc<Facts>>,
+    sound_patches: Vec<FileId>,
 }
 
 pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions, last: &mut LastCheck) -> Result<Checked, Problem> {
@@ -137,7 +139,7 @@ fn check_all(
     let selection = Selection::new(&lineup, &options.only).inspect_err(|_| job.found.clear())?;
     LINTS.iter().for_each(|lint| (lint.mods)(&lineup, &mut job.found));
     // After a first check, most of what could be read ahead is known.
-    let (loader, already_read) = match last.agenda {
+    let (loader, mut already_read) = match last.agenda {
         None => ahead::read_during(&lineup, (job.project, job.cancel), || job.load(Scrutiny::Mistakes)),
         Some(_) => (job.load(Scrutiny::Mistakes), AlreadyRead::default()),
     };
@@ -162,6 +164,7 @@ fn check_all(
     let mut known = Vec::new();
     for ((path, _), mut findings) in assets.iter().zip(findings) {
         known.extend(findings.facts.map(|facts| ((*path).clone(), facts)));
+        already_read.extend(findings.sound_patches.into_iter().map(unread::of_sound_patch));
         from_lints.extend(findings.problems.drain(findings.from_loader..));
         job.found.append(&mut findings.problems);
     }
@@ -253,6 +256,7 @@ impl Findings {
             is_changed: finished.is_changed,
             is_unrepeatable: is_late || problems.iter().any(Problem::is_transient),
             facts: content::facts_of_made(catalog, (path, asset), finished).map(Arc::new),
+            sound_patches: finished.sound_patches.clone(),
             from_loader,
             problems,
         }

@@ -1,6 +1,6 @@
 //! The loaded sources, as the lints see them.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use foldhash::HashSet;
 
@@ -13,7 +13,7 @@ pub(super) struct Survey<'a> {
     pub(super) catalog: &'a Catalog,
     /// For each mod, whether it is to be reported on.
     covered: Vec<bool>,
-    attached: OnceCell<HashSet<FileId>>,
+    attached: OnceLock<HashSet<FileId>>,
 }
 
 impl<'a> Survey<'a> {
@@ -25,7 +25,7 @@ impl<'a> Survey<'a> {
             lineup.rules.layout == Layout::Starbound && one.name.is_none() && one.source.find("/ccmod.json").is_some()
         };
         let covered = lineup.ids().map(|id| selection.has(id) && !is_foreign(id)).collect();
-        Self { catalog, covered, attached: OnceCell::new() }
+        Self { catalog, covered, attached: OnceLock::new() }
     }
 
     /// The mods to report on, in load order.

@@ -40,8 +40,12 @@ pub(super) struct FileFindings {
     facts: Option<Arc<Facts>>,
 }
 
-/// What came of the files that were read while load scripts ran.
+/// What came of the files that were read while load scripts ran, or while assets were made.
 pub(super) type AlreadyRead = HashMap<(FileId, Reading), FileFindings>;
+
+pub(super) fn of_sound_patch(file: FileId) -> ((FileId, Reading), FileFindings) {
+    ((file, Reading::Patch { dialect: Dialect::Starbound, is_attached: true }), FileFindings::default())
+}
 
 /// The files to parse or compile.
 pub(super) fn select(survey: &Survey<'_>) -> Vec<(FileId, Reading)> {
@@ -107,8 +111,8 @@ pub(super) fn check(
             documents.into_par_iter().map(parse_one).collect::<Result<Vec<_>, _>>()
         };
         let compile_all = || {
-            if scripts.is_empty() {
-                return Ok(Vec::new());
+            if scripts.iter().all(|(_, known)| known.is_some()) {
+                return Ok(scripts.into_iter().filter_map(|(_, known)| known).collect());
             }
             let vetter = Vetter::new(project, catalog.rules, cancel)?;
             let compile_one = |((file, _), known): ((FileId, Reading), Option<FileFindings>)| {

@@ -111,7 +111,7 @@ impl Check {
         let mut answer = printer.with_progress(&options.progress, || job(&options));
         let seconds = start.elapsed().as_secs_f64();
         let hidden = baseline.map_or(0, |baseline| baseline.hide(&mut answer.diagnostics));
-        let shown = answer.diagnostics.iter().filter(|one| one.is_error() || !config.allow.contains(&one.code));
+        let shown = answer.diagnostics.iter().filter(|one| !one.is_allowed_by(&config.allow));
         let fixable = answer.result.as_ref().map_or(0, |checked| shown.filter_map(|one| checked.safe_fix(one)).count());
         // Warnings that fail the run are shown even under `--quiet`.
         let loud = printer.showing_warnings();

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::json::{Pointer, Segment, equal, parts};
+use crate::json::{Pointer, Segment, Tree, equal, parts};
 use crate::provenance::{Author, Authorship};
 
 pub(super) struct Loss<'a> {
@@ -30,11 +30,14 @@ pub(super) fn losses<'a>(
         return vec![whole(new.is_some_and(|new| survives(old, new)))];
     }
     let mut inner = Vec::new();
+    // A copy of the new list, which learns from being searched.
+    let mut searched = Tree::from(new.filter(|new| new.is_array()).cloned().unwrap_or_default());
+    searched.open(&[]);
     for (step, part) in parts(old) {
         let child = node.part(&step);
         let rival = is_rival(&child.author);
         if rival || !child.is_untouched() {
-            let successor = new.and_then(|new| successor(old, new, &step, part, rival));
+            let successor = new.and_then(|new| successor((old, new), &searched, &step, part, rival));
             inner.extend(losses(&at.child(step), &child, (part, successor), is_rival));
         }
     }
@@ -48,7 +51,13 @@ pub(super) fn losses<'a>(
 }
 
 /// The part of `new` that stands for `part` of `old`.
-fn successor<'a>(old: &Value, new: &'a Value, step: &Segment, part: &Value, rival: bool) -> Option<&'a Value> {
+fn successor<'a>(
+    (old, new): (&Value, &'a Value),
+    searched: &Tree,
+    step: &Segment,
+    part: &Value,
+    rival: bool,
+) -> Option<&'a Value> {
     let index = match step {
         Segment::Key(key) => return new.get(key),
         Segment::Index(index) => *index,
@@ -64,7 +73,8 @@ fn successor<'a>(old: &Value, new: &'a Value, step: &Segment, part: &Value, riva
     };
     let likest = || items.iter().rev().max_by_key(|item| shared(item)).filter(|item| shared(item) > 0);
     // A rival's own element is kept or lost as a whole. One that a rival only changed is looked for by likeness.
-    items.iter().find(|item| survives(part, item)).or_else(|| if rival { None } else { likest() }).or(in_place)
+    let kept = searched.whole().find(part, |item| survives(part, &item.as_value()));
+    kept.map(|index| &items[index]).or_else(|| if rival { None } else { likest() }).or(in_place)
 }
 
 /// Whether `new` is `old`, perhaps with more members or elements. Emptying a container is undone by filling it.

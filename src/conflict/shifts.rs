@@ -1,21 +1,28 @@
 //! The history of each array, from which follows the element that a patch's index was written for.
 
+use std::collections::VecDeque;
+
 use foldhash::HashMap;
 use serde_json::Value;
 
-use crate::json::{Action, Edit, Segment, edits_between};
+use crate::json::{Action, Edit, Part, Segment, edits_between};
 use crate::provenance::Author;
+use crate::source::ModId;
 
 /// A sparse tree in the shape of the asset.
 #[derive(Default)]
 pub(super) struct History {
     members: HashMap<String, History>,
-    /// An array's first elements, and in their old places those that were removed.
+    /// One for each of an array's first elements, and for each that was removed. The rest name them by number.
     slots: Vec<Slot>,
-    /// The number of slots that are not removed.
-    present: usize,
-    /// The first slot that was inserted or removed.
+    /// In the array's order, with the removed ones in their old places.
+    all: VecDeque<usize>,
+    /// Those that are not removed.
+    present: VecDeque<usize>,
+    /// The first index at which an element was inserted or removed.
     first_change: Option<usize>,
+    /// An author for each mod that has done so.
+    changers: HashMap<ModId, Author>,
 }
 
 #[derive(Default)]
@@ -36,17 +43,12 @@ impl History {
         let parent = edit.at.split_last().map(|(last, way)| (last, self.reach(way)));
         match (&edit.action, parent) {
             (Action::Insert(_), Some((&Segment::Index(index), array))) => {
-                array.cover(index);
-                let slot = if index == array.present { array.slots.len() } else { array.slot_of(index) };
-                array.slots.insert(slot, Slot { inserted: Some(author.clone()), ..Slot::default() });
-                array.present += 1;
-                array.note_change(slot);
+                array.insert(index, author);
             }
             (Action::Remove(old), Some((&Segment::Index(index), array))) => {
-                let slot = array.slot_of(index);
-                array.slots[slot].removed = Some((author.clone(), old.clone()));
-                array.present -= 1;
-                array.note_change(slot);
+                array.slot(index).removed = Some((author.clone(), old.clone()));
+                array.present.remove(index);
+                array.note_change(index, author);
             }
             // A list that is written out anew shifts its elements as much as insertions do.
             (Action::Replace { old, new }, _)
@@ -62,42 +64,46 @@ impl History {
     fn reach(&mut self, way: &[Segment]) -> &mut Self {
         way.iter().fold(self, |history, step| match step {
             Segment::Key(key) => history.members.entry(key.clone()).or_default(),
-            Segment::Index(index) => {
-                let slot = history.slot_of(*index);
-                &mut history.slots[slot].inside
-            }
+            Segment::Index(index) => &mut history.slot(*index).inside,
         })
     }
 
-    fn note_change(&mut self, slot: usize) {
-        self.first_change = Some(self.first_change.map_or(slot, |first| first.min(slot)));
+    fn insert(&mut self, index: usize, author: &Author) {
+        self.cover(index);
+        // It goes directly before the element that it pushes up, and so after any that were removed there.
+        let pushed = self.present.get(index);
+        let place = match pushed {
+            Some(pushed) => self.all.range(index..).position(|slot| slot == pushed).map_or(index, |more| index + more),
+            None => self.all.len(),
+        };
+        self.all.insert(place, self.slots.len());
+        self.present.insert(index, self.slots.len());
+        self.slots.push(Slot { inserted: Some(author.clone()), ..Slot::default() });
+        self.note_change(index, author);
     }
 
-    /// Whether no element up to this one has come or gone, which saves a pass over them.
-    fn is_undisturbed(&self, index: usize) -> bool {
-        self.first_change.is_none_or(|first| index < first)
+    fn note_change(&mut self, index: usize, author: &Author) {
+        self.first_change = Some(self.first_change.map_or(index, |first| first.min(index)));
+        self.changers.entry(author.owner).or_insert_with(|| author.clone());
     }
 
     /// Gives slots to the first `length` elements.
     fn cover(&mut self, length: usize) {
-        self.slots.resize_with(self.slots.len() + length.saturating_sub(self.present), Slot::default);
-        self.present = self.present.max(length);
+        while self.present.len() < length {
+            self.all.push_back(self.slots.len());
+            self.present.push_back(self.slots.len());
+            self.slots.push(Slot::default());
+        }
     }
 
-    fn slot_of(&mut self, index: usize) -> usize {
+    fn slot(&mut self, index: usize) -> &mut Slot {
         self.cover(index + 1);
-        if self.present == self.slots.len() || self.is_undisturbed(index) {
-            return index;
-        }
-        let mut present = self.slots.iter().enumerate().filter(|(_, slot)| slot.removed.is_none());
-        present.nth(index).map_or(index, |(slot, _)| slot)
+        &mut self.slots[self.present[index]]
     }
 
     /// Who inserted an element of the array at `way`, unless it was there from the start.
     pub(super) fn inserter(&mut self, way: &[Segment], index: usize) -> Option<&Author> {
-        let array = self.reach(way);
-        let slot = array.slot_of(index);
-        array.slots[slot].inserted.as_ref()
+        self.reach(way).slot(index).inserted.as_ref()
     }
 
     /// Compares `items`, the array at `way`, with the array that a patch was written for: the one that only
@@ -105,32 +111,34 @@ impl History {
     pub(super) fn shift(
         &mut self,
         way: &[Segment],
-        items: &[Value],
+        items: Part<'_>,
         index: usize,
         knows: &dyn Fn(&Author) -> bool,
     ) -> Option<Shift> {
         let array = self.reach(way);
-        if array.is_undisturbed(index) {
+        // Both save a pass over the slots.
+        if array.first_change.is_none_or(|first| index < first) || array.changers.values().all(knows) {
             return None;
         }
-        array.cover(items.len());
+        array.cover(items.length()?);
+        let slots = || array.all.iter().map(|slot| &array.slots[*slot]);
         let expected = |slot: &Slot| {
             slot.inserted.as_ref().is_none_or(knows) && !slot.removed.as_ref().is_some_and(|(by, _)| knows(by))
         };
         // An index past the end of that array must have been written for this one.
-        let (position, meant) = array.slots.iter().enumerate().filter(|(_, slot)| expected(slot)).nth(index)?;
+        let (position, meant) = slots().enumerate().filter(|(_, slot)| expected(slot)).nth(index)?;
         if let Some((by, old)) = &meant.removed {
-            let hit = array.slots.iter().filter(|slot| slot.removed.is_none()).nth(index);
+            let hit = array.present.get(index).map(|slot| &array.slots[*slot]);
             let exchanged = hit.and_then(|slot| slot.inserted.as_ref()).is_some_and(|other| other.owner == by.owner);
             return if exchanged { None } else { Some(Shift { by: by.clone(), meant: old.clone() }) };
         }
-        let before = &array.slots[..position];
-        let now = before.iter().filter(|slot| slot.removed.is_none()).count();
-        let by = before.iter().rev().find_map(|slot| match &slot.removed {
+        let before = || slots().take(position);
+        let now = before().filter(|slot| slot.removed.is_none()).count();
+        let by = before().rev().find_map(|slot| match &slot.removed {
             None if now > index && !expected(slot) => slot.inserted.as_ref(),
             Some((by, _)) if now < index && expected(slot) => Some(by),
             _ => None,
         })?;
-        Some(Shift { by: by.clone(), meant: items.get(now)?.clone() })
+        Some(Shift { by: by.clone(), meant: items.element(now)?.to_value() })
     }
 }

@@ -9,7 +9,7 @@ use super::shifts::{History, Shift};
 use super::{ConflictKind, Excuse};
 use crate::assets::{Asset, Base, LinkTrace, PatchKind, Trace};
 use crate::dialect::{Dialect, Operation, Verdict};
-use crate::json::{Action, Edit, Pointer, Segment, equal};
+use crate::json::{Action, Edit, Part, Pointer, Segment, equal};
 use crate::provenance::{Author, Authorship, Moment, Replay};
 
 /// Adds the conflicts that a trace shows, in the order in which they arise.
@@ -53,7 +53,7 @@ struct Referee<'a, 'c> {
 }
 
 impl Referee<'_, '_> {
-    fn operation(&mut self, operation: &Operation, author: &Author, value: &Value) {
+    fn operation(&mut self, operation: &Operation, author: &Author, value: Part<'_>) {
         match (&operation.verdict, &operation.comparison) {
             (Verdict::Applied, Some((at, wanted))) => drop(self.tested.insert(at.to_vec(), wanted.clone())),
             (Verdict::Skipped(_), Some((at, wanted))) => self.failed_test(at, wanted, author, value),
@@ -62,7 +62,7 @@ impl Referee<'_, '_> {
         }
     }
 
-    fn indexes(&mut self, operation: &Operation, author: &Author, value: &Value) {
+    fn indexes(&mut self, operation: &Operation, author: &Author, value: Part<'_>) {
         for element in &operation.indexed {
             if let Some((shift, excuse)) = self.shift(element, author, value) {
                 // Inside the wrong element, further indexes mean nothing.
@@ -72,7 +72,7 @@ impl Referee<'_, '_> {
     }
 
     /// A test fails where it would have passed, had another mod not moved the element that it names.
-    fn failed_test(&mut self, at: &Pointer, wanted: &Value, author: &Author, value: &Value) {
+    fn failed_test(&mut self, at: &Pointer, wanted: &Value, author: &Author, value: Part<'_>) {
         for depth in 1..=at.len() {
             let element = Pointer::from(&at[..depth]);
             let Some((shift, excuse)) = self.shift(&element, author, value) else { continue };
@@ -87,9 +87,9 @@ impl Referee<'_, '_> {
     ///
     /// A patch is written for the lists as the mods that it requires leave them. A mod that it only includes may be
     /// absent, so no index can count on that one.
-    fn shift(&mut self, element: &Pointer, author: &Author, value: &Value) -> Option<(Shift, Option<Excuse>)> {
+    fn shift(&mut self, element: &Pointer, author: &Author, value: Part<'_>) -> Option<(Shift, Option<Excuse>)> {
         let (&Segment::Index(index), way) = element.split_last()? else { return None };
-        let items = Pointer::from(way).get(value)?.as_array()?;
+        let items = value.get(way).filter(|list| list.is_array())?;
         let contest = &*self.contest;
         let is_ally = |other: &Author| !contest.are_rivals(other, author);
         let is_required = |other: &Author| contest.tie(author, other) == Tie::Requires;
@@ -100,31 +100,38 @@ impl Referee<'_, '_> {
         if is_required(&known.by) { Some((known, Some(Excuse::BuildsOn))) } else { None }
     }
 
-    fn add_shift(&mut self, element: &Pointer, shift: &Shift, excuse: Option<Excuse>, author: &Author, value: &Value) {
+    fn add_shift(
+        &mut self,
+        element: &Pointer,
+        shift: &Shift,
+        excuse: Option<Excuse>,
+        author: &Author,
+        value: Part<'_>,
+    ) {
         self.contest.add(Meeting {
             kind: ConflictKind::Shifted,
             at: Some(element),
             earlier: (&shift.by, Some(&shift.meant)),
-            later: (author, element.get(value)),
+            later: (author, value.get(element).map(Part::as_value).as_deref()),
             excuse,
         });
     }
 
     /// Records an edit, and notes an element that was appended just after a rival's.
-    fn edit(&mut self, edit: &Edit, author: &Author, value: &Value) {
+    fn edit(&mut self, edit: &Edit, author: &Author, value: Part<'_>) {
         self.history.record(edit, author);
         let Action::Insert(new) = &edit.action else { return };
         let Some((&Segment::Index(index @ 1..), way)) = edit.at.split_last() else { return };
         let list = Pointer::from(way);
-        if let Some(items) = list.get(value).and_then(Value::as_array)
-            && items.len() == index + 1
+        if let Some(items) = value.get(way)
+            && items.length() == Some(index + 1)
             && let Some(other) = self.history.inserter(way, index - 1)
             && self.contest.are_rivals(other, author)
         {
             self.contest.add(Meeting {
                 kind: ConflictKind::Appended,
                 at: Some(&list),
-                earlier: (other, items.get(index - 1)),
+                earlier: (other, items.element(index - 1).map(Part::as_value).as_deref()),
                 later: (author, Some(new)),
                 excuse: Some(Excuse::Appends),
             });

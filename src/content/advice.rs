@@ -20,7 +20,10 @@ const WINDOW: usize = 40;
 pub(super) fn add_causes(library: &Library<'_>, findings: &mut [Finding]) {
     let wanted: HashSet<_> =
         findings.iter().filter_map(unknown_name).map(|(space, name)| (space, name.to_owned())).collect();
-    let former = if wanted.is_empty() { HashMap::default() } else { former_holders(library, &wanted) };
+    let holders = || if wanted.is_empty() { HashMap::default() } else { former_holders(library, &wanted) };
+    // The hints will need this, which only one thread can make.
+    let lacks_file = findings.iter().any(|finding| matches!(finding.fault.advice, Advice::NearPath(_)));
+    let (_, former) = rayon::join(|| lacks_file.then(|| library.catalog.nearby()), holders);
     for finding in findings {
         let cause = match &finding.fault.advice {
             Advice::NearName(space, _) => former.get(&(*space, finding.fault.subject.clone())).cloned(),

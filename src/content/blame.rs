@@ -67,7 +67,7 @@ fn of_values(catalog: &Catalog, asset: &Asset, trace: &Trace, pointers: &[&Point
         });
     }
     let author = |pointer: &&Pointer| {
-        let is_there = |depth: &usize| Pointer::from(&pointer[..*depth]).get(&replay.value).is_some();
+        let is_there = |depth: &usize| replay.value.get(&pointer[..*depth]).is_some();
         let reach = (1..=pointer.len()).take_while(is_there).count();
         let remover = pointer[..].get(..=reach).and_then(|absent| removers.get(absent));
         remover.cloned().unwrap_or_else(|| replay.root.author_at(&pointer[..reach]))

@@ -58,8 +58,8 @@ pub(crate) struct Judgement {
 /// The faults of the content. `known` has the facts of every asset that has any, in path order.
 pub(crate) fn judge(loader: &Loader, known: &[Known]) -> Result<Judgement, Problem> {
     let catalog = &*loader.catalog();
-    let library = Library::new(catalog, known, loader.scripted());
-    let names = Names::new(known);
+    let scripted = loader.scripted();
+    let (library, names) = rayon::join(|| Library::new(catalog, known, scripted), || Names::new(known));
     let mut findings = find_all(&library, &names);
     let mut inputs = Vec::new();
     if findings.iter().any(|finding| has_game_file(catalog, &catalog.assets[&finding.asset])) {
@@ -74,9 +74,10 @@ pub(crate) fn judge(loader: &Loader, known: &[Known]) -> Result<Judgement, Probl
 }
 
 fn find_all(library: &Library<'_>, names: &Names<'_>) -> Vec<Finding> {
-    let mut findings = names.duplicates();
-    findings.extend(resolve::all(library, names));
-    findings.extend(sheets::all(library));
+    let ((mut findings, sheets), references) =
+        rayon::join(|| (names.duplicates(), sheets::all(library)), || resolve::all(library, names));
+    findings.extend(references);
+    findings.extend(sheets);
     findings.extend(special::versioning_scripts(library.catalog));
     let mut seen = HashSet::default();
     findings.retain(|finding| seen.insert((finding.identity(), finding.fault.point.pointer().cloned())));

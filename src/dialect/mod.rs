@@ -12,10 +12,10 @@ use std::str::FromStr;
 
 use serde_json::Value;
 
-pub(crate) use outcome::{Context, MAX_NESTING, Operation, Outcome, PatchHost, Site, Verdict};
+pub(crate) use outcome::{Context, MAX_NESTING, Operation, Outcome, PatchHost, Site, Subject, Verdict};
 
 use crate::diagnostic::Diagnostic;
-use crate::json::{Document, Grammar};
+use crate::json::{Document, Grammar, Tree};
 use crate::problem::Problem;
 use crate::rules::Rules;
 use crate::text::list;
@@ -51,12 +51,21 @@ impl Dialect {
 
     /// Applies one patch in place. After a failure, `value` is what the dialect's own engine would go on with.
     pub(crate) fn apply(self, value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
-        match self {
-            Self::Starbound => starbound::apply(value, patch, context),
-            Self::Addon => addon::apply(value, patch, context),
-            Self::CrossCode => crosscode::apply(value, patch, context),
-            Self::Nymph => nymph::apply(value, patch, context),
-        }
+        let mut subject = Subject::from(Tree::from(value.take()));
+        let outcome = self.apply_in_chain(&mut subject, patch, context);
+        *value = subject.tree.into_value();
+        outcome
+    }
+
+    /// The same, for one of many patches. The value stays open between them.
+    pub(crate) fn apply_in_chain(self, subject: &mut Subject, patch: &Document, context: &Context<'_>) -> Outcome {
+        let apply = match self {
+            Self::Starbound => return starbound::apply(subject, patch, context),
+            Self::Addon => addon::apply,
+            Self::CrossCode => crosscode::apply,
+            Self::Nymph => nymph::apply,
+        };
+        subject.tree.with_value(|value| apply(value, patch, context))
     }
 
     /// The mistakes in a patch that show without its target.

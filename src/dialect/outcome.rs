@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::json::{Document, Edit, Grammar, Pointer, Spot};
+use crate::json::{Document, Edit, Grammar, Pointer, Spot, Tree};
 use crate::problem::{Location, Problem};
 use crate::rules::Rules;
 use crate::text::Origin;
@@ -34,6 +34,19 @@ pub(crate) struct Context<'a> {
     pub(crate) trace: bool,
     /// Also report what does nothing without being wrong, as `check` does.
     pub(crate) lint: bool,
+}
+
+/// An asset on its way through its patches.
+pub(crate) struct Subject {
+    pub(crate) tree: Tree,
+    /// The values that Starbound's `copy` has added to it.
+    pub(super) copied: usize,
+}
+
+impl From<Tree> for Subject {
+    fn from(tree: Tree) -> Self {
+        Self { tree, copied: 0 }
+    }
 }
 
 #[derive(Debug, Default)]

@@ -4,7 +4,8 @@ use std::cell::Cell;
 
 use serde_json::{Value, json};
 
-use crate::dialect::starbound::find_match;
+use crate::dialect::starbound::contains;
+use crate::json::Part;
 use crate::json::Size;
 use crate::rules::Rules;
 
@@ -57,7 +58,8 @@ impl Namer {
         let mut readings = std::iter::once(self.rules).chain(self.rules.manual());
         self.spend(items.len())
             && is_telling(wanted)
-            && readings.all(|rules| find_match(items, wanted, false, &rules.patch).is_none())
+            && readings
+                .all(|rules| !items.iter().any(|item| contains(Part::Closed(item), Part::Closed(wanted), &rules.patch)))
     }
 
     /// `wanted` is the element or a part of it, so it matches there.

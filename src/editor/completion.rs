@@ -84,7 +84,7 @@ impl Insight {
         let catalog = &self.load.catalog;
         let listed = AssetPath::new(path).ok().and_then(|path| catalog.assets.get_key_value(&path));
         let story = listed.and_then(|listed| Story::as_checked(&self.load, listed, listed.1.chain.len()));
-        let Some(whole) = story.map(|story| story.before.value) else { return Vec::new() };
+        let Some(whole) = story.map(|story| story.before.value.into_value()) else { return Vec::new() };
         let (way, start) = query.rsplit_once('.').map_or(("", 0), |(way, _)| (way, way.len() + 1));
         let holder = query::find(&whole, way, catalog.rules.patch.numerals).ok();
         let members = holder.and_then(Value::as_object).into_iter().flatten();
@@ -152,11 +152,11 @@ impl Insight {
     fn pointers(&self, file: FileId, text: &str, cursor: &Cursor, typed: &str) -> Option<Vec<Suggestion>> {
         let met = self.met_by_operation(file, text, cursor)?;
         let (way, start) = typed.rsplit_once('/').unwrap_or(("", typed));
-        let (at, is_there) = reach(&met.value, way, &self.load.catalog.rules.patch);
-        let holder = at.get(&met.value).filter(|_| is_there)?;
+        let (at, is_there) = reach(met.value.whole(), way, &self.load.catalog.rules.patch);
+        let holder = met.value.get(&at).filter(|_| is_there)?.as_value();
         let part = |(step, value)| suggestion(at.child(step).to_string(), preview(value));
         let mut suggestions = Vec::from_iter(holder.is_array().then(|| suggestion(format!("{at}/-"), "the end")));
-        suggestions.extend(parts(holder).map(part));
+        suggestions.extend(parts(&holder).map(part));
         if suggestions.len() > MAX_SUGGESTIONS {
             suggestions.retain(|one| one.text.contains(start));
         }
@@ -178,9 +178,8 @@ impl Insight {
             return Meaning::Unknown;
         };
         let value = match self.load.patched_by(file).first() {
-            Some(&(listed, index)) => {
-                Story::with_patch(&self.load, listed, index, document).map(|story| story.after(catalog).value)
-            }
+            Some(&(listed, index)) => Story::with_patch(&self.load, listed, index, document)
+                .map(|story| story.after(catalog).value.into_value()),
             None => Some(document.value),
         };
         let facts = value.map(|value| facts_of_value(&self.load.asset_of(file), &value, catalog.rules, false));

@@ -55,7 +55,9 @@ impl Insight {
             Some("path" | "from") => {
                 let met = self.met_by_operation(file, text, cursor);
                 let rules = &self.load.catalog.rules.patch;
-                met.iter().map(|met| met.root.author_at(&reach(&met.value, &string, rules).0).location()).collect()
+                met.iter()
+                    .map(|met| met.root.author_at(&reach(met.value.whole(), &string, rules).0).location())
+                    .collect()
             }
             _ => {
                 let space =
@@ -91,6 +93,6 @@ impl Insight {
     fn setter(&self, path: &AssetPath, find: impl FnOnce(&serde_json::Value) -> Option<Pointer>) -> Option<Location> {
         let listed = self.load.catalog.assets.get_key_value(path)?;
         let end = Story::as_checked(&self.load, listed, listed.1.chain.len())?.before;
-        Some(end.root.author_at(&find(&end.value)?).location())
+        Some(end.root.author_at(&find(&end.value.into_value())?).location())
     }
 }

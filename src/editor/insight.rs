@@ -10,7 +10,7 @@ use crate::assets::{Catalog, Finished, Listed, Loader, PatchKind, Scrutiny, make
 use crate::content::Known;
 use crate::disk::{real_path, shown_path};
 use crate::json::Grammar;
-use crate::path::{AssetPath, has_suffix};
+use crate::path::{AssetPath, has_script_ending};
 use crate::problem::Problem;
 use crate::source::{FileId, METADATA_NAMES, ModId};
 
@@ -86,7 +86,7 @@ impl Load {
 
     pub(super) fn is_script(&self, file: FileId) -> bool {
         let path = self.catalog.path(file).as_str();
-        has_suffix(path, ".lua") || has_suffix(path, ".pluto")
+        has_script_ending(path)
     }
 
     /// The assets whose chain has this file, each with its place there. Those that it changes come first.

@@ -297,13 +297,13 @@ fn describe(
     let mut lines = Vec::new();
     let mut definition = None;
     let mut meet = |at: &Pointer, lines: &mut Vec<String>| {
-        let Some(value) = at.get(&met.value) else { return };
+        let Some(value) = met.value.get(at) else { return };
         let author = met.root.author_at(at);
-        lines.push(format!("{} is {}, set by {}", at.describe(), preview(value), signature(catalog, &author)));
+        lines.push(format!("{} is {}, set by {}", at.describe(), preview(&value), signature(catalog, &author)));
         definition.get_or_insert(author);
     };
     if edits.is_empty() {
-        let (at, is_there) = reach(&met.value, &operation.path, &catalog.rules.patch);
+        let (at, is_there) = reach(met.value.whole(), &operation.path, &catalog.rules.patch);
         lines.extend((!is_there).then(|| format!("There is nothing at `{}`", shorten(&operation.path, 120))));
         meet(&at, &mut lines);
     }

@@ -1,10 +1,12 @@
 //! An asset's chain as one of its patches takes part in it, with that patch's text as it is now.
 
+use std::cell::OnceCell;
+
 use serde_json::Value;
 
 use super::insight::Load;
 use crate::assets::{Base, Catalog, LinkTrace, Listed, PatchKind, rehearse};
-use crate::json::{Action, Document, Edit, Grammar, Pointer, Segment};
+use crate::json::{Action, Document, Edit, Grammar, Part, Pointer, Segment, Tree};
 use crate::problem::Problem;
 use crate::provenance::{Author, Replay};
 
@@ -17,6 +19,8 @@ pub(super) struct Story {
     pub(super) is_whole: bool,
     /// What running the present text reports.
     pub(super) problems: Vec<Problem>,
+    /// The asset after all the steps.
+    end: OnceCell<Tree>,
 }
 
 impl Story {
@@ -35,7 +39,7 @@ impl Story {
         let mut before = Replay::new(&base, &Author::of_file(catalog, listed.1.file));
         play(catalog, &mut before, earlier);
         let is_whole = made.trace.steps.len() == listed.1.chain.len();
-        Some(Self { before, steps: steps.to_vec(), is_whole, problems: Vec::new() })
+        Some(Self { before, steps: steps.to_vec(), is_whole, problems: Vec::new(), end: OnceCell::new() })
     }
 
     /// The same, with `patch` as the JSON patch at `index`. `None` too if that cannot be run without the loader.
@@ -43,7 +47,7 @@ impl Story {
         let catalog = &*load.catalog;
         let checked = Self::as_checked(load, listed, index)?;
         let (link, later) = listed.1.chain[index..].split_first().filter(|(link, _)| !link.is_inline())?;
-        let run = |chain: &[_]| rehearse(catalog, listed.0, checked.before.value.clone(), chain);
+        let run = |chain: &[_]| rehearse(catalog, listed.0, checked.before.value.whole().to_value(), chain);
         let own = link.with_patch(patch);
         let (mut steps, problems) = run(std::slice::from_ref(&own))?;
         let edits = |steps: &[LinkTrace]| -> Vec<Edit> {
@@ -89,9 +93,12 @@ impl Story {
             }
             shift(&mut at, edit);
         }
-        let mut end = self.before.clone();
-        play(catalog, &mut end, &self.steps);
-        let value = Pointer::from(&at[..]).get(&end.value).filter(|_| !is_removed).cloned();
+        let end = self.end.get_or_init(|| {
+            let mut end = self.before.value.clone();
+            self.steps.iter().flat_map(LinkTrace::edits).for_each(|(edit, _)| end.apply(edit));
+            end
+        });
+        let value = end.get(&at).filter(|_| !is_removed).map(Part::to_value);
         self.is_whole.then_some(Fate { value, last })
     }
 }

@@ -6,6 +6,7 @@
 
 mod asset;
 mod bundle;
+mod ignored;
 mod metadata;
 mod patches;
 mod plan;
@@ -61,6 +62,8 @@ pub(crate) fn export(job: &mut Job<'_>, options: &ExportOptions) -> Result<Expor
     let lineup = job.stamped_lineup()?;
     let scene = Scene::new(job, &lineup, options)?;
     check_place(&options.output, job.project, &lineup)?;
+
+    job.found.extend(ignored::warnings(&scene));
 
     let can_keep_scripts = scene.from.engine == scene.to.engine && scene.to.chain.load_scripts;
     let mut bundle =

@@ -32,7 +32,7 @@ pub(crate) fn plan(checker: &mut dyn Checker, allow: &[String]) -> Vec<Mended> {
     let mut plan = Plan::default();
     for _ in 0..MAX_ROUNDS {
         let Answer { result: Ok(checked), diagnostics } = checker.check() else { break };
-        let shown = diagnostics.iter().filter(|one| one.is_error() || !allow.contains(&one.code));
+        let shown = diagnostics.iter().filter(|one| !one.is_allowed_by(allow));
         let fixes: Vec<_> = shown.filter_map(|one| Some((one, checked.safe_fix(one)?))).collect();
         // A fix counts bytes of the text that the check read. Only once that is an overlay is it known which text.
         if !plan.pin(&fixes, checker) && !plan.apply(&fixes, checker) {

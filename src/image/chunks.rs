@@ -181,8 +181,8 @@ mod tests {
 
     #[test]
     fn a_size_that_the_data_cannot_fill_is_refused() {
-        let error = essentials(&png([16384, 16384], [8, RGBA, 0], &[], &[0])).unwrap_err();
-        assert!(error.message.contains("too little data for the 16384x16384 pixels"));
+        let error = essentials(&png([8192, 8192], [8, RGBA, 0], &[], &[0])).unwrap_err();
+        assert!(error.message.contains("too little data for the 8192x8192 pixels"));
         assert!(essentials(&png([u32::MAX; 2], [8, RGBA, 0], &[], &[0])).unwrap_err().is(code::LIMIT_EXCEEDED));
     }
 

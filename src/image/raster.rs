@@ -6,7 +6,7 @@ use crate::problem::{Problem, code};
 use crate::rules::Rules;
 
 /// The most pixels that one image may have, and so the longest side.
-const MAX_PIXELS: i64 = 1 << 28;
+const MAX_PIXELS: i64 = 1 << 26;
 
 /// A picture. Pixel (0, 0) is its bottom left.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,7 +26,7 @@ pub(super) fn check_size(width: i64, height: i64) -> Result<(), Problem> {
         return Err(Problem::error(code::IMAGE_INVALID, message));
     }
     if width.max(height) > MAX_PIXELS || width * height > MAX_PIXELS {
-        let message = format!("a {width}x{height} image is over the limit of {MAX_PIXELS} pixels (16384x16384)");
+        let message = format!("a {width}x{height} image is over the limit of {MAX_PIXELS} pixels (8192x8192)");
         return Err(Problem::error(code::LIMIT_EXCEEDED, message));
     }
     Ok(())
@@ -199,7 +199,7 @@ mod tests {
     #[test]
     fn impossible_sizes_are_refused() {
         assert!(Image::new(-1, 1).unwrap_err().is(code::IMAGE_INVALID));
-        for (width, height) in [(16385, 16384), (i64::MAX, i64::MAX), (1 << 40, 0)] {
+        for (width, height) in [(8193, 8192), (i64::MAX, i64::MAX), (1 << 40, 0)] {
             assert!(Image::new(width, height).unwrap_err().is(code::LIMIT_EXCEEDED));
         }
         assert_eq!(Image::new(3, 2).unwrap().byte_size(), 24);

@@ -12,7 +12,7 @@ use crate::check::is_json;
 use crate::content::{self, Known, Point, Target, gather, is_content};
 use crate::job::Job;
 use crate::json::{Grammar, Pointer, parts};
-use crate::path::{AssetPath, has_suffix};
+use crate::path::{AssetPath, has_script_ending};
 use crate::problem::{Location, Problem};
 use crate::provenance::{Author, Place};
 use crate::rules::Layout;
@@ -121,7 +121,7 @@ fn by_the_table(known: &[Known], name: &str) -> (Vec<Spotted>, Vec<Spotted>) {
 }
 
 fn is_script(path: &AssetPath) -> bool {
-    has_suffix(path.as_str(), ".lua") || has_suffix(path.as_str(), ".pluto")
+    has_script_ending(path.as_str())
 }
 
 /// Every string or key of an asset that is the name.

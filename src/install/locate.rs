@@ -74,7 +74,8 @@ pub(crate) fn not_an_install(game: &Utf8Path) -> Problem {
         true => "it is a source: name it as a SOURCE, without `--game`",
         false => "`--game` takes the folder that holds `assets`; name unpacked assets as a SOURCE, without `--game`",
     };
-    Problem::error(code::SOURCE_MISSING, format!("{game} is not a game install: it has no `assets` folder"))
+    let reason = if game.exists() { "it has no `assets` folder" } else { "there is no such folder" };
+    Problem::error(code::SOURCE_MISSING, format!("{game} is not a game install: {reason}"))
         .in_file(&Origin::file(game.as_str()))
         .with_hint(hint)
 }

@@ -137,12 +137,11 @@ impl Differ {
         if old.len() == new.len() && old.iter().chain(new).all(Value::is_number) {
             return old.iter().zip(new).enumerate().for_each(|(index, (old, new))| self.within(index, old, new));
         }
-        let prints = |items: &[Value]| items.iter().map(fingerprint).collect::<Vec<_>>();
-        let (old_prints, new_prints) = (prints(old), prints(new));
         // A common start is matched first, so that an appended duplicate counts as the new one.
-        let same = old_prints.iter().zip(&new_prints).take_while(|(a, b)| a == b).count();
+        let same = old.iter().zip(new).take_while(|(a, b)| a == b).count();
+        let prints = |items: &[Value]| items[same..].iter().map(fingerprint).collect::<Vec<_>>();
         let (mut from, mut to) = (same, same);
-        for op in similar::capture_diff_slices(Algorithm::Myers, &old_prints[same..], &new_prints[same..]) {
+        for op in similar::capture_diff_slices(Algorithm::Myers, &prints(old), &prints(new)) {
             if let (DiffTag::Equal, kept_old, kept_new) = op.as_tag_tuple() {
                 self.stretch(&old[from..same + kept_old.start], new, to..same + kept_new.start);
                 (from, to) = (same + kept_old.end, same + kept_new.end);

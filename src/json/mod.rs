@@ -3,6 +3,7 @@
 //! Parsing keeps no positions. A [`Document`] keeps its text instead, and works them out the first time
 //! that a message or a trace needs one, so files without problems pay nothing for them.
 
+mod census;
 mod cursor;
 mod document;
 mod edit;
@@ -13,9 +14,11 @@ mod pointer;
 pub(crate) mod query;
 mod quotes;
 mod repair;
+mod tree;
 mod value;
 mod write;
 
+pub(crate) use census::most_values;
 pub(crate) use cursor::Cursor;
 pub(crate) use document::{Document, Spot};
 pub use edit::Change;
@@ -23,6 +26,7 @@ pub(crate) use edit::{Action, Edit, edits_between};
 pub(crate) use grammar::Grammar;
 pub(crate) use parse::{parse_sequence, parse_text};
 pub(crate) use pointer::{Pointer, Segment, parts, unescape};
+pub(crate) use tree::{Part, Rank, Tree};
 pub(crate) use value::{MAX_DEPTH, MAX_NEW_VALUES, Size, equal, kind, merge, preview};
 pub(crate) use write::{Style, pretty, write};
 

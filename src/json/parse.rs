@@ -5,6 +5,7 @@ use std::ops::Range;
 use serde_json::map::Entry;
 use serde_json::{Number, Value};
 
+use super::census::{MAX_VALUES, has_more_values};
 use super::grammar::{Grammar, Tolerance};
 use super::repair::{Liberty, MAX_REPAIRS, Repair};
 use super::{MAX_DEPTH, Map};
@@ -83,6 +84,9 @@ impl<'a> Parser<'a> {
             Some(_) if self.grammar.scalar_root => {}
             Some(_) => return Err(self.unexpected("`{` or `[` at the top level")),
         }
+        if has_more_values(self.text, MAX_VALUES) {
+            return Err(self.past_limit(format!("the JSON has more than the limit of {MAX_VALUES} values")));
+        }
         let value = self.value(0)?;
         match self.next_token()? {
             None => Ok(value),
@@ -107,6 +111,10 @@ impl<'a> Parser<'a> {
 
     fn flaw(&self, message: impl Into<String>, hint: Option<&'static str>) -> Box<Flaw> {
         self.flaw_at(self.at..self.at + 1, message, hint)
+    }
+
+    fn past_limit(&self, message: String) -> Box<Flaw> {
+        Box::new(Flaw { code: code::LIMIT_EXCEEDED, ..*self.flaw(message, None) })
     }
 
     fn unexpected(&self, wanted: &str) -> Box<Flaw> {
@@ -224,8 +232,7 @@ impl<'a> Parser<'a> {
     pub(super) fn value(&mut self, depth: usize) -> Parsed<Value> {
         match self.next_token()? {
             Some(b'{' | b'[') if depth >= MAX_DEPTH => {
-                let flaw = *self.flaw(format!("JSON is nested deeper than the limit of {MAX_DEPTH}"), None);
-                Err(Box::new(Flaw { code: code::LIMIT_EXCEEDED, ..flaw }))
+                Err(self.past_limit(format!("JSON is nested deeper than the limit of {MAX_DEPTH}")))
             }
             Some(b'{') => self.object(depth + 1),
             Some(b'[') => self.array(depth + 1),

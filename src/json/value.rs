@@ -1,38 +1,57 @@
 //! Comparing, merging, measuring and describing values.
 
+use foldhash::HashSet;
+use serde::Serialize;
 use serde_json::{Number, Value};
 
+use super::Part;
 use crate::rules::NullMerge;
 use crate::text::shorten;
 
 /// The deepest nesting of any value, read or made. It is what makes recursion over values safe.
 pub(crate) const MAX_DEPTH: usize = 512;
 
-/// The most values that one patch may create by copying.
-pub(crate) const MAX_NEW_VALUES: usize = 1 << 22;
+/// The most values that one patch may create by copying, as [`Size`] counts them. They take about 80 MiB.
+pub(crate) const MAX_NEW_VALUES: usize = 1 << 20;
 
 /// How much a value holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Size {
-    /// The number of values in it, itself included. Text counts as one more for every 64 bytes.
+    /// The number of values in it, itself included. What takes more memory than a number counts as more.
     pub(crate) values: usize,
     /// 0 for a scalar.
     pub(crate) depth: usize,
 }
 
 impl Size {
+    /// The memory to allow for each value, with room for a growing container.
+    pub(crate) const BYTES: usize = 160;
+
+    /// What an object counts as, beside itself and its members.
+    pub(crate) const OF_OBJECT: usize = 4;
+
+    /// What a text counts as, beside the value that holds it.
+    pub(crate) fn of_text(bytes: usize) -> usize {
+        bytes / 64
+    }
+
     pub(crate) fn of(value: &Value) -> Self {
-        let add = |size: Self, (key, child): (usize, &Value)| {
-            let child = Self::of(child);
-            Self { values: size.values + child.values + key / 64, depth: size.depth.max(child.depth + 1) }
+        Self::of_part(Part::Closed(value))
+    }
+
+    pub(crate) fn of_part(part: Part<'_>) -> Self {
+        let own = match part {
+            Part::Closed(Value::String(text)) => return Self { values: 1 + Self::of_text(text.len()), depth: 0 },
+            _ if part.is_object() => 1 + Self::OF_OBJECT,
+            _ if part.is_array() => 1,
+            _ => return Self { values: 1, depth: 0 },
         };
-        let empty = Self { values: 1, depth: 1 };
-        match value {
-            Value::Array(items) => items.iter().map(|item| (0, item)).fold(empty, add),
-            Value::Object(map) => map.iter().map(|(key, member)| (key.len(), member)).fold(empty, add),
-            Value::String(text) => Self { values: 1 + text.len() / 64, depth: 0 },
-            _ => Self { values: 1, depth: 0 },
-        }
+        let members = part.members().map(|(key, member)| (1 + Self::of_text(key.len()), member));
+        let elements = part.elements().map(|item| (0, item));
+        members.chain(elements).fold(Self { values: own, depth: 1 }, |size, (key, child)| {
+            let child = Self::of_part(child);
+            Self { values: size.values + key + child.values, depth: size.depth.max(child.depth + 1) }
+        })
     }
 }
 
@@ -58,12 +77,17 @@ fn whole(number: &Number) -> Option<i128> {
 pub(crate) fn merge(base: &mut Value, incoming: Value, nulls: NullMerge) {
     match (base, incoming) {
         (Value::Object(base), Value::Object(incoming)) => {
+            let mut removed = HashSet::default();
             for (key, value) in incoming {
                 match base.get_mut(&key) {
-                    _ if value.is_null() && nulls == NullMerge::Remove => drop(base.shift_remove(&key)),
+                    _ if value.is_null() && nulls == NullMerge::Remove => drop(removed.insert(key)),
                     Some(existing) => merge(existing, value, nulls),
                     None => drop(base.insert(key, value)),
                 }
+            }
+            // All at once, since each removal would close its gap.
+            if !removed.is_empty() {
+                base.retain(|key, _| !removed.contains(key));
             }
         }
         (_, Value::Null) if nulls == NullMerge::Keep => {}
@@ -84,7 +108,7 @@ pub(crate) fn kind(value: &Value) -> &'static str {
 }
 
 /// The start of a value's compact text, for a message. It costs little however large the value is.
-pub(crate) fn preview(value: &Value) -> String {
+pub(crate) fn preview(value: &impl Serialize) -> String {
     const CHARACTERS: usize = 72;
     let mut buffer = [0; 4 * CHARACTERS + 4];
     let mut free = &mut buffer[..];
@@ -109,7 +133,7 @@ mod tests {
 
     #[test]
     fn sizes_count_values_and_levels() {
-        assert_eq!(Size::of(&json!({"a": [1, []]})), Size { values: 4, depth: 3 });
+        assert_eq!(Size::of(&json!({"a": [1, []]})), Size { values: 9, depth: 3 });
     }
 
     #[test]

@@ -11,8 +11,10 @@ use crate::problem::{Cause, Problem, code};
 use crate::rules::Rules;
 use crate::text::shorten;
 
-/// The most stack levels that are searched, and the most that are shown.
-const SEARCHED: usize = 60;
+/// The most stack levels that are searched for a script's line.
+pub(super) const SEARCHED: usize = 60;
+
+/// The most that a traceback shows.
 const SHOWN: usize = 10;
 
 struct Frame {

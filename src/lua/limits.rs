@@ -72,6 +72,7 @@ impl Limits {
         native::watch_flag(lua, &stop);
         // To mlua, 0 means no limit.
         lua.set_memory_limit(memory.clamp(1, isize::MAX as usize))?;
+        lua.set_app_data(native::MemoryLimit(memory));
         let (dismiss, dismissed) = channel();
         let (flag, due) = (Arc::clone(&stop), Arc::clone(&deadline));
         let thread = std::thread::Builder::new().spawn(move || {

@@ -1,4 +1,7 @@
-//! Finding the line of a patch script that made each change, by comparing its data after every line.
+//! Finding the line of a patch script that made each change.
+//!
+//! The interpreter tells of every store into a table. When a line that stored into the script's data ends, those
+//! entries are compared with what they were. Other lines cost next to nothing.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -8,75 +11,99 @@ use mlua::debug::DebugEvent;
 use mlua::{HookTriggers, Lua, VmState};
 use serde_json::Value;
 
-use super::compile::Line;
-use super::failure::current_line;
-use super::native::{Originals, to_json};
+use super::compile::{Compiler, Line};
+use super::failure::{SEARCHED, current_line};
+use super::mirror::Mirror;
+use super::native::{self, Key, Stack};
 use super::state::State;
 use crate::dialect::Site;
-use crate::json::{Edit, Size, edits_between};
+use crate::json::{Edit, edits_between};
 
 /// The most values that are compared for one call. Later changes are put down to the `patch` function as a whole.
 const BUDGET: usize = 4_000_000;
 
 struct Watch {
-    data: mlua::Value,
-    snapshot: Value,
-    /// The line that has been running since the snapshot.
-    line: Option<Line>,
+    mirror: Mirror,
+    /// The line that has stored into the data since the mirror caught up.
+    writer: Option<Line>,
+    /// The line at which `patch` returned.
+    exit: Option<Line>,
+    /// The number of stack levels while `patch` itself runs.
+    depth: usize,
     edits: Vec<(Edit, Site)>,
-    spent: usize,
 }
 
 impl Watch {
-    fn site(&self) -> Option<Site> {
-        let line = self.line.as_ref().filter(|_| self.spent <= BUDGET)?;
-        Some(Site::Text(line.location()))
+    fn note_store(&mut self, table: usize, key: Key<'_>, stack: &Stack, compiler: &Compiler) {
+        if self.mirror.effort < BUDGET && self.mirror.note_store(table, key) && self.writer.is_none() {
+            self.writer = stack.find_map(SEARCHED, |chunk, number| Some(Line { file: compiler.text(chunk)?, number }));
+        }
     }
 
-    fn compare(&mut self, lua: &Lua) {
-        let Some(site) = self.site() else { return };
-        self.spent += Size::of(&self.snapshot).values;
-        // Data that cannot be converted halfway through the script may well be mended later.
-        if let Ok(Ok(now)) = to_json(lua, &self.data, None, &Originals::default()) {
-            self.edits.extend(edits_between(&self.snapshot, &now).into_iter().map(|edit| (edit, site.clone())));
-            self.snapshot = now;
+    /// A line is about to start, or a function to return.
+    fn step(&mut self, lua: &Lua, compiler: &Compiler, is_return: bool) {
+        let has_level = |level| lua.inspect_stack(level, |_| ()).is_some();
+        let is_exit = is_return && !has_level(self.depth) && has_level(self.depth - 1);
+        if is_exit {
+            self.exit = current_line(lua, compiler, 0);
+        }
+        // After a return, the rest of the caller's line runs with no event of its own.
+        let has_ended = |writer: &mut Line| {
+            let next = current_line(lua, compiler, is_return.into());
+            is_exit || next.is_some_and(|next| next.number != writer.number || !Arc::ptr_eq(&next.file, &writer.file))
+        };
+        if let Some(writer) = self.writer.take_if(has_ended) {
+            let site = Site::Text(writer.location());
+            self.edits.extend(self.mirror.catch_up(lua).into_iter().map(|edit| (edit, site.clone())));
         }
     }
 }
 
-pub(super) struct LineWatcher(Rc<RefCell<Watch>>);
+pub(super) struct LineWatcher {
+    watch: Rc<RefCell<Watch>>,
+    /// For changes of no known line.
+    function: Site,
+}
 
 impl LineWatcher {
-    /// Starts watching `data`, which was made from `before`.
-    pub(super) fn start(lua: &Lua, state: &Rc<State>, data: &mlua::Value, before: &Value) -> mlua::Result<Self> {
-        let watch = Watch { data: data.clone(), snapshot: before.clone(), line: None, edits: Vec::new(), spent: 0 };
+    /// Starts watching `data`, which was made from `before` for a call of the `patch` function at `function`.
+    pub(super) fn start(
+        lua: &Lua,
+        state: &Rc<State>,
+        (data, before): (&mlua::Value, &Value),
+        function: Site,
+    ) -> mlua::Result<Self> {
+        let levels = (0..).take_while(|level| lua.inspect_stack(*level, |_| ()).is_some()).count();
+        let mirror = Mirror::new(lua, data, before)?;
+        // The call goes through `xpcall`.
+        let watch = Watch { mirror, writer: None, exit: None, depth: levels + 2, edits: Vec::new() };
         let watch = Rc::new(RefCell::new(watch));
-        let (shared, state) = (Rc::clone(&watch), Rc::clone(state));
+
+        let (shared, own_state) = (Rc::clone(&watch), Rc::clone(state));
         lua.set_global_hook(HookTriggers::EVERY_LINE.on_returns(), move |lua, event| {
-            // After a return, the rest of the caller's line runs with no event of its own.
-            let level = usize::from(event.event() == DebugEvent::Ret);
-            let next = current_line(lua, &state.compiler, level);
-            if let Ok(mut watch) = shared.try_borrow_mut()
-                && let Some(next) = next
-                && watch
-                    .line
-                    .as_ref()
-                    .is_none_or(|line| line.number != next.number || !Arc::ptr_eq(&line.file, &next.file))
-            {
-                watch.compare(lua);
-                watch.line = Some(next);
+            if let Ok(mut watch) = shared.try_borrow_mut() {
+                watch.step(lua, &own_state.compiler, event.event() == DebugEvent::Ret);
             }
             Ok(VmState::Continue)
         })?;
-        Ok(Self(watch))
+        let (shared, own_state) = (Rc::clone(&watch), Rc::clone(state));
+        let observer = move |table, key: Key<'_>, stack: &Stack| {
+            if let Ok(mut watch) = shared.try_borrow_mut() {
+                watch.note_store(table, key, stack, &own_state.compiler);
+            }
+        };
+        native::observe_stores(lua, Some(Rc::new(observer)));
+        Ok(Self { watch, function })
     }
 
-    /// Ends the watch, and gives edits that lead to `result`. Those of no known line belong to `function`.
-    pub(super) fn finish(self, lua: &Lua, result: Option<&Value>, function: &Site) -> Vec<(Edit, Site)> {
+    /// Ends the watch, and gives edits that lead to `result`.
+    pub(super) fn finish(self, lua: &Lua, result: Option<&Value>) -> Vec<(Edit, Site)> {
         lua.remove_global_hook();
-        let (mut watch, Some(result)) = (self.0.borrow_mut(), result) else { return Vec::new() };
-        let site = watch.site().unwrap_or_else(|| function.clone());
-        let rest = edits_between(&watch.snapshot, result).into_iter().map(|edit| (edit, site.clone()));
+        native::observe_stores(lua, None);
+        let (mut watch, Some(result)) = (self.watch.borrow_mut(), result) else { return Vec::new() };
+        let exit = watch.exit.as_ref().filter(|_| watch.mirror.effort < BUDGET);
+        let site = exit.map_or_else(|| self.function.clone(), |line| Site::Text(line.location()));
+        let rest = edits_between(&watch.mirror.copy, result).into_iter().map(|edit| (edit, site.clone()));
         watch.edits.drain(..).chain(rest).collect()
     }
 }

@@ -17,6 +17,7 @@ mod host;
 mod limits;
 mod lines;
 mod lookalikes;
+mod mirror;
 mod native;
 mod pluto;
 mod requires;

@@ -67,7 +67,7 @@ function newindex(t, key, value)
     rawset(t, key, value)
   end
   local nulls = notes(t)
-  if nulls then
+  if nulls and (isNull or rawget(nulls, key)) then
     rawset(nulls, key, isNull and 0 or nil)
   end
 end

@@ -275,18 +275,18 @@ impl Vm {
             let data = self.checked(self.state.push(&self.lua, before, Some(&mut originals)))?;
             let convert =
                 |value: &mlua::Value| self.checked(native::to_json(&self.lua, value, Some(before), &originals));
-            let watcher = (detail == Detail::Lines).then(|| LineWatcher::start(&self.lua, &self.state, &data, before));
-            let watcher = self.checked(watcher.transpose())?;
+            let site = Site::Text(location.clone());
+            let watch = || LineWatcher::start(&self.lua, &self.state, (&data, before), site.clone());
+            let watcher = self.checked((detail == Detail::Lines).then(watch).transpose())?;
             let value = self.call(function, (&data, path)).and_then(|result| {
                 convert(&result)?.map_err(|why| {
                     Problem::error(code::SCRIPT_ERROR, format!("`patch` returned no asset: {why}")).at(location.clone())
                 })
             });
             let value = value.map(|value| Some(value).filter(|value| !value.is_null()));
-            let site = Site::Text(location.clone());
             let result = value.as_ref().ok().and_then(Option::as_ref);
             let edits = match (watcher, result) {
-                (Some(watcher), _) => watcher.finish(&self.lua, result, &site),
+                (Some(watcher), _) => watcher.finish(&self.lua, result),
                 (None, Some(result)) if detail == Detail::Edits => {
                     edits_between(before, result).into_iter().map(|edit| (edit, site.clone())).collect()
                 }

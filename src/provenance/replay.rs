@@ -1,6 +1,7 @@
 //! Replaying a trace on a tree that knows the author of each value.
 
 use std::borrow::Cow;
+use std::collections::VecDeque;
 use std::mem;
 
 use foldhash::HashMap;
@@ -9,7 +10,7 @@ use serde_json::Value;
 use super::{Author, Moves};
 use crate::assets::LinkTrace;
 use crate::dialect::{Operation, Site};
-use crate::json::{Action, Document, Edit, Pointer, Segment};
+use crate::json::{Action, Document, Edit, Part, Pointer, Segment, Tree};
 
 /// The author of a value. Its parts get nodes of their own once an edit reaches inside it.
 #[derive(Clone, Debug)]
@@ -22,7 +23,7 @@ pub(crate) struct Authorship {
 enum Parts {
     Untouched,
     Members(HashMap<String, Authorship>),
-    Elements(Vec<Authorship>),
+    Elements(VecDeque<Authorship>),
 }
 
 impl Authorship {
@@ -49,28 +50,46 @@ impl Authorship {
         way.split_first().map_or_else(|| self.author.clone(), |(step, rest)| self.part(step).author_at(rest))
     }
 
-    fn open(&mut self, value: &Value) -> &mut Parts {
+    fn open(&mut self, value: Part<'_>) -> &mut Parts {
         if self.is_untouched() {
             let node = |step| Self::new(self.author.of_part(step));
-            self.parts = match value {
-                Value::Object(map) => {
-                    Parts::Members(map.keys().map(|key| (key.clone(), node(key.as_str().into()))).collect())
-                }
-                Value::Array(items) => Parts::Elements((0..items.len()).map(|index| node(index.into())).collect()),
-                _ => Parts::Untouched,
-            };
+            if let Some(length) = value.length() {
+                self.parts = Parts::Elements((0..length).map(|index| node(index.into())).collect());
+            } else if value.is_object() {
+                self.parts =
+                    Parts::Members(value.members().map(|(key, _)| (key.to_owned(), node(key.into()))).collect());
+            }
         }
         &mut self.parts
     }
 
     /// The parts of the container that `way` leads to in `value`.
-    fn reach(&mut self, value: &Value, way: &[Segment]) -> Option<&mut Parts> {
+    fn reach(&mut self, value: Part<'_>, way: &[Segment]) -> Option<&mut Parts> {
         let own = self.open(value);
         let Some((step, rest)) = way.split_first() else { return Some(own) };
         match (own, step) {
-            (Parts::Members(members), Segment::Key(key)) => members.get_mut(key)?.reach(value.get(key)?, rest),
+            (Parts::Members(members), Segment::Key(key)) => members.get_mut(key)?.reach(value.member(key)?, rest),
             (Parts::Elements(elements), &Segment::Index(index)) => {
-                elements.get_mut(index)?.reach(value.get(index)?, rest)
+                elements.get_mut(index)?.reach(value.element(index)?, rest)
+            }
+            _ => None,
+        }
+    }
+
+    /// Follows an edit that is about to be made to `value`, with `new` for what it puts down. Gives the node of the
+    /// value that it displaces.
+    fn apply(&mut self, value: Part<'_>, edit: &Edit, new: Self) -> Option<Self> {
+        let Some((last, way)) = edit.at.split_last() else { return Some(mem::replace(self, new)) };
+        match (self.reach(value, way)?, last, &edit.action) {
+            (Parts::Members(nodes), Segment::Key(key), Action::Remove(_)) => nodes.remove(key),
+            (Parts::Members(nodes), Segment::Key(key), _) => nodes.insert(key.clone(), new),
+            (Parts::Elements(nodes), &Segment::Index(index), Action::Remove(_)) => nodes.remove(index),
+            (Parts::Elements(nodes), &Segment::Index(index), Action::Replace { .. }) => {
+                Some(mem::replace(nodes.get_mut(index)?, new))
+            }
+            (Parts::Elements(nodes), &Segment::Index(index), Action::Insert(_)) => {
+                nodes.insert(index.min(nodes.len()), new);
+                None
             }
             _ => None,
         }
@@ -90,17 +109,22 @@ pub(crate) enum Moment<'a> {
 /// An asset part of the way through its chain.
 #[derive(Clone)]
 pub(crate) struct Replay {
-    pub(crate) value: Value,
+    pub(crate) value: Tree,
     pub(crate) root: Authorship,
 }
 
 impl Replay {
     pub(crate) fn new(base: &Document, file: &Author) -> Self {
-        Self { value: base.value.clone(), root: Authorship::new(file.at(&Site::Json(base.spot.clone()))) }
+        Self { value: base.value.clone().into(), root: Authorship::new(file.at(&Site::Json(base.spot.clone()))) }
     }
 
     /// Makes one patch's edits. `watch` gets each event with its author and the value at that moment.
-    pub(crate) fn run(&mut self, step: &LinkTrace, patch: &Author, watch: &mut dyn FnMut(Moment<'_>, &Author, &Value)) {
+    pub(crate) fn run(
+        &mut self,
+        step: &LinkTrace,
+        patch: &Author,
+        watch: &mut dyn FnMut(Moment<'_>, &Author, Part<'_>),
+    ) {
         let moves = Moves::of(step);
         let mut carried = HashMap::default();
         // A value may reach its new place before it leaves the old one. A rehearsal finds out whose it is.
@@ -116,17 +140,19 @@ impl Replay {
         patch: &Author,
         moves: &Moves,
         carried: &mut HashMap<usize, Authorship>,
-        watch: &mut dyn FnMut(Moment<'_>, &Author, &Value),
+        watch: &mut dyn FnMut(Moment<'_>, &Author, Part<'_>),
     ) {
         let mut upcoming = step.operations.iter().flat_map(|operation| &operation.edits).enumerate().peekable();
         for operation in &step.operations {
-            watch(Moment::Operation(operation), &patch.at(&operation.site), &self.value);
+            watch(Moment::Operation(operation), &patch.at(&operation.site), self.value.whole());
             for _ in &operation.edits {
                 let Some((number, (edit, site))) = upcoming.next() else { return };
                 let author = patch.at(site);
                 let moved = moves.sources.get(&number).and_then(|removal| carried.remove(removal));
-                let displaced = self.apply(edit, moved.unwrap_or_else(|| Authorship::new(author.clone())));
-                watch(Moment::Edit(edit), &author, &self.value);
+                let new = moved.unwrap_or_else(|| Authorship::new(author.clone()));
+                let displaced = self.root.apply(self.value.whole(), edit, new);
+                self.value.apply(edit);
+                watch(Moment::Edit(edit), &author, self.value.whole());
                 let (Some(node), Some(old)) = (displaced, edit.old_value()) else { continue };
                 if moves.removals.contains(&number) {
                     carried.insert(number, node);
@@ -140,40 +166,9 @@ impl Replay {
                 watch(
                     Moment::Displaced { at: &edit.at, node: &node, old, new: edit.new_value().or(added) },
                     &author,
-                    &self.value,
+                    self.value.whole(),
                 );
             }
-        }
-    }
-
-    /// Gives the node of the value that the edit displaced.
-    fn apply(&mut self, edit: &Edit, node: Authorship) -> Option<Authorship> {
-        let new = edit.new_value().cloned();
-        let Some((last, way)) = edit.at.split_last() else {
-            self.value = new.unwrap_or_default();
-            return Some(mem::replace(&mut self.root, node));
-        };
-        match (self.root.reach(&self.value, way)?, Pointer::follow_mut(way, &mut self.value)?, last, new) {
-            (Parts::Members(nodes), Value::Object(map), Segment::Key(key), Some(new)) => {
-                map.insert(key.clone(), new);
-                nodes.insert(key.clone(), node)
-            }
-            (Parts::Members(nodes), Value::Object(map), Segment::Key(key), None) => {
-                map.shift_remove(key).and(nodes.remove(key))
-            }
-            (Parts::Elements(nodes), Value::Array(items), &Segment::Index(index), new) => match (&edit.action, new) {
-                (Action::Insert(_), Some(new)) => {
-                    nodes.insert(index.min(items.len()), node);
-                    items.insert(index.min(items.len()), new);
-                    None
-                }
-                (_, Some(new)) => {
-                    *items.get_mut(index)? = new;
-                    Some(mem::replace(nodes.get_mut(index)?, node))
-                }
-                (_, None) => (index < items.len()).then(|| (items.remove(index), nodes.remove(index)).1),
-            },
-            _ => None,
         }
     }
 }

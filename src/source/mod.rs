@@ -286,14 +286,19 @@ impl Source {
 }
 
 fn read_limited(reader: io::Result<FileReader>, limit: usize, origin: impl Fn() -> Origin) -> Result<Vec<u8>, Problem> {
-    let read = reader.and_then(|reader| {
+    let read = reader.and_then(|mut reader| {
         let size = reader.expected_size()?;
         if size > limit as u64 {
             return Ok(None);
         }
-        // A pipe has no size, so the limit also holds while reading.
-        let mut bytes = Vec::with_capacity(size as usize + 1);
-        reader.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+        // Asking for one more byte than there should be finds the end without a second call to the system.
+        let mut bytes = vec![0; size as usize + 1];
+        let first = reader.read(&mut bytes)?;
+        bytes.truncate(first);
+        if first as u64 != size || !matches!(reader, FileReader::Plain(_)) {
+            // A pipe has no size, so the limit also holds while reading.
+            reader.take((limit + 1 - first) as u64).read_to_end(&mut bytes)?;
+        }
         Ok(Some(bytes).filter(|bytes| bytes.len() <= limit))
     });
     match read {

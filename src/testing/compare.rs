@@ -76,7 +76,7 @@ fn difference(edit: &Edit) -> String {
         // Long texts can have the same start, which is all that a preview shows.
         Action::Replace { old: Value::String(old), new: Value::String(new) } if expected == found => {
             let same = old.chars().zip(new.chars()).take_while(|(a, b)| a == b).count();
-            let rest = |text: &str| preview(&text.chars().skip(same).collect::<String>().into());
+            let rest = |text: &str| preview(&text.chars().skip(same).collect::<String>());
             format!("{place}after {}, expected {}, found {}", count(same, "character"), rest(old), rest(new))
         }
         _ => format!("{place}expected {expected}, found {found}"),

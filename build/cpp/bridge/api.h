@@ -27,6 +27,8 @@ using pb_Integer = long long;
 using pb_Function = int (*)(pb_State *);
 using pb_Continuation = int (*)(pb_State *, int, intptr_t);
 using pb_Hook = void (*)(pb_State *, pb_Debug *);
+// The key is a name, or else a position from 1, or else neither.
+using pb_Observer = void (*)(pb_State *, const void *table, pb_Integer position, const char *name, size_t length);
 using pb_Allocator = void *(*)(void *, void *, size_t, size_t);
 using pb_Writer = int (*)(pb_State *, const void *, size_t, void *);
 
@@ -119,6 +121,7 @@ using pb_Writer = int (*)(pb_State *, const void *, size_t, void *);
   X(const void *, pb_identity, (pb_State *L, int i), (L, i)) \
   X(int, pb_opennatives, (pb_State *L), (L)) \
   X(int, pb_resultswanted, (pb_State *L), (L)) \
+  X(void, pb_setobserver, (pb_State *L, pb_Observer observer), (L, observer)) \
   X(void, pb_setstop, (pb_State *L, std::atomic<int> *stop), (L, stop))
 
 // These differ, so an interpreter supplies each as `pb_` and its name.

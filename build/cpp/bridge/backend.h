@@ -5,7 +5,7 @@ const void *pb_identity(lua_State *L, int index) {
   const TValue *value = pb_value(L, index);
   // Strings are numbered only when a script asks.
   if (ttisstring(value) && gcvalue(value)->serial == 0) gcvalue(value)->serial = ++G(L)->pb.serial;
-  if (iscollectable(value)) return (const void *)(size_t)(gcvalue(value)->serial + 0x10000u);
+  if (iscollectable(value)) return pb_identityof(gcvalue(value));
   if (ttislcf(value)) return (const void *)(((size_t)fvalue(value) - (size_t)&lua_newstate) & 0xffffffffu);
   return lua_topointer(L, index);
 }
@@ -13,6 +13,8 @@ const void *pb_identity(lua_State *L, int index) {
 static int pb_resultswanted(lua_State *L) { return L->ci->nresults; }
 
 static void pb_setstop(lua_State *L, std::atomic<int> *stop) { G(L)->pb.stop = stop; }
+
+static void pb_setobserver(lua_State *L, pb_Observer observer) { G(L)->pb.observer = observer; }
 
 static int pb_collect(lua_State *L, int what) { return lua_gc(L, what, 0); }
 

@@ -14,7 +14,11 @@ struct pb_Host {
   std::atomic<int> *stop = &never;
   unsigned int serial = 0;  // of the newest object
   pb_Hook hook = nullptr;
+  pb_Observer observer = nullptr;  // of stores into tables
 };
+
+// What the host knows an object by.
+#define pb_identityof(object) ((const void *)(size_t)((object)->serial + 0x10000u))
 
 #define pb_stopped(L) ((L)->l_G->pb.stop->load(std::memory_order_relaxed) != PB_RUNNING)
 #define pb_checkstop(L) do { if (pb_stopped(L)) luaG_runerror(L, "script stopped"); } while (0)

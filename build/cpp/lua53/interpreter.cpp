@@ -99,7 +99,12 @@ static const void *pb_lua_topointer(lua_State *L, int index) {
   return ttisstring(value) ? gcvalue(value) : lua_topointer(L, index);
 }
 
+static size_t pb_arraysize(const Table *table) { return table->sizearray; }
+
+static TValue pb_nodekey(lua_State *, const Node *node) { return *gkey(node); }
+
 #include "bridge/resume.h"
+#include "stores/report.h"
 
 // Gives what `src/lua/libraries.lua` needs from C++.
 static int pb_opennatives(lua_State *L) {

@@ -4,7 +4,9 @@
 
 #include "limits/guards.h"
 #include "pluto-src/lgc.h"
+#include "pluto-src/ltable.h"
 #include "pluto-src/lualib.h"
+#include "pluto-src/lvm.h"
 #include "pluto/libraries/libraries.h"
 
 TValue *index2value(lua_State *L, int index);
@@ -18,7 +20,16 @@ static const TValue *pb_value(lua_State *L, int index) { return index2value(L, i
 #define pb_lua_topointer lua_topointer
 #define pb_luaL_loadbufferx luaL_loadbufferx
 
+static size_t pb_arraysize(const Table *table) { return luaH_realasize(table); }
+
+static TValue pb_nodekey(lua_State *L, const Node *node) {
+  TValue key;
+  getnodekey(L, &key, node);
+  return key;
+}
+
 #include "bridge/resume.h"
+#include "stores/report.h"
 
 // Sets the metatable that new tables start with.
 static int set_default_metatable(lua_State *L) {

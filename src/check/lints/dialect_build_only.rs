@@ -8,7 +8,7 @@ use crate::problem::{Problem, codes};
 use crate::rules::{Layout, Rules};
 
 codes! {
-    /// No game reads this kind of patch, such as `.patch.addon`. Publish the output of `patchbound build`, not the
+    /// No game reads this kind of patch, such as `.patch.addon`. Publish the output of `patchbound export`, not the
     /// source.
     DIALECT_BUILD_ONLY = "dialect-build-only" in Targets;
 }

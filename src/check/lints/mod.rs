@@ -14,7 +14,7 @@ mod list_to_object;
 mod metadata_ignored;
 mod no_base;
 mod order_unstated;
-mod other_engine;
+pub(super) mod other_engine;
 mod other_mod;
 mod patch_extension;
 mod patch_target;

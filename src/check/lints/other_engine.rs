@@ -27,7 +27,7 @@ fn look(survey: &Survey<'_>, found: &mut Vec<Problem>) {
 }
 
 /// The engines to which a file means something, if it does not to this one.
-pub(super) fn other_readers(path: &AssetPath, rules: &Rules) -> Vec<String> {
+pub(crate) fn other_readers(path: &AssetPath, rules: &Rules) -> Vec<String> {
     if is_patch_file(path, rules) {
         return Vec::new();
     }

@@ -1,10 +1,9 @@
 //! Naming the mod that took away what a patch looks for, or that supplies it too late.
 
-use serde_json::Value;
-
 use super::{Lint, Made};
 use crate::assets::Base;
 use crate::dialect::starbound::find_match;
+use crate::json::Part;
 use crate::problem::{Cause, Problem, Safety};
 use crate::provenance::{Author, Moment, Replay};
 
@@ -32,7 +31,7 @@ fn amend(made: &Made<'_>, problems: &mut Vec<Problem>) {
     let Some(Base::Json(base)) = &made.finished.trace.base else { return };
     let inquiry = |(index, problem): (usize, &Problem)| {
         let cause = problem.cause.clone()?;
-        let is_present = is_present(made, &cause, &base.value)?;
+        let is_present = is_present(made, &cause, Part::Closed(&base.value))?;
         Some(Inquiry { index, cause, has_failed: false, is_present, taker: None, giver: None })
     };
     let mut inquiries: Vec<_> = problems.iter().enumerate().filter_map(inquiry).take(MAX_AMENDED).collect();
@@ -60,11 +59,11 @@ fn amend(made: &Made<'_>, problems: &mut Vec<Problem>) {
 }
 
 /// `None` for a cause that is about nothing inside the asset.
-fn is_present(made: &Made<'_>, cause: &Cause, value: &Value) -> Option<bool> {
+fn is_present(made: &Made<'_>, cause: &Cause, value: Part<'_>) -> Option<bool> {
     match cause {
         Cause::AbsentValue(pointer) => Some(value.pointer(pointer).is_some()),
         Cause::AbsentElement { list, search, exact } => {
-            let items = value.pointer(list).and_then(Value::as_array);
+            let items = value.pointer(list);
             Some(items.is_some_and(|items| find_match(items, search, *exact, &made.catalog.rules.patch).is_some()))
         }
         _ => None,

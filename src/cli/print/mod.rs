@@ -71,7 +71,7 @@ impl Printer {
 
     /// Prints and counts diagnostics, less the warnings and notes whose code is in `allow`.
     pub(super) fn report(&self, diagnostics: &[Diagnostic], allow: &[String]) -> Tally {
-        let mut shown: Vec<_> = diagnostics.iter().filter(|one| one.is_error() || !allow.contains(&one.code)).collect();
+        let mut shown: Vec<_> = diagnostics.iter().filter(|one| !one.is_allowed_by(allow)).collect();
         let total = |severity| shown.iter().filter(|one| one.severity == severity).count();
         let tally = Tally { errors: total(Severity::Error), warnings: total(Severity::Warning), ..Tally::default() };
         shown.retain(|one| one.is_error() || self.verbosity != Verbosity::Quiet);

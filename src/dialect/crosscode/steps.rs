@@ -265,11 +265,11 @@ mod tests {
     #[test]
     fn pasting_a_value_into_itself_meets_the_depth_limit() {
         let round = [r#"{"type": "COPY", "alias": "a"}"#, r#"{"type": "PASTE", "alias": "a", "index": "k"}"#];
-        let (value, outcome) = run(json!({}), &round.repeat(600));
+        let (value, outcome) = run((1..400).fold(json!({}), |inner, _| json!({"k": inner})), &round.repeat(200));
         assert_eq!(Size::of(&value).depth, 512);
         assert_eq!(
             messages(&outcome.problems),
-            ["error[limit-exceeded]: the result would be nested deeper than the limit of 512 levels (patch:1024:1)"]
+            ["error[limit-exceeded]: the result would be nested deeper than the limit of 512 levels (patch:226:1)"]
         );
     }
 }

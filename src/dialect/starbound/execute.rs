@@ -3,14 +3,17 @@
 use serde_json::Value;
 
 use super::draft::Draft;
-use super::locate::{Goal, Miss, resolve};
+use super::locate::{Goal, Miss, Patience, resolve};
 use super::manual::Topic;
 use super::op::{Kind, Op};
 use super::search;
-use crate::dialect::Context;
-use crate::json::{MAX_DEPTH, MAX_NEW_VALUES, Pointer, Segment, Size, Spot, equal, kind, preview};
+use crate::dialect::{Context, Subject};
+use crate::json::{MAX_DEPTH, MAX_NEW_VALUES, Part, Pointer, Segment, Size, Spot, preview};
 use crate::problem::{Problem, code};
 use crate::rules::{NullMerge, PatchRules};
+
+/// A shorter array is quickly searched by a pass.
+const LONG_ARRAY: usize = 32;
 
 /// How an operation ended, unless in an error.
 #[derive(Debug)]
@@ -27,13 +30,17 @@ pub(super) struct Executor<'a> {
     pub(super) draft: Draft<'a>,
     pub(super) context: &'a Context<'a>,
     pub(super) problems: Vec<Problem>,
-    /// The values that `copy` has made.
-    copied: usize,
+    /// The values that `copy` has added to the asset, in this patch and in those before it.
+    copied: &'a mut usize,
+    /// The same, with those that this patch has moved or was refused.
+    carried: usize,
+    patience: Patience,
 }
 
 impl<'a> Executor<'a> {
-    pub(super) fn new(root: &'a mut Value, context: &'a Context<'a>) -> Self {
-        Self { draft: Draft::new(root, context.trace), context, problems: Vec::new(), copied: 0 }
+    pub(super) fn new(Subject { tree, copied }: &'a mut Subject, context: &'a Context<'a>) -> Self {
+        let draft = Draft::new(tree, context.trace);
+        Self { draft, context, problems: Vec::new(), carried: *copied, copied, patience: Patience::default() }
     }
 
     fn rules(&self) -> &'static PatchRules {
@@ -52,10 +59,13 @@ impl<'a> Executor<'a> {
 
     /// After an error, the draft may hold part of the operation.
     pub(super) fn execute(&mut self, op: &Op<'_>) -> Result<Ending, Problem> {
+        let (member, text) = op.subject();
+        if op.search.is_some() {
+            self.prepare_search(text);
+        }
         if op.kind == Kind::Test {
             return self.test(op);
         }
-        let (member, text) = op.subject();
         let goal = if op.kind == Kind::Add && op.search.is_none() { Goal::Vacancy } else { Goal::Existing };
         let mut at = self.locate(op, member, text, goal)?;
         if op.search.is_some() {
@@ -65,7 +75,7 @@ impl<'a> Executor<'a> {
         let (value, by) = (op.value.unwrap_or(&Value::Null), op.spot.child("value"));
         match op.kind {
             Kind::Add => {
-                if op.search.is_some() && at.get(self.draft.root) != Some(value) {
+                if op.search.is_some() && self.draft.tree.get(&at).is_none_or(|found| *found.as_value() != *value) {
                     self.warn_of(Topic::SearchAdd, &op.spot.child("search"));
                 }
                 self.add(op, at, value.clone(), &by)?;
@@ -82,8 +92,18 @@ impl<'a> Executor<'a> {
         Ok(Ending::Done)
     }
 
+    /// Only an open array learns from its searches.
+    fn prepare_search(&mut self, text: &str) {
+        if let Ok((at, Part::Closed(Value::Array(items)))) =
+            resolve(self.draft.root(), text, Goal::Existing, self.rules())
+            && items.len() >= LONG_ARRAY
+        {
+            self.draft.tree.open(&at);
+        }
+    }
+
     fn locate(&mut self, op: &Op<'_>, member: &str, text: &str, goal: Goal) -> Result<Pointer, Problem> {
-        let root = &*self.draft.root;
+        let root = self.draft.root();
         let found = resolve(root, text, goal, self.rules()).map(|(at, _)| at);
         if let Some((manual, topic)) = self.manual().zip(Topic::of_pointer(text))
             && resolve(root, text, goal, manual).ok().map(|(at, _)| at).as_ref() != found.as_ref().ok()
@@ -91,12 +111,13 @@ impl<'a> Executor<'a> {
             self.problems.push(topic.warning(&op.spot.child(member)));
         }
         found.map_err(|miss| {
-            miss.problem(root, op.name(), text, self.context.target).at(op.spot.child(member).location())
+            let error = miss.problem(root, op.name(), text, self.context.target, &mut self.patience);
+            error.at(op.spot.child(member).location())
         })
     }
 
     fn search(&mut self, op: &Op<'_>, at: &Pointer) -> Result<Option<usize>, Problem> {
-        let array = at.get(self.draft.root).unwrap_or(&Value::Null);
+        let array = self.draft.at(at);
         let found = find(op, at, array, self.rules())?;
         if let Some(manual) = self.manual().filter(|_| op.search.is_some_and(search::has_nested_array))
             && find(op, at, array, manual)? != found
@@ -107,7 +128,7 @@ impl<'a> Executor<'a> {
     }
 
     fn add(&mut self, op: &Op<'_>, at: Pointer, value: Value, by: &Spot) -> Result<(), Problem> {
-        if at.is_empty() && !self.draft.root.is_null() {
+        if at.is_empty() && !self.draft.root().is_null() {
             return Err(Problem::error(code::PATCH_ROOT, format!("`{}` cannot put a value at the root", op.name()))
                 .at(op.spot.child("path").location())
                 .with_hint("`replace` can swap the whole asset, and `merge` can add keys to it"));
@@ -127,15 +148,23 @@ impl<'a> Executor<'a> {
         Ok(())
     }
 
-    /// `move` or `copy` of the value at `from`.
-    fn transfer(&mut self, op: &Op<'_>, from: Pointer) -> Result<(), Problem> {
-        let value = from.get(self.draft.root).unwrap_or(&Value::Null);
-        self.copied += Size::of(value).values;
-        if self.copied > MAX_NEW_VALUES {
-            let message = format!("this patch copies more than the limit of {MAX_NEW_VALUES} values");
+    /// The size of a value that is about to be copied or moved, if the limit allows that.
+    fn weigh(&mut self, op: &Op<'_>, at: &Pointer) -> Result<usize, Problem> {
+        let size = if self.carried <= MAX_NEW_VALUES { Size::of_part(self.draft.at(at)).values } else { 0 };
+        self.carried += size;
+        if self.carried > MAX_NEW_VALUES {
+            let target = self.context.target;
+            let message = format!("the patches of {target} copy more than the limit of {MAX_NEW_VALUES} values");
             return Err(Problem::error(code::LIMIT_EXCEEDED, message).at(op.spot.location()));
         }
-        let value = value.clone();
+        Ok(size)
+    }
+
+    /// `move` or `copy` of the value at `from`.
+    fn transfer(&mut self, op: &Op<'_>, from: Pointer) -> Result<(), Problem> {
+        let size = self.weigh(op, &from)?;
+        let value = self.draft.at(&from).to_value();
+        *self.copied += if op.kind == Kind::Move { 0 } else { size };
         if op.kind == Kind::Move && (op.search.is_none() || !self.rules().search_move_rewrites) {
             self.draft.remove(from, &op.spot);
         }
@@ -147,13 +176,13 @@ impl<'a> Executor<'a> {
     fn move_match(&mut self, op: &Op<'_>, mut element: Pointer) -> Result<(), Problem> {
         let whole = element.clone();
         let Some(Segment::Index(index)) = element.pop() else { return Ok(()) };
-        let mut array = element.get(self.draft.root).cloned().unwrap_or_default();
-        self.copied += Size::of(&array).values;
+        self.weigh(op, &element)?;
+        let mut array = self.draft.at(&element).to_value();
         self.transfer(op, whole)?;
         let from = self
             .locate(op, "from", op.from, Goal::Vacancy)
             .inspect_err(|_| self.warn_of(Topic::SearchMove, &op.spot.child("from")))?;
-        if matches!(from.last(), Some(Segment::Key(_))) && from.get(self.draft.root) == Some(&array) {
+        if matches!(from.last(), Some(Segment::Key(_))) && *self.draft.at(&from).as_value() == array {
             self.draft.remove(from.child(index), &op.spot);
             return Ok(());
         }
@@ -180,7 +209,7 @@ impl<'a> Executor<'a> {
     }
 
     fn judge(&self, op: &Op<'_>, rules: &PatchRules) -> Result<Ending, Problem> {
-        let found = match resolve(self.draft.root, op.path, Goal::Existing, rules) {
+        let found = match resolve(self.draft.root(), op.path, Goal::Existing, rules) {
             Ok(found) => Some(found),
             Err(Miss::Absent { .. }) => None,
             Err(Miss::Malformed(fault)) => return Err(fault.problem(op.path).at(op.spot.child("path").location())),
@@ -188,8 +217,8 @@ impl<'a> Executor<'a> {
         let wanted = op.value.filter(|value| rules.test_compares_null || !value.is_null());
         let holds = match &found {
             None => false,
-            Some((at, array)) if op.search.is_some() => find(op, at, array, rules)?.is_some(),
-            Some((_, value)) => wanted.is_none_or(|wanted| equal(wanted, value)),
+            Some((at, array)) if op.search.is_some() => find(op, at, *array, rules)?.is_some(),
+            Some((_, value)) => wanted.is_none_or(|wanted| value.equals(wanted)),
         };
         Ok(match found {
             _ if holds == op.inverse && !self.context.trace => Ending::Refused(String::new()),
@@ -201,24 +230,28 @@ impl<'a> Executor<'a> {
 }
 
 /// What a failed test wanted, and what it found.
-fn refusal(op: &Op<'_>, wanted: Option<&Value>, found: Option<&Value>) -> String {
+fn refusal(op: &Op<'_>, wanted: Option<&Value>, found: Option<Part<'_>>) -> String {
     let not = if op.inverse { "not " } else { "" };
     let wish = match (op.search, wanted) {
         (Some(search), _) => format!("to hold a match for {}", preview(search)),
         (None, Some(value)) => format!("to be {}", preview(value)),
         (None, None) => "to exist".to_owned(),
     };
-    format!("the test wanted `{}` {not}{wish}, and found {}", op.path, found.map_or("nothing".to_owned(), preview))
+    format!(
+        "the test wanted `{}` {not}{wish}, and found {}",
+        op.path,
+        found.as_ref().map_or("nothing".to_owned(), preview)
+    )
 }
 
-fn find(op: &Op<'_>, at: &Pointer, array: &Value, rules: &PatchRules) -> Result<Option<usize>, Problem> {
-    let Value::Array(items) = array else {
-        let message = format!("`search` needs an array, but {} is {}", at.describe(), kind(array));
+fn find(op: &Op<'_>, at: &Pointer, array: Part<'_>, rules: &PatchRules) -> Result<Option<usize>, Problem> {
+    if !array.is_array() {
+        let message = format!("`search` needs an array, but {} is {}", at.describe(), array.kind());
         return Err(Problem::error(code::PATCH_SEARCH_NOT_ARRAY, message)
             .at(op.spot.child(op.subject().0).location())
             .with_hint("point at the array itself, not at one of its elements"));
-    };
-    Ok(op.search.and_then(|wanted| search::find(items, wanted, op.exact, rules)))
+    }
+    Ok(op.search.and_then(|wanted| search::find(array, wanted, op.exact, rules)))
 }
 
 fn check_depth(op: &Op<'_>, at: &Pointer, value: &Value) -> Result<(), Problem> {

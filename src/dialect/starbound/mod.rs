@@ -16,15 +16,15 @@ use serde_json::Value;
 
 pub(crate) use locate::reach;
 pub(crate) use op::NAMES as OPERATIONS;
-pub(crate) use search::find as find_match;
+pub(crate) use search::{contains, find as find_match};
 
-use super::{Context, Outcome};
+use super::{Context, Outcome, Subject};
 use crate::json::{Document, Map, Spot, kind};
 use crate::problem::{Fix, Problem, Safety, TextEdit, code};
 use crate::rules::Rules;
 
-pub(super) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
-    let mut run = scope::Run::new(value, context);
+pub(super) fn apply(subject: &mut Subject, patch: &Document, context: &Context<'_>) -> Outcome {
+    let mut run = scope::Run::new(subject, context);
     match &patch.value {
         Value::Array(items) => run.file(items, &patch.spot),
         _ => run.merge_file(patch),

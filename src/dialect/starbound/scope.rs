@@ -1,5 +1,7 @@
 //! Running a patch file: its scopes, what a failure undoes, and the trace.
 
+use std::mem;
+
 use serde_json::Value;
 
 use super::execute::{Ending, Executor};
@@ -7,8 +9,8 @@ use super::locate::{Goal, Miss, as_written, resolve};
 use super::manual::Topic;
 use super::op::{Kind, Op};
 use super::verified::Verified;
-use crate::dialect::{Context, MAX_NESTING, Operation, Outcome, Site, Verdict};
-use crate::json::{Document, Pointer, Segment, Spot, equal, kind, preview};
+use crate::dialect::{Context, MAX_NESTING, Operation, Outcome, Site, Subject, Verdict};
+use crate::json::{Document, Part, Pointer, Segment, Spot, preview};
 use crate::path::Reference;
 use crate::problem::{Cause, Problem, Severity, code};
 use crate::rules::NullMerge;
@@ -40,8 +42,8 @@ pub(super) struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub(super) fn new(root: &'a mut Value, context: &'a Context<'a>) -> Self {
-        let executor = Executor::new(root, context);
+    pub(super) fn new(subject: &'a mut Subject, context: &'a Context<'a>) -> Self {
+        let executor = Executor::new(subject, context);
         Self {
             executor,
             context,
@@ -53,9 +55,9 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn finish(mut self, patch: &Document) -> Outcome {
-        let root = &*self.executor.draft.root;
+        let root = self.executor.draft.root();
         if self.context.rules.patch.scalar_result_ignored && !root.is_object() && !root.is_array() {
-            let reason = format!("the game ignores this patch because it turns the whole asset into {}", kind(root));
+            let reason = format!("the game ignores this patch because it turns the whole asset into {}", root.kind());
             self.undo(Start::default(), &reason, None);
             self.executor.problems.push(Problem::warning(code::PATCH_ROOT, reason).at(patch.spot.location()));
         }
@@ -70,14 +72,15 @@ impl<'a> Run<'a> {
         let Executor { draft, problems, .. } = &mut self.executor;
         let warned = problems.iter().any(|one| one.is(code::MANUAL_DIFFERS));
         let Some(rules) = self.context.rules.manual().filter(|_| warned) else { return };
-        let result = draft.root.clone();
+        let result = draft.root().to_value();
         draft.undo_to(0);
-        let promised = super::apply(draft.root, patch, &Context { rules, trace: false, lint: false, ..*self.context });
+        let mut twin = Subject::from(mem::take(draft.tree));
+        let promised = super::apply(&mut twin, patch, &Context { rules, trace: false, lint: false, ..*self.context });
         let errors = |found: &[Problem]| found.iter().filter(|one| one.is_error()).count();
-        if equal(draft.root, &result) && errors(&promised.problems) >= errors(problems) {
+        if twin.tree.whole().equals(&result) && errors(&promised.problems) >= errors(problems) {
             problems.retain(|one| !one.is(code::MANUAL_DIFFERS));
         }
-        *draft.root = result;
+        *draft.tree = result.into();
     }
 
     pub(super) fn merge_file(&mut self, patch: &Document) {
@@ -255,7 +258,7 @@ impl<'a> Run<'a> {
         self.applied += usize::from(result.is_ok() && self.executor.draft.len() > before);
         self.trace(&op.spot, (op.name(), op.path), verdict, indexed);
         if let Some(traced) = self.operations.last_mut() {
-            traced.comparison = comparison(op, self.executor.draft.root);
+            traced.comparison = comparison(op, self.executor.draft.root());
         }
         result
     }
@@ -264,11 +267,11 @@ impl<'a> Run<'a> {
         let (text, target) = (op.subject().1, self.context.target);
         let message = format!("`search` matches nothing at `{text}` in {target}, so this `{}` does nothing", op.name());
         let problem = Problem::new(severity, code::SEARCH_NO_MATCH, message).at(op.spot.child("search").location());
-        match resolve(self.executor.draft.root, text, Goal::Existing, &self.context.rules.patch) {
+        match resolve(self.executor.draft.root(), text, Goal::Existing, &self.context.rules.patch) {
             Ok((at, array)) => {
                 let search = op.search.cloned().unwrap_or_default();
                 let absent = Cause::AbsentElement { list: at.to_string(), search, exact: op.exact };
-                problem.with_cause(absent).with_label(format!("the array is {}", preview(array)))
+                problem.with_cause(absent).with_label(format!("the array is {}", preview(&array)))
             }
             Err(_) => problem,
         }
@@ -277,7 +280,7 @@ impl<'a> Run<'a> {
     /// The elements that an operation names by number, and that no test has made sure of.
     fn indexed(&self, op: &Op<'_>) -> Vec<Pointer> {
         let text = op.subject().1;
-        let at = match resolve(self.executor.draft.root, text, Goal::Existing, &self.context.rules.patch) {
+        let at = match resolve(self.executor.draft.root(), text, Goal::Existing, &self.context.rules.patch) {
             _ if op.kind == Kind::Test => return Vec::new(),
             Ok((at, _)) => at,
             Err(Miss::Absent { parent, segment }) => match segment.parse::<usize>() {
@@ -306,7 +309,7 @@ impl<'a> Run<'a> {
 }
 
 /// The place and the value that an operation asks for, if it is a `test` of that kind.
-fn comparison(op: &Op<'_>, root: &Value) -> Option<(Pointer, Value)> {
+fn comparison(op: &Op<'_>, root: Part<'_>) -> Option<(Pointer, Value)> {
     if op.kind != Kind::Test || op.inverse || op.search.is_some() {
         return None;
     }

@@ -2,26 +2,27 @@
 
 use serde_json::Value;
 
-use crate::json::equal;
+use crate::json::Part;
 use crate::rules::PatchRules;
 
-/// The index of the first match.
-pub(crate) fn find(items: &[Value], wanted: &Value, exact: bool, rules: &PatchRules) -> Option<usize> {
-    items.iter().position(|item| if exact { equal(item, wanted) } else { contains(item, wanted, rules) })
+/// The index of the first match in an array.
+pub(crate) fn find(array: Part<'_>, wanted: &Value, exact: bool, rules: &PatchRules) -> Option<usize> {
+    array.find(wanted, |item| if exact { item.equals(wanted) } else { contains(item, Part::Closed(wanted), rules) })
 }
 
-fn contains(whole: &Value, part: &Value, rules: &PatchRules) -> bool {
-    match (whole, part) {
-        (Value::Object(whole), Value::Object(part)) => {
-            part.iter().all(|(key, part)| whole.get(key).is_some_and(|whole| contains(whole, part, rules)))
-        }
-        (Value::Array(whole), Value::Array(part)) => part.iter().all(|part| {
-            whole.iter().any(|whole| match rules.array_match_swapped {
-                true => contains(part, whole, rules),
-                false => contains(whole, part, rules),
-            })
-        }),
-        _ => equal(whole, part),
+/// Whether an element is one that a `search` without `exact` would find.
+pub(crate) fn contains(whole: Part<'_>, part: Part<'_>, rules: &PatchRules) -> bool {
+    if part.is_object() {
+        let has = |(key, part)| whole.member(key).is_some_and(|whole| contains(whole, part, rules));
+        whole.is_object() && part.members().all(has)
+    } else if part.is_array() {
+        let pairs_with = |whole, part| match rules.array_match_swapped {
+            true => contains(part, whole, rules),
+            false => contains(whole, part, rules),
+        };
+        whole.is_array() && part.elements().all(|part| whole.elements().any(|whole| pairs_with(whole, part)))
+    } else {
+        whole.equals(&part.as_value())
     }
 }
 

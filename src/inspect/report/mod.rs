@@ -45,7 +45,7 @@ pub(crate) fn report(job: &mut Job<'_>, allow: &[String]) -> Result<Report, Prob
     let loader = job.load(Scrutiny::Edits)?;
     let (_, known) = check_with_facts(job, &CheckOptions::default(), &mut LastCheck::default())?;
     let mut problems = job.diagnostics();
-    problems.retain(|one| one.is_error() || !allow.contains(&one.code));
+    problems.retain(|one| !one.is_allowed_by(allow));
 
     let catalog = &*loader.catalog();
     let assets = catalog.sorted(|path, asset| is_listed(catalog, path, asset));

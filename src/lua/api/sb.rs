@@ -7,8 +7,9 @@ use foldhash::HashMap;
 use serde_json::Value;
 
 use crate::json::query::{self, Miss};
-use crate::json::{Grammar, Style, equal, merge, parse_sequence, parse_text, write};
+use crate::json::{Grammar, Size, Style, equal, merge, most_values, parse_sequence, parse_text, write};
 use crate::lua::call::{BOTH, Binding, Call, OPEN, Reply, X};
+use crate::lua::limits::Charge;
 use crate::rules::NullMerge;
 use crate::text::{MAX_TEXT_BYTES, strip_escape_codes};
 
@@ -18,7 +19,7 @@ pub(super) const FUNCTIONS: &[Binding] = &[
     ("jsonFromString", BOTH, |call| parse(call, call.state.rules.lua.parse_scalars)),
     ("parseJsonFragment", X, |call| parse(call, true)),
     ("jsonParse", X, |call| parse(call, true)),
-    ("parseJsonSequence", OPEN, |call| call.give_json(&parse_sequence(&call.text(0)?, grammar(call).any_root())?)),
+    ("parseJsonSequence", OPEN, parse_many),
     ("jsonMerge", BOTH, |call| json_merge(call, NullMerge::Keep)),
     ("jsonMergeNull", X, |call| json_merge(call, NullMerge::Store)),
     ("jsonEqual", BOTH, |call| call.give(equal(&call.json(0)?, &call.json(1)?))),
@@ -60,10 +61,22 @@ fn grammar(call: &Call<'_>) -> Grammar {
     Grammar::game(call.state.rules, true)
 }
 
-fn parse(call: &Call<'_>, any_root: bool) -> Reply {
+/// Parsed JSON can be many times the size of its text, and counts as the script's memory.
+fn text_to_parse(call: &Call<'_>) -> Reply<(String, Charge)> {
     let text = call.text(0)?;
-    // Parsed JSON can be many times the size of its text.
-    let _charge = call.charge(text.len() * 8)?;
+    let charge = call.charge(2 * text.len() + most_values(&text) * Size::BYTES)?;
+    Ok((text, charge))
+}
+
+fn parse_many(call: &Call<'_>) -> Reply {
+    let (text, _charge) = text_to_parse(call)?;
+    // Only blanks lie between the outermost values.
+    let _outermost = call.charge(text.split_ascii_whitespace().count() * Size::BYTES)?;
+    call.give_json(&parse_sequence(&text, grammar(call).any_root())?)
+}
+
+fn parse(call: &Call<'_>, any_root: bool) -> Reply {
+    let (text, _charge) = text_to_parse(call)?;
     match parse_text(&text, if any_root { grammar(call).any_root() } else { grammar(call) }) {
         Ok(value) => call.give_json(&value),
         Err(why) => call.refuse(format_args!("cannot read its text: {why}")),

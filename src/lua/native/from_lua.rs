@@ -7,7 +7,13 @@ use mlua::ffi::{self, lua_State};
 use serde_json::{Number, Value};
 
 use super::{NULL, Originals, pb_identity};
-use crate::json::{MAX_DEPTH, MAX_NEW_VALUES, Map, Pointer, Segment, Style, write};
+use crate::json::{MAX_DEPTH, Map, Pointer, Segment, Size, Style, write};
+
+/// The values that a conversion may always make, as [`Size`] counts them.
+const ALWAYS_CONVERTED: usize = 1 << 22;
+
+/// The bytes that scripts may hold. A conversion beyond [`ALWAYS_CONVERTED`] must fit in what is left of them.
+pub(in crate::lua) struct MemoryLimit(pub(in crate::lua) usize);
 
 /// Converts a value. Keys keep the order that they have in `originals`, or else at the same place in `like`;
 /// other keys follow, sorted. The inner error says what cannot be converted, and where it is.
@@ -17,8 +23,9 @@ pub(in crate::lua) fn to_json(
     like: Option<&Value>,
     originals: &Originals<'_>,
 ) -> mlua::Result<Result<Value, String>> {
-    // Only a table that holds the same large value many times can be bigger than this.
-    let budget = MAX_NEW_VALUES.max(lua.used_memory() / 16);
+    // Only a table that holds the same large value many times can be more than a value for each 16 bytes of Lua's.
+    let free = lua.app_data_ref::<MemoryLimit>().map_or(0, |limit| limit.0.saturating_sub(lua.used_memory()));
+    let budget = ALWAYS_CONVERTED.max((lua.used_memory() / 16).min(free / Size::BYTES));
     let mut result = Ok(Value::Null);
     // SAFETY: the value is on top of the stack, and the call is protected.
     unsafe {
@@ -62,7 +69,7 @@ struct Reader<'a, 'o> {
 impl<'a: 'o, 'o> Reader<'a, 'o> {
     fn spend(&mut self, values: usize) -> Result<(), Fault> {
         let Some(left) = self.budget.checked_sub(values) else {
-            return fault(format!("this much: one conversion has a limit of {MAX_NEW_VALUES} values"));
+            return fault(format!("this much: one conversion has a limit of {ALWAYS_CONVERTED} values"));
         };
         self.budget = left;
         Ok(())
@@ -115,7 +122,7 @@ impl<'a: 'o, 'o> Reader<'a, 'o> {
             let start = ffi::lua_tolstring(self.state, index, &mut length);
             std::slice::from_raw_parts(start.cast(), length)
         };
-        self.spend(length / 64)?;
+        self.spend(Size::of_text(length))?;
         match str::from_utf8(bytes) {
             Ok(text) => Ok(text.to_owned()),
             Err(_) => fault("text that is not UTF-8 (a script saved in another encoding, or a character cut in two)"),
@@ -227,6 +234,7 @@ impl<'a: 'o, 'o> Reader<'a, 'o> {
             }
         }
         names.extend(positions.into_iter().map(|(position, value)| (position.to_string(), value)));
+        self.spend(Size::OF_OBJECT + names.len())?;
         names.sort_by(|a, b| a.0.cmp(&b.0));
         let mut map = Map::with_capacity(names.len());
         let known = like.and_then(Value::as_object).into_iter().flat_map(Map::keys);

@@ -7,6 +7,8 @@
 #![allow(unsafe_code)]
 
 mod from_lua;
+mod places;
+mod stores;
 mod to_lua;
 
 use std::cell::Cell;
@@ -16,7 +18,9 @@ use std::sync::atomic::AtomicI32;
 use mlua::ffi::{self, lua_State};
 use mlua::{Function, LightUserData, Lua, LuaOptions, StdLib, Table, Value};
 
-pub(super) use from_lua::to_json;
+pub(super) use from_lua::{MemoryLimit, to_json};
+pub(super) use places::Places;
+pub(super) use stores::{Key, Stack, observe_stores};
 pub(super) use to_lua::{Metatables, Originals, to_lua};
 
 // SAFETY: these match the definitions in `build/cpp/bridge`.

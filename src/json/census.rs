@@ -1,0 +1,42 @@
+//! Counting the values in a text before any is made, so that too many cost no memory.
+
+use super::Grammar;
+use super::parse::{Parsed, Parser};
+
+/// The most values in one text. They take 600 MiB at least.
+pub(super) const MAX_VALUES: usize = 1 << 23;
+
+/// No fewer than the values in a text. It is quick, as it does not tell strings and comments from the rest.
+pub(crate) fn most_values(text: &str) -> usize {
+    1 + memchr::memchr3_iter(b',', b'[', b'{', text.as_bytes()).count()
+}
+
+/// Whether the text has more than `limit` values before its end or its first flaw. An empty container counts as two.
+pub(super) fn has_more_values(text: &str, limit: usize) -> bool {
+    text.len() > limit && most_values(text) > limit && count_past(text, limit).unwrap_or(false)
+}
+
+fn count_past(text: &str, limit: usize) -> Parsed<bool> {
+    let (mut parser, mut count) = (Parser::new(text, Grammar::commented(false)), 1);
+    while let Some(token) = parser.next_token()?.filter(|_| count <= limit) {
+        if token == b'"' {
+            parser.value(0)?;
+        } else {
+            count += usize::from(matches!(token, b',' | b'[' | b'{'));
+            parser.at += 1;
+        }
+    }
+    Ok(count > limit)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn strings_and_comments_hold_no_values() {
+        let text = "{\"é,[\": [1, \"\\\",{\"], /* ,,, */ \"b\": null} // ,,,";
+        assert!(has_more_values(text, 4));
+        assert!(!has_more_values(text, 5));
+    }
+}
