@@ -96,8 +96,11 @@ class Bench:
         return patched[len(patched) // 2]
 
     @contextmanager
-    def watching(self, command: list[str | Path], asset: str) -> Iterator[Job]:
-        """A job that saves a patch, in a mod of our own, and waits for the run that follows."""
+    def watching(self, command: list[str | Path], asset: str, answers: tuple[str, ...] = ()) -> Iterator[Job]:
+        """A job that saves a patch, in a mod of our own, and waits for the run that follows.
+
+        It is timed to the run's summary, or to an earlier line of one of the types in `answers`.
+        """
         mod = self.fresh()
         write(mod / "_metadata", {"name": "benchmark", "priority": 1e30})
         write(mod / f"{asset}.patch", {"saved": -1})
@@ -105,17 +108,22 @@ class Bench:
         command = [*command[:2], mod, *command[2:], "--watch", "--message-format", "json"]
         with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as child:
 
-            def wait() -> None:
+            def wait() -> float:
+                """Reads to the end of a run, and gives the time of its answer."""
                 assert child.stderr is not None
-                if not any('"seconds"' in line for line in child.stderr):
-                    raise SystemExit("`--watch` ended")
+                early = None
+                for line in child.stderr:
+                    if any(f'"type":"{kind}"' in line for kind in answers):
+                        early = time.perf_counter()
+                    elif '"seconds"' in line:
+                        return early or time.perf_counter()
+                raise SystemExit("`--watch` ended")
 
             def save() -> Cost:
                 time.sleep(SETTLE)
                 start = time.perf_counter()
                 write(mod / f"{asset}.patch", {"saved": next(self.numbers)})
-                wait()
-                return Cost(time.perf_counter() - start - DEBOUNCE)
+                return Cost(wait() - start - DEBOUNCE)
 
             try:
                 wait()
@@ -123,7 +131,7 @@ class Bench:
             finally:
                 child.kill()
 
-    def compare(self, sources: list[Path], peer: list[str], builds_only: bool) -> None:
+    def compare(self, sources: list[Path], peer: list[str], builds_only: bool, asset: str) -> None:
         check: list[str | Path] = [self.binary, "check", *sources]
         jobs: dict[str, Job] = {
             "check": lambda: run(check),
@@ -140,12 +148,13 @@ class Bench:
         if builds_only:
             costs = medians(jobs, self.runs)
         else:
-            asset, again = self.patched_asset(sources), self.fresh()
+            asset, again = asset or self.patched_asset(sources), self.fresh()
             jobs["get"] = lambda: run([self.binary, "get", asset, *sources, "--assume", "base"])
             jobs["again"] = lambda: run(self.build(sources, again))
             with (
                 self.watching(self.build(sources, self.fresh()), asset) as jobs["build --watch"],
                 self.watching(check, asset) as jobs["check --watch"],
+                self.watching(check, asset, ("tried",)) as jobs["its first answer"],
             ):
                 costs = medians(jobs, self.runs)
         show(costs)
@@ -189,6 +198,7 @@ def main() -> None:
     parser.add_argument("--peer", default="", help="a command that takes `OUT all|changed SOURCE...`")
     parser.add_argument("--install", action="store_true", help="time a generated install of 200,000 files instead")
     parser.add_argument("--builds-only", action="store_true", help="leave out `get`, the second build and `--watch`")
+    parser.add_argument("--asset", default="", help="the JSON asset for `get` and `--watch`, without the first `/`")
     parser.add_argument("--runs", type=int, default=5, help="the median of this many is shown")
     parser.add_argument("--binary", type=Path, help="default: this checkout's release build")
     args = parser.parse_args()
@@ -199,7 +209,7 @@ def main() -> None:
             bench.install(shlex.split(args.peer))
         else:
             sources = args.sources or apart(bench.fresh(), lambda root: modpack(root, shape))
-            bench.compare(sources, shlex.split(args.peer), args.builds_only)
+            bench.compare(sources, shlex.split(args.peer), args.builds_only, args.asset)
 
 
 if __name__ == "__main__":

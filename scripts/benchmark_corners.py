@@ -73,22 +73,22 @@ def rewritten_list(root: Path, size: int) -> None:
 # What grows, its smaller size, and the commands to time.
 GROWTH: list[tuple[str, Generator, int, str]] = [
     ("files", lambda root, size: modpack(root, Shape(size, 20)), 20_000, "build check"),
-    ("mods", lambda root, size: modpack(root, Shape(50 * size, size)), 100, "build check"),
+    ("mods", lambda root, size: modpack(root, Shape(50 * size, size)), 100, "build check export"),
     ("operations", operations, 20_000, "build check"),
     ("front keys", front_keys, 4_000, "build check conflicts"),
     ("failures", failures, 600, "build check"),
     ("front inserts", front_inserts, 4_000, "build check conflicts"),
     ("front elements", front_elements, 4_000, "build check conflicts"),
     ("searches", searches, 4_000, "build check conflicts"),
-    ("searches in mods", searches_in_mods, 4_000, "build check conflicts"),
+    ("searches in mods", searches_in_mods, 4_000, "build check conflicts export"),
     ("rewritten list", rewritten_list, 4_000, "check conflicts"),
 ]
 
 
 def job(bench: Bench, command: str, sources: list[Path], *options: str) -> Job:
     def arguments() -> list[str | Path]:
-        if command in ("build", "report"):
-            return ["-o", bench.fresh(".pak" if command == "build" else ".html")]
+        if command in ("build", "export", "report"):
+            return ["-o", bench.fresh(".html" if command == "report" else ".pak")]
         return ["/a.config"] if command in ("blame", "explain", "get") else []
 
     return lambda: run([bench.binary, command, *arguments(), *sources, *options])

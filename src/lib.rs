@@ -113,5 +113,5 @@ pub mod internal {
     pub use crate::source::{METADATA_NAMES, TESTS_FOLDER};
     pub use crate::testing::{TestResult, Tested};
     pub use crate::text::{count, decoded, shell_word, shorten};
-    pub use crate::workspace::Workspace;
+    pub use crate::workspace::{Trial, Workspace};
 }

@@ -220,3 +220,14 @@ fn tests_run_again_when_a_test_or_the_mod_is_saved() {
     watch.sandbox.write("mods/a/lamp.item.patch", patch(2));
     assert_eq!(watch.until("type", "passed")["name"], "t");
 }
+
+#[test]
+fn a_patch_that_a_script_reads_is_tried_before_the_scripts_run_again() {
+    let metadata = r#"{"priority": 9, "scripts": {"postLoad": ["/read.lua"]}}"#;
+    let files = [("mods/z/_metadata", metadata), ("mods/z/read.lua", "assets.json('/lamp.item')")];
+    let watch = Watch::start_command("check", "base --mods mods", &files);
+    watch.sandbox.write("mods/a/lamp.item.patch", r#"[{"op": "remove", "path": "/pirce"}]"#);
+    let tried = watch.until("type", "tried");
+    assert_eq!((&tried["patch"], &tried["errors"]), (&json!("mods/a/lamp.item.patch"), &json!(1)));
+    watch.until("code", "patch-path-missing");
+}

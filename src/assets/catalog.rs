@@ -338,7 +338,7 @@ impl Catalog {
     }
 
     /// Whether any thread can make it: it has only Starbound's JSON patches, and is no picture that must be loaded.
-    pub(super) fn is_plain(&self, asset: &Asset) -> bool {
+    pub(crate) fn is_plain(&self, asset: &Asset) -> bool {
         let drawn = matches!(
             self.holder(asset.file),
             Holder::Generated(GeneratedFile { content: Content::Image(_) | Content::Packed(_), .. })

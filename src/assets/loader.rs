@@ -74,7 +74,7 @@ impl Inputs {
 
 /// What is left of a loader between jobs. It holds while the list of files and the script inputs do.
 pub(crate) struct Snapshot {
-    catalog: Catalog,
+    pub(crate) catalog: Catalog,
     finals: Finals,
     inputs: Inputs,
 }

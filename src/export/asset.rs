@@ -7,9 +7,9 @@ use serde_json::Value;
 use super::patches::{Effect, Joiner, PatchFile};
 use super::scene::{Scene, Scripts};
 use crate::assets::{Asset, Base, Basis, Catalog, Finished, Holder, Link, LinkTrace, Listed, PatchKind, Product};
-use crate::dialect::Dialect;
+use crate::dialect::{Dialect, Subject};
 use crate::image::Image;
-use crate::json::{Grammar, pretty};
+use crate::json::{Grammar, Tree, pretty};
 use crate::path::AssetPath;
 use crate::problem::Problem;
 use crate::source::{FileId, Part};
@@ -126,7 +126,11 @@ impl Shipper<'_> {
     fn folded((path, asset): Listed<'_>, finished: &Finished, base: &Value, steps: &[LinkTrace]) -> Shipment {
         let text = match &finished.product {
             Product::Json(value) if steps.len() == asset.chain.len() => pretty(value),
-            _ => pretty(&steps.iter().fold(base.clone(), after)),
+            _ => {
+                let mut value = Tree::from(base.clone());
+                steps.iter().for_each(|step| advance(&mut value, step));
+                pretty(&value.into_value())
+            }
         };
         Shipment { file: Some(Part::Made(text.as_bytes().into())), ..Shipment::empty(path) }
     }
@@ -137,14 +141,26 @@ impl Shipper<'_> {
         steps.iter().filter(is_unusual).map(|step| step.link.file).collect()
     }
 
-    fn joined(self, mut shipment: Shipment, mut value: Value, steps: &[LinkTrace]) -> Shipment {
+    fn joined(self, mut shipment: Shipment, base: Value, steps: &[LinkTrace]) -> Shipment {
         let mut joiner = Joiner::new(self.scene, self.catalog, &shipment.path, self.scripts);
         let is_only = steps.iter().filter(|step| self.owns(&step.link)).count() == 1;
+        let mut value = Tree::from(base);
+        // A twin of the value, for as long as the target's patches keep step with it.
+        let mut twin: Option<Subject> = None;
         for step in steps {
-            let before = self.owns(&step.link).then(|| value.clone());
-            value = after(value, step);
-            let Some(before) = &before else { continue };
-            let effect = Some(Effect { before, after: &value });
+            if !self.owns(&step.link) {
+                advance(&mut value, step);
+                twin.iter_mut().for_each(|twin| advance(&mut twin.tree, step));
+                continue;
+            } else if !is_only && joiner.add_if_alike(step, twin.get_or_insert_with(|| value.clone().into())) {
+                advance(&mut value, step);
+                continue;
+            }
+            twin = None;
+            let before = value.whole().to_value();
+            advance(&mut value, step);
+            let after = value.whole().as_value();
+            let effect = Some(Effect { before: &before, after: &after });
             let added = if is_only { joiner.add_only(&step.link, effect) } else { joiner.add(&step.link, effect) };
             shipment.problems.extend(added.err());
         }
@@ -170,7 +186,6 @@ impl Shipper<'_> {
     }
 }
 
-fn after(mut value: Value, step: &LinkTrace) -> Value {
-    step.edits().for_each(|(edit, _)| edit.clone().apply(&mut value));
-    value
+fn advance(value: &mut Tree, step: &LinkTrace) {
+    step.edits().for_each(|(edit, _)| value.apply(edit));
 }

@@ -6,11 +6,11 @@
 use serde_json::Value;
 
 use super::scene::{Scene, Scripts};
-use crate::assets::{Catalog, Link, PatchKind};
+use crate::assets::{Catalog, Link, LinkTrace, PatchKind};
 use crate::dialect::starbound::port::{Obstacle, Port, Scope, guarded, independent_parts};
-use crate::dialect::{Context, Dialect, PatchHost};
+use crate::dialect::{Context, Dialect, Outcome, PatchHost, Subject};
 use crate::diff::{changes, patch_text};
-use crate::json::{Document, Grammar, pretty};
+use crate::json::{Document, Grammar, Tree, pretty};
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
 use crate::rules::Rules;
@@ -95,32 +95,54 @@ impl<'a> Joiner<'a> {
         Ok(())
     }
 
+    /// Adds a JSON patch if it makes the very same edits on the target, which is tried on `met`. That costs no pass
+    /// over the value, however many patches it has. If not, nothing is added and `met` is spoilt.
+    pub(super) fn add_if_alike(&mut self, step: &LinkTrace, met: &mut Subject) -> bool {
+        if step.kind != PatchKind::Json(Dialect::Starbound) {
+            return false;
+        }
+        let Ok(patch) = self.catalog.patch(&step.link, Dialect::Starbound, &mut Vec::new()) else { return false };
+        let Ok(scopes) = self.ported(&patch) else { return false };
+        let outcome = self.try_on(met, &patch, self.joined(&scopes), self.scene.to, true);
+        let edits = outcome.operations.iter().flat_map(|operation| &operation.edits).map(|(edit, _)| edit);
+        let is_alike = !outcome.problems.iter().any(Problem::is_error) && edits.eq(step.edits().map(|(edit, _)| edit));
+        if is_alike {
+            self.push(scopes);
+        }
+        is_alike
+    }
+
+    fn port<'p>(&self, patch: &'p Document) -> Port<'p> {
+        Port { from: self.scene.from, to: self.scene.to, spot: &patch.spot }
+    }
+
+    fn ported(&self, patch: &Document) -> Result<Vec<Scope>, Obstacle> {
+        independent_parts(&patch.value, self.scene.from).iter().map(|part| self.port(patch).scope(part)).collect()
+    }
+
     fn add_json(&mut self, link: &Link, effect: Option<Effect<'_>>) -> Result<(), Problem> {
         // A patch that cannot be read does nothing.
         let Ok(patch) = self.catalog.patch(link, Dialect::Starbound, &mut Vec::new()) else { return Ok(()) };
-        let port = Port { from: self.scene.from, to: self.scene.to, spot: &patch.spot };
-        let parts = independent_parts(&patch.value, self.scene.from);
-        let ported: Result<Vec<_>, _> = parts.iter().map(|part| port.scope(part)).collect();
-        match (ported, effect) {
+        match (self.ported(&patch), effect) {
             (Ok(scopes), None) => self.push(scopes),
             (Ok(scopes), Some(effect)) if self.gives(&patch, &scopes, effect) => self.push(scopes),
             _ if self.scripts == Scripts::Kept => {
                 self.add_file(".patch", Part::Made(pretty(&patch.value).as_bytes().into()));
             }
             (Err(obstacle), None) => return Err(self.unknown(link, obstacle)),
-            (_, Some(effect)) => self.add_part_by_part(link, &patch, &port, effect),
+            (_, Some(effect)) => self.add_part_by_part(link, &patch, effect),
         }
         Ok(())
     }
 
     /// Freezes only those parts of a patch that need it.
-    fn add_part_by_part(&mut self, link: &Link, patch: &Document, port: &Port<'_>, whole: Effect<'_>) {
+    fn add_part_by_part(&mut self, link: &Link, patch: &Document, whole: Effect<'_>) {
         let (scopes, frozen) = (self.scopes.len(), self.frozen.len());
         let mut before = whole.before.clone();
         for part in independent_parts(&patch.value, self.scene.from) {
             let (after, _) = self.run(patch, part.clone(), before.clone(), self.scene.from);
             let effect = Effect { before: &before, after: &after };
-            match port.scope(part).map(|scope| vec![scope]) {
+            match self.port(patch).scope(part).map(|scope| vec![scope]) {
                 Ok(ported) if self.gives(patch, &ported, effect) => self.push(ported),
                 _ => self.freeze(link, effect),
             }
@@ -135,19 +157,34 @@ impl<'a> Joiner<'a> {
 
     /// Whether scopes have this effect on the target, and leave the scopes after them to run.
     fn gives(&self, patch: &Document, scopes: &[Scope], effect: Effect<'_>) -> bool {
+        let (after, has_errors) = self.run(patch, self.joined(scopes), effect.before.clone(), self.scene.to);
+        after == *effect.after && (self.scene.to.patch.nested_scopes || !has_errors)
+    }
+
+    /// Scopes as one patch for the target.
+    fn joined(&self, scopes: &[Scope]) -> Value {
         let is_contained = self.scene.to.patch.nested_scopes;
-        let joined = scopes.iter().map(|scope| if is_contained { scope.clone() } else { guarded(scope.clone()) });
-        let (after, has_errors) = self.run(patch, joined.collect(), effect.before.clone(), self.scene.to);
-        after == *effect.after && (is_contained || !has_errors)
+        scopes.iter().map(|scope| if is_contained { scope.clone() } else { guarded(scope.clone()) }).collect()
     }
 
     /// Applies `part`, which comes from `patch`. Gives the result, and whether there was an error.
-    fn run(&self, patch: &Document, part: Value, mut value: Value, rules: &'static Rules) -> (Value, bool) {
+    fn run(&self, patch: &Document, part: Value, value: Value, rules: &'static Rules) -> (Value, bool) {
+        let mut subject = Subject::from(Tree::from(value));
+        let outcome = self.try_on(&mut subject, patch, part, rules, false);
+        (subject.tree.into_value(), outcome.problems.iter().any(Problem::is_error))
+    }
+
+    fn try_on(
+        &self,
+        subject: &mut Subject,
+        patch: &Document,
+        part: Value,
+        rules: &'static Rules,
+        trace: bool,
+    ) -> Outcome {
         let (target, strict) = (self.path.as_str(), self.catalog.strict);
-        let context = Context { rules, strict, target, host: &Nothing, trace: false, lint: false };
-        let part = Document::from_value(patch.spot.origin().clone(), part);
-        let outcome = Dialect::Starbound.apply(&mut value, &part, &context);
-        (value, outcome.problems.iter().any(Problem::is_error))
+        let context = Context { rules, strict, target, host: &Nothing, trace, lint: false };
+        Dialect::Starbound.apply_in_chain(subject, &Document::from_value(patch.spot.origin().clone(), part), &context)
     }
 
     fn freeze(&mut self, link: &Link, effect: Effect<'_>) {

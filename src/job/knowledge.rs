@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use foldhash::HashSet;
+
 use super::{Fingerprint, Fingerprints};
-use crate::assets::{Loader, Scrutiny, Snapshot};
+use crate::assets::{Catalog, Loader, Scrutiny, Snapshot};
 use crate::disk::real_path;
 use crate::order::Lineup;
 use crate::problem::Problem;
@@ -80,6 +82,20 @@ impl Knowledge {
     /// The lineup of the last job, if there was one.
     pub(crate) fn last_lineup(&self) -> Option<&Lineup> {
         self.opened.as_ref().map(|opened| &*opened.lineup)
+    }
+
+    /// The files that have changed since a check's load and that its scripts read, with its catalog. `None` for none.
+    pub(crate) fn changed_script_inputs(&self) -> Option<(&Catalog, Vec<FileId>)> {
+        let loaded =
+            self.loaded.as_ref().filter(|loaded| loaded.scrutiny == Scrutiny::Mistakes && self.opened.is_some())?;
+        let catalog = &loaded.snapshot.catalog;
+        let names: HashSet<_> = self.changes.iter().filter_map(|real| real.file_name()?.to_str()).collect();
+        let has_changed = |file: &FileId| {
+            names.contains(catalog.path(*file).file_name())
+                && self.changes.contains(&real_path(&catalog.origin(*file).file))
+        };
+        let files: Vec<_> = loaded.inputs.iter().copied().filter(has_changed).collect();
+        if files.is_empty() { None } else { Some((catalog, files)) }
     }
 
     /// The sources as they are now. What opening them reported is added to `found`.

@@ -2,12 +2,14 @@
 
 mod project;
 mod rebuilder;
+mod trial;
 
 use std::path::{Path, PathBuf};
 
 use camino::Utf8Path;
 
 pub use rebuilder::Rebuilder;
+pub use trial::Trial;
 
 use crate::cancel::Cancel;
 use crate::check::{self, CheckOptions, Checked, LastCheck};

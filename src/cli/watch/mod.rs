@@ -6,7 +6,7 @@ mod scope;
 
 use anyhow::Result;
 use patchbound::Diagnostic;
-use patchbound::internal::{Cancel, Config, Workspace, shown_path};
+use patchbound::internal::{Cancel, Config, Trial, Workspace, count, shown_path};
 use serde_json::json;
 
 use super::Status;
@@ -15,6 +15,9 @@ pub(super) use changes::{Changes, Phase};
 use listener::Listener;
 pub(super) use listener::{DEBOUNCE, watch};
 pub(super) use scope::Watched;
+
+/// The most paths that one save touches, with an editor's temporary files.
+const MAX_TRIED: usize = 4;
 
 /// Runs `job` now and after every change, with settings fresh from `load`, until the process is stopped.
 ///
@@ -61,7 +64,12 @@ pub(super) fn run(
             let wanted = wanted.unwrap_or_else(|| listener.watched().clone());
             listener.restart(wanted).unwrap_or_else(|error| printer.failure(error));
         }
+        // When more is saved at once, one patch may well depend on another file.
+        let is_one_save = changes.paths.len() <= MAX_TRIED;
         workspace.changed(changes.paths);
+        if is_one_save {
+            workspace.try_changed_patches().iter().for_each(|trial| announce_trial(printer, trial));
+        }
     }
 }
 
@@ -83,4 +91,14 @@ fn announce(printer: &Printer, changes: &Changes) {
     let paths: Vec<_> = shortened.filter(|path| !path.is_empty()).collect();
     let text = if paths.is_empty() { "the sources".to_owned() } else { first_few(&paths) };
     printer.status("Changed", &text, json!({ "paths": paths }));
+}
+
+fn announce_trial(printer: &Printer, Trial { file, errors }: &Trial) {
+    let outcome = match &errors[..] {
+        [] => format!("{file} has no error"),
+        [only] => only.to_string(),
+        [first, rest @ ..] => format!("{first}, and {}", count(rest.len(), "more error")),
+    };
+    let text = format!("{outcome}; scripts read its asset, so they now run again");
+    printer.status("Tried", &text, json!({ "patch": file, "errors": errors.len() }));
 }
