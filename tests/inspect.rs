@@ -189,6 +189,16 @@ mod explain {
     }
 
     #[test]
+    fn only_a_large_replaced_value_is_shown_by_its_differences() {
+        for (old, shown) in [(r#"{"a": 1, "b": 2}"#, "/new"), (r#"{"a": 1, "b": [1, 2, 3, 4, 5, 6]}"#, "/new/a")] {
+            let new = old.replacen('1', "0", 1);
+            let sandbox = patched(&[&format!("add /new {old}")], &[&format!("replace /new {new}")]);
+            let explanation = sandbox.run("explain x.item --mods m --json").exits(0).json();
+            assert_eq!(explanation["steps"][1]["operations"][0]["changes"][0]["pointer"], shown);
+        }
+    }
+
+    #[test]
     fn a_pointer_keeps_the_guard_that_stopped_its_operation() {
         let sandbox = patched(&["test /absent", "replace /price 2", "remove /light"], &["remove /list"]);
         assert_eq!(operations(&sandbox, "/price"), ["A:1 skipped", "A:2 skipped"]);

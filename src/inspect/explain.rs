@@ -1,6 +1,7 @@
 //! An asset's chain, step by step.
 
 use serde::Serialize;
+use serde_json::Value;
 
 use super::focus::Focus;
 use crate::assets::{Base, Catalog, Finished, LinkTrace, Listed, PatchKind, Scrutiny};
@@ -223,12 +224,22 @@ impl Operation {
 impl Change {
     fn of(edit: &Edit) -> Vec<Self> {
         match &edit.action {
-            Action::Replace { old, new } if old != new && Size::of(old).values > SMALL => edits_between(old, new)
+            Action::Replace { old, new } if old != new && bulk(old) > SMALL => edits_between(old, new)
                 .iter()
                 .map(|inner| Self::new(edit.at.join(&inner.at).to_string(), inner))
                 .collect(),
             _ => vec![Self::new(edit.at.to_string(), edit)],
         }
+    }
+}
+
+/// The number of values in a value, itself included, with long text as several. [`Size`] goes by memory instead.
+fn bulk(value: &Value) -> usize {
+    1 + match value {
+        Value::String(text) => Size::of_text(text.len()),
+        Value::Array(items) => items.iter().map(bulk).sum(),
+        Value::Object(members) => members.iter().map(|(key, member)| Size::of_text(key.len()) + bulk(member)).sum(),
+        _ => 0,
     }
 }
 
