@@ -12,13 +12,16 @@ pub(crate) fn most_values(text: &str) -> usize {
 }
 
 /// Whether the text has more than `limit` values before its end or its first flaw. An empty container counts as two.
-pub(super) fn has_more_values(text: &str, limit: usize) -> bool {
-    text.len() > limit && most_values(text) > limit && count_past(text, limit).unwrap_or(false)
+pub(super) fn has_more_values(text: &str, grammar: Grammar, limit: usize) -> bool {
+    text.len() > limit && most_values(text) > limit && count_past(text, grammar, limit).unwrap_or(false)
 }
 
-fn count_past(text: &str, limit: usize) -> Parsed<bool> {
-    let (mut parser, mut count) = (Parser::new(text, Grammar::commented(false)), 1);
-    while let Some(token) = parser.next_token()?.filter(|_| count <= limit) {
+fn count_past(text: &str, grammar: Grammar, limit: usize) -> Parsed<bool> {
+    let mut parser = Parser::new(text, grammar);
+    let mut count = 1;
+    while count <= limit
+        && let Some(token) = parser.next_token()?
+    {
         if token == b'"' {
             parser.value(0)?;
         } else {
@@ -32,11 +35,17 @@ fn count_past(text: &str, limit: usize) -> Parsed<bool> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::rules::Engine;
 
     #[test]
     fn strings_and_comments_hold_no_values() {
         let text = "{\"é,[\": [1, \"\\\",{\"], /* ,,, */ \"b\": null} // ,,,";
-        assert!(has_more_values(text, 4));
-        assert!(!has_more_values(text, 5));
+        assert!(has_more_values(text, Grammar::commented(false), 4));
+        assert!(!has_more_values(text, Grammar::commented(false), 5));
+    }
+
+    #[test]
+    fn an_escape_that_only_starbound_takes_does_not_end_the_count() {
+        assert!(has_more_values(r#"["\users", 1, 2, 3]"#, Grammar::game(Engine::XStarbound.rules(), true), 4));
     }
 }

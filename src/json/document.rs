@@ -14,6 +14,7 @@ use crate::text::{self, MAX_TEXT_BYTES, Origin, TextFile};
 #[derive(Debug)]
 struct Sheet {
     file: Arc<TextFile>,
+    grammar: Grammar,
     outline: OnceLock<Outline>,
 }
 
@@ -48,12 +49,12 @@ impl Document {
         let parsed = parser.document();
         let value = parsed.map_err(|flaw| syntax_error(&file, *flaw, grammar))?;
         warnings.extend(repair::warnings(&file, parser.repairs));
-        Ok(Self { value, spot: Spot::root(file) })
+        Ok(Self { value, spot: Spot::root(file, grammar) })
     }
 
     /// A value that no file holds, such as one from a script. Positions refer to it pretty-printed.
     pub(crate) fn from_value(origin: Origin, value: Value) -> Self {
-        let spot = Spot::root(Arc::new(TextFile::new(origin, pretty(&value))));
+        let spot = Spot::root(Arc::new(TextFile::new(origin, pretty(&value))), Grammar::commented(false));
         Self { value, spot }
     }
 }
@@ -91,8 +92,8 @@ pub(crate) struct Spot {
 }
 
 impl Spot {
-    fn root(file: Arc<TextFile>) -> Self {
-        Self { sheet: Arc::new(Sheet { file, outline: OnceLock::new() }), pointer: Pointer::default() }
+    fn root(file: Arc<TextFile>, grammar: Grammar) -> Self {
+        Self { sheet: Arc::new(Sheet { file, grammar, outline: OnceLock::new() }), pointer: Pointer::default() }
     }
 
     /// The spot of a member (`&str`) or element (`usize`) of this value.
@@ -114,7 +115,7 @@ impl Spot {
     }
 
     fn outline(&self) -> &Outline {
-        let outline = self.sheet.outline.get_or_init(|| Outline::of(&self.sheet.file.text));
+        let outline = self.sheet.outline.get_or_init(|| Outline::of(self.text(), self.sheet.grammar));
         outline.find(&self.pointer)
     }
 
@@ -138,6 +139,7 @@ impl Spot {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::rules::Engine;
 
     #[test]
     fn spots_find_values_and_keys_past_comments() {
@@ -150,5 +152,13 @@ mod tests {
             (3, Some(32..36), Some(27..30))
         );
         assert_eq!(document.spot.child("a").child(7).line(), 2);
+    }
+
+    #[test]
+    fn spots_find_values_past_an_escape_that_only_starbound_takes() {
+        let text = "[\"C:\\users\",\n1]";
+        let grammar = Grammar::game(Engine::XStarbound.rules(), true);
+        let document = Document::parse(Origin::file("f"), text.into(), grammar, &mut Vec::new()).unwrap();
+        assert_eq!(document.spot.child(1).line(), 2);
     }
 }

@@ -24,9 +24,9 @@ enum Children {
 }
 
 impl Outline {
-    /// Outlines text that some grammar has already accepted.
-    pub(super) fn of(text: &str) -> Self {
-        Self::read(&mut Parser::new(text, Grammar::commented(false))).unwrap_or_default()
+    /// Outlines text that the grammar has already accepted.
+    pub(super) fn of(text: &str, grammar: Grammar) -> Self {
+        Self::read(&mut Parser::new(text, grammar.repairing())).unwrap_or_default()
     }
 
     fn read(parser: &mut Parser<'_>) -> Parsed<Self> {

@@ -84,7 +84,7 @@ impl<'a> Parser<'a> {
             Some(_) if self.grammar.scalar_root => {}
             Some(_) => return Err(self.unexpected("`{` or `[` at the top level")),
         }
-        if has_more_values(self.text, MAX_VALUES) {
+        if has_more_values(self.text, self.grammar, MAX_VALUES) {
             return Err(self.past_limit(format!("the JSON has more than the limit of {MAX_VALUES} values")));
         }
         let value = self.value(0)?;
