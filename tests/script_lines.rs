@@ -62,6 +62,17 @@ fn make(asset: &mut Value, change: &Value) {
     }
 }
 
+#[test]
+fn a_table_that_is_compared_whole_at_every_line_keeps_its_lines() {
+    let lines: Vec<_> = (2..60).collect();
+    let stores: String = lines.iter().map(|line| format!("d.map[{line}] = true\n")).collect();
+    let script = format!("function patch(d)\n{stores}return d end");
+    let sandbox = Sandbox::new(&[("m/a.config", &base().to_string()), ("m/a.config.patch.lua", &script)]);
+    let explanation = sandbox.run("explain a.config m --json").exits(0).json();
+    let operations = explanation["steps"][0]["operations"].as_array().unwrap();
+    assert_eq!(operations.iter().map(|one| one["line"].as_i64().unwrap()).collect::<Vec<_>>(), lines);
+}
+
 proptest! {
     #![proptest_config(search_of(150))]
 

@@ -95,7 +95,7 @@ impl Mirror {
         made: &mut Vec<Edit>,
     ) -> Result<bool, Unconvertible> {
         let mut is_found = false;
-        for at in self.places.of(table) {
+        for at in self.places.take(table) {
             self.effort += 1;
             let value = self.reach(&at)?;
             let Some(holder) = value.as_table() else { continue };
@@ -103,8 +103,9 @@ impl Mirror {
                 continue;
             }
             is_found = true;
+            self.places.add(table, at.clone());
             let edits = match (at.get(&self.copy), stores) {
-                // In an object, a position is a key.
+                // The way has a position, which in the copy of an object is a key.
                 (None, _) => return Ok(false),
                 (_, Stores { has_others: true, .. }) => None,
                 (Some(Value::Object(_)), Stores { names, indices: None, .. }) => {
@@ -115,7 +116,10 @@ impl Mirror {
                 }
                 _ => None,
             };
-            let edits = edits.map_or_else(|| self.compare(lua, &value, at), Ok)?;
+            let edits = match edits {
+                Some(edits) => edits,
+                None => self.compare(lua, &value, at)?,
+            };
             self.make(edits, made);
         }
         Ok(is_found)
@@ -128,6 +132,11 @@ impl Mirror {
             (Some(table), Segment::Index(index)) => table.raw_get(index + 1),
             (None, _) => Ok(mlua::Value::Nil),
         })
+    }
+
+    /// The elements that the copy has at a place.
+    fn items(&self, at: &Pointer) -> &[Value] {
+        at.get(&self.copy).and_then(Value::as_array).map_or(&[], Vec::as_slice)
     }
 
     /// Converts a value that lies at `at`.
@@ -179,7 +188,7 @@ impl Mirror {
         at: &Pointer,
         (first, last): (usize, usize),
     ) -> Result<Option<Vec<Edit>>, Unconvertible> {
-        let old_length = at.get(&self.copy).and_then(Value::as_array).map_or(0, Vec::len);
+        let old_length = self.items(at).len();
         // Elements come and go only at the end.
         let end = if last + 1 < old_length { last + 1 } else { table.raw_len() };
         if first > old_length.min(end) || !(last..=last + 1).contains(&end) || end == 0 {
@@ -192,11 +201,11 @@ impl Mirror {
                 value => new.push(self.convert(lua, &value, at.child(index))?),
             }
         }
-        let old = at.get(&self.copy).and_then(Value::as_array).map(|old| &old[first..old_length.min(last + 1)]);
+        let old = &self.items(at)[first..old_length.min(last + 1)];
         let placed = |edit: Edit| match &edit.at[..] {
             [Segment::Index(index), rest @ ..] => Some(Edit { at: at.child(first + index).join(rest), ..edit }),
             _ => None,
         };
-        Ok(edits_between(&old.unwrap_or_default().into(), &new.into()).into_iter().map(placed).collect())
+        Ok(edits_between(&old.into(), &new.into()).into_iter().map(placed).collect())
     }
 }

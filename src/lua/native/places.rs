@@ -34,11 +34,19 @@ impl Places {
         self.latest.contains_key(&table) || self.unplaced.contains(&table)
     }
 
-    /// None at all if one of them has no pointer.
-    pub(in crate::lua) fn of(&self, table: usize) -> Vec<Pointer> {
-        let latest = self.latest.get(&table).copied().filter(|_| !self.unplaced.contains(&table));
-        let sightings = std::iter::successors(latest, |sighting| self.sightings[*sighting].earlier);
-        sightings.map(|sighting| self.pointer(sighting)).collect()
+    /// Forgets a table's places, and gives each once. None at all if one of them has no pointer.
+    pub(in crate::lua) fn take(&mut self, table: usize) -> Vec<Pointer> {
+        if self.unplaced.contains(&table) {
+            return Vec::new();
+        }
+        let sightings = std::iter::successors(self.latest.remove(&table), |sighting| self.sightings[*sighting].earlier);
+        let mut seen = HashSet::default();
+        sightings.map(|sighting| self.pointer(sighting)).filter(|at| seen.insert(at.clone())).collect()
+    }
+
+    /// Adds one place of a table, and nothing that is in it.
+    pub(in crate::lua) fn add(&mut self, table: usize, at: Pointer) {
+        self.note(table, Some(Way::Whole(at)));
     }
 
     fn pointer(&self, sighting: usize) -> Pointer {
