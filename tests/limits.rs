@@ -147,6 +147,15 @@ fn copies_count_over_all_the_patches_of_an_asset_and_moves_do_not() {
 }
 
 #[test]
+fn a_move_by_search_counts_the_match_and_not_its_list() {
+    let items: Vec<_> = (0..2000).map(|id| json!({"id": id})).collect();
+    let moves = items[..200].iter().map(|item| json!({"op": "move", "from": "/a", "path": "/b/-", "search": item}));
+    let base = json!({"a": items, "b": []});
+    let sandbox = Sandbox::new(&[("base", &base.to_string()), ("patch", &moves.collect::<Value>().to_string())]);
+    assert_eq!(capped(&sandbox, "apply base patch").exits(0).json(), json!({"a": items[200..], "b": items[..200]}));
+}
+
+#[test]
 fn copies_of_the_whole_asset_while_every_edit_is_traced() {
     let doubling: Value = (0..60).map(|key| json!({"op": "copy", "from": "", "path": format!("/{key}")})).collect();
     let sandbox = Sandbox::new(&[("0/a.config", "{}"), ("1/a.config.patch", &doubling.to_string())]);

@@ -173,24 +173,43 @@ impl<'a> Executor<'a> {
     }
 
     /// The games add the match first, and then add the array as it was, less the match, at `from`.
-    fn move_match(&mut self, op: &Op<'_>, mut element: Pointer) -> Result<(), Problem> {
-        let whole = element.clone();
-        let Some(Segment::Index(index)) = element.pop() else { return Ok(()) };
-        self.weigh(op, &element)?;
-        let mut array = self.draft.at(&element).to_value();
-        self.transfer(op, whole)?;
+    fn move_match(&mut self, op: &Op<'_>, element: Pointer) -> Result<(), Problem> {
+        let mut array = element.clone();
+        let Some(Segment::Index(index)) = array.pop() else { return Ok(()) };
+        if self.is_plain_move(op, &array) {
+            self.transfer(op, element.clone())?;
+            self.draft.remove(element, &op.spot);
+            return Ok(());
+        }
+        self.weigh(op, &array)?;
+        let mut old = self.draft.at(&array).to_value();
+        self.transfer(op, element)?;
         let from = self
             .locate(op, "from", op.from, Goal::Vacancy)
             .inspect_err(|_| self.warn_of(Topic::SearchMove, &op.spot.child("from")))?;
-        if matches!(from.last(), Some(Segment::Key(_))) && *self.draft.at(&from).as_value() == array {
+        if matches!(from.last(), Some(Segment::Key(_))) && *self.draft.at(&from).as_value() == old {
             self.draft.remove(from.child(index), &op.spot);
             return Ok(());
         }
         self.problems.push(Topic::SearchMove.warning(&op.spot.child("from")));
-        if let Value::Array(items) = &mut array {
+        if let Value::Array(items) = &mut old {
             items.remove(index);
         }
-        self.add(op, from, array, &op.spot.child("from"))
+        self.add(op, from, old, &op.spot.child("from"))
+    }
+
+    /// Whether writing the array back is sure to do no more than remove the match, so that it need not be copied.
+    fn is_plain_move(&self, op: &Op<'_>, array: &Pointer) -> bool {
+        let Ok((to, _)) = resolve(self.draft.root(), op.path, Goal::Vacancy, self.rules()) else { return false };
+        let changed = match to.split_last() {
+            Some((Segment::Index(_), list)) => list,
+            _ => &to,
+        };
+        // The manual may read such a pointer otherwise, which `locate` warns of.
+        Topic::of_pointer(op.from).is_none()
+            && matches!(array.last(), Some(Segment::Key(_)))
+            && !changed.starts_with(array)
+            && !array.starts_with(changed)
     }
 
     fn test(&mut self, op: &Op<'_>) -> Result<Ending, Problem> {
