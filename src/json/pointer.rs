@@ -13,6 +13,16 @@ pub(crate) enum Segment {
     Index(usize),
 }
 
+impl Segment {
+    /// The part of a container that it leads to.
+    pub(crate) fn get_mut<'a>(&self, container: &'a mut Value) -> Option<&'a mut Value> {
+        match self {
+            Self::Key(key) => container.get_mut(key),
+            Self::Index(index) => container.get_mut(index),
+        }
+    }
+}
+
 impl From<&str> for Segment {
     fn from(key: &str) -> Self {
         Self::Key(key.to_owned())
@@ -58,10 +68,7 @@ impl Pointer {
     }
 
     pub(crate) fn follow_mut<'a>(steps: &[Segment], root: &'a mut Value) -> Option<&'a mut Value> {
-        steps.iter().try_fold(root, |value, step| match step {
-            Segment::Key(key) => value.get_mut(key),
-            Segment::Index(index) => value.get_mut(index),
-        })
+        steps.iter().try_fold(root, |value, step| step.get_mut(value))
     }
 
     /// The pointer in backticks, or "the root", for a message.

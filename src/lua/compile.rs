@@ -26,6 +26,12 @@ impl Line {
     }
 }
 
+impl PartialEq for Line {
+    fn eq(&self, other: &Self) -> bool {
+        self.number == other.number && Arc::ptr_eq(&self.file, &other.file)
+    }
+}
+
 /// How text is read.
 #[derive(Clone, Copy)]
 pub(super) enum Form {

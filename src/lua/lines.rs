@@ -5,7 +5,6 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::sync::Arc;
 
 use mlua::debug::DebugEvent;
 use mlua::{HookTriggers, Lua, VmState};
@@ -50,7 +49,7 @@ impl Watch {
         // After a return, the rest of the caller's line runs with no event of its own.
         let has_ended = |writer: &mut Line| {
             let next = current_line(lua, compiler, is_return.into());
-            is_exit || next.is_some_and(|next| next.number != writer.number || !Arc::ptr_eq(&next.file, &writer.file))
+            is_exit || next.is_some_and(|next| next != *writer)
         };
         if let Some(writer) = self.writer.take_if(has_ended) {
             let site = Site::Text(writer.location());

@@ -69,7 +69,7 @@ impl<'a> Merger<'a> {
             return self.within(key, |merger| merger.merge(existing, member));
         }
         self.undo.push((self.at.clone(), Undo::Truncate(map.len())));
-        self.within(key, |merger| merger.journal.wrote(&merger.at, member));
+        self.journal.wrote_part(&self.at, key, member);
         self.warn_of_literal_directives(member);
         map.insert(key.to_owned(), member.value.clone());
     }

@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::{Budget, Node, Trail};
 use crate::dialect::{Context, Dialect, Operation, Outcome};
-use crate::json::{Document, Pointer, edits_between};
+use crate::json::{Document, Pointer, Segment, edits_between};
 use crate::problem::{Problem, dialect_code};
 use crate::text::count;
 
@@ -78,6 +78,13 @@ impl Journal {
     pub(crate) fn wrote(&mut self, at: &Pointer, by: &Node<'_>) {
         if let Some(trail) = &mut self.trail {
             trail.write(at, by.spot());
+        }
+    }
+
+    /// The same, for one part of the container at `at`.
+    pub(crate) fn wrote_part(&mut self, at: &Pointer, step: impl Into<Segment>, by: &Node<'_>) {
+        if let Some(trail) = &mut self.trail {
+            trail.write(&at.child(step), by.spot());
         }
     }
 

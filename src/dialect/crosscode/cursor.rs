@@ -66,7 +66,7 @@ impl<'a> Cursor<'a> {
         let Some((step, _)) = key.find(&self.value) else {
             return Err(key.missing("ENTER", &self.value, &self.site()));
         };
-        let entered = child(&mut self.value, &step).map(std::mem::take).unwrap_or_default();
+        let entered = step.get_mut(&mut self.value).map(std::mem::take).unwrap_or_default();
         self.parents.push(std::mem::replace(&mut self.value, entered));
         self.at.push(step);
         Ok(())
@@ -78,7 +78,7 @@ impl<'a> Cursor<'a> {
             && let (Some(parent), Some(step)) = (self.parents.pop(), self.at.pop())
         {
             let left = std::mem::replace(&mut self.value, parent);
-            if let Some(slot) = child(&mut self.value, &step) {
+            if let Some(slot) = step.get_mut(&mut self.value) {
                 *slot = left;
             }
         }
@@ -113,7 +113,7 @@ impl<'a> Cursor<'a> {
                 return Ok(());
             }
         };
-        self.mark(step, content);
+        self.journal.wrote_part(&self.at, step, content);
         Ok(())
     }
 
@@ -129,10 +129,10 @@ impl<'a> Cursor<'a> {
         if let Value::Object(map) = &self.value {
             self.journal.budget.shift(if self.deleted.is_empty() { map.len() } else { 0 })?;
             self.deleted.insert(key.name.to_string());
-        } else if let Some(slot) = child(&mut self.value, &step) {
+        } else if let Some(slot) = step.get_mut(&mut self.value) {
             *slot = Value::Null;
         }
-        self.mark(step, &key.node);
+        self.journal.wrote_part(&self.at, step, &key.node);
         Ok(())
     }
 
@@ -203,12 +203,6 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 
-    fn mark(&mut self, step: Segment, by: &Node<'_>) {
-        self.at.push(step);
-        self.journal.wrote(&self.at, by);
-        self.at.pop();
-    }
-
     fn check_fits(&self, content: &Node<'_>) -> Fallible {
         check_depth(self.depth() + 1 + Size::of(content.value).depth)
     }
@@ -222,13 +216,6 @@ impl<'a> Cursor<'a> {
             return Ok(());
         }
         Err(self.wrong_type(&format!("use the key {} on", quoted(&key.name)), &key.node))
-    }
-}
-
-fn child<'v>(container: &'v mut Value, step: &Segment) -> Option<&'v mut Value> {
-    match step {
-        Segment::Key(key) => container.get_mut(key),
-        Segment::Index(index) => container.get_mut(index),
     }
 }
 

@@ -170,7 +170,7 @@ impl Patcher<'_> {
             map.retain(|key, _| {
                 let kept = members.places.contains_key(key.as_str());
                 if !kept {
-                    self.mark_removal(key, name);
+                    self.journal.wrote_part(&self.at, key.as_str(), name);
                 }
                 kept
             });
@@ -196,19 +196,13 @@ impl Patcher<'_> {
             let key = node.value.as_str().unwrap_or_default();
             self.record(Some(key), Rule::Remove, &node);
             if map.contains_key(key) {
-                self.mark_removal(key, &node);
+                self.journal.wrote_part(&self.at, key, &node);
                 doomed.insert(key);
             }
         }
         self.journal.budget.shift(if doomed.is_empty() { 0 } else { map.len() })?;
         remove_members(map, &doomed);
         Ok(())
-    }
-
-    fn mark_removal(&mut self, key: &str, by: &Node<'_>) {
-        self.at.push(key);
-        self.journal.wrote(&self.at, by);
-        self.at.pop();
     }
 }
 

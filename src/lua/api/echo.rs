@@ -1,7 +1,5 @@
 //! Noticing `a:set(...):set(...)`, whose second call changes only a copy of `a`.
 
-use std::sync::Arc;
-
 use crate::lua::call::Call;
 use crate::lua::compile::Line;
 use crate::lua::state::Surprise;
@@ -18,8 +16,7 @@ impl Echo {
     /// Warns if a changing method is called on the copy in the same line, and its own result is dropped.
     pub(super) fn check(&mut self, call: &Call<'_>) {
         let Some(made) = self.0.take().filter(|_| !call.wanted) else { return };
-        if call.state.line(call.lua).is_some_and(|now| now.number == made.number && Arc::ptr_eq(&now.file, &made.file))
-        {
+        if call.state.line(call.lua) == Some(made) {
             call.surprise(&Surprise {
                 game: "a changing method returns a copy, so only the first call of this chain reaches the original",
                 manual: "that it returns the object itself",

@@ -31,7 +31,6 @@ pub(crate) fn load(plugins: Vec<Document>, context: &Context<'_>) -> (Value, Vec
     let (mut database, mut flags) = (Database::new(&plugins, &groups), Vec::new());
     let complete = (0..plugins.len()).all(|plugin| {
         let mut journal = Journal::new(context);
-        journal.trail = None;
         let loaded = database.load(plugin, &mut journal, &mut flags, &mut |_, _| {});
         let loaded = loaded.map_err(|error| journal.error(|| error.with_note("loading stops here"))).is_ok();
         problems.extend(journal.into_problems());
