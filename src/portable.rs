@@ -21,10 +21,7 @@ pub(crate) fn faults<'a>(paths: impl Iterator<Item = &'a AssetPath> + Clone) -> 
     }
     let mut spellings = Spellings::default();
     let fault = |(index, path): (usize, &'a AssetPath)| {
-        let why = path.relative().split('/').find_map(unportable).or_else(|| reserved(path));
-        let why = why.or((path.as_str().len() > LONGEST).then_some("its path is longer than 1,000 bytes"));
-        let why = why.or(folders.contains(path).then_some("a folder has the same name"));
-        let why = why.or_else(|| spellings.clashes(path).then_some("Windows takes its name for that of another"))?;
+        let why = objection(path, &folders, &mut spellings)?;
         let message = format!("`{}` is left out, because {why}", shorten(path.as_str(), 200));
         let hint = match path.as_str().eq_ignore_ascii_case("/_metadata") {
             true => "if it is the mod's metadata, rename it to `_metadata`",
@@ -33,6 +30,25 @@ pub(crate) fn faults<'a>(paths: impl Iterator<Item = &'a AssetPath> + Clone) -> 
         Some((index, Problem::error(code::OUTPUT_NAME, message).with_hint(hint)))
     };
     paths.enumerate().filter_map(fault).collect()
+}
+
+/// Why a path cannot be written beside these folders and spellings.
+fn objection<'a>(
+    path: &'a AssetPath,
+    folders: &HashSet<AssetPath>,
+    spellings: &mut Spellings<'a>,
+) -> Option<&'static str> {
+    if let Some(why) = path.relative().split('/').find_map(unportable).or_else(|| reserved(path)) {
+        Some(why)
+    } else if path.as_str().len() > LONGEST {
+        Some("its path is longer than 1,000 bytes")
+    } else if folders.contains(path) {
+        Some("a folder has the same name")
+    } else if spellings.clashes(path) {
+        Some("Windows takes its name for that of another")
+    } else {
+        None
+    }
 }
 
 /// The games tell `É` from `é`, and Windows does not.

@@ -1,13 +1,12 @@
 //! Fixes for the commonest slips in a patch script. Each is a guess.
 
-use std::sync::Arc;
-
+use mlua::Function;
 use serde_json::Value;
 
 use super::hints::{is_word, missing_name};
 use crate::json::parts;
 use crate::problem::{Fix, Location, Problem, Safety};
-use crate::text::{TextFile, nearest};
+use crate::text::nearest;
 
 /// The most keys that a misspelt name is compared with.
 const MAX_KEYS: usize = 1000;
@@ -36,11 +35,13 @@ pub(super) fn for_missing_name(error: Problem, asset: &Value) -> Problem {
     error.clone().suggesting(Some(meant)).with_fix((!fix.edits.is_empty()).then_some(fix))
 }
 
-/// Makes the function on these lines return its first argument.
-pub(super) fn for_lost_edits(file: &Arc<TextFile>, first_line: usize, last_line: usize) -> Option<Fix> {
-    let (_, parameters) = file.text[file.line_range(first_line)?].split_once('(')?;
+/// Makes a function return its first argument.
+pub(super) fn for_lost_edits(function: &Function, definition: &Location) -> Option<Fix> {
+    let Location::Bytes(file, _) = definition else { return None };
+    let info = function.info();
+    let (_, parameters) = file.text[file.line_range(info.line_defined?)?].split_once('(')?;
     let argument = parameters.trim_start().split(|c| !is_word(c)).next().filter(|name| !name.is_empty())?;
-    let last = file.line_range(last_line)?;
+    let last = file.line_range(info.last_line_defined?)?;
     let end = last.start + file.text[last.clone()].rfind("end")?;
     let text = match (file.text[last.start..end].trim(), file.text.contains("\r\n")) {
         ("", true) => format!("  return {argument}\r\n"),

@@ -294,13 +294,7 @@ impl Vm {
             };
             let value = value.map_err(|error| guesses::for_missing_name(error, before))?;
             let lost_edits = value.is_none() && detail >= Detail::Mistakes && convert(&data)?.as_ref() != Ok(before);
-            let fix = match (&location, function.info()) {
-                (Location::Bytes(file, _), info) if lost_edits => {
-                    let lines = info.line_defined.zip(info.last_line_defined);
-                    lines.and_then(|(first, last)| guesses::for_lost_edits(file, first, last))
-                }
-                _ => None,
-            };
+            let fix = if lost_edits { guesses::for_lost_edits(function, &location) } else { None };
             Ok(Returned { value, lost_edits, fix, edits, location })
         })
     }

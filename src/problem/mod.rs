@@ -328,7 +328,9 @@ impl Problem {
     /// suggestion there.
     pub(crate) fn suggesting_string(mut self, text: Option<impl fmt::Display>) -> Self {
         self.0.meant = text.as_ref().map(ToString::to_string);
-        let location = self.0.location.take();
-        location.into_iter().fold(self.suggesting(text), Self::at)
+        match self.0.location.take() {
+            Some(location) => self.suggesting(text).at(location),
+            None => self.suggesting(text),
+        }
     }
 }

@@ -30,9 +30,10 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 
 /// Removes the games' colour codes, which run from `^` to `;`. With `carets`, a code may hold another `^`.
 pub(crate) fn strip_escape_codes(text: &str, carets: bool) -> String {
-    let strip = |piece| match str::strip_suffix(piece, ';') {
-        Some(body) => if carets { body.find('^') } else { body.rfind('^') }.map_or(piece, |start| &body[..start]),
-        None => piece,
+    let strip = |piece| {
+        let Some(body) = str::strip_suffix(piece, ';') else { return piece };
+        let start = if carets { body.find('^') } else { body.rfind('^') };
+        start.map_or(piece, |start| &body[..start])
     };
     text.split_inclusive(';').map(strip).collect()
 }

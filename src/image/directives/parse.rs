@@ -169,11 +169,14 @@ impl<'a> Arguments<'a, '_> {
     }
 
     fn whole<T: TryFrom<i64> + std::str::FromStr>(&self, index: usize, wanted: &'static str) -> Result<T, Fault<'a>> {
-        let (text, numerals) = (self.text(index)?, if self.extra { Numerals::C } else { Numerals::Decimal });
-        numerals.integer(text).and_then(|whole| whole.try_into().ok()).map_or_else(
-            || self.decimal::<T>(index, wanted).and(Err(Fault::BadArgument(text, "a whole number with no leading 0"))),
-            Ok,
-        )
+        let text = self.text(index)?;
+        let numerals = if self.extra { Numerals::C } else { Numerals::Decimal };
+        if let Some(whole) = numerals.integer(text).and_then(|whole| whole.try_into().ok()) {
+            return Ok(whole);
+        }
+        // What is sound as a decimal number has failed as an octal one.
+        self.decimal::<T>(index, wanted)?;
+        Err(Fault::BadArgument(text, "a whole number with no leading 0"))
     }
 
     fn number(&self, index: usize) -> Result<f32, Fault<'a>> {

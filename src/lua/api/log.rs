@@ -35,8 +35,12 @@ fn format(call: &Call<'_>, mut index: usize) -> Reply<String> {
     let (format, mut text) = (call.string(index)?.to_string_lossy(), String::new());
     let mut characters = format.chars();
     while let Some(c) = characters.next() {
-        match if c == '%' { characters.next() } else { Some('%') } {
-            Some('%') => text.push(c),
+        if c != '%' {
+            text.push(c);
+            continue;
+        }
+        match characters.next() {
+            Some('%') => text.push('%'),
             Some('s') if text.len() > 4 * LONGEST => {}
             Some('s') => {
                 index += 1;
