@@ -56,6 +56,12 @@ def front_elements(root: Path, size: int) -> None:
     one_asset(root, {"list": list(range(size))}, [[{"op": "remove", "path": "/list/0"}] * size, {"other": 1}])
 
 
+def shifted_indices(root: Path, size: int) -> None:
+    inserts = [{"op": "add", "path": "/list/0", "value": f"item{n}"} for n in range(size)]
+    changes = [{"op": "replace", "path": f"/list/{n}", "value": 0} for n in range(size)]
+    one_asset(root, {"list": list(range(size))}, [inserts, changes])
+
+
 def searches(root: Path, size: int) -> None:
     in_two_mods(root, {"list": []}, [guarded_append("/list", {"item": f"item{n}"}) for n in range(size)])
 
@@ -79,6 +85,7 @@ GROWTH: list[tuple[str, Generator, int, str]] = [
     ("failures", failures, 600, "build check"),
     ("front inserts", front_inserts, 4_000, "build check conflicts"),
     ("front elements", front_elements, 4_000, "build check conflicts"),
+    ("shifted indices", shifted_indices, 4_000, "check conflicts"),
     ("searches", searches, 4_000, "build check conflicts"),
     ("searches in mods", searches_in_mods, 4_000, "build check conflicts export"),
     ("rewritten list", rewritten_list, 4_000, "check conflicts"),

@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::assets::{Catalog, Filter, Loader, Scrutiny};
 use crate::check::is_json;
 use crate::job::Job;
-use crate::json::{Grammar, Map, pretty, query};
+use crate::json::{Map, pretty, query};
 use crate::numerals::Numerals;
 use crate::path::{AssetPath, Reference, rooted};
 use crate::problem::{Problem, code};
@@ -69,7 +69,7 @@ fn gather(loader: &Loader, reference: &Reference<'_>, found: &mut Vec<Problem>) 
 }
 
 fn parse(catalog: &Catalog, file: FileId, found: &mut Vec<Problem>) -> Option<Arc<Value>> {
-    let document = catalog.document(file, Grammar::game(catalog.rules, catalog.strict), found);
+    let document = catalog.json(file, found);
     document.map(|document| Arc::new(document.value)).map_err(|error| found.push(error)).ok()
 }
 

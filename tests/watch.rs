@@ -224,10 +224,24 @@ fn tests_run_again_when_a_test_or_the_mod_is_saved() {
 #[test]
 fn a_patch_that_a_script_reads_is_tried_before_the_scripts_run_again() {
     let metadata = r#"{"priority": 9, "scripts": {"postLoad": ["/read.lua"]}}"#;
-    let files = [("mods/z/_metadata", metadata), ("mods/z/read.lua", "assets.json('/lamp.item')")];
+    let files = [
+        ("base/_metadata", r#"{"priority": -9}"#),
+        ("mods/z/_metadata", metadata),
+        ("mods/z/read.lua", "assets.json('/lamp.item')"),
+    ];
     let watch = Watch::start_command("check", "base --mods mods", &files);
-    watch.sandbox.write("mods/a/lamp.item.patch", r#"[{"op": "remove", "path": "/pirce"}]"#);
-    let tried = watch.until("type", "tried");
+    // Nothing is kept from a run whose files were too new for their times to be trusted, so it may take several saves.
+    let save = |_| {
+        watch.sandbox.write("mods/a/lamp.item.patch", r#"[{"op": "remove", "path": "/pirce"}]"#);
+        watch.until("type", "changed");
+        let next = watch.lines.recv_timeout(Duration::from_secs(60)).unwrap();
+        if next["type"] == "tried" {
+            return Some(next);
+        }
+        watch.until("type", "watching");
+        None
+    };
+    let tried = (0..20).find_map(save).unwrap();
     assert_eq!((&tried["patch"], &tried["errors"]), (&json!("mods/a/lamp.item.patch"), &json!(1)));
     watch.until("code", "patch-path-missing");
 }

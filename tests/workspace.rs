@@ -219,3 +219,20 @@ fn broken_metadata_leaves_a_tolerant_workspace_usable() {
     assert_eq!(answer.diagnostics[0].code, "json-syntax");
     assert_eq!(answer.result.unwrap().unwrap(), b"5\n");
 }
+
+#[test]
+fn a_new_patch_is_not_taken_for_a_sound_one_whose_number_it_gets() {
+    let files = [("m/a.config", "{}"), ("m/b.config", "{}"), ("m/c.config", "{}"), ("m/c.config.patch", "[]")];
+    let sandbox = Sandbox::new(&files);
+    let mut workspace = Workspace::new(Project::new([sandbox.path("m").to_str().unwrap()]));
+    let has_mistake = |workspace: &mut Workspace| {
+        workspace.check(&CheckOptions::default()).diagnostics.iter().any(|one| one.code == "patch-invalid")
+    };
+    // A file is remembered only once its time is old enough to trust. The answer is the same if it is not.
+    std::thread::sleep(Duration::from_millis(50));
+    assert!(!has_mistake(&mut workspace));
+    sandbox.write("m/0.config", "{}");
+    sandbox.write("m/b.config.patch", r#"[{"op": "test", "path": "/no"}, {"op": "bad"}]"#);
+    workspace.changed_anywhere();
+    assert!(has_mistake(&mut workspace));
+}

@@ -316,6 +316,11 @@ impl Catalog {
         Document::parse(origin, bytes, grammar, warnings)
     }
 
+    /// A file as the game reads its JSON.
+    pub(crate) fn json(&self, file: FileId, warnings: &mut Vec<Problem>) -> Result<Document, Problem> {
+        self.document(file, Grammar::game(self.rules, self.strict), warnings)
+    }
+
     /// A link's JSON patch.
     pub(crate) fn patch(
         &self,

@@ -40,7 +40,7 @@ pub(super) struct Record {
     /// Some patch was neither skipped nor undone.
     pub(super) is_patched: bool,
     /// See [`Finished::sound_patches`](super::Finished::sound_patches).
-    pub(super) sound_patches: Vec<FileId>,
+    pub(super) sound_patches: Vec<usize>,
 }
 
 /// The asset cannot be loaded, for this reason, which is also in the log.
@@ -157,9 +157,8 @@ impl<'a> Runner<'a> {
     }
 
     pub(super) fn json(&mut self, asset: &Asset) -> Result<Value, Failed> {
-        let rules = self.catalog.rules;
         let mut warnings = Vec::new();
-        let base = self.catalog.document(asset.file, Grammar::game(rules, self.catalog.strict), &mut warnings);
+        let base = self.catalog.json(asset.file, &mut warnings);
         self.log.extend(warnings.into_iter().map(|warning| self.place_in_base(asset, warning)));
         let base = base.map_err(|error| self.fail(self.place_in_base(asset, error)))?;
         if self.tracing() {
@@ -172,10 +171,10 @@ impl<'a> Runner<'a> {
     pub(super) fn patch_json(&mut self, value: Value, chain: &[Link]) -> Result<Value, Failed> {
         let mut subject = Subject::from(Tree::from(value));
         let rules = self.catalog.rules;
-        for link in chain {
+        for (place, link) in chain.iter().enumerate() {
             let effect = match self.catalog.kind(link) {
                 PatchKind::Script => subject.tree.with_value(|value| self.script(value, link)),
-                PatchKind::Json(dialect) => self.dialect(&mut subject, link, dialect),
+                PatchKind::Json(dialect) => self.dialect(&mut subject, (place, link), dialect),
             };
             match effect {
                 Effect::Ran(verdict, operations) => self.trace(link, verdict, operations, None),
@@ -188,7 +187,7 @@ impl<'a> Runner<'a> {
         Ok(subject.tree.into_value())
     }
 
-    fn dialect(&mut self, subject: &mut Subject, link: &Link, dialect: Dialect) -> Effect {
+    fn dialect(&mut self, subject: &mut Subject, (place, link): (usize, &Link), dialect: Dialect) -> Effect {
         let mut warnings = Vec::new();
         let patch = self.catalog.patch(link, dialect, &mut warnings);
         let is_well_written = warnings.is_empty();
@@ -208,7 +207,7 @@ impl<'a> Runner<'a> {
         let mut outcome = dialect.apply_in_chain(subject, &patch, &context);
         let is_whole_file = dialect == Dialect::Starbound && !link.is_inline();
         if context.lint && is_whole_file && is_well_written && dialect.vet(&patch, &context).is_empty() {
-            self.record.sound_patches.push(link.file);
+            self.record.sound_patches.push(place);
         }
         self.record.is_patched |= !outcome.untouched;
         let fatal = if outcome.asset_failed { outcome.problems.pop() } else { None };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::{Catalog, Link, PatchKind};
-use crate::json::{Document, Grammar, Spot, query};
+use crate::json::{Document, Spot, query};
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
 use crate::source::FileId;
@@ -30,7 +30,7 @@ impl Catalog {
         read: &mut Vec<FileId>,
     ) -> Result<Vec<(AssetPath, Vec<Link>)>, Problem> {
         read.push(file);
-        let list = self.document(file, Grammar::game(self.rules, self.strict), log)?;
+        let list = self.json(file, log)?;
         let mut targets = Vec::new();
         for (entry, spot) in items(&list.value, &list.spot, "a `.patchlist`")? {
             let mut links = Vec::new();
@@ -64,7 +64,7 @@ impl Catalog {
             return Ok(Some(file.into()));
         }
         read.push(file);
-        let whole = self.document(file, Grammar::game(self.rules, self.strict), log)?;
+        let whole = self.json(file, log)?;
         let (part, way) = query::follow(&whole.value, query::steps(sub), self.rules.patch.numerals)
             .map_err(|miss| missing(format!("in {path}, {}", String::from(miss))))?;
         let spot = way.iter().fold(whole.spot.clone(), |spot, step| spot.child(step.clone()));

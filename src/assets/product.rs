@@ -35,8 +35,9 @@ pub(crate) struct Finished {
     pub(crate) is_changed: bool,
     /// It was made on the Lua thread, so it may depend on more than its own files.
     pub(crate) is_scripted: bool,
-    /// The Starbound patches in which even the parts that never ran have no mistake. Known only if mistakes are wanted.
-    pub(crate) sound_patches: Vec<FileId>,
+    /// The places in its chain of the Starbound patches in which even the parts that never ran have no mistake. Known
+    /// only if mistakes are wanted.
+    pub(crate) sound_patches: Vec<usize>,
 }
 
 impl Finished {

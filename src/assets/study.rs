@@ -5,7 +5,6 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Base, Finished, Listed, Loader, PatchKind, Product, Scrutiny, Trace, make_alone};
-use crate::json::Grammar;
 use crate::lua::Detail;
 use crate::problem::Problem;
 
@@ -61,7 +60,7 @@ impl Loader {
         self.carry_on()?;
         let trace_one = |&listed @ (path, asset): &Listed<'_>| {
             if asset.chain.is_empty() {
-                let base = catalog.document(asset.file, Grammar::game(catalog.rules, catalog.strict), &mut Vec::new());
+                let base = catalog.json(asset.file, &mut Vec::new());
                 return study(listed, &Trace { base: base.ok().map(Base::Json), steps: Vec::new() });
             }
             let finished =

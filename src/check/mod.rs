@@ -30,7 +30,7 @@ use crate::content::{self, Facts, Judgement, Known};
 use crate::diagnostic::Diagnostic;
 use crate::disk::real_path;
 use crate::job::{Fingerprint, Fingerprints, Job, Memo};
-use crate::order::{Selection, named_as_sources};
+use crate::order::{Lineup, Selection, named_as_sources};
 use crate::problem::{Effect, Fix, Problem, Safety};
 use crate::project::Progress;
 use crate::rules::{Engine, Layout};
@@ -95,6 +95,13 @@ pub(crate) struct LastCheck {
     content: Option<(Vec<Known>, Fingerprint, Judgement)>,
 }
 
+impl LastCheck {
+    fn agenda_for(&mut self, purpose: Fingerprint, survey: &Survey<'_>) -> Arc<Agenda> {
+        self.agenda.take_if(|(made_for, _)| *made_for != purpose);
+        Arc::clone(&self.agenda.get_or_insert_with(|| (purpose, Arc::new(Agenda::new(survey)))).1)
+    }
+}
+
 /// What came of making one asset and looking at it.
 #[derive(Clone)]
 struct Findings {
@@ -107,7 +114,8 @@ struct Findings {
     /// More than the files of the asset decided them.
     is_unrepeatable: bool,
     facts: Option<Arc<Facts>>,
-    sound_patches: Vec<FileId>,
+    /// By their places in the chain, since the ids of files change when one comes or goes.
+    sound_patches: Vec<usize>,
 }
 
 pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions, last: &mut LastCheck) -> Result<Checked, Problem> {
@@ -148,23 +156,18 @@ fn check_all(
     let survey = Survey::new(catalog, &selection);
     let prints = Prints::new(job, catalog);
 
-    let purpose = prints.load.and(&options.only);
-    let agenda = match last.agenda.take() {
-        Some((made_for, agenda)) if made_for == purpose => agenda,
-        _ => Arc::new(Agenda::new(&survey)),
-    };
-    last.agenda = Some((purpose, Arc::clone(&agenda)));
+    let agenda = last.agenda_for(prints.load.and(&options.only), &survey);
     job.found.extend(agenda.unportable.iter().cloned());
 
     let assets: Vec<_> = agenda.assets.iter().filter_map(|path| catalog.assets.get_key_value(path)).collect();
     let findings = look_at_assets(&loader, &assets, &prints, &options.progress, &mut last.assets)?;
     let failed = findings.iter().filter(|findings| findings.has_failed).count();
     let changed = findings.iter().filter(|findings| findings.is_changed).count();
-    let mut from_lints = Vec::new();
-    let mut known = Vec::new();
-    for ((path, _), mut findings) in assets.iter().zip(findings) {
+    let (mut known, mut from_lints) = (Vec::new(), Vec::new());
+    for ((path, asset), mut findings) in assets.iter().zip(findings) {
         known.extend(findings.facts.map(|facts| ((*path).clone(), facts)));
-        already_read.extend(findings.sound_patches.into_iter().map(unread::of_sound_patch));
+        let sound = findings.sound_patches.iter().filter_map(|place| asset.chain.get(*place));
+        already_read.extend(sound.map(|link| unread::of_sound_patch(link.file)));
         from_lints.extend(findings.problems.drain(findings.from_loader..));
         job.found.append(&mut findings.problems);
     }
@@ -180,12 +183,8 @@ fn check_all(
     let fatal = job.found.iter().filter(|problem| problem.effect == Some(Effect::Fatal)).count();
     job.found.retain(|problem| selection.concerns(problem));
     LINTS.iter().for_each(|lint| (lint.sum_up)(&survey, &mut job.found));
-    let own = match options.only[..] {
-        [] => named_as_sources(&lineup, job.project),
-        _ => lineup.ids().filter(|id| selection.has(*id) && !lineup[*id].source.path.is_file()).collect(),
-    };
     let checked = Checked {
-        own_folders: own.into_iter().map(|id| real_path(&lineup[id].source.path)).collect(),
+        own_folders: own_folders(job, &lineup, options, &selection),
         engine: catalog.rules.engine,
         sources: lineup.mods.len(),
         assets: agenda.total - failed,
@@ -194,6 +193,15 @@ fn check_all(
         fatal,
     };
     Ok((checked, known))
+}
+
+/// The real paths of the folders that the user has named.
+fn own_folders(job: &Job<'_>, lineup: &Lineup, options: &CheckOptions, selection: &Selection) -> Vec<PathBuf> {
+    let own = match options.only[..] {
+        [] => named_as_sources(lineup, job.project),
+        _ => lineup.ids().filter(|id| selection.has(*id) && !lineup[*id].source.path.is_file()).collect(),
+    };
+    own.into_iter().map(|id| real_path(&lineup[id].source.path)).collect()
 }
 
 /// The faults in the content. They are found anew unless the facts, and the files read beside them, are as before.

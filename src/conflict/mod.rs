@@ -8,6 +8,7 @@ mod files;
 mod losses;
 mod record;
 mod repeats;
+mod runs;
 mod shifts;
 mod values;
 

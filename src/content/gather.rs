@@ -9,7 +9,6 @@ use super::reader;
 use super::rule::Noticed;
 use super::table::rows_for;
 use crate::assets::{Asset, Catalog, Finished, Listed, Loader, Product, target_of};
-use crate::json::Grammar;
 use crate::lua::{Script, required_paths};
 use crate::path::{AssetPath, has_suffix};
 use crate::problem::{Problem, code};
@@ -74,7 +73,7 @@ fn of_file(catalog: &Catalog, file: FileId, is_modded: bool, found: &mut Vec<Pro
     if path.is_png() {
         return of_picture(catalog, file, found);
     }
-    match catalog.document(file, Grammar::game(catalog.rules, catalog.strict), found) {
+    match catalog.json(file, found) {
         Ok(document) => reader::read(path, &document.value, catalog.rules, is_modded),
         Err(error) => {
             found.push(error);

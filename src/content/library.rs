@@ -10,7 +10,6 @@ use super::gather::Known;
 use super::loose;
 use crate::assets::{Asset, Catalog, Finished, Listed, Product, Scrutiny, make_alone};
 use crate::image::{Frames, Image};
-use crate::json::Grammar;
 use crate::path::AssetPath;
 use crate::source::FileId;
 
@@ -65,12 +64,7 @@ impl<'a> Library<'a> {
             let (path, asset) = self.asset(path)?;
             self.note_inputs(asset.files());
             if asset.chain.is_empty() {
-                let grammar = Grammar::game(self.catalog.rules, self.catalog.strict);
-                return self
-                    .catalog
-                    .document(asset.file, grammar, &mut Vec::new())
-                    .ok()
-                    .map(|file| Arc::new(file.value));
+                return self.catalog.json(asset.file, &mut Vec::new()).ok().map(|file| Arc::new(file.value));
             }
             match self.scripted.get(path) {
                 Some(finished) => finished.json(),

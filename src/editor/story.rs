@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::insight::Load;
 use crate::assets::{Base, Catalog, LinkTrace, Listed, PatchKind, rehearse};
-use crate::json::{Action, Document, Edit, Grammar, Part, Pointer, Segment, Tree};
+use crate::json::{Action, Document, Edit, Part, Pointer, Segment, Tree};
 use crate::problem::Problem;
 use crate::provenance::{Author, Replay};
 
@@ -31,9 +31,7 @@ impl Story {
         let base = match &made.trace.base {
             Some(Base::Json(base)) => base.clone(),
             Some(Base::Image(_)) => return None,
-            None => {
-                catalog.document(listed.1.file, Grammar::game(catalog.rules, catalog.strict), &mut Vec::new()).ok()?
-            }
+            None => catalog.json(listed.1.file, &mut Vec::new()).ok()?,
         };
         let (earlier, steps) = made.trace.steps.split_at_checked(index)?;
         let mut before = Replay::new(&base, &Author::of_file(catalog, listed.1.file));

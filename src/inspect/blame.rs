@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use crate::assets::{Base, Catalog, Loader, Product, Scrutiny};
 use crate::job::Job;
-use crate::json::{Grammar, Pointer, parts};
+use crate::json::{Pointer, parts};
 use crate::path::AssetPath;
 use crate::problem::Problem;
 use crate::provenance::{Author, Authorship, Place, Replay};
@@ -59,7 +59,7 @@ fn credit_all(loader: &Loader, path: &AssetPath, found: &mut Vec<Problem>) -> Re
         (_, Product::Failed) => return Ok(None),
         (Some(Base::Json(base)), Product::Json(value)) => (base.clone(), Value::clone(value)),
         _ => {
-            let base = catalog.document(asset.file, Grammar::game(catalog.rules, catalog.strict), found);
+            let base = catalog.json(asset.file, found);
             let base =
                 base.map_err(|error| error.with_note("`blame` needs JSON; `explain` says who supplied any file"))?;
             (base.clone(), base.value)

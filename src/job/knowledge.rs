@@ -7,8 +7,6 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use foldhash::HashSet;
-
 use super::{Fingerprint, Fingerprints};
 use crate::assets::{Catalog, Loader, Scrutiny, Snapshot};
 use crate::disk::real_path;
@@ -84,18 +82,19 @@ impl Knowledge {
         self.opened.as_ref().map(|opened| &*opened.lineup)
     }
 
-    /// The files that have changed since a check's load and that its scripts read, with its catalog. `None` for none.
-    pub(crate) fn changed_script_inputs(&self) -> Option<(&Catalog, Vec<FileId>)> {
-        let loaded =
-            self.loaded.as_ref().filter(|loaded| loaded.scrutiny == Scrutiny::Mistakes && self.opened.is_some())?;
+    /// The catalog of the last check, and its files that have changed since. Each has whether a script read it.
+    pub(crate) fn changed_since_check(&self) -> Option<(&Catalog, Vec<(FileId, bool)>)> {
+        let loaded = self.loaded.as_ref().filter(|loaded| loaded.scrutiny == Scrutiny::Mistakes)?;
+        let lineup = &self.opened.as_ref()?.lineup;
+        let names: Vec<_> = self.changes.iter().filter_map(|real| real.file_name()?.to_str()).collect();
         let catalog = &loaded.snapshot.catalog;
-        let names: HashSet<_> = self.changes.iter().filter_map(|real| real.file_name()?.to_str()).collect();
         let has_changed = |file: &FileId| {
-            names.contains(catalog.path(*file).file_name())
+            // The name rules out nearly all files, without a call to the system.
+            names.iter().any(|name| catalog.path(*file).as_str().ends_with(name))
                 && self.changes.contains(&real_path(&catalog.origin(*file).file))
         };
-        let files: Vec<_> = loaded.inputs.iter().copied().filter(has_changed).collect();
-        if files.is_empty() { None } else { Some((catalog, files)) }
+        let changed = lineup.ids().flat_map(|id| lineup.files(id)).filter(has_changed);
+        Some((catalog, changed.map(|file| (file, loaded.inputs.contains(&file))).collect()))
     }
 
     /// The sources as they are now. What opening them reported is added to `found`.

@@ -1,4 +1,4 @@
-//! A first answer for a saved JSON patch, when the whole answer must wait for scripts to run again.
+//! A first answer for a saved JSON patch, when the whole answer may take a while.
 
 use super::Workspace;
 use crate::assets::{Catalog, Scrutiny, make_alone, target_of};
@@ -6,6 +6,9 @@ use crate::diagnostic::Diagnostic;
 use crate::problem::Problem;
 use crate::project::Answer;
 use crate::source::FileId;
+
+/// With fewer assets, the whole answer comes at once unless scripts must run again.
+const MANY_ASSETS: usize = 2000;
 
 /// A patch that was run on its asset as the last check had that.
 pub struct Trial {
@@ -16,10 +19,12 @@ pub struct Trial {
 }
 
 impl Workspace {
-    /// Tries each patch that has changed since the last check, if a script read its asset.
+    /// Tries each patch that has changed since the last check, if a script read its asset or there are many assets.
     pub fn try_changed_patches(&self) -> Vec<Trial> {
-        let Some((catalog, files)) = self.knowledge.changed_script_inputs() else { return Vec::new() };
-        let try_all = || Answer::new(Ok(files.iter().filter_map(|file| trial(catalog, *file)).collect()), Vec::new());
+        let Some((catalog, mut files)) = self.knowledge.changed_since_check() else { return Vec::new() };
+        files.retain(|(_, is_read)| *is_read || catalog.assets.len() >= MANY_ASSETS);
+        let try_all =
+            || Answer::new(Ok(files.iter().filter_map(|(file, _)| trial(catalog, *file)).collect()), Vec::new());
         self.project.on_threads(try_all).result.unwrap_or_default()
     }
 }

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::{Lint, Made};
 use crate::check::extensions;
-use crate::json::{Grammar, Pointer};
+use crate::json::Pointer;
 use crate::problem::{Problem, codes};
 use crate::rules::Layout;
 use crate::source::FileId;
@@ -31,7 +31,7 @@ fn look(made: &Made<'_>, found: &mut Vec<Problem>) {
         return;
     }
     // A file that cannot be read is reported where it is parsed.
-    let read = |file| catalog.document(file, Grammar::game(catalog.rules, catalog.strict), &mut Vec::new()).ok();
+    let read = |file| catalog.json(file, &mut Vec::new()).ok();
     let (Some(original), Some(copy)) = (read(original), read(asset.file)) else { return };
     // Leaving nothing at all is how mods switch a file off.
     if copy.value.as_object().is_none_or(|members| members.is_empty()) {

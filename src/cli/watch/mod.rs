@@ -99,6 +99,6 @@ fn announce_trial(printer: &Printer, Trial { file, errors }: &Trial) {
         [only] => only.to_string(),
         [first, rest @ ..] => format!("{first}, and {}", count(rest.len(), "more error")),
     };
-    let text = format!("{outcome}; scripts read its asset, so they now run again");
+    let text = format!("{outcome}; now checking all that depends on it");
     printer.status("Tried", &text, json!({ "patch": file, "errors": errors.len() }));
 }
