@@ -140,8 +140,12 @@ def why(bench: Bench, only: str) -> None:
     for name, body in SCRIPTS.items():
         if only in name:
             sources = apart(bench.fresh(), partial(scripted, body))
-            check, *others = medians({command: job(bench, command, sources) for command in commands}, bench.runs).values()
-            print(f"{name:16} {check.seconds * 1000:10.0f}", *(f"{one.seconds / check.seconds:9.1f}x" for one in others))
+            check, *others = medians(
+                {command: job(bench, command, sources) for command in commands}, bench.runs
+            ).values()
+            print(
+                f"{name:16} {check.seconds * 1000:10.0f}", *(f"{one.seconds / check.seconds:9.1f}x" for one in others)
+            )
 
 
 def copies(source: str, target: str) -> list[object]:
@@ -156,7 +160,11 @@ def loops() -> list[object]:
 
 
 def pastes() -> list[object]:
-    return [step for n in range(60) for step in ({"type": "COPY", "alias": "a"}, {"type": "PASTE", "alias": "a", "index": f"k{n}"})]
+    return [
+        step
+        for n in range(60)
+        for step in ({"type": "COPY", "alias": "a"}, {"type": "PASTE", "alias": "a", "index": f"k{n}"})
+    ]
 
 
 def patched_by(ending: str, patch: object, asset: object = None) -> Callable[[Path], None]:
@@ -172,6 +180,20 @@ def huge_file(root: Path) -> None:
     one_asset(root, "[" + "0," * (100 << 20) + "0]", [[]])
 
 
+def imports(root: Path) -> None:
+    one_asset(root, {"a": {"$": 1}}, [{"a": {"$import": "/n30.config"}}], "patch.nymph")
+    for n in range(31):
+        write(root / f"base/n{n}.config", {"leaf": 1})
+        if n > 0:
+            write(root / f"base/n{n}.config.patch.nymph", {key: {"$import": f"/n{n - 1}.config"} for key in "ab"})
+
+
+def shifts(root: Path) -> None:
+    step = {"type": "ADD_ARRAY_ELEMENT", "index": 0, "content": "W"}
+    loop = {"type": "FOR_IN", "keyword": "W", "values": [str(n) for n in range(20_000)], "body": [step]}
+    one_asset(root, list(range(200_000)), [[loop]], "patch.crosscode")
+
+
 def huge_picture(root: Path) -> None:
     script('assets.image("/a.png"):process("?scalenearest=2" .. string.rep("?scalenearest=2", 20))')(root)
     write(root / "base/a.png", png_of(1, bytes(5)))
@@ -181,15 +203,22 @@ LIMITS: dict[str, Callable[[Path], None]] = {
     "copies of a list": patched_by("patch", copies("/a/b", "/a/b/-")),
     "copies of the root": patched_by("patch", copies("", "/k{}")),
     "copies of text": patched_by("patch", copies("", "/k{}"), {"a": "x" * 4000}),
-    "copies in 60 mods": lambda root: one_asset(root, {"a": [1]}, [copies("/a", "/a/-")[:15] + copies("/a", f"/m{n}")[:1] for n in range(60)]),
+    "copies in 60 mods": lambda root: one_asset(
+        root, {"a": [1]}, [copies("/a", "/a/-")[:15] + copies("/a", f"/m{n}")[:1] for n in range(60)]
+    ),
     "CrossCode loops": patched_by("patch.crosscode", loops(), []),
     "CrossCode pastes": patched_by("patch.crosscode", pastes()),
+    "CrossCode shifts": shifts,
+    "Nymph imports": imports,
     "a file of 200 MiB": huge_file,
     "a growing picture": huge_picture,
     "a script's shared tables": script("for i = 1, 60 do data = {a = data, b = data} end return data"),
     "a script's tables": script("while true do data = {data} end"),
+    "a script's pictures": script("local all = {} while true do all[#all + 1] = assets.newImage({4096, 4096}) end"),
+    "a script's parsing": script("sb.parseJson('[' .. string.rep('{\"a\":0},', 4000000) .. '0]')"),
+    "a script's strings": script("local all = {} while true do all[#all + 1] = tostring(#all) end"),
     "a script's text": script("local t = 'x' while true do t = t .. t end"),
-    "a script's log": script("local text = string.rep('x', 100000) for i = 1, 10000 do sb.logInfo(i .. text) end"),
+    "a script's log": script("local text = string.rep('x', 20000) for i = 1, 5000 do sb.logInfo(i .. text) end"),
 }
 
 

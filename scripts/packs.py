@@ -52,7 +52,12 @@ def furniture(rng: random.Random, name: str) -> dict[str, object]:
         "inventoryIcon": f"{name}.png",
         "colonyTags": rng.sample(["light", "decor", "tool", "food", "rare", "wired"], 3),
         "orientations": [
-            {"image": f"{name}.png", "imagePosition": [rng.randint(-16, 16), 0], "spaceScan": 0.1, "anchors": ["bottom"]}
+            {
+                "image": f"{name}.png",
+                "imagePosition": [rng.randint(-16, 16), 0],
+                "spaceScan": 0.1,
+                "anchors": ["bottom"],
+            }
             for _ in range(rng.randint(1, 6))
         ],
     }

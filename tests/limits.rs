@@ -223,6 +223,17 @@ fn links_that_multiply() {
 }
 
 #[test]
+fn what_a_script_parses_or_returns_counts_as_its_memory() {
+    let parses = r#"sb.parseJson('[' .. string.rep('{"a":0},', 1000000) .. '0]')"#;
+    let returns = "local t = {} for i = 1, 6000000 do t[i] = i end return t";
+    for (body, code) in [(parses, "script-memory"), (returns, "script-error")] {
+        let script = format!("function patch() {body} end");
+        let sandbox = Sandbox::new(&[("mod/a.config", "{}"), ("mod/a.config.patch.lua", &script)]);
+        sandbox.run("build mod -o out --script-memory 256 --message-format json").exits(1).diagnostic(code);
+    }
+}
+
+#[test]
 fn the_indentation_that_a_script_prints_counts_as_its_memory() {
     let script =
         "local t = {} for i = 1, 50000 do t['k' .. i] = 1 end for _ = 1, 500 do t = {t} end sb.printJson(t, 64)";

@@ -67,7 +67,9 @@ fn syntax_error(file: &Arc<TextFile>, flaw: Flaw, grammar: Grammar) -> Problem {
         }),
         None => None,
     };
-    let error = Problem::error(flaw.code, flaw.message).at(Location::span(file, flaw.span)).with_fix(fix);
+    // A location in the text would keep all of it in memory.
+    let location = if flaw.is_of_whole { Location::file(&file.origin) } else { Location::span(file, flaw.span) };
+    let error = Problem::error(flaw.code, flaw.message).at(location).with_fix(fix);
     match flaw.hint {
         _ if has_endless_comment(&file.text) => {
             error.with_hint("a lone carriage return does not end a `//` comment; save with LF or CRLF line ends")

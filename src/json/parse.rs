@@ -19,6 +19,8 @@ const STRAIGHT_QUOTES: &str = "strings take straight double quotes: \"";
 pub(super) struct Flaw {
     pub(super) code: Code,
     pub(super) span: Range<usize>,
+    /// No one place is at fault.
+    pub(super) is_of_whole: bool,
     pub(super) message: String,
     pub(super) hint: Option<&'static str>,
     pub(super) cure: Option<Cure>,
@@ -85,7 +87,8 @@ impl<'a> Parser<'a> {
             Some(_) => return Err(self.unexpected("`{` or `[` at the top level")),
         }
         if has_more_values(self.text, self.grammar, MAX_VALUES) {
-            return Err(self.past_limit(format!("the JSON has more than the limit of {MAX_VALUES} values")));
+            let flaw = self.past_limit(format!("the JSON has more than the limit of {MAX_VALUES} values"));
+            return Err(Box::new(Flaw { is_of_whole: true, ..*flaw }));
         }
         let value = self.value(0)?;
         match self.next_token()? {
@@ -106,7 +109,7 @@ impl<'a> Parser<'a> {
     }
 
     fn flaw_at(&self, span: Range<usize>, message: impl Into<String>, hint: Option<&'static str>) -> Box<Flaw> {
-        Box::new(Flaw { code: code::JSON_SYNTAX, span, message: message.into(), hint, cure: None })
+        Box::new(Flaw { code: code::JSON_SYNTAX, span, is_of_whole: false, message: message.into(), hint, cure: None })
     }
 
     fn flaw(&self, message: impl Into<String>, hint: Option<&'static str>) -> Box<Flaw> {

@@ -25,7 +25,7 @@ pub(crate) struct Size {
 
 impl Size {
     /// The memory to allow for each value, with room for a growing container.
-    pub(crate) const BYTES: usize = 160;
+    pub(crate) const BYTES: usize = 256;
 
     /// What an object counts as, beside itself and its members.
     pub(crate) const OF_OBJECT: usize = 4;

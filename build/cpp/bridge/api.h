@@ -45,7 +45,6 @@ using pb_Writer = int (*)(pb_State *, const void *, size_t, void *);
   X(void, lua_createtable, (pb_State *L, int items, int fields), (L, items, fields)) \
   X(int, lua_dump, (pb_State *L, pb_Writer writer, void *data, int strip), (L, writer, data, strip)) \
   X(int, lua_error, (pb_State *L), (L)) \
-  X(pb_Allocator, lua_getallocf, (pb_State *L, void **data), (L, data)) \
   X(int, lua_getfield, (pb_State *L, int i, const char *key), (L, i, key)) \
   X(int, lua_getglobal, (pb_State *L, const char *name), (L, name)) \
   X(int, lua_geti, (pb_State *L, int i, pb_Integer n), (L, i, n)) \
@@ -140,6 +139,7 @@ using pb_Writer = int (*)(pb_State *, const void *, size_t, void *);
 
 struct pb_Api {
   pb_State *(*newstate)(pb_Allocator, void *);
+  pb_Allocator (*getallocf)(pb_State *, void **data);
   int (*collect)(pb_State *, int what);
 #define PB_FIELD(result, name, parameters, arguments) result (*name) parameters;
   PB_SAME_FUNCTIONS(PB_FIELD)

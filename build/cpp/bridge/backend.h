@@ -76,6 +76,7 @@ template <typename Field, typename Function> static void pb_store(Field &field, 
 static pb_Api pb_makeapi() {
   pb_Api api;
   pb_store(api.newstate, lua_newstate);
+  pb_store(api.getallocf, lua_getallocf);
   pb_store(api.collect, pb_collect);
 #define PB_STORE(result, name, parameters, arguments) pb_store(api.name, name);
 #define PB_STORE_ADAPTED(result, name, parameters, arguments) pb_store(api.name, pb_##name);

@@ -1,5 +1,7 @@
 // The C functions that mlua and `src/lua/native` link to. Each passes its call on to the state's own interpreter.
 
+#include <atomic>
+#include <cstdint>
 #include <cstring>
 
 #include "bridge/api.h"
@@ -12,6 +14,15 @@ thread_local int full_line;
 
 // Both interpreters keep room for one pointer in front of a state, and copy it to each new coroutine.
 const pb_Api *&api(pb_State *L) { return reinterpret_cast<const pb_Api **>(L)[-1]; }
+
+// mlua's, which counts the bytes against the limit on memory. Every state has the same.
+std::atomic<pb_Allocator> counting_allocator;
+
+// A block really takes a multiple of 16 bytes. For millions of short strings, the rest would pass the limit by far.
+void *allocate_rounded(void *data, void *block, size_t old_size, size_t new_size) {
+  const auto rounded = [](size_t size) { return size > SIZE_MAX - 15 ? size : (size + 15) / 16 * 16; };
+  return counting_allocator.load(std::memory_order_relaxed)(data, block, block ? rounded(old_size) : old_size, rounded(new_size));
+}
 
 }  // namespace
 
@@ -31,9 +42,16 @@ void pb_choose(int pluto) { next_is_pluto = pluto != 0; }
 
 pb_State *lua_newstate(pb_Allocator allocator, void *data) {
   const pb_Api *chosen = next_is_pluto ? pb_plutoapi() : pb_lua53api();
-  pb_State *L = chosen->newstate(allocator, data);
+  counting_allocator = allocator;
+  pb_State *L = chosen->newstate(allocate_rounded, data);
   if (L) api(L) = chosen;
   return L;
+}
+
+// mlua asks, to see that the state is its own.
+pb_Allocator lua_getallocf(pb_State *L, void **data) {
+  api(L)->getallocf(L, data);
+  return counting_allocator;
 }
 
 // The line that `pb_setfullline` was given since the last call, or 0.

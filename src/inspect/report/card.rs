@@ -29,6 +29,7 @@ impl Card {
                 let room = MAX_ROWS.saturating_sub(rows);
                 rows += operation.changes.len().max(1);
                 operation.changes.truncate(room);
+                operation.changes.iter_mut().flat_map(|one| one.old.iter_mut().chain(&mut one.new)).for_each(spell);
                 room > 0
             });
             omitted.push(rows.saturating_sub(MAX_ROWS));
@@ -70,6 +71,11 @@ pub(super) fn bounded(result: &impl Serialize) -> Value {
     value
 }
 
+/// Puts the start of its text in a value's place. A card does so first, to spare a copy of a large value.
+fn spell(value: &mut Value) {
+    *value = shorten(&value.to_string(), MAX_VALUE).into();
+}
+
 fn bound(value: &mut Value) {
     match value {
         Value::String(text) if text.len() > MAX_TEXT => *text = shorten(text, MAX_TEXT),
@@ -77,7 +83,7 @@ fn bound(value: &mut Value) {
         Value::Object(members) => {
             for (key, member) in members {
                 match key.as_str() {
-                    "old" | "new" | "value" => *member = shorten(&member.to_string(), MAX_VALUE).into(),
+                    "value" => spell(member),
                     _ => bound(member),
                 }
             }
