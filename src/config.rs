@@ -13,6 +13,7 @@ use crate::disk::{inside, typed_path, with_slashes};
 use crate::install::AUTO;
 use crate::problem::{Location, Problem};
 use crate::project::Project;
+use crate::protected::SETTINGS_FILE;
 use crate::rules::Engine;
 use crate::source::Files;
 use crate::text::{self, Foreign, Origin, TextFile, nearest};
@@ -58,7 +59,7 @@ pub struct Config {
 
 impl Config {
     /// What the command line calls the file.
-    pub const FILE_NAME: &str = "patchbound.toml";
+    pub const FILE_NAME: &str = SETTINGS_FILE;
 
     /// Reads a configuration file. The paths in it are taken from its own folder.
     pub fn read(path: &Utf8Path) -> Result<Self, Diagnostic> {

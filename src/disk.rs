@@ -6,10 +6,14 @@ use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
 use camino::{Utf8Path, Utf8PathBuf};
+use tempfile::TempPath;
 
 /// The absolute path with its links followed, whether or not all of it exists.
 pub fn real_path(path: impl AsRef<Path>) -> PathBuf {
     let path = path.as_ref();
+    if let Ok(real) = path.canonicalize() {
+        return real;
+    }
     let mut real = if path.is_absolute() { PathBuf::new() } else { Path::new(".").canonicalize().unwrap_or_default() };
     for part in path.components() {
         match part {
@@ -100,20 +104,87 @@ pub(crate) fn is_empty_folder(path: impl AsRef<Path>) -> bool {
 
 /// Writes a whole file or leaves the old one.
 pub fn write_whole(path: &Utf8Path, content: &[u8]) -> io::Result<()> {
-    let old = path.metadata().ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
+    if path.metadata().is_ok_and(|old| !old.is_file()) {
         // A rename would put a file in the place of a device or a pipe.
         return fs::write(path, content);
     }
-    let path = path.canonicalize_utf8().unwrap_or_else(|_| path.to_owned());
-    let folder = folder_of(&path);
-    fs::create_dir_all(folder)?;
-    // Left to itself, `tempfile` would make a file that only its owner can read.
-    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-    file.write_all(content)?;
-    if let Some(old) = old {
-        file.as_file().set_permissions(old.permissions())?;
+    Replacement::prepare(path, content)?.commit()
+}
+
+/// The name of a [`Replacement`] starts and ends with these. The game passes over such a file.
+const TEMPORARY: [&str; 2] = [".patchbound-", ".tmp"];
+
+/// A file's next content, safely on disk beside it. Dropping it leaves no trace.
+pub(crate) struct Replacement {
+    temporary: TempPath,
+    place: Utf8PathBuf,
+    /// The new file cannot be given the old one's owner, so the old one is filled instead.
+    is_copied: bool,
+}
+
+impl Replacement {
+    /// A link stays a link, and the file keeps its permissions and its owner.
+    pub(crate) fn prepare(path: &Utf8Path, content: &[u8]) -> io::Result<Self> {
+        let place = path.canonicalize_utf8().unwrap_or_else(|_| path.to_owned());
+        let folder = folder_of(&place);
+        fs::create_dir_all(folder)?;
+        let [prefix, suffix] = TEMPORARY;
+        // Left to itself, `tempfile` would make a file that only its owner can read.
+        let mut file =
+            tempfile::Builder::new().prefix(prefix).suffix(suffix).make_in(folder, |path| File::create_new(path))?;
+        let mut is_copied = false;
+        if let Ok(old) = place.metadata() {
+            let is_writable = || File::options().write(true).open(&place).is_ok();
+            is_copied = give_owner(file.as_file(), &old).is_err() && !has_other_names(&place) && is_writable();
+            file.as_file().set_permissions(old.permissions())?;
+        }
+        file.write_all(content)?;
+        file.as_file().sync_data()?;
+        Ok(Self { temporary: file.into_temp_path(), place, is_copied })
     }
-    file.persist(path)?;
+
+    pub(crate) fn commit(mut self) -> io::Result<()> {
+        if self.is_copied {
+            let mut old = File::options().write(true).open(&self.place)?;
+            let length = io::copy(&mut File::open(&self.temporary)?, &mut old)?;
+            return old.set_len(length).and_then(|()| old.sync_data());
+        }
+        // Unlike `tempfile`'s own, this rename takes long paths on Windows, and a file that is open for reading.
+        fs::rename(&self.temporary, &self.place)?;
+        self.temporary.disable_cleanup(true);
+        Ok(())
+    }
+}
+
+/// Whether a file has the name of a [`Replacement`].
+pub(crate) fn is_leftover(name: &OsStr) -> bool {
+    let [prefix, suffix] = TEMPORARY;
+    let middle = name.to_str().and_then(|name| name.strip_prefix(prefix)?.strip_suffix(suffix));
+    middle.is_some_and(|middle| middle.len() == 6 && middle.bytes().all(|byte| byte.is_ascii_alphanumeric()))
+}
+
+#[cfg(unix)]
+fn give_owner(file: &File, old: &fs::Metadata) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let new = file.metadata()?;
+    if (new.uid(), new.gid()) == (old.uid(), old.gid()) {
+        Ok(())
+    } else {
+        fchown(file, Some(old.uid()), Some(old.gid()))
+    }
+}
+
+/// On Windows, a file has its rights from its folder.
+#[cfg(windows)]
+fn give_owner(_: &File, _: &fs::Metadata) -> io::Result<()> {
     Ok(())
+}
+
+/// Whether a file is one of several hard links.
+pub(crate) fn has_other_names(file: &Utf8Path) -> bool {
+    #[cfg(unix)]
+    let names = file.metadata().map(|about| std::os::unix::fs::MetadataExt::nlink(&about));
+    #[cfg(windows)]
+    let names = File::open(file).and_then(winapi_util::file::information).map(|about| about.number_of_links());
+    names.is_ok_and(|names| names > 1)
 }

@@ -74,6 +74,7 @@ mod path;
 mod portable;
 mod problem;
 mod project;
+mod protected;
 mod provenance;
 mod rules;
 mod source;
@@ -105,7 +106,7 @@ pub mod internal {
     pub use crate::disk::{folder_of, real_path, shown_path, typed_path, write_whole};
     pub use crate::editor::{Completions, Finding, Hint, Insight, Review, Span, Suggestion};
     pub use crate::eval::{Evaluated, Evaluator};
-    pub use crate::fix::Mended;
+    pub use crate::fix::{Fixes, Mended};
     pub use crate::inspect::{ListOptions, ListedAsset};
     pub use crate::install::{Install, LeftOut};
     pub use crate::problem::{Fix, Rename, Safety, TextEdit};

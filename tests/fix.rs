@@ -4,13 +4,14 @@
 
 mod common;
 
+use std::collections::BTreeSet;
 use std::fs;
 
-use common::Sandbox;
-use patchbound::internal::{Mended, Workspace};
-use patchbound::{CheckOptions, Project};
+use common::tree::tree;
+use common::{Sandbox, search_of};
+use patchbound::internal::{Cancel, Fixes};
+use patchbound::{CheckOptions, Project, Severity};
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 use serde_json::json;
 
 const ADD: &str = r#"[{"op": "add", "path": "/x", "value": 1}]"#;
@@ -26,8 +27,16 @@ fn project(sandbox: &Sandbox) -> Project {
     Project::new(["base", "m"].map(|name| sandbox.path(name).to_str().unwrap().to_owned()))
 }
 
-fn plan(sandbox: &Sandbox) -> Vec<Mended> {
-    Workspace::new(project(sandbox)).plan_fixes(&CheckOptions::default(), &[])
+fn plan(sandbox: &Sandbox) -> Fixes {
+    project(sandbox).plan_fixes(&CheckOptions::default(), &[])
+}
+
+/// Runs `check SOURCES --fix`, which must say `why` and write nothing.
+#[track_caller]
+fn assert_refused(sandbox: &Sandbox, sources: &str, why: &str) {
+    let before = tree(sandbox.path("."));
+    sandbox.run(&format!("check {sources} --fix")).says("[fix-skipped]").says(why);
+    assert_eq!(tree(sandbox.path(".")), before);
 }
 
 fn utf16(text: &str) -> Vec<u8> {
@@ -58,14 +67,132 @@ fn scripts_and_metadata_are_mended() {
 }
 
 #[test]
-fn a_code_page_becomes_utf8_but_a_script_that_the_game_accepts_keeps_its_bytes() {
+fn a_file_in_a_code_page_keeps_its_bytes() {
     let sandbox = with_game(&[]);
     sandbox.write("m/a.config.patch", b"{\"x\": \"Caf\xe9\",}");
     let script = [b"function patch(d) local s = '\xe9' d.y = ", "“a” end".as_bytes()].concat();
     sandbox.write("m/a.config.patch.lua", &script);
-    sandbox.run("check base m --fix");
-    assert_eq!(sandbox.read("m/a.config.patch"), r#"{"x": "Café"}"#);
-    assert_eq!(fs::read(sandbox.path("m/a.config.patch.lua")).unwrap(), script);
+    assert_refused(&sandbox, "base m", "it is not UTF-8");
+}
+
+#[test]
+fn text_in_a_string_that_compiles_is_no_lookalike() {
+    let string = "$\"{tostring(\"（好）\")} {'“a”'}\"";
+    let script = |rest: &str| format!("function patch(d)\n  d.t = {string} .. {rest}\n  return d\nend\n");
+    for rest in ["'!'", "‘!’", "tostring（'!'）"] {
+        let sandbox = with_game(&[("m/a.config.patch.lua", &script(rest))]);
+        sandbox.run("check base m --fix --deny-warnings").exits(0);
+        assert_eq!(sandbox.run("get /a.config:t base m").json(), "（好） “a”!");
+    }
+}
+
+#[test]
+fn a_fix_that_brings_a_problem_is_left_and_the_others_are_made() {
+    let failing = r#"[{"op": "remove", "path": "/nope"}]"#;
+    let sandbox = with_game(&[("m/a.config.patch.txt", failing)]);
+    assert_refused(&sandbox, "base m", "would bring a new problem");
+    sandbox.write("m/b.config", "{\"a\": 1,}");
+    sandbox.write("m/b.config.patch.txt", ADD);
+    sandbox.run("check base m --fix").exits(0).says("m/a.config.patch:1");
+    assert_eq!(sandbox.run("get /b.config base m --strict").json(), json!({"a": 1, "x": 1}));
+    assert_eq!(sandbox.read("m/a.config.patch.txt"), failing);
+}
+
+#[test]
+fn a_fix_that_changes_an_asset_it_is_not_about_is_left() {
+    let sandbox = with_game(&[
+        ("m/a.config.patch.txt", ADD),
+        ("n/_metadata", r#"{"scripts": {"postLoad": ["/l.lua"]}}"#),
+        ("n/l.lua", "assets.add('/copy.config', assets.json('/a.config'))"),
+    ]);
+    assert_refused(&sandbox, "base m n", "would also change /copy.config");
+    assert_refused(&sandbox, "base m n --only m", "would also change /copy.config");
+}
+
+#[test]
+fn chance_and_the_clock_do_not_count_against_a_fix() {
+    let sandbox = with_game(&[
+        ("m/_metadata", r#"{"scripts": {"postLoad": ["/l.lua"]},}"#),
+        ("m/l.lua", "assets.add('/r.config', {math.random(), os.clock(), sb.makeRandomSource():randf()})"),
+    ]);
+    sandbox.run("check base m --fix").exits(0).says("Fixed 1 problem");
+}
+
+#[test]
+fn a_file_that_is_used_by_its_name_keeps_that() {
+    let sandbox = with_game(&[("m/a.config.patch.txt", ADD)]);
+    sandbox.write("m/in-play.lua", "function init() root.assetJson('/a.config.patch.txt') end");
+    assert_refused(&sandbox, "base m", "m/in-play.lua refers to it");
+    sandbox.write("m/in-play.lua", "");
+    sandbox.write("m/b.config", "{}");
+    sandbox.write("m/b.config.patch.lua", "function patch() return {assets.bytes('/a.config.patch' .. '.txt')} end");
+    assert_refused(&sandbox, "base m", "there is no asset `/a.config.patch.txt`");
+}
+
+#[test]
+fn hundreds_of_includes_are_added_in_one_run() {
+    let sandbox = with_game(&[("m/_metadata", "{}")]);
+    for number in 0..150 {
+        sandbox.write(&format!("mods/{number}/_metadata"), format!(r#"{{"name": "n{number}", "priority": 1}}"#));
+        sandbox.write(&format!("mods/{number}/{number}.config"), "{}");
+        sandbox.write(&format!("m/{number}.config.patch"), ADD);
+    }
+    sandbox.run("check base m --mods mods --fix --deny-warnings").exits(0);
+    assert_eq!(sandbox.json("m/_metadata")["includes"].as_array().unwrap().len(), 150);
+}
+
+#[cfg(unix)]
+#[test]
+fn two_paths_to_one_file_are_one_file() {
+    let sandbox =
+        with_game(&[("m/b.config", "{\"a\": [1,], \"keep\": \"all of this\",}"), ("m/a.config.patch.txt", ADD)]);
+    sandbox.link("m/c.config", "b.config");
+    sandbox.link("m/notes", "a.config.patch.txt");
+    sandbox.run("check base m --fix").exits(0).says("the link m/notes refers to it");
+    assert_eq!(sandbox.read("m/c.config"), "{\"a\": [1], \"keep\": \"all of this\"}");
+    assert!(sandbox.path("m/c.config").is_symlink() && sandbox.path("m/notes").exists());
+
+    let sandbox = with_game(&[("m/a.config.patch", r#"{"op": "add", "path": "/x", "value": 1}"#)]);
+    sandbox.link("m/b.config", "a.config.patch");
+    assert_refused(&sandbox, "base m", "would also change /b.config");
+}
+
+#[test]
+fn a_hard_link_or_a_read_only_file_is_not_written() {
+    let sandbox = with_game(&[("m/b.config", "[1,]")]);
+    fs::hard_link(sandbox.path("m/b.config"), sandbox.path("backup")).unwrap();
+    assert_refused(&sandbox, "base m", "it is a hard link");
+    fs::remove_file(sandbox.path("backup")).unwrap();
+    let mut permissions = sandbox.path("m/b.config").metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(sandbox.path("m/b.config"), permissions).unwrap();
+    assert_refused(&sandbox, "base m", "it is read-only");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_keeps_its_owner_and_its_permissions() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+    let sandbox = with_game(&[("m/b.config", "[1,]")]);
+    let file = sandbox.path("m/b.config");
+    // Only the superuser can give a file away. For others, the owner to keep is their own.
+    let _ = chown(&file, Some(1234), Some(2345));
+    fs::set_permissions(&file, fs::Permissions::from_mode(0o640)).unwrap();
+    let rights = || file.metadata().map(|about| (about.uid(), about.gid(), about.mode())).unwrap();
+    let before = rights();
+    sandbox.run("check base m --fix").exits(0);
+    assert_eq!((sandbox.read("m/b.config").as_str(), rights()), ("[1]", before));
+}
+
+#[test]
+fn an_interrupted_run_leaves_nothing_and_the_next_clears_what_a_kill_left() {
+    let sandbox = with_game(&[("m/b.config", "[1,]"), ("m/.patchbound-notes.tmp", "mine")]);
+    let before = tree(sandbox.path("."));
+    sandbox.write("m/.patchbound-aB3xY9.tmp", "[1");
+    let cancel = Cancel::default();
+    cancel.cancel();
+    assert_eq!(plan(&sandbox).write(&cancel).unwrap_err().code, "cancelled");
+    assert_eq!(tree(sandbox.path(".")), before);
 }
 
 #[test]
@@ -135,14 +262,15 @@ fn two_files_never_get_one_name() {
 }
 
 #[test]
-fn what_changed_since_it_was_read_is_left_alone() {
-    let sandbox = with_game(&[("m/b.config", "[1,]"), ("m/a.config.patch.txt", ADD)]);
-    let files = plan(&sandbox);
-    sandbox.write("m/b.config", "[2,]");
-    sandbox.write("m/a.config.patch", "[]");
-    let codes: Vec<_> = files.iter().map(|file| file.write().unwrap_err().code.clone()).collect();
-    assert_eq!(codes, ["fix-skipped"; 2]);
-    assert_eq!([sandbox.read("m/b.config"), sandbox.read("m/a.config.patch")], ["[2,]", "[]"]);
+fn nothing_is_written_if_a_file_has_changed_since_it_was_read() {
+    for (file, text) in [("m/b.config", "[2,]"), ("m/a.config.patch", "[]")] {
+        let sandbox = with_game(&[("m/b.config", "[1,]"), ("m/c.config", "[1,]"), ("m/a.config.patch.txt", ADD)]);
+        let fixes = plan(&sandbox);
+        sandbox.write(file, text);
+        let before = tree(sandbox.path("."));
+        assert_eq!(fixes.write(&Cancel::default()).unwrap_err().code, "fix-skipped");
+        assert_eq!(tree(sandbox.path(".")), before);
+    }
 }
 
 /// The same piece of a file, as it should be and as it may have been saved.
@@ -190,18 +318,148 @@ fn patch() -> impl Strategy<Value = (Piece, bool, &'static str)> {
     (prop_oneof![lone, list], prop::bool::weighted(0.2), ending)
 }
 
+/// A patch script that sets `t`, and the text that it is meant to set.
+fn script() -> impl Strategy<Value = (Piece, &'static str)> {
+    let text = prop::sample::select(&["Lamp", "The «Old» Lamp", "（好），–", "it’s", "a\u{a0}b", "--x"][..]);
+    let quotes = prop::sample::select(&[("\"", "\""), ("“", "”"), ("„", "“"), ("“", "\"")][..]);
+    let string = (text, quotes, any::<bool>()).prop_map(|(text, (open, close), is_interpolated)| {
+        let interpolated = format!("$\"{{tostring(\"{text}\")}}\"");
+        let plain = (format!("\"{text}\""), format!("{open}{text}{close}"));
+        (if is_interpolated { (interpolated.clone(), interpolated) } else { plain }, text)
+    });
+    let start = vec![
+        piece("", &["\u{feff}"]).boxed(),
+        piece("function patch(d)", &["function patch（d）", "function\u{a0}patch(d)"]).boxed(),
+        same(&["\n", "\r\n", " -- “so”（\n", " --[[ ‘\n ]] "]).boxed(),
+        piece("d.t = ", &["d.t ＝ ", "d．t =\u{3000}"]).boxed(),
+    ];
+    let end = same(&["\nreturn d end", " local s = [[“]] return d end\r\n"]);
+    (start, string, end).prop_map(|(start, (string, text), end)| (joined([start, vec![string, end]].concat()), text))
+}
+
+/// One file of one of several mods, each of which has the asset `N.config`.
+#[derive(Clone, Debug)]
+enum ModFile {
+    /// It appends its mod's number to the list of that mod's asset.
+    Patch {
+        target: usize,
+        ending: &'static str,
+        comma: &'static str,
+    },
+    InCodePage(&'static encoding_rs::Encoding, &'static str),
+    Script(Piece),
+    /// A load script that copies that mod's asset, if it is there.
+    Reader {
+        target: usize,
+    },
+    LinkToAsset,
+}
+
+const MODS: usize = 4;
+
+fn mod_file() -> impl Strategy<Value = ModFile> {
+    let ending = prop::sample::select(&["patch", "patch", "patch.txt"][..]);
+    let patch = (0..MODS, ending, prop::sample::select(&["", ","][..]));
+    let texts = [
+        ModFile::InCodePage(encoding_rs::WINDOWS_1251, "Меч"),
+        ModFile::InCodePage(encoding_rs::WINDOWS_1251, "Стреловой залп"),
+        ModFile::InCodePage(encoding_rs::GBK, "一盏旧油灯"),
+    ];
+    prop_oneof![
+        5 => patch.prop_map(|(target, ending, comma)| ModFile::Patch { target, ending, comma }),
+        1 => prop::sample::select(texts.to_vec()),
+        1 => script().prop_map(|(piece, _)| ModFile::Script(piece)),
+        1 => (0..MODS).prop_map(|target| ModFile::Reader { target }),
+        1 => Just(ModFile::LinkToAsset),
+    ]
+}
+
+fn write_mod(sandbox: &Sandbox, number: usize, files: &[ModFile]) {
+    let write = |name: &str, content: &[u8]| sandbox.write(&format!("m{number}/{name}"), content);
+    let mut metadata = json!({ "name": format!("m{number}") });
+    write(&format!("{number}.config"), b"{\"list\": [],}");
+    for file in files {
+        match file {
+            ModFile::Patch { target, ending, comma } => {
+                let text = format!(r#"[{{"op": "add", "path": "/list/-", "value": {number}}}{comma}]"#);
+                write(&format!("{target}.config.{ending}"), text.as_bytes());
+            }
+            ModFile::InCodePage(encoding, text) => {
+                write("legacy.config", &encoding.encode(&format!("[\"{text}\",]")).0)
+            }
+            ModFile::Script((_, saved)) => write("a.config.patch.lua", saved.as_bytes()),
+            ModFile::Reader { target } => {
+                let path = format!("'/{target}.config'");
+                let copy =
+                    format!("assets.add('/copy{number}.config', {{assets.exists({path}) and assets.json({path})}})");
+                write("l.lua", copy.as_bytes());
+                metadata["scripts"] = json!({ "onLoad": ["/l.lua"] });
+            }
+            #[cfg(unix)]
+            ModFile::LinkToAsset if !sandbox.path(&format!("m{number}/link{number}.config")).exists() => {
+                sandbox.link(&format!("m{number}/link{number}.config"), format!("{number}.config"));
+            }
+            ModFile::LinkToAsset => {}
+        }
+    }
+    write("_metadata", metadata.to_string().as_bytes());
+}
+
+/// The code and the file of each error and warning.
+fn problems(project: &Project) -> BTreeSet<(String, Option<String>)> {
+    let answer = project.check(&CheckOptions::default());
+    answer.result.unwrap();
+    let grave = answer.diagnostics.iter().filter(|one| one.severity > Severity::Note);
+    grave.map(|one| (one.code.clone(), one.file.clone())).collect()
+}
+
 proptest! {
-    #![proptest_config(Config { cases: 96, rng_seed: RngSeed::Fixed(14), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(search_of(64))]
 
     /// Equality with the text that was meant shows that no other byte changes.
     #[test]
     fn fixes_give_the_text_that_was_meant_and_then_end(((right, saved), is_wide, ending) in patch()) {
         let sandbox = with_game(&[]);
         sandbox.write(&format!("m/a.config.{ending}"), if is_wide { utf16(&saved) } else { saved.into() });
-        plan(&sandbox).iter().for_each(|file| file.write().unwrap());
+        plan(&sandbox).write(&Cancel::default()).unwrap();
         prop_assert_eq!(sandbox.read("m/a.config.patch"), right);
         prop_assert_eq!(fs::read_dir(sandbox.path("m")).unwrap().count(), 1);
-        prop_assert!(plan(&sandbox).is_empty());
+        prop_assert!(plan(&sandbox).files.is_empty());
+    }
+
+    #[test]
+    fn a_script_becomes_the_one_that_was_meant(((right, saved), text) in script()) {
+        let sandbox = with_game(&[("m/a.config.patch.lua", &saved)]);
+        plan(&sandbox).write(&Cancel::default()).unwrap();
+        prop_assert_eq!(sandbox.read("m/a.config.patch.lua"), right);
+        prop_assert_eq!(sandbox.run("get /a.config:t base m --strict").json(), text);
+    }
+
+    #[test]
+    fn fixing_several_mods_loses_nothing_and_brings_no_problem(
+        mods in prop::collection::vec(prop::collection::vec(mod_file(), 0..4), MODS),
+    ) {
+        let sandbox = with_game(&[]);
+        mods.iter().enumerate().for_each(|(number, files)| write_mod(&sandbox, number, files));
+        let folders = ["base".to_owned()].into_iter().chain((0..MODS).map(|number| format!("m{number}")));
+        let project = Project::new(folders.map(|name| sandbox.path(&name).to_str().unwrap().to_owned()));
+        let get = |pattern: &str| -> serde_json::Value {
+            project.get(pattern).result.unwrap().map_or(json!({}), |text| serde_json::from_slice(&text).unwrap())
+        };
+        let legacy = || Vec::from_iter((0..MODS).map(|n| fs::read(sandbox.path(&format!("m{n}/legacy.config"))).ok()));
+        let bystanders = || (get("/copy*.config"), get("/link*.config"), legacy());
+        let (problems_before, lists_before, bystanders_before) = (problems(&project), get("/[0-9].config:list"), bystanders());
+
+        project.plan_fixes(&CheckOptions::default(), &[]).write(&Cancel::default()).unwrap();
+
+        prop_assert!(problems(&project).is_subset(&problems_before), "{:?}", problems(&project));
+        prop_assert_eq!(bystanders(), bystanders_before);
+        let lists = get("/[0-9].config:list");
+        for (asset, list) in lists_before.as_object().unwrap() {
+            let now = lists[asset].as_array().unwrap();
+            prop_assert!(list.as_array().unwrap().iter().all(|number| now.contains(number)), "{asset}: {list}, {now:?}");
+        }
+        prop_assert!(project.plan_fixes(&CheckOptions::default(), &[]).files.is_empty());
     }
 
     #[test]
@@ -215,8 +473,8 @@ proptest! {
         }
         let sandbox = with_game(&[("m/a.config.patch", &characters.concat())]);
         let before = project(&sandbox).get("/a.config");
-        plan(&sandbox).iter().for_each(|file| file.write().unwrap());
-        prop_assert!(plan(&sandbox).is_empty());
+        plan(&sandbox).write(&Cancel::default()).unwrap();
+        prop_assert!(plan(&sandbox).files.is_empty());
         if !before.diagnostics.iter().any(|one| ["json-syntax", "lone-operation"].contains(&one.code.as_str())) {
             prop_assert_eq!(project(&sandbox).get("/a.config").result, before.result);
         }

@@ -7,7 +7,6 @@ use serde_json::Value;
 
 use crate::assets::{Loader, Scrutiny, Settings};
 use crate::cancel::Cancel;
-use crate::diagnostic::Diagnostic;
 use crate::dialect::{Context, Dialect, addon, nymph};
 use crate::disk::{folder_of, real_path};
 use crate::get::extract;
@@ -16,8 +15,9 @@ use crate::json::{Document, Grammar, pretty};
 use crate::order::Lineup;
 use crate::path::has_script_ending;
 use crate::path::{Reference, has_suffix};
-use crate::problem::{Problem, code};
+use crate::problem::Problem;
 use crate::project::{Answer, Project};
+use crate::protected::{check_replaceable, unsafe_place};
 use crate::rules::{Layout, Rules};
 use crate::source::Files;
 use crate::text::Origin;
@@ -40,27 +40,42 @@ pub struct ApplyOptions {
     pub game_root: Option<Utf8PathBuf>,
     /// The names of addons that the world lists, to apply before `patches`.
     pub addons: Vec<String>,
+    /// Where the caller means to write the result. The job fails if that would replace an input.
+    #[doc(hidden)]
+    pub output: Option<Utf8PathBuf>,
 }
 
 impl ApplyOptions {
     /// These files, with the default settings.
     pub fn new(base: impl Into<Utf8PathBuf>, patches: impl IntoIterator<Item = impl Into<Utf8PathBuf>>) -> Self {
         let patches = patches.into_iter().map(Into::into).collect();
-        Self { base: base.into(), patches, dialect: None, mod_root: None, game_root: None, addons: Vec::new() }
+        Self {
+            base: base.into(),
+            patches,
+            dialect: None,
+            mod_root: None,
+            game_root: None,
+            addons: Vec::new(),
+            output: None,
+        }
     }
 
-    /// Refuses to have the result replace a patch or a plugin. It may replace a `base` that is one file.
-    #[doc(hidden)]
-    pub fn check_output_file(&self, output: &Utf8Path) -> Result<(), Diagnostic> {
+    /// Refuses to have the result replace a file that went into it. It may replace a `base` that is one file.
+    fn check_output(&self, included: &[Utf8PathBuf]) -> Result<(), Problem> {
+        let Some(output) = self.output.as_deref() else { return Ok(()) };
         let place = real_path(output);
         let named = self.patches.iter().chain(self.base.is_dir().then_some(&self.base));
         let mut inputs = named.flat_map(|path| plugin_files(path).unwrap_or_default());
-        match inputs.find(|input| input.is_file() && real_path(input) == place) {
-            Some(input) => {
-                let message = format!("cannot write to {output}: it would replace {input}, which is being applied");
-                Err(Problem::error(code::OUTPUT_UNSAFE, message).with_hint("choose another place").into())
-            }
-            None => Ok(()),
+        let is_output = |input: &Utf8PathBuf| input.is_file() && real_path(input) == place;
+        let input = match inputs.find(is_output) {
+            None if is_output(&self.base) => return Ok(()),
+            None => included.iter().find(|input| is_output(input)).cloned(),
+            named => named,
+        };
+        match input {
+            Some(input) => Err(unsafe_place(output, format_args!("it would replace {input}, which is being applied"))
+                .with_hint("choose another place")),
+            None => check_replaceable(output),
         }
     }
 
@@ -125,16 +140,18 @@ impl Project {
             let rules = self.rules();
             let dialect = options.choose_dialect(rules)?;
             options.check(dialect)?;
+            options.check_output(&[])?;
             if dialect == Dialect::Starbound && options.needs_scripts() {
                 return as_chain(self, options, found);
             }
-            let mut application = Application { project: self, options, rules, dialect, found };
+            let mut application = Application { project: self, options, rules, dialect, found, included: Vec::new() };
             let value = match dialect {
                 Dialect::Starbound | Dialect::CrossCode => application.patch_in_turn()?,
                 Dialect::Addon | Dialect::Nymph if options.is_chain() => application.patch_in_turn()?,
                 Dialect::Addon => application.assemble_world()?,
                 Dialect::Nymph => application.load_plugins()?,
             };
+            options.check_output(&application.included)?;
             Ok(value.map(|value| pretty(&value).into_bytes()))
         })
     }
@@ -155,6 +172,8 @@ struct Application<'a> {
     rules: &'static Rules,
     dialect: Dialect,
     found: &'a mut Vec<Problem>,
+    /// The files that patches have read.
+    included: Vec<Utf8PathBuf>,
 }
 
 impl Application<'_> {
@@ -236,9 +255,11 @@ impl Application<'_> {
             grammar: self.asset_grammar(),
             follow_links: self.project.follow_links,
             warnings: Default::default(),
+            files_read: Default::default(),
         };
         let target = self.options.base.as_str();
         let result = step(&Context { rules, strict, target, host: &host, trace: false, lint: false });
+        self.included.extend(host.files_read.into_inner());
         self.found.extend(host.warnings.into_inner());
         result
     }

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::path::{Component, PathBuf};
 
-use camino::Utf8Path;
+use camino::{Utf8Path, Utf8PathBuf};
 use serde_json::Value;
 
 use crate::dialect::PatchHost;
@@ -23,6 +23,7 @@ pub(super) struct Roots<'a> {
     pub(super) grammar: Grammar,
     pub(super) follow_links: bool,
     pub(super) warnings: RefCell<Vec<Problem>>,
+    pub(super) files_read: RefCell<Vec<Utf8PathBuf>>,
 }
 
 impl PatchHost for Roots<'_> {
@@ -59,6 +60,7 @@ impl Roots<'_> {
         if !self.follow_links && !allowed().any(holds) {
             return Err(outside("is a link out of").with_hint("`--follow-links` allows that"));
         }
+        self.files_read.borrow_mut().push(file.clone());
         Document::parse(
             Origin::file(file.as_str()),
             Files::default().read(&file)?,

@@ -97,6 +97,8 @@ pub(crate) struct Catalog {
     pub(crate) unmatched: Vec<FileId>,
     /// The assets that scripts erased. Some may have been added again.
     pub(crate) erased: HashMap<AssetPath, Erased>,
+    /// The stored files that were read before loading ended, as by load scripts.
+    pub(crate) read_while_loading: BTreeSet<FileId>,
     nearby: OnceLock<Nearby>,
 }
 
@@ -119,6 +121,7 @@ impl Catalog {
             assets: HashMap::default(),
             unmatched: Vec::new(),
             erased: HashMap::default(),
+            read_while_loading: BTreeSet::new(),
             nearby: OnceLock::new(),
         }
     }

@@ -38,6 +38,7 @@ impl Loader {
     /// Registers every source and runs every load script. An error is one at which the game refuses to start.
     pub(crate) fn load(&self, found: &mut Vec<Problem>) -> Result<(), Problem> {
         let result = self.load_all();
+        self.catalog.borrow_mut().read_while_loading = self.inputs.so_far();
         found.append(&mut self.take_log());
         result
     }

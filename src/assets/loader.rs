@@ -67,6 +67,10 @@ impl Inputs {
         self.files.borrow_mut().extend(files.into_iter().filter(|file| !file.is_generated()));
     }
 
+    pub(super) fn so_far(&self) -> BTreeSet<FileId> {
+        self.files.borrow().clone()
+    }
+
     pub(super) fn note_untracked(&self) {
         self.is_open.set(true);
     }

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::lints::{LINTS, Lint};
 use super::survey::Survey;
 use super::unread::{self, Reading};
+use crate::assets::Catalog;
 use crate::path::AssetPath;
 use crate::problem::Problem;
 use crate::source::FileId;
@@ -12,7 +13,7 @@ use crate::source::FileId;
 pub(super) struct Agenda {
     /// The number of assets that a build would try to write.
     pub(super) total: usize,
-    /// The errors for those that it could not.
+    /// The errors for those that not even their own mod could hold on every system.
     pub(super) unportable: Vec<Problem>,
     /// Those that are patched, generated or replaced, in path order.
     pub(super) assets: Vec<AssetPath>,
@@ -28,7 +29,11 @@ impl Agenda {
         let mut unportable = Vec::new();
         let portable = || {
             let mut all = survey.catalog.sorted(|_, _| true);
-            survey.catalog.keep_portable(&mut all, &mut unportable);
+            let mut for_build = Vec::new();
+            survey.catalog.keep_portable(&mut all, &mut for_build);
+            if !for_build.is_empty() {
+                unportable = unportable_within_mods(survey.catalog);
+            }
             all
         };
         let look = |lint: &Lint| {
@@ -48,4 +53,15 @@ impl Agenda {
             unmatched_patches: survey.unmatched().count(),
         }
     }
+}
+
+/// The game keeps each mod in a folder of its own, so names that clash between two mods matter only to a build.
+fn unportable_within_mods(catalog: &Catalog) -> Vec<Problem> {
+    let mut by_mod = vec![Vec::new(); catalog.lineup.mods.len()];
+    for listed @ (_, asset) in catalog.sorted(|_, _| true) {
+        by_mod[catalog.owner(asset.file.source).index()].push(listed);
+    }
+    let mut found = Vec::new();
+    by_mod.iter_mut().for_each(|assets| catalog.keep_portable(assets, &mut found));
+    found
 }

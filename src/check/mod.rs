@@ -69,11 +69,11 @@ pub struct Checked {
     /// The number of problems that keep the game from starting, in any source.
     pub fatal: usize,
     /// The real paths of the folders in which fixes may be made.
-    own_folders: Vec<PathBuf>,
+    pub(crate) own_folders: Vec<PathBuf>,
 }
 
 impl Checked {
-    /// A problem's fix, if `check --fix` would make it: it is safe, and changes only the user's own files.
+    /// A problem's fix, if `check --fix` would try it: it is offered as safe, and changes only the user's own files.
     #[doc(hidden)]
     pub fn safe_fix<'a>(&self, diagnostic: &'a Diagnostic) -> Option<&'a Fix> {
         let is_own = |file: &str| {

@@ -54,7 +54,8 @@ impl<'a> Survey<'a> {
 
     /// The covered patch files that are in no chain, because their target was not there when they were loaded.
     pub(super) fn unmatched(&self) -> impl Iterator<Item = FileId> {
-        let is_used = |file: FileId| self.is_attached(file) || self.catalog.is_load_script(file);
+        let is_read = |file: FileId| self.catalog.read_while_loading.contains(&file);
+        let is_used = move |file: FileId| self.is_attached(file) || self.catalog.is_load_script(file) || is_read(file);
         self.catalog.unmatched.iter().copied().filter(move |file| self.covers(*file) && !is_used(*file))
     }
 }

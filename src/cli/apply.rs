@@ -53,9 +53,7 @@ impl Apply {
         options.mod_root.clone_from(&self.mod_root);
         options.game_root.clone_from(&self.game_root);
         options.addons.clone_from(&self.addon);
-        if let Some(output) = self.output.as_deref().filter(|path| *path != "-") {
-            options.check_output_file(output)?;
-        }
+        options.output = self.output.clone().filter(|path| path != "-");
         let (content, tally) = invocation.printer.answer(config.project.apply(&options), &config.allow)?;
         let Some(content) = content else { return Ok(Status::Errors) };
         invocation.emitter.bytes(&content, self.output.as_deref())?;

@@ -6,13 +6,13 @@ use std::time::Instant;
 use anyhow::Result;
 use camino::Utf8PathBuf;
 use clap::Args;
-use patchbound::internal::{Baseline, Config, Mended, Workspace, count};
+use patchbound::internal::{Baseline, Config, Mended, count};
 use patchbound::{Answer, CheckOptions, Checked};
 use serde_json::json;
 
 use super::options::{SourceArgs, path};
 use super::print::{Printer, Tally};
-use super::{Invocation, Status, watch};
+use super::{Invocation, Status, interrupt, watch};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -77,19 +77,18 @@ impl Check {
     fn fix(&self, invocation: &Invocation, config: &Config) -> Result<Status> {
         // A command that is going to be refused must not write first.
         self.baseline.as_deref().map(Baseline::read).transpose()?;
-        let files = Workspace::new(config.project.clone()).plan_fixes(&self.options(), &config.allow);
+        let fixes = config.project.plan_fixes(&self.options(), &config.allow);
+        let printer = &invocation.printer;
+        let mut skipped = fixes.skipped.clone();
         if self.diff {
-            invocation.emitter.bytes(files.iter().map(Mended::diff).collect::<String>().as_bytes(), None)?;
-            return Ok(Status::Clean);
-        }
-        let mut failures = Vec::new();
-        for mended in &files {
-            match mended.write() {
-                Ok(()) => announce(&invocation.printer, mended),
-                Err(error) => failures.push(error),
+            invocation.emitter.bytes(fixes.files.iter().map(Mended::diff).collect::<String>().as_bytes(), None)?;
+        } else {
+            match interrupt::deferred(|cancel| fixes.write(cancel)) {
+                Ok(()) => fixes.files.iter().for_each(|mended| announce(printer, mended)),
+                Err(error) => skipped.push(error),
             }
         }
-        Ok(invocation.printer.report(&failures, &[]).status())
+        Ok(printer.report(&skipped, &config.allow).status())
     }
 
     fn config(&self, invocation: &Invocation) -> Result<Config> {

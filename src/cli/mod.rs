@@ -20,6 +20,7 @@ mod export;
 mod find;
 mod get;
 mod init;
+mod interrupt;
 mod invocation;
 mod list;
 mod lsp;

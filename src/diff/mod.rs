@@ -23,11 +23,12 @@ pub(crate) use contents::Contents;
 pub(crate) use layout::text as patch_text;
 pub(crate) use plan::changes;
 
-use crate::disk::real_path;
+use crate::disk::{real_path, write_whole};
 use crate::json::{Document, Grammar, MAX_DEPTH, Size};
 use crate::path::has_suffix;
 use crate::problem::{Problem, code};
 use crate::project::{Answer, Project};
+use crate::protected::check_replaceable;
 use crate::rules::{Engine, Layout, Rules};
 use crate::source::Files;
 use crate::text::Origin;
@@ -124,7 +125,7 @@ impl Comparison<'_> {
         let (text, changes) = self.patch(old.value, &new)?;
         if let Some(output) = &self.options.output {
             self.keep_out_of_inputs(output)?;
-            write(output, |path| fs::write(path, &text))?;
+            write(output, |path| write_whole(path, text.as_bytes()))?;
         }
         Ok(Difference {
             engine: self.rules.engine,
@@ -155,7 +156,7 @@ impl Comparison<'_> {
                 return Err(Problem::error(code::OUTPUT_UNSAFE, message).with_hint("choose another place"));
             }
         }
-        Ok(())
+        check_replaceable(output)
     }
 }
 

@@ -1,125 +1,148 @@
-//! Making the safe fixes that `check` offers.
+//! Making the fixes that `check` offers as safe, once a load has shown that they are.
 //!
-//! One fix can bring the next to light, so they are made in rounds, all in memory: the workspace checks the mended
-//! text as an overlay. Only the end result is written, once for each file.
+//! All of it happens in memory. A [`Stage`] is the files as the fixes so far leave them, with a `trial` load of those.
+//! Some fixes lead to the next stage, which is kept if the `proof` finds nothing against it. Otherwise they are tried
+//! in smaller batches, down to the one that fails. Only the last stage is written, by `write`.
 
 mod draft;
+mod mentions;
+mod proof;
+mod stage;
+mod trial;
+mod write;
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
-
-use foldhash::HashSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::{SystemTime, UNIX_EPOCH};
 
 pub use draft::Mended;
+pub use write::Fixes;
 
-use crate::check::Checked;
+use crate::check::{CheckOptions, Checked};
 use crate::diagnostic::Diagnostic;
-use crate::disk::real_path;
-use crate::problem::{Fix, TextEdit};
-use crate::project::Answer;
+use crate::problem::{Fix, Problem, code};
+use crate::project::Project;
+use proof::Doubt;
+use stage::{Remedy, Stage};
 
-/// Far more than real files need. It keeps two fixes that undo each other from going on for ever.
+/// How often one fix may bring the next to light. Real files need a few rounds, and two fixes that undo each other
+/// would go on for ever.
 const MAX_ROUNDS: usize = 100;
 
-/// The workspace, as fixing needs it.
-pub(crate) trait Checker {
-    fn check(&mut self) -> Answer<Checked>;
-    fn overlay(&mut self, file: &Path, content: Option<Vec<u8>>);
+/// What may be fixed, and how it is loaded.
+struct Scope<'a> {
+    project: Project,
+    /// The check of the files as they are, which knows the user's own folders.
+    checked: &'a Checked,
+    allow: &'a [String],
+}
+
+impl Scope<'_> {
+    fn fix_of<'a>(&self, problem: &'a Diagnostic) -> Option<&'a Fix> {
+        if problem.is_allowed_by(self.allow) { None } else { self.checked.safe_fix(problem) }
+    }
 }
 
 /// What the safe fixes would make of each file. Problems with a code in `allow` are passed over, unless they are errors.
-pub(crate) fn plan(checker: &mut dyn Checker, allow: &[String]) -> Vec<Mended> {
-    let mut plan = Plan::default();
-    for _ in 0..MAX_ROUNDS {
-        let Answer { result: Ok(checked), diagnostics } = checker.check() else { break };
-        let shown = diagnostics.iter().filter(|one| !one.is_allowed_by(allow));
-        let fixes: Vec<_> = shown.filter_map(|one| Some((one, checked.safe_fix(one)?))).collect();
-        // A fix counts bytes of the text that the check read. Only once that is an overlay is it known which text.
-        if !plan.pin(&fixes, checker) && !plan.apply(&fixes, checker) {
-            break;
+pub(crate) fn plan(project: &Project, options: &CheckOptions, allow: &[String]) -> Fixes {
+    let project = steady(project);
+    let first = trial::check(&project, options);
+    // The check that follows says why the sources cannot be loaded.
+    let Ok(checked) = &first.result else { return Fixes::default() };
+    let scope = Scope { project, checked, allow };
+    let mut fixes = Fixes { folders: checked.own_folders.clone(), ..Fixes::default() };
+    if first.diagnostics.iter().all(|problem| scope.fix_of(problem).is_none()) {
+        return fixes;
+    }
+    match Stage::first(&scope, &first.diagnostics) {
+        Ok(stage) => (fixes.files, fixes.skipped) = Search { scope: &scope, stage, refused: BTreeMap::new() }.run(),
+        Err(error) => fixes.skipped.push(error),
+    }
+    fixes
+}
+
+/// The project as the trials load it. Two loads differ only by the fixes, so the clock and chance are pinned. With
+/// repairs, an asset must come out the same after a mere slip of syntax is mended.
+fn steady(project: &Project) -> Project {
+    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs();
+    let epoch = project.epoch.or(i64::try_from(now).ok());
+    Project { strict: false, seed: project.seed.or(Some(0)), epoch, ..project.clone() }
+}
+
+/// The search for all the fixes that can be proved.
+struct Search<'a> {
+    scope: &'a Scope<'a>,
+    /// The last one that was proved.
+    stage: Stage,
+    refused: BTreeMap<Remedy, Doubt>,
+}
+
+impl Search<'_> {
+    /// Gives the mended files, and a message for each fix that is not made.
+    fn run(mut self) -> (Vec<Mended>, Vec<Diagnostic>) {
+        let has_ended = (0..MAX_ROUNDS).any(|_| !self.try_all());
+        let mut skipped: Vec<_> = self.refused.iter().map(|(remedy, doubt)| doubt.report(remedy).into()).collect();
+        if !has_ended {
+            skipped.push(stopped_early().into());
         }
+        (self.stage.into_mended(), skipped)
     }
-    for real in plan.files.keys().chain(&plan.left) {
-        checker.overlay(real, None);
-    }
-    plan.files.into_values().filter(Mended::has_changes).collect()
-}
 
-#[derive(Default)]
-struct Plan {
-    /// By the real path that each has after the fixes so far.
-    files: BTreeMap<PathBuf, Mended>,
-    /// The real paths of files that have moved, which the workspace still sees, or that cannot be read.
-    left: HashSet<PathBuf>,
-}
-
-impl Plan {
-    /// Reads the files that are new to the plan, and says whether there were any.
-    fn pin(&mut self, fixes: &[(&Diagnostic, &Fix)], checker: &mut dyn Checker) -> bool {
-        let mut has_new = false;
-        for file in fixes.iter().flat_map(|(_, fix)| fix.files()).collect::<HashSet<_>>() {
-            let real = real_path(file);
-            if self.files.contains_key(&real) || self.left.contains(&real) {
+    /// Tries every fix on offer, and says whether one was kept. That may clear the way for one that was refused.
+    fn try_all(&mut self) -> bool {
+        self.refused.clear();
+        let mut by_code: BTreeMap<String, BTreeSet<Remedy>> = BTreeMap::new();
+        for remedy in self.stage.remedies() {
+            match self.stage.obstacle(&remedy) {
+                Some(doubt) => drop(self.refused.insert(remedy, doubt)),
+                None => drop(by_code.entry(remedy.code.clone()).or_default().insert(remedy)),
+            }
+        }
+        let mut batches: Vec<_> = by_code.into_values().rev().collect();
+        let mut has_kept_any = false;
+        while let Some(mut batch) = batches.pop() {
+            let on_offer = self.stage.remedies();
+            batch.retain(|remedy| on_offer.contains(remedy));
+            if batch.is_empty() {
                 continue;
             }
-            let Some(mended) = Mended::read(file) else {
-                self.left.insert(real);
-                continue;
-            };
-            checker.overlay(&real, mended.original.clone());
-            self.files.insert(real, mended);
-            has_new = true;
+            match self.stage.advance(self.scope, &batch) {
+                Ok(next) => {
+                    self.stage = next;
+                    has_kept_any = true;
+                }
+                Err(doubts) => batches.extend(self.narrow(batch, doubts)),
+            }
         }
-        has_new
+        has_kept_any
     }
 
-    /// Makes the fixes that do not meet each other, and says whether there were any. The others come up again.
-    fn apply(&mut self, fixes: &[(&Diagnostic, &Fix)], checker: &mut dyn Checker) -> bool {
-        let mut by_file: BTreeMap<PathBuf, Vec<(&Diagnostic, &Fix)>> = BTreeMap::new();
-        for &(problem, fix) in fixes {
-            by_file.entry(fix.files().next().map(real_path).unwrap_or_default()).or_default().push((problem, fix));
+    /// Refuses the fixes of a failed batch that are known to be at fault. Gives the batches to try next, last first.
+    fn narrow(&mut self, mut batch: BTreeSet<Remedy>, mut doubts: Vec<Doubt>) -> Vec<BTreeSet<Remedy>> {
+        if batch.len() == 1 {
+            self.refused.extend(batch.into_iter().zip(doubts));
+            return Vec::new();
         }
-        let mut has_changed = false;
-        for (real, fixes) in by_file {
-            let Some(mut mended) = self.files.remove(&real) else { continue };
-            let before = mended.problems.len();
-            let mut place = real.clone();
-            if let Some((problem, _)) = fixes.iter().find(|(_, fix)| fix.recode.is_some()) {
-                mended.recode(problem);
-            } else if let Some((problem, rename)) =
-                fixes.iter().find_map(|(one, fix)| Some((one, fix.renames.first()?)))
-                && !self.files.contains_key(&real_path(&rename.to))
-                && mended.rename(problem, &rename.to)
+        doubts.reverse();
+        let mut by_file: BTreeMap<_, _> =
+            doubts.into_iter().filter_map(|doubt| Some((doubt.file()?.to_owned(), doubt))).collect();
+        let remedies: Vec<_> = batch.iter().cloned().collect();
+        for of_one_file in remedies.chunk_by(|a, b| a.file == b.file) {
+            if let [only] = of_one_file
+                && let Some(doubt) = by_file.remove(&only.file)
             {
-                place = real_path(&rename.to);
-                self.left.insert(real);
-            } else {
-                mended.edit(&apart(&fixes));
+                batch.remove(only);
+                self.refused.insert(only.clone(), doubt);
             }
-            if mended.problems.len() > before {
-                has_changed = true;
-                checker.overlay(&place, Some(mended.content.clone()));
-            }
-            self.files.insert(place, mended);
         }
-        has_changed
+        if batch.len() < remedies.len() {
+            return vec![batch];
+        }
+        let second_half = batch.split_off(&remedies[remedies.len() / 2]);
+        vec![second_half, batch]
     }
 }
 
-/// The fixes whose edits touch no earlier fix's. Several problems may have the same fix.
-fn apart<'a>(fixes: &[(&'a Diagnostic, &'a Fix)]) -> Vec<(&'a Diagnostic, &'a [TextEdit])> {
-    let mut taken: BTreeMap<usize, usize> = BTreeMap::new();
-    let mut made = HashSet::default();
-    let mut kept = Vec::new();
-    for &(problem, fix) in fixes.iter().filter(|(_, fix)| !fix.edits.is_empty()) {
-        let touches = |edit: &TextEdit| taken.range(..=edit.end).next_back().is_some_and(|(_, end)| *end >= edit.start);
-        if made.contains(fix) {
-            kept.push((problem, &[][..]));
-        } else if !fix.edits.iter().any(touches) {
-            taken.extend(fix.edits.iter().map(|edit| (edit.start, edit.end)));
-            made.insert(fix);
-            kept.push((problem, &fix.edits[..]));
-        }
-    }
-    kept
+fn stopped_early() -> Problem {
+    let message = format!("fixing stopped after {MAX_ROUNDS} rounds, and there may be more to fix");
+    Problem::warning(code::FIX_SKIPPED, message).with_hint("run it again")
 }

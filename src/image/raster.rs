@@ -9,7 +9,7 @@ use crate::rules::Rules;
 const MAX_PIXELS: i64 = 1 << 26;
 
 /// A picture. Pixel (0, 0) is its bottom left.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Image {
     width: u32,
     height: u32,

@@ -62,6 +62,11 @@ impl Knowledge {
         }
     }
 
+    /// For laying overlays before the first job.
+    pub(crate) fn files(&self) -> &Files {
+        &self.files
+    }
+
     pub(crate) fn note_change(&mut self, real: PathBuf) {
         self.changes.push(real);
     }

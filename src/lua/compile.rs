@@ -103,7 +103,11 @@ impl Compiler {
         }
         self.texts.borrow_mut().insert(name.clone(), Arc::clone(&file));
         let compiled = self.chunk(lua, &form.wrap(source.unwrap_or(&bytes)), &name, env);
-        lookalikes::judge(&file, compiled.map_err(|error| syntax_error(&error, &file, self.rules)), warn)
+        let compiles = |text: &str| {
+            let source = text.trim_start_matches('\u{feff}').as_bytes();
+            self.chunk(lua, &form.wrap(source), &name, env).is_ok()
+        };
+        lookalikes::judge(&file, compiled.map_err(|error| syntax_error(&error, &file, self.rules)), &compiles, warn)
     }
 
     /// Compiles text. Bytecode is refused.

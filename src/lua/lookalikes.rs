@@ -16,12 +16,13 @@ const MAX_REPORTS: usize = 100;
 pub(super) fn judge<T>(
     file: &Arc<TextFile>,
     compiled: Result<T, Problem>,
+    compiles: &dyn Fn(&str) -> bool,
     warn: &dyn Fn(Problem),
 ) -> Result<T, Problem> {
     if file.text.is_ascii() {
         return compiled;
     }
-    let lookalikes = lookalikes(&file.text).take(MAX_REPORTS);
+    let lookalikes = confirmed(&file.text, compiled.is_ok(), compiles);
     let Err(mut error) = compiled else {
         for lookalike in lookalikes {
             let note = "the game reads it as part of a name, so the script runs but does not do what it says";
@@ -45,18 +46,58 @@ pub(super) fn judge<T>(
     Err(error)
 }
 
+/// The first lookalikes that the compiler does not place in a string or a comment. Only it knows those for sure, so a
+/// fix is safe only if the script compiles, as it is or with all the fixes.
+fn confirmed(text: &str, is_sound: bool, compiles: &dyn Fn(&str) -> bool) -> Vec<Lookalike> {
+    let all: Vec<_> = lookalikes(text).collect();
+    if all.is_empty() {
+        return all;
+    }
+    let replaced = if is_sound { &[][..] } else { &all[..] };
+    let is_judged = is_sound || compiles(&rewritten(text, replaced, None));
+    let is_text = |at: usize| compiles(&rewritten(text, replaced, Some(at)));
+    let mut kept = Vec::new();
+    for lookalike in all.iter().take(MAX_REPORTS) {
+        if !is_judged {
+            kept.push(Lookalike { safety: Safety::Guess, ..lookalike.clone() });
+        } else if !(is_text(lookalike.bytes.start) && is_text(lookalike.bytes.end)) {
+            kept.push(lookalike.clone());
+        }
+    }
+    kept
+}
+
+/// The text with these lookalikes mended. At the byte `probe` it has a character that only a string or a comment can hold.
+fn rewritten(text: &str, mended: &[Lookalike], probe: Option<usize>) -> String {
+    let mut edits: Vec<_> = mended.iter().map(|one| (one.bytes.clone(), one.plain.as_str())).collect();
+    edits.extend(probe.map(|at| (at..at, "\u{1}")));
+    edits.sort_by_key(|(bytes, _)| (bytes.start, bytes.end));
+    let mut result = String::with_capacity(text.len());
+    let mut done = 0;
+    for (bytes, plain) in edits {
+        result.extend([&text[done..bytes.start], plain]);
+        done = bytes.end;
+    }
+    result + &text[done..]
+}
+
 /// Some bytes of code that only look right.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 struct Lookalike {
     bytes: Range<usize>,
     what: &'static str,
     /// The text that was meant.
     plain: String,
+    safety: Safety,
 }
 
 const QUOTE: &str = "a curly quote, which Lua does not take for a quotation mark";
 
 impl Lookalike {
+    fn new(bytes: Range<usize>, what: &'static str, plain: String) -> Self {
+        Self { bytes, what, plain, safety: Safety::Safe }
+    }
+
     fn problem(&self, file: &Arc<TextFile>, severity: Severity) -> Problem {
         let location = Location::span(file, self.bytes.clone());
         let hint = match self.plain.as_str() {
@@ -67,7 +108,7 @@ impl Lookalike {
         };
         let code = if severity == Severity::Error { code::SCRIPT_SYNTAX } else { code::SCRIPT_LOOKALIKE };
         Problem::new(severity, code, format!("this is {}", self.what))
-            .with_fix(Fix::replacing(Safety::Safe, &location, self.plain.clone()))
+            .with_fix(Fix::replacing(self.safety, &location, self.plain.clone()))
             .at(location)
             .with_hint(hint)
     }
@@ -120,12 +161,16 @@ impl Scanner<'_> {
                     self.skip_comment();
                     None
                 }
+                '"' | '\'' if self.text[..start].ends_with('$') => {
+                    self.skip_interpolated(c);
+                    None
+                }
                 '"' | '\'' => self.string(c),
                 // The mark at the start of a file has a message of its own.
                 '\u{feff}' if start == 0 => None,
                 _ => match straight(c) {
-                    Some(quote) => Some(self.curly_string(start, quote)),
-                    None => meaning(c).map(|(what, plain)| Lookalike { bytes: start..self.at, what, plain }),
+                    Some(quote) => Some(self.curly_string(start, c, quote)),
+                    None => meaning(c).map(|(what, plain)| Lookalike::new(start..self.at, what, plain)),
                 },
             };
             if found.is_some() {
@@ -148,19 +193,69 @@ impl Scanner<'_> {
                 _ => {}
             }
         }
-        curly.map(|bytes| Lookalike { bytes, what: QUOTE, plain: quote.to_string() })
+        curly.map(|bytes| Lookalike::new(bytes, QUOTE, quote.to_string()))
     }
 
-    /// Takes in the text from a curly quote at `start` to the quote that closes it, if the line has one.
-    fn curly_string(&mut self, start: usize, quote: char) -> Lookalike {
+    /// Skips the rest of Pluto's `$"…{code}…"`, whose code may hold strings of its own.
+    fn skip_interpolated(&mut self, quote: char) {
+        let mut depth = 0_usize;
+        while let Some(c) = self.rest_of_line().chars().next() {
+            self.at += c.len_utf8();
+            match c {
+                '\\' => self.skip_escape(),
+                '{' => depth += 1,
+                '}' => depth = depth.saturating_sub(1),
+                '"' | '\'' if depth > 0 => drop(self.string(c)),
+                _ if c == quote => return,
+                _ => {}
+            }
+        }
+    }
+
+    /// Takes in the text from the curly quote `open` at `start` to the quote that closes it, if the line has one.
+    fn curly_string(&mut self, start: usize, open: char, quote: char) -> Lookalike {
         let line = self.rest_of_line();
-        let Some((length, close)) = line.char_indices().find(|(_, c)| *c == quote || straight(*c) == Some(quote))
-        else {
-            return Lookalike { bytes: start..self.at, what: QUOTE, plain: quote.to_string() };
+        let Some((length, close)) = closing_quote(line, open, quote) else {
+            return Lookalike { safety: Safety::Guess, ..Lookalike::new(start..self.at, QUOTE, quote.to_string()) };
         };
         self.at += length + close.len_utf8();
-        Lookalike { bytes: start..self.at, what: QUOTE, plain: format!("{quote}{}{quote}", &line[..length]) }
+        let plain = format!("{quote}{}{quote}", &line[..length]);
+        // With a straight quote at its end and a curly one further on, the string may reach to either.
+        let next = self.rest_of_line().chars().find(|c| partners(open).contains(c));
+        let safety = if close == quote && next.is_some_and(|c| c != open) { Safety::Guess } else { Safety::Safe };
+        Lookalike { safety, ..Lookalike::new(start..self.at, QUOTE, plain) }
     }
+}
+
+/// The curly quotes that languages close `open` with.
+fn partners(open: char) -> &'static [char] {
+    match open {
+        '«' | '»' => &['«', '»'],
+        '“' | '”' | '„' | '‟' => &['“', '”'],
+        '‘' | '’' | '‚' | '‛' => &['‘', '’'],
+        _ => &['＂', '＇'],
+    }
+}
+
+/// Where a string that starts with `open` ends in `line`, and with which quote. Quotations inside it, and apostrophes,
+/// are part of it.
+fn closing_quote(line: &str, open: char, straight: char) -> Option<(usize, char)> {
+    let mut depth = 0_usize;
+    for (at, c) in line.char_indices() {
+        let starts_word = line[at + c.len_utf8()..].starts_with(char::is_alphanumeric);
+        if c == straight {
+            return Some((at, c));
+        } else if !partners(open).contains(&c) && c != open {
+            continue;
+        } else if starts_word && c == open {
+            depth += 1;
+        } else if !starts_word && depth == 0 {
+            return Some((at, c));
+        } else if !starts_word {
+            depth -= 1;
+        }
+    }
+    None
 }
 
 #[cfg(test)]
@@ -168,11 +263,15 @@ mod tests {
     use super::*;
 
     fn mended(text: &str) -> String {
-        let mut mended = text.to_owned();
-        for lookalike in Vec::from_iter(lookalikes(text)).into_iter().rev() {
-            mended.replace_range(lookalike.bytes, &lookalike.plain);
-        }
-        mended
+        rewritten(text, &Vec::from_iter(lookalikes(text)), None)
+    }
+
+    #[test]
+    fn quotes_inside_a_curly_string_stay() {
+        assert_eq!(mended("a = “The «Old» Lamp”"), "a = \"The «Old» Lamp\"");
+        assert_eq!(mended("a = “The “Old” Lamp” .. „b“"), "a = \"The “Old” Lamp\" .. \"b\"");
+        assert_eq!(mended("f(‘it’s’, «a “b”»)"), "f('it’s', \"a “b”\")");
+        assert_eq!(lookalikes("a = “x \"y\" z”").next().unwrap().safety, Safety::Guess);
     }
 
     #[test]
@@ -183,7 +282,7 @@ mod tests {
 
     #[test]
     fn strings_comments_and_foreign_names_are_left_alone() {
-        let text = "\u{feff}a = '“x”\\'’' -- “y”\n--[=[\n“]]“]=] b = [[\n”]] цена = \"\\z\n\n  “x”\" c = '\\\r\n’'";
+        let text = "\u{feff}a = '“x”\\'’' -- “y”\n--[=[\n“]]“]=] b = [[\n”]] цена = \"\\z\n\n  “x”\" c = '\\\r\n’' d = $\"（{f(\"（好）\")}）\"";
         assert_eq!(mended(text), text);
     }
 }

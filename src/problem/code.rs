@@ -51,8 +51,9 @@ super::codes! {
     /// may remain. Empty the folder to be rid of them.
     OUTPUT_RECORD_LOST = "output-record-lost" in Running;
 
-    /// `check --fix` left a file as it was, because it changed meanwhile, is read-only, or its new name is taken. Run
-    /// the command again, or make the change by hand.
+    /// `check --fix` did not make a fix. It is a note if a trial load [did not bear the fix out](troubleshooting.md#letting-patchbound-mend-it),
+    /// and an error if the file is read-only, is a hard link, or changed meanwhile. Make the change by hand, or remove
+    /// the cause and run the command again.
     FIX_SKIPPED = "fix-skipped" in Running;
 
     /// `test` found no [test](workbench.md#tests) to run. Put a `.lua` file that calls `test` into the mod's `.tests`

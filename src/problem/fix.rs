@@ -21,7 +21,7 @@ pub struct Fix {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Safety {
-    /// The author can have meant only this.
+    /// The author can have meant only this. `check --fix` makes it if a load with it bears that out.
     Safe,
     /// It is the likeliest meaning.
     Guess,
@@ -66,8 +66,8 @@ impl Fix {
         Self { safety, edits: Vec::new(), renames: vec![rename], recode: None }
     }
 
-    pub(crate) fn recoding(file: &str) -> Self {
-        Self { recode: Some(file.to_owned()), ..Self::editing(Safety::Safe, []) }
+    pub(crate) fn recoding(safety: Safety, file: &str) -> Self {
+        Self { recode: Some(file.to_owned()), ..Self::editing(safety, []) }
     }
 
     /// Every file that it changes or moves.

@@ -164,11 +164,13 @@ impl Problem {
     /// A file that is not UTF-8.
     pub(crate) fn encoding(file: &Arc<TextFile>, foreign: Foreign) -> Self {
         let message = format!("the game refuses this file because it is in {}, not UTF-8", foreign.name());
+        // A code page is only ever a guess.
+        let safety = if matches!(foreign, Foreign::Legacy { .. }) { Safety::Guess } else { Safety::Safe };
         Self::error(code::ENCODING, message)
             .at(Location::span(file, foreign.offset()..foreign.offset() + 1))
             .with_hint("save it as UTF-8")
             // Where decoding lost a character, the file's bytes are all that is left of it.
-            .with_fix((!file.text.contains('\u{fffd}')).then(|| Fix::recoding(&file.origin.file)))
+            .with_fix((!file.text.contains('\u{fffd}')).then(|| Fix::recoding(safety, &file.origin.file)))
     }
 
     /// A warning that the `game` does one thing where xStarbound's `manual` says another.

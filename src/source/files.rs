@@ -1,20 +1,33 @@
 //! The one way to a source's files: the disk, with any overlays on top.
 
 use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 
 use camino::Utf8Path;
+use foldhash::HashSet;
 
 use super::{FileReader, Stamp, read_limited};
 use crate::disk::{real_path, shown_path};
 use crate::problem::Problem;
 use crate::text::{MAX_TEXT_BYTES, Origin};
 
-/// Contents that stand in for the disk's, by real path.
-type Overlays = BTreeMap<PathBuf, Arc<[u8]>>;
+/// What stands in for a file on disk.
+#[derive(Clone, Debug)]
+enum Overlay {
+    Content(Arc<[u8]>),
+    Absent,
+}
+
+#[derive(Debug, Default)]
+struct Overlays {
+    by_real_path: BTreeMap<PathBuf, Overlay>,
+    /// The name of every file that has or had one.
+    names: HashSet<OsString>,
+}
 
 /// Reads files. An overlay, such as an editor's unsaved text, hides the file at its path or adds one, along with the
 /// folders that lead to it. Clones share their overlays.
@@ -34,19 +47,34 @@ impl About {
     pub(super) fn on_disk(metadata: &std::fs::Metadata) -> Self {
         Self { size: metadata.len(), stamp: Stamp::settled(metadata) }
     }
+}
 
-    fn overlaid(content: &[u8]) -> Self {
-        Self { size: content.len() as u64, stamp: Stamp::of_content(content) }
+impl Overlay {
+    fn about(&self) -> Option<About> {
+        match self {
+            Self::Content(content) => Some(About { size: content.len() as u64, stamp: Stamp::of_content(content) }),
+            Self::Absent => None,
+        }
     }
 }
 
 impl Files {
     /// Lays `content` over the file at a real path. `None` shows the disk again.
     pub(crate) fn set_overlay(&self, real: PathBuf, content: Option<Vec<u8>>) {
+        self.set(real, content.map(|content| Overlay::Content(content.into())));
+    }
+
+    /// Makes the file at a real path seem absent.
+    pub(crate) fn hide(&self, real: PathBuf) {
+        self.set(real, Some(Overlay::Absent));
+    }
+
+    fn set(&self, real: PathBuf, overlay: Option<Overlay>) {
         let mut overlays = self.overlays.write().unwrap_or_else(PoisonError::into_inner);
-        match content {
-            Some(content) => overlays.insert(real, content.into()),
-            None => overlays.remove(&real),
+        overlays.names.extend(real.file_name().map(OsString::from));
+        match overlay {
+            Some(overlay) => overlays.by_real_path.insert(real, overlay),
+            None => overlays.by_real_path.remove(&real),
         };
     }
 
@@ -54,30 +82,32 @@ impl Files {
         self.overlays.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn overlay(&self, path: &Utf8Path) -> Option<Arc<[u8]>> {
+    fn overlay(&self, path: &Utf8Path) -> Option<Overlay> {
         let overlays = self.overlays();
-        // Finding a real path takes several system calls, which nearly every file can be spared.
-        if !overlays.keys().any(|real| real.file_name() == path.as_std_path().file_name()) {
+        if overlays.by_real_path.is_empty() {
             return None;
         }
-        overlays.get(&real_path(path)).cloned()
+        // Finding a real path takes several system calls, which nearly every file can be spared.
+        if !overlays.names.contains(path.as_std_path().file_name()?) && !path.is_symlink() {
+            return None;
+        }
+        overlays.by_real_path.get(&real_path(path)).cloned()
     }
 
-    /// The overlays inside a folder, each with its path from there.
-    pub(super) fn overlays_in(&self, folder: &Utf8Path) -> Vec<(String, About)> {
+    /// The overlays inside a folder, each with its path from there. A file that is to seem absent has no [`About`].
+    pub(super) fn overlays_in(&self, folder: &Utf8Path) -> Vec<(String, Option<About>)> {
         let overlays = self.overlays();
-        if overlays.is_empty() {
+        if overlays.by_real_path.is_empty() {
             return Vec::new();
         }
         let folder = real_path(folder);
-        let inside = |(real, content): (&PathBuf, &Arc<[u8]>)| {
-            Some((slash_separated(real.strip_prefix(&folder).ok()?)?, About::overlaid(content)))
-        };
-        overlays.iter().filter_map(inside).collect()
+        let inside = overlays.by_real_path.range(folder.clone()..);
+        let relative = inside.map_while(|(real, overlay)| Some((real.strip_prefix(&folder).ok()?, overlay)));
+        relative.filter_map(|(path, overlay)| Some((slash_separated(path)?, overlay.about()))).collect()
     }
 
     pub(crate) fn is_file(&self, path: &Utf8Path) -> bool {
-        path.is_file() || self.overlay(path).is_some()
+        self.overlay(path).map_or_else(|| path.is_file(), |overlay| matches!(overlay, Overlay::Content(_)))
     }
 
     pub(crate) fn is_folder(&self, path: &Utf8Path) -> bool {
@@ -90,8 +120,8 @@ impl Files {
 
     /// `None` unless there is an overlay, or an ordinary file that is no link.
     pub(super) fn about(&self, path: &Utf8Path) -> Option<About> {
-        if let Some(content) = self.overlay(path) {
-            return Some(About::overlaid(&content));
+        if let Some(overlay) = self.overlay(path) {
+            return overlay.about();
         }
         match path.symlink_metadata() {
             Ok(metadata) if metadata.is_file() => Some(About::on_disk(&metadata)),
@@ -101,7 +131,8 @@ impl Files {
 
     pub(super) fn open(&self, path: &Utf8Path) -> io::Result<FileReader> {
         match self.overlay(path) {
-            Some(content) => Ok(FileReader::Overlaid(Cursor::new(content))),
+            Some(Overlay::Content(content)) => Ok(FileReader::Overlaid(Cursor::new(content))),
+            Some(Overlay::Absent) => Err(io::ErrorKind::NotFound.into()),
             None => Ok(FileReader::Plain(File::open(path)?.take(u64::MAX))),
         }
     }

@@ -1,6 +1,7 @@
 //! Listing a folder source, on all threads.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fs::{self, DirEntry, Metadata};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -49,12 +50,9 @@ pub(super) fn walk(
         let walker = Walker { root, boundary: &real(boundary)?, except, opening, links: AtomicUsize::new(0) };
         listing = walker.folder(&real(root)?, "", &[])?;
     }
-    for (relative, about) in overlays {
-        let path = format!("/{relative}");
-        if !except.is_some_and(|folder| path.starts_with(&format!("{folder}/"))) {
-            listing.lay_over(&path, about, &opening.ignore);
-        }
-    }
+    let overlays = overlays.into_iter().map(|(relative, about)| (format!("/{relative}"), about));
+    let is_listed = |path: &str| !except.is_some_and(|folder| path.starts_with(&format!("{folder}/")));
+    listing.lay_over(overlays.filter(|(path, _)| is_listed(path)).collect(), &opening.ignore);
     listing.skipped.sort_by_key(|problem| problem.origin().map(|origin| origin.file.clone()));
     listing.links.sort();
     listing.builds.sort();
@@ -76,17 +74,24 @@ pub(super) struct Listing {
 }
 
 impl Listing {
-    /// Adds a file that is not read from disk, in the place of any that is.
-    fn lay_over(&mut self, path: &str, About { size, stamp }: About, ignore: &Ignore) {
-        let Ok(path) = AssetPath::new(path) else { return };
-        if METADATA_NAMES.contains(&path.file_name()) {
-            self.metadata.push(path.to_string());
-        } else if path.folder().is_empty() && misnamed::resembles_metadata(path.file_name()) {
-            self.like_metadata.push(path.file_name().to_owned());
+    /// Puts files that are not read from disk in the place of any that are. One without an [`About`] is absent.
+    fn lay_over(&mut self, overlays: BTreeMap<String, Option<About>>, ignore: &Ignore) {
+        if overlays.is_empty() {
+            return;
         }
-        if !ignore.covers(path.as_str()) {
-            self.files.retain(|entry| entry.path.as_str() != path.as_str());
-            self.files.push(Entry { path, size, stamp, offset: 0 });
+        self.files.retain(|entry| !overlays.contains_key(entry.path.as_str()));
+        self.metadata.retain(|path| !overlays.contains_key(path));
+        self.like_metadata.retain(|name| !overlays.contains_key(&format!("/{name}")));
+        for (path, about) in overlays {
+            let (Ok(path), Some(About { size, stamp })) = (AssetPath::new(&path), about) else { continue };
+            if METADATA_NAMES.contains(&path.file_name()) {
+                self.metadata.push(path.to_string());
+            } else if path.folder().is_empty() && misnamed::resembles_metadata(path.file_name()) {
+                self.like_metadata.push(path.file_name().to_owned());
+            }
+            if !ignore.covers(path.as_str()) {
+                self.files.push(Entry { path, size, stamp, offset: 0 });
+            }
         }
     }
 }

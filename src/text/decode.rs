@@ -43,8 +43,8 @@ impl Foreign {
 /// Decodes UTF-16 or UTF-32, told by a byte-order mark or by the zero bytes beside a first ASCII character.
 pub(crate) fn decode_wide(bytes: &[u8]) -> Option<(String, Foreign)> {
     let utf32 = |read: fn([u8; 4]) -> u32| {
-        let units = bytes.as_chunks::<4>().0.iter().map(|unit| read(*unit));
-        let text: String = units.map(|unit| char::from_u32(unit).unwrap_or('\u{fffd}')).collect();
+        let character = |unit: &[u8]| char::from_u32(read(unit.try_into().ok()?));
+        let text: String = bytes.chunks(4).map(|unit| character(unit).unwrap_or('\u{fffd}')).collect();
         Some((text.trim_start_matches('\u{feff}').to_owned(), Foreign::Utf32))
     };
     let encoding = match bytes {
@@ -82,6 +82,9 @@ pub(crate) fn decode_narrow(bytes: Vec<u8>) -> (String, Option<Foreign>) {
     if strays <= sound || strays < FEWEST_TO_GUESS || bytes.starts_with("\u{feff}".as_bytes()) {
         return (decode_with_strays(&bytes), Some(Foreign::Legacy { at, guess: WINDOWS_1252 }));
     }
+    if let Some((text, guess)) = decode_with_foreign_comments(&bytes).filter(|_| sound > 0) {
+        return (text, Some(Foreign::Legacy { at, guess }));
+    }
     let at = Encoding::ascii_valid_up_to(&bytes);
     let guess = guess_code_page(&bytes, at);
     (guess.decode_without_bom_handling(&bytes).0.into_owned(), Some(Foreign::Legacy { at, guess }))
@@ -95,6 +98,20 @@ fn decode_with_strays(bytes: &[u8]) -> String {
         text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
     }
     text
+}
+
+/// For UTF-8 in which only `//` comments are in a code page. `None` for any other text.
+fn decode_with_foreign_comments(bytes: &[u8]) -> Option<(String, &'static Encoding)> {
+    let mut lines = Vec::new();
+    for line in bytes.split_inclusive(|byte| *byte == b'\n') {
+        let sound = if str::from_utf8(line).is_ok() { line.len() } else { memchr::memmem::find(line, b"//")? };
+        lines.push((str::from_utf8(&line[..sound]).ok()?, &line[sound..]));
+    }
+    let comments: Vec<u8> = lines.iter().flat_map(|(_, comment)| *comment).copied().collect();
+    let guess = guess_code_page(&comments, 0);
+    let decoded =
+        lines.iter().flat_map(|(code, comment)| [(*code).into(), guess.decode_without_bom_handling(comment).0]);
+    Some((decoded.collect(), guess))
 }
 
 /// The bytes before `first` are ASCII.
@@ -122,6 +139,18 @@ mod tests {
     fn one_stray_byte_does_not_garble_the_utf8_around_it() {
         let bytes = [" é".as_bytes(), b"\x99"].concat();
         assert_eq!(decode(bytes), (" é™".into(), Some(Foreign::Legacy { at: 3, guess: WINDOWS_1252 })));
+    }
+
+    #[test]
+    fn a_comment_in_a_code_page_does_not_garble_the_utf8_beside_it() {
+        let (comment, code) = ("// Старая добрая лампа светит ярко\n", "{\"text\": \"Лампа\"}");
+        let bytes = [&*encoding_rs::WINDOWS_1251.encode(comment).0, code.as_bytes()].concat();
+        assert_eq!(decoded(bytes), format!("{comment}{code}"));
+    }
+
+    #[test]
+    fn a_cut_character_of_utf32_shows_as_lost() {
+        assert_eq!(decoded(b"{\0\0\0}".to_vec()), "{\u{fffd}");
     }
 
     #[test]

@@ -16,7 +16,6 @@ use crate::check::{self, CheckOptions, Checked, LastCheck};
 use crate::editor::{self, LastReview, Review, Span};
 use crate::eval::{self, Evaluator};
 use crate::export::{self, ExportOptions, Exported};
-use crate::fix::{self, Mended};
 use crate::get;
 use crate::inspect::{self, Blame, Conflicts, Explanation, Found, ListOptions, ListedAsset, LoadOrder, Report};
 use crate::job::{Job, Knowledge, Lifespan};
@@ -169,14 +168,6 @@ impl Workspace {
         self.ask(|job| testing::test(job, filter))
     }
 
-    /// What the safe fixes would make of the user's files. Nothing is written, and overlays on those files are lost.
-    pub fn plan_fixes(&mut self, options: &CheckOptions, allow: &[String]) -> Vec<Mended> {
-        let was_tolerant = std::mem::replace(&mut self.knowledge.tolerates_refusals, true);
-        let plan = fix::plan(&mut Fixing { workspace: self, options }, allow);
-        self.knowledge.tolerates_refusals = was_tolerant;
-        plan
-    }
-
     /// A check for an editor, in which these files are open. It fails only if it is cancelled.
     pub fn review(&mut self, options: &CheckOptions, open: &[PathBuf]) -> Answer<Review> {
         let Self { project, knowledge, cancel, last_check, last_review, .. } = self;
@@ -204,20 +195,5 @@ impl Workspace {
             }
             Ok(())
         })
-    }
-}
-
-struct Fixing<'a> {
-    workspace: &'a mut Workspace,
-    options: &'a CheckOptions,
-}
-
-impl fix::Checker for Fixing<'_> {
-    fn check(&mut self) -> Answer<Checked> {
-        self.workspace.check(self.options)
-    }
-
-    fn overlay(&mut self, file: &Path, content: Option<Vec<u8>>) {
-        self.workspace.overlay(file, content);
     }
 }

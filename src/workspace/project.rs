@@ -5,6 +5,7 @@ use camino::Utf8Path;
 use super::Workspace;
 use crate::check::{CheckOptions, Checked};
 use crate::export::{ExportOptions, Exported};
+use crate::fix::{self, Fixes};
 use crate::inspect::{Blame, Conflicts, Explanation, Found, LoadOrder, Report};
 use crate::job::Lifespan;
 use crate::output::{BuildOptions, Summary};
@@ -96,7 +97,13 @@ impl Project {
         self.open().report(allow)
     }
 
-    /// Refuses `output` as the place for a one-file result if that would replace a source or one of its files, other
+    /// What the fixes that can be proved safe would make of the user's files. Nothing is written.
+    #[doc(hidden)]
+    pub fn plan_fixes(&self, options: &CheckOptions, allow: &[String]) -> Fixes {
+        fix::plan(self, options, allow)
+    }
+
+    /// Refuses `output` as the place for a one-file result if that would replace one of the project's inputs, other
     /// than an earlier report. Warns if the file would become an asset.
     #[doc(hidden)]
     pub fn check_output_file(&self, output: &Utf8Path) -> Answer<()> {

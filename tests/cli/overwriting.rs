@@ -26,6 +26,49 @@ fn no_input_is_replaced() {
     assert_eq!(tree(sandbox.path(".")), before);
 }
 
+#[test]
+fn no_boot_file_settings_test_or_outvoted_source_is_replaced() {
+    let sandbox = lamps(CHEAP);
+    sandbox.run("pack base -o g/assets/packed.pak").exits(0);
+    sandbox.write("twin/_metadata", sandbox.read("mod/_metadata"));
+    sandbox.run("pack twin -o twin.pak").exits(0);
+    sandbox
+        .write("g/linux/sbinit.config", r#"{"assetDirectories": ["../assets/"], "storageDirectory": "../storage/"}"#);
+    sandbox.write("g/storage/starbound.config", "{}");
+    sandbox.write("run.log", "[00:00:00.000] [Info] Loading assets from: 'base'\n");
+    sandbox.write("patchbound.toml", "");
+    sandbox.write("mod/.tests/deep/a.lua", "test('a', function() end)");
+    sandbox.write("hidden/.metadata", "{}");
+    sandbox.write("main.json.patch", r#"[{"type": "INCLUDE", "src": "mod:part.json"}]"#);
+    sandbox.write("part.json", "[]");
+    let before = tree(sandbox.path("."));
+    let commands = [
+        "get /items/lamp.item base mod",
+        "eval base mod -e 1",
+        "report base mod",
+        "pack mod",
+        "diff base/_metadata mod/_metadata",
+        "apply base/items/lamp.item mod/items/lamp.item.patch",
+    ];
+    for command in commands {
+        for file in ["g/linux/sbinit.config", "g/storage/starbound.config", "patchbound.toml", "mod/.tests/deep/a.lua"]
+        {
+            sandbox.run(&format!("{command} -o {file}")).exits(2).says("error[output-unsafe]");
+        }
+    }
+    for line in [
+        "build base twin.pak mod -o twin.pak",
+        "export base twin.pak mod -o twin.pak",
+        "build base twin mod -o twin/out",
+        "report base --order-from run.log -o run.log",
+        "pack hidden -o hidden/.metadata",
+        "apply --dialect crosscode base/items/lamp.item main.json.patch -o part.json",
+    ] {
+        sandbox.run(line).exits(2).says("error[output-unsafe]");
+    }
+    assert_eq!(tree(sandbox.path(".")), before);
+}
+
 #[cfg(unix)]
 #[test]
 fn a_link_does_not_hide_an_input() {

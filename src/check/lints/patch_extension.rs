@@ -28,6 +28,9 @@ fn look(survey: &Survey<'_>, found: &mut Vec<Problem>) {
 /// What is wrong with a file's name.
 pub(super) fn fault(survey: &Survey<'_>, file: FileId) -> Option<Problem> {
     let catalog = survey.catalog;
+    if catalog.read_while_loading.contains(&file) && !survey.is_attached(file) {
+        return None;
+    }
     let name = Name { survey, file, path: catalog.path(file) };
     let fault = match target_of(name.path, catalog.rules) {
         // A script or a list has given it a target, so its name does not matter.
@@ -117,14 +120,17 @@ impl Name<'_> {
 
     fn no_extension(&self, target: &AssetPath, suffix: &str) -> Option<Problem> {
         let catalog = self.survey.catalog;
+        let one = &catalog.lineup[catalog.owner(self.file.source)];
         let message = "the name lacks its target's extension, so this file patches nothing".to_owned();
         if let Some(meant) = catalog.nearby().with_extension(target) {
             return Some(self.rename(message, &format!("{}{suffix}", meant.file_name()), Safety::Guess));
         }
-        // A load script or a list can attach a patch to any asset, whatever the patch's name.
-        let one = &catalog.lineup[catalog.owner(self.file.source)];
-        if !one.groups.is_empty() || one.source.files.iter().any(|entry| has_suffix(entry.path.as_str(), ".patchlist"))
-        {
+        // A script or a list can use a patch whatever its name, if only on another engine.
+        let may_use_it = |path: &AssetPath| {
+            [".patchlist", ".patch.lua", ".patch.pluto"].iter().any(|ending| has_suffix(path.as_str(), ending))
+        };
+        let has_load_scripts = !one.groups.is_empty() || one.source.metadata.value["scripts"].is_object();
+        if has_load_scripts || one.source.files.iter().any(|entry| may_use_it(&entry.path)) {
             return None;
         }
         let name = target.file_name();
@@ -213,6 +219,13 @@ mod tests {
             let found = reports(PATCH_EXTENSION, &[(&format!("m/{wrong}"), "[]")]);
             assert_eq!(found[0].fix, Some(Fix::renaming(safety, &format!("m/{wrong}"), right)));
         }
+    }
+
+    #[test]
+    fn a_file_that_a_load_script_reads_may_have_any_name() {
+        let metadata = ("m/_metadata", r#"{"scripts": {"postLoad": ["/l.lua"]}}"#);
+        let script = ("m/l.lua", "assets.bytes('/a.config.patch.txt')");
+        assert_eq!(reports(PATCH_EXTENSION, &[metadata, script, ("m/a.config.patch.txt", "[]")]), []);
     }
 
     #[test]
