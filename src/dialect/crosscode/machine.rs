@@ -15,7 +15,7 @@ use crate::json::{Spot, kind};
 use crate::problem::{code, dialect_code};
 
 /// What a failed file counts as, in values: describing an error costs as much as many steps.
-const ERROR_COST: usize = 4500;
+pub(super) const ERROR_COST: usize = 4500;
 
 /// State that lasts through included files.
 pub(super) struct Machine<'a> {
@@ -25,6 +25,10 @@ pub(super) struct Machine<'a> {
     pub(super) running: Vec<String>,
     pub(super) loaded: HashMap<Url, Rc<Loaded>>,
     pub(super) keywords: HashMap<String, Rc<Keyword>>,
+    /// An `IF` has kept steps from running.
+    pub(super) has_skipped: bool,
+    /// What is done with each step.
+    pub(super) treat: fn(&mut Self, &Node<'_>, &mut Scope) -> Fallible,
     /// How many lists of steps are open.
     nesting: usize,
 }
@@ -54,6 +58,8 @@ impl<'a> Machine<'a> {
             running: Vec::new(),
             loaded: HashMap::default(),
             keywords: HashMap::default(),
+            has_skipped: false,
+            treat: Self::step,
             nesting: 0,
         }
     }
@@ -86,7 +92,7 @@ impl<'a> Machine<'a> {
     pub(super) fn run_steps(&mut self, steps: &Node<'_>, scope: &mut Scope) -> Fallible {
         check_nesting(self.nesting, "`INCLUDE`, `FOR_IN` and `IF` steps")?;
         self.nesting += 1;
-        let run = if self.cursor.journal.is_rehearsal { Self::rehearse } else { Self::step };
+        let run = self.treat;
         let result = steps.elements().try_for_each(|step| run(self, &step, scope).map_err(|error| step.locate(error)));
         self.nesting -= 1;
         result

@@ -33,5 +33,9 @@ pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) 
     }
     let journal;
     (*value, journal) = machine.cursor.finish();
-    journal.finish(Dialect::CrossCode, patch, value)
+    let mut outcome = journal.finish(Dialect::CrossCode, patch, value);
+    if context.lint && machine.has_skipped {
+        outcome.problems.extend(rehearsal::skipped_files(patch, context, &outcome.problems));
+    }
+    outcome
 }

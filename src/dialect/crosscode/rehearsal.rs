@@ -3,19 +3,40 @@
 use serde_json::{Value, json};
 
 use super::key::Key;
-use super::machine::{Machine, Scope};
-use super::steps::required;
+use super::machine::{ERROR_COST, Machine, Scope};
+use super::steps::{required, required_array};
 use super::url::Root;
 use crate::dialect::Context;
 use crate::dialect::common::{Fallible, Node};
 use crate::json::Document;
-use crate::problem::{Problem, dialect_code};
+use crate::problem::{Problem, Severity, code, dialect_code};
 
 pub(crate) fn vet(patch: &Document, context: &Context<'_>) -> Vec<Problem> {
     let mut machine = Machine::new(json!({}), context);
+    machine.treat = Machine::rehearse;
+    let mut mistakes = mistakes_of(&mut machine, patch);
+    if machine.has_skipped {
+        mistakes.extend(skipped_files(patch, context, &mistakes));
+    }
+    mistakes
+}
+
+/// Warnings for the mod's files that cannot be read, in whichever `IF` they are named. Those `known` are left out.
+pub(super) fn skipped_files(patch: &Document, context: &Context<'_>, known: &[Problem]) -> Vec<Problem> {
+    let mut machine = Machine::new(json!({}), context);
+    machine.treat = Machine::read_files;
+    let mut found = mistakes_of(&mut machine, patch);
+    found.retain(|problem| !problem.is(code::LIMIT_EXCEEDED) && !known.iter().any(|one| one.repeats(problem)));
+    let soften = |problem: Problem| {
+        problem.with_severity(Severity::Warning).with_note("the patch fails here whenever the game runs this step")
+    };
+    found.into_iter().map(soften).collect()
+}
+
+fn mistakes_of(machine: &mut Machine<'_>, patch: &Document) -> Vec<Problem> {
     machine.cursor.journal.is_rehearsal = true;
     let ending = machine.run_file(patch.spot.origin().file.clone(), &Node::root(patch));
-    let (_, journal) = machine.cursor.finish();
+    let journal = std::mem::take(&mut machine.cursor.journal);
     let problems = journal.into_problems().into_iter().chain(ending.err());
     // A step that only the game can run is no mistake.
     problems.filter(|problem| problem.is_error() && !problem.is(dialect_code::STEP_UNSUPPORTED)).collect()
@@ -23,7 +44,7 @@ pub(crate) fn vet(patch: &Document, context: &Context<'_>) -> Vec<Problem> {
 
 impl Machine<'_> {
     /// Reads a step whose success depends on the target, and goes on as if it had succeeded. Runs any other.
-    pub(super) fn rehearse(&mut self, step: &Node<'_>, scope: &mut Scope) -> Fallible {
+    fn rehearse(&mut self, step: &Node<'_>, scope: &mut Scope) -> Fallible {
         match step.value.get("type").and_then(Value::as_str).unwrap_or_default() {
             "ENTER" => {
                 let (keys, stand_in) = (required(step, "index")?, json!({}));
@@ -40,6 +61,23 @@ impl Machine<'_> {
             "IMPORT" => self.load_if_in_mod(&required(step, "src")?, Root::Game).map(drop),
             "INCLUDE" if !self.load_if_in_mod(&required(step, "src")?, Root::Mod)? => Ok(()),
             _ => self.step(step, scope),
+        }
+    }
+
+    /// Only reads the files of the mod that a step names, whatever its condition. A failure ends nothing.
+    fn read_files(&mut self, step: &Node<'_>, scope: &mut Scope) -> Fallible {
+        let is_turned_off = step.value["cond"] == false || step.value["cond"] == "false";
+        let result = match step.value["type"].as_str().unwrap_or_default() {
+            "IMPORT" | "INCLUDE" | "FOR_IN" => self.rehearse(step, scope),
+            "IF" if !is_turned_off => required_array(step, "thenSteps").and_then(|then| self.run_steps(&then, scope)),
+            _ => Ok(()),
+        };
+        match result {
+            Err(error) if !error.is(code::LIMIT_EXCEEDED) => {
+                self.cursor.journal.error(|| step.locate(error));
+                self.cursor.journal.budget.create(ERROR_COST)
+            }
+            other => other,
         }
     }
 }
@@ -63,6 +101,19 @@ mod tests {
             {"type": "IMPORT", "src": "data/absent.json"}, {"type": "INCLUDE", "src": "game:absent.json"},
             {"type": "EXIT", "count": 2}, {"type": "CALL", "id": "x"}"#;
         assert_eq!(codes(steps), [""; 0]);
+    }
+
+    #[test]
+    fn files_are_looked_for_in_every_branch_that_the_game_may_take() {
+        let include = r#"{"type": "EXIT"}, {"type": "INCLUDE", "src": "absent"}"#;
+        let import = r#"{"type": "FOR_IN", "keyword": "K", "values": ["object", "absent"],
+            "body": [{"type": "IMPORT", "src": "mod:K"}]}"#;
+        let branch = |cond: &str, steps: &str| format!(r#"{{"type": "IF", "cond": "{cond}", "thenSteps": [{steps}]}}"#);
+        for cond in ["ig.vars.get('x')", "activeMods.find(m => m.name === 'absent')"] {
+            assert_eq!(codes(&branch(cond, include)), ["asset-missing"]);
+            assert_eq!(codes(&branch(cond, &branch(cond, import))), ["asset-missing"]);
+        }
+        assert_eq!(codes(&branch("false", include)), [""; 0]);
     }
 
     #[test]

@@ -138,6 +138,7 @@ impl Machine<'_> {
                     .with_hint("patchbound decides `activeMods.find(m => m.name === 'ID')`, with `!`, `&&` and `||`")
             });
         }
+        self.has_skipped |= holds != Some(true);
         if holds == Some(true) { self.run_steps(&then, scope) } else { Ok(()) }
     }
 }
