@@ -23,6 +23,13 @@ pick(_G, [[assert error ipairs next pairs pcall rawequal rawget rawlen rawset se
 
 rawset(coroutine, "resume", host.natives.resume)
 
+-- Only xStarbound lets a script give these a metatable.
+if not host.pluto then
+  for _, library in ipairs({ coroutine, math, string, table, utf8 }) do
+    setmetatable(library, { __metatable = false })
+  end
+end
+
 local random, randomseed, seeded = math.random, math.randomseed, false
 
 ---Only Pluto's takes no arguments.

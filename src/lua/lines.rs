@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use mlua::debug::DebugEvent;
-use mlua::{HookTriggers, Lua, VmState};
+use mlua::{Function, HookTriggers, Lua, VmState};
 use serde_json::Value;
 
 use super::compile::{Compiler, Line};
@@ -15,7 +15,7 @@ use super::failure::{SEARCHED, current_line};
 use super::mirror::Mirror;
 use super::native::{self, Key, Stack};
 use super::state::State;
-use crate::dialect::Site;
+use crate::dialect::{MAX_NESTING, Site};
 use crate::json::{Edit, edits_between};
 
 /// The most values that are compared for one call. Later changes are put down to the `patch` function as a whole.
@@ -56,6 +56,19 @@ impl Watch {
             self.edits.extend(self.mirror.catch_up(lua).into_iter().map(|edit| (edit, site.clone())));
         }
     }
+}
+
+/// Keeps a later watch from making any Lua object.
+///
+/// Objects are numbered as they are made, and `pairs` goes by those numbers where they are keys. mlua makes one object
+/// for each level of calls into Rust, a hook's included, when that level is first reached. This reaches them all.
+pub(super) fn prepare(lua: &Lua) -> mlua::Result<()> {
+    let descend = lua.create_function(|_, (descend, levels): (Function, usize)| match levels {
+        0 => Ok(()),
+        _ => descend.call::<()>((&descend, levels - 1)),
+    })?;
+    // Beyond the nested reads of assets come a binding, the handler of its error, and the hook.
+    descend.call((&descend, MAX_NESTING + 3))
 }
 
 pub(super) struct LineWatcher {

@@ -9,7 +9,7 @@ use mlua::{Function, IntoLuaMulti, Lua, MultiValue, StdLib, Table};
 use serde_json::Value;
 
 use super::api::{image::Picture, show};
-use super::lines::LineWatcher;
+use super::lines::{self, LineWatcher};
 use super::native::{self, Originals};
 use super::sandbox::Sandbox;
 use super::state::State;
@@ -95,6 +95,7 @@ impl Vm {
             let libraries =
                 StdLib::COROUTINE | StdLib::TABLE | StdLib::STRING | StdLib::UTF8 | StdLib::MATH | StdLib::OS;
             let lua = native::new_state(rules.lua.pluto, libraries)?;
+            lines::prepare(&lua)?;
             let state = Rc::new(State::new(&lua, project, rules, host, cancel)?);
             let (xpcall, sandbox) = (lua.globals().raw_get("xpcall")?, Sandbox::new(&lua, &state)?);
             let seen = Rc::clone(&state);
