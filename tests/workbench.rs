@@ -200,6 +200,99 @@ fn mistakes_in_a_test_file_have_a_place() {
 }
 
 #[test]
+fn a_test_runs_under_its_own_name_in_whatever_order_it_is_declared() {
+    let shuffled = |seeding: &str, name: &str| {
+        format!(
+            "{seeding} local cases = {{}}
+            for i = 1, 30 do table.insert(cases, math.random(i), i) end
+            for _, v in ipairs(cases) do test({name}, function() expect(v ~= 4, true) end) end"
+        )
+    };
+    let by_clock = "math.randomseed(os.nanos())";
+    for seeding in ["", by_clock] {
+        let run = test(&foods(), "", &shuffled(seeding, "'case ' .. v .. '.'")).exits(1);
+        run.says("Failed .tests/t.lua: case 4.").says("29 passed, 1 failed");
+    }
+    test(&foods(), "", &shuffled("", "'same'")).exits(1).says("29 passed, 1 failed");
+    test(&foods(), "", &shuffled(by_clock, "'same'")).exits(1).says("a name of its own");
+    test(&foods(), "", "test(os.nanos(), function() end)").exits(1).says("cannot be found again");
+}
+
+#[cfg(unix)]
+#[test]
+fn tests_behind_a_link_run_or_are_an_error() {
+    let sandbox = foods();
+    sandbox.write("m/.more/inner.lua", "test('inner', function() end)");
+    sandbox.write("common/outer.lua", "test('outer', function() expect(1, 2) end)");
+    sandbox.link("m/.tests/inner", "../.more");
+    sandbox.link("m/.tests/circle", ".");
+    sandbox.link("m/.tests/.#t.lua", "nowhere");
+    test(&sandbox, "", "").exits(0).says("1 passed, 0 failed");
+    sandbox.link("m/.tests/outer", "../../common");
+    test(&sandbox, "", "").exits(1).says("error[link-skipped]").says("--follow-links");
+    test(&sandbox, "--follow-links", "").exits(1).says("1 passed, 1 failed");
+    sandbox.link("m/.tests/gone", "nowhere");
+    test(&sandbox, "--follow-links --filter inner", "").exits(1).says("it leads nowhere");
+}
+
+#[test]
+fn blame_gives_the_value_of_get_when_tables_are_keys() {
+    let sandbox = foods();
+    let script = "function patch(d, path)
+      local set, order = {}, {}
+      for i = 1, 40 do
+        set[{}] = i
+        if i == 9 then d.value = i end
+        if i == 20 and path == '/food/cup.config' then d.nut = assets.json('/food/nut.config') end
+        if i == 30 then pcall(assets.exists, {}) end
+      end
+      for _, i in pairs(set) do order[#order + 1] = i end
+      d.order, d.name = order, tostring({})
+      return d
+    end";
+    sandbox.write("m/food/nut.config.patch.lua", script);
+    sandbox.write("m/food/cup.config.patch.lua", script);
+    for engine in ["xstarbound", "openstarbound"] {
+        for asset in ["/food/cup.config", "/food/nut.config"] {
+            let ask = |command| sandbox.run(&format!("{command} {asset} base m --engine {engine}")).exits(0).json();
+            assert_eq!(ask("blame --json")["value"], ask("get"));
+        }
+    }
+}
+
+#[test]
+fn only_xstarbound_lets_a_library_have_a_metatable() {
+    let code = "{getmetatable(utf8) == false, (pcall(setmetatable, math, {})), (pcall(setmetatable, os, {}))}";
+    for (engine, is_locked) in [("xstarbound", false), ("openstarbound", true), ("vanilla", true)] {
+        let said = eval(&Sandbox::new(&[]), &format!("--engine {engine}"), code).exits(0).json();
+        assert_eq!(said, json!([is_locked, !is_locked, true]));
+    }
+}
+
+#[test]
+fn a_baseline_holds_in_whichever_folder_check_runs() {
+    let sandbox = foods();
+    sandbox.write("m/patchbound.toml", "sources = ['../base', '.']");
+    sandbox.write("m/_metadata", r#"{"scripts": {"onLoad": ["/l.lua"]}}"#);
+    sandbox.write("m/l.lua", "assets.add('/made.config', '{')");
+    sandbox.write("m/x.config", "{");
+    let places = [("m", "", "."), ("m/food", "", ".."), ("m/food", "../../base ..", "..")];
+    for (made_in, sources, _) in places {
+        let made = sandbox.run_in(made_in, &format!("check {sources} --message-format json")).exits(1);
+        sandbox.write("m/.old.json", made.stderr);
+        for (folder, sources, top) in places {
+            let line = format!("check {sources} --baseline {top}/.old.json --deny-warnings");
+            sandbox.run_in(folder, &line).exits(0).says("2 problems hidden");
+        }
+    }
+    sandbox.write("m/l.lua", "");
+    sandbox.run("check base m --baseline m/.old.json --deny-warnings").exits(0).says("1 problem hidden");
+    sandbox.write("m/x.config", "{}");
+    sandbox.write("m/food/x.config", "{");
+    sandbox.run_in("m/food", "check --baseline ../.old.json").exits(1).says("food/x.config");
+}
+
+#[test]
 fn a_new_mod_passes_its_test_with_no_game_and_packs_without_it() {
     let sandbox = Sandbox::new(&[]);
     sandbox.run("init new").exits(0);

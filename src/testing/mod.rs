@@ -4,13 +4,15 @@
 //! [`Stage`], which loads the mod over the test's files when it is first asked.
 
 mod compare;
+mod files;
 mod stage;
 
+use std::hash::{BuildHasher, RandomState};
 use std::rc::{Rc, Weak};
 
-use camino::{Utf8Path, Utf8PathBuf};
+use camino::Utf8Path;
 
-use crate::assets::Scrutiny;
+use crate::assets::{Scrutiny, Settings};
 use crate::disk::{inside, real_path};
 use crate::job::Job;
 use crate::lua::{Script, ScriptHost, Test, Vm};
@@ -21,6 +23,7 @@ use crate::project::Project;
 use crate::rules::Engine;
 use crate::source::{Files, ModId, TESTS_FOLDER};
 use crate::text::{Origin, list};
+use files::test_files;
 use stage::Stage;
 
 /// What came of a run of tests. The reasons for failures are the answer's diagnostics.
@@ -48,13 +51,17 @@ pub(crate) fn test(job: &mut Job<'_>, filter: &str) -> Result<Tested, Problem> {
     job.assume_game();
     let lineup = job.lineup()?;
     let subjects = subjects(&lineup, job.project);
+    // A file runs once for each of its tests, and must draw the same lots every time.
+    let mut project = job.project.clone();
+    project.seed.get_or_insert_with(|| RandomState::new().hash_one(()));
     let mut tests = Vec::new();
     let mut has_files = false;
     for &subject in &subjects {
-        for path in test_files(&lineup[subject].source.path)? {
+        for path in test_files(&lineup[subject].source.path, project.follow_links, &mut job.found)? {
             has_files = true;
             let origin = Origin { file: path.to_string(), owner: Some(lineup[subject].source.owner()) };
-            let file = TestFile { origin, bytes: Files::default().read(&path)?, lineup: &lineup, subject };
+            let bytes = Files::default().read(&path)?;
+            let file = TestFile { origin, bytes, project: &project, lineup: &lineup, subject };
             file.run_all(job, &filter.to_lowercase(), &mut tests)?;
         }
     }
@@ -81,30 +88,10 @@ fn subjects(lineup: &Lineup, project: &Project) -> Vec<ModId> {
     lineup.ids().filter(|id| named.contains(id) || is_in_mods_folder(&lineup[*id].source.path)).collect()
 }
 
-/// The scripts in a mod's folder of tests and below, in path order.
-fn test_files(root: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Problem> {
-    let top = if root == "." { TESTS_FOLDER.into() } else { inside(root, TESTS_FOLDER) };
-    let mut folders = Vec::from_iter(top.is_dir().then_some(top));
-    let mut files = Vec::new();
-    while let Some(folder) = folders.pop() {
-        let unlisted = |error| Problem::io("list", &folder, &error);
-        for entry in folder.read_dir_utf8().map_err(unlisted)? {
-            let entry = entry.map_err(unlisted)?;
-            let name = entry.file_name();
-            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                folders.push(inside(&folder, name));
-            } else if !name.starts_with('.') && (has_suffix(name, ".lua") || has_suffix(name, ".pluto")) {
-                files.push(inside(&folder, name));
-            }
-        }
-    }
-    files.sort_unstable();
-    Ok(files)
-}
-
 struct TestFile<'a> {
     origin: Origin,
     bytes: Vec<u8>,
+    project: &'a Project,
     lineup: &'a Lineup,
     /// The mod that it tests.
     subject: ModId,
@@ -123,17 +110,19 @@ impl TestFile<'_> {
         };
         let is_wanted = |text: &str| text.to_lowercase().contains(filter);
         let file_name = Utf8Path::new(file).file_name().unwrap_or_default();
-        for (index, name) in names.into_iter().enumerate().filter(|(_, name)| is_wanted(name) || is_wanted(file_name)) {
-            let problems = self.run(job, index).unwrap_or_else(|error| vec![error]);
+        for (index, name) in names.iter().enumerate().filter(|(_, name)| is_wanted(name) || is_wanted(file_name)) {
+            let problems = self.run(job, &names, index).unwrap_or_else(|error| vec![error]);
             job.cancel.check()?;
-            results.push(TestResult { name, file: file.clone(), has_passed: !problems.iter().any(Problem::is_error) });
+            let has_passed = !problems.iter().any(Problem::is_error);
+            results.push(TestResult { name: name.clone(), file: file.clone(), has_passed });
             job.found.extend(problems);
         }
         Ok(())
     }
 
     fn stage(&self, job: &Job<'_>) -> Rc<Stage> {
-        Rc::new(Stage::new(job.settings(Scrutiny::Results), self.lineup, self.subject))
+        let settings = Settings { project: self.project.clone(), ..job.settings(Scrutiny::Results) };
+        Rc::new(Stage::new(settings, self.lineup, self.subject))
     }
 
     /// Runs the file's top level in a new Lua state.
@@ -141,19 +130,21 @@ impl TestFile<'_> {
         let rules =
             if has_suffix(&self.origin.file, ".pluto") { Engine::XStarbound.rules() } else { self.lineup.rules };
         let host: Weak<dyn ScriptHost> = Rc::<Stage>::downgrade(stage);
-        let vm = Vm::new(job.project, rules, Some(host), job.cancel)?;
+        let vm = Vm::new(self.project, rules, Some(host), job.cancel)?;
         let script = Script { origin: self.origin.clone(), bytes: self.bytes.clone() };
         let tests = vm.declare_tests(stage.subject().into(), script, Rc::<Stage>::clone(stage))?;
         Ok((vm, tests))
     }
 
-    /// Runs one test, and gives its problems.
-    fn run(&self, job: &Job<'_>, index: usize) -> Result<Vec<Problem>, Problem> {
+    /// Runs one of the tests that the file first declared by these `names`, and gives its problems.
+    fn run(&self, job: &Job<'_>, names: &[String], index: usize) -> Result<Vec<Problem>, Problem> {
         let stage = self.stage(job);
         let (vm, tests) = self.start(job, &stage)?;
-        let test = tests.get(index).ok_or_else(|| {
+        let test = same_test(&tests, names, index, vm.is_volatile()).ok_or_else(|| {
             Problem::error(code::TEST_FAILED, "this file does not declare the same tests each time")
                 .in_file(&self.origin)
+                .with_note(format!("so the test `{}` cannot be found again", names[index]))
+                .with_hint("give each test a name of its own, which does not depend on the clock")
         })?;
         let ending = vm.run_test(test);
         let mut problems = stage.finish();
@@ -167,6 +158,16 @@ impl TestFile<'_> {
         };
         Ok(problems.into_iter().map(in_test).collect())
     }
+}
+
+/// The test that was `names[index]` in another run of its file, if that is certain.
+fn same_test<'a>(tests: &'a [Test], names: &[String], index: usize, has_read_clock: bool) -> Option<&'a Test> {
+    if !has_read_clock && tests.iter().map(|test| &test.name).eq(names) {
+        return tests.get(index);
+    }
+    let mut namesakes = tests.iter().filter(|test| test.name == names[index]);
+    let is_as_many = tests.len() == names.len();
+    namesakes.next().filter(|_| is_as_many && namesakes.next().is_none())
 }
 
 fn with_advice(problem: Problem) -> Problem {
