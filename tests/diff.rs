@@ -70,6 +70,27 @@ fn a_folder_of_patches_builds_into_the_new_folder() {
 }
 
 #[test]
+fn a_mods_copies_do_not_delete_the_rest_of_the_game() {
+    let base = r#"{"name": "base"}"#;
+    let sandbox =
+        Sandbox::new(&[("base/_metadata", base), ("copy/_metadata", base), ("m/_metadata", r#"{"name": "m"}"#)]);
+    for (path, text) in [("base/x", OLD), ("base/y", OLD), ("m/x", NEW), ("bare/x", NEW), ("copy/x", NEW)] {
+        sandbox.write(&format!("{path}.item"), text);
+    }
+    for name in ["m", "bare"] {
+        sandbox
+            .run(&format!("diff base {name} -o {name}-out"))
+            .exits(0)
+            .says("leaves the 1 other file")
+            .says("no problems");
+        assert!(sandbox.path(&format!("{name}-out/x.item.patch")).exists());
+        assert!(!sandbox.run(&format!("diff base {name}")).exits(0).stdout.contains("y.item"));
+    }
+    sandbox.run("diff base copy -o out").exits(0).says("/y.item is not in copy");
+    assert!(sandbox.run("diff base copy").exits(0).stdout.contains("y.item"));
+}
+
+#[test]
 fn a_pak_can_be_the_original() {
     let sandbox = Sandbox::new(&[("old/x.item", OLD), ("new/x.item", NEW), ("old/same", "="), ("new/same", "=")]);
     sandbox.run("pack old -o old.pak").exits(0);

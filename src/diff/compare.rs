@@ -7,11 +7,12 @@ use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
 use super::Contents;
+use super::folder::{lies_over, untouched};
 use crate::assets::{Loader, Scrutiny, Settings};
 use crate::cancel::Cancel;
 use crate::install::looks_like_install;
 use crate::json::{Change, Edit, Grammar, edits_between};
-use crate::order::Lineup;
+use crate::order::{BASE, Lineup};
 use crate::path::AssetPath;
 use crate::problem::Problem;
 use crate::project::{Answer, Project};
@@ -92,16 +93,26 @@ impl Project {
                 let sources =
                     vec![Source::open(old, &opening, found)?.intact()?, Source::open(new, &opening, found)?.intact()?];
                 let both = Arc::new(Lineup::unordered(self, sources));
-                let [old, new] = [0, 1].map(|index| Contents::of_mod(&both, ModId::new(index)));
-                Ok(Compared {
-                    files: describe(&old, &new, old.differences(&new, |_, _| false)?),
-                    ..Compared::default()
-                })
+                Ok(Compared { files: two_sources(&both, found)?, ..Compared::default() })
             }
             _ => Err(Problem::usage(format!("of {old} and {new}, only one is a game install"))
                 .with_hint("compare two installs, or two mods")),
         })
     }
+}
+
+/// The files that differ. Those of the game that a mod lacks are no difference.
+fn two_sources(both: &Arc<Lineup>, found: &mut Vec<Problem>) -> Result<Vec<FileChange>, Problem> {
+    let ids = [0, 1].map(ModId::new);
+    let [old, new] = ids.map(|id| Contents::of_mod(both, id));
+    let mut files = describe(&old, &new, old.differences(&new, |_, _| false)?);
+    let absent = files.iter().filter(|file| file.change == Presence::Removed).count();
+    let [old, new] = ids.map(|id| &both[id].source);
+    if absent > 0 && old.metadata.value["name"] == BASE && lies_over(old, new, absent) {
+        files.retain(|file| file.change != Presence::Removed);
+        found.push(untouched(old, new, absent));
+    }
+    Ok(files)
 }
 
 /// An install's final assets. Of its problems, only those that keep the game from loading are reported.

@@ -14,7 +14,10 @@ use crate::path::AssetPath;
 use crate::portable;
 use crate::problem::{Problem, code};
 use crate::source::{Entry, Files, Opening, Source};
-use crate::text::{MAX_TEXT_BYTES, Origin};
+use crate::text::{MAX_TEXT_BYTES, Origin, count};
+
+/// So many files may have been deleted by hand.
+const FEW_DELETIONS: usize = 10;
 
 /// What to write for one file of the new source.
 enum Treatment {
@@ -61,11 +64,33 @@ pub(super) fn compare(
         let stored = treatment.and_then(|treatment| pair.store(entry, treatment, output, &mut difference));
         found.extend(stored.err());
     }
-    for gone in old.files.iter().filter(|entry| !pair.new_paths.contains(&entry.path)) {
+    let absent: Vec<_> = old.files.iter().filter(|entry| !pair.new_paths.contains(&entry.path)).collect();
+    if !absent.is_empty() && lies_over(&old, &new, absent.len()) {
+        found.push(untouched(&old, &new, absent.len()));
+        return Ok(difference);
+    }
+    for gone in absent {
         let why = format!("{} is not in {}, and a patch cannot delete a file", gone.path, new.path);
         found.push(skipped(why, &old.origin(&gone.path)).with_hint("a load script can, with `assets.erase`"));
     }
     Ok(difference)
+}
+
+/// Whether `new`, which lacks `absent` files of `old`, is a mod to be loaded over it, and not an edited copy of it.
+pub(super) fn lies_over(old: &Source, new: &Source, absent: usize) -> bool {
+    let shared = old.files.len().saturating_sub(absent);
+    match (old.metadata.value.get("name"), new.metadata.value.get("name")) {
+        (old_name, Some(new_name)) => old_name != Some(new_name),
+        (Some(_), None) => absent >= shared,
+        (None, None) => absent > shared.max(FEW_DELETIONS),
+    }
+}
+
+/// A note that the `absent` files of `old` do not count as deleted.
+pub(super) fn untouched(old: &Source, new: &Source, absent: usize) -> Problem {
+    let files = count(absent, "other file");
+    let message = format!("{} is taken for a mod that leaves the {files} of {} alone", new.path, old.path);
+    Problem::note(code::DIFF_SKIPPED, message)
 }
 
 struct Pair<'a> {
