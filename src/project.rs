@@ -45,6 +45,8 @@ pub struct Project {
     pub script_timeout: Duration,
     /// How many bytes all scripts together may hold.
     pub script_memory: usize,
+    /// Scripts get only what the game gives them, and none of our additions.
+    pub(crate) as_in_game: bool,
 }
 
 impl Default for Project {
@@ -64,6 +66,7 @@ impl Default for Project {
             epoch: None,
             script_timeout: Duration::from_secs(120),
             script_memory: 2 << 30,
+            as_in_game: false,
         }
     }
 }

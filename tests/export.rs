@@ -249,6 +249,217 @@ fn the_output_is_guarded_as_a_builds_is() {
 }
 
 #[test]
+fn what_we_repair_is_written_as_the_game_reads_it() {
+    let wide = |text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+    let load = "\u{feff}assets.add('/made.config', assets.json('/numbers.dat'))";
+    let sandbox = with_game(json!({"m/": {
+        "_metadata": {"scripts": {"postLoad": ["/load.lua"]}},
+        "load.lua": load,
+        "numbers.dat": "[1,]",
+        "unread.dat": "[2,]",
+        "own.config": "{\"n\": 1, // why\n}",
+        "a.config.patch": "[{\"op\": \"add\", \"path\": \"/tags/-\", \"value\": \"m\"},]",
+    }}));
+    sandbox.write("m/a.config.patch.lua", wide(DOUBLE));
+    sandbox.write("m/page.config", b"[\"caf\xe9\"]");
+    for (engine, output) in [("xstarbound", "out"), ("openstarbound", "out.pak")] {
+        let run = sandbox.run(&format!("export base m -o {output} --engine {engine}")).exits(0).says("m/page.config");
+        assert!(!run.stderr.contains("frozen"), "{}", run.stderr);
+        let assets = sandbox.run(&format!("get /*.config base {output} --strict --engine {engine}")).exits(0).json();
+        let wanted = json!({
+            "/a.config": {"price": 80, "tags": ["light", "m"]},
+            "/made.config": [1], "/own.config": {"n": 1}, "/page.config": ["café"],
+        });
+        assert_eq!(assets, wanted);
+    }
+    assert_eq!([sandbox.read("out/own.config"), sandbox.read("out/unread.dat")], ["{\"n\": 1 // why\n}", "[2,]"]);
+    assert_eq!(sandbox.read("m/load.lua"), load);
+    sandbox.run("export base m -o out --strict").exits(1).says("error[encoding]");
+}
+
+#[test]
+fn a_number_that_the_target_cannot_read_is_respelled() {
+    let sandbox = with_game(json!({"m/": {"own.config": "[1e2]"}}));
+    sandbox.run("export base m --for vanilla -o out --strict").exits(0).says("no problems");
+    assert_eq!(sandbox.run("get /own.config base out --engine vanilla --strict").exits(0).json(), json!([100.0]));
+}
+
+#[test]
+fn another_mod_is_not_repaired_and_its_errors_do_not_count() {
+    let sandbox = with_game(json!({
+        "other/": {"_metadata": {"priority": -1}, "a.config.patch": "[{\"op\": \"replace\", \"path\": \"/price\", \"value\": 1},]"},
+        "m/": {"a.config.patch.lua": DOUBLE},
+        "plain/": {"a.config.patch": [append("plain")]},
+    }));
+    sandbox.run("export base other m --only m --for openstarbound -o out").exits(0);
+    assert_eq!(sandbox.json("out/a.config.patch")[0]["value"], 80);
+    sandbox.run("export base other plain --only plain --engine vanilla -o out").exits(0).says("could not be tried");
+    assert_eq!(sandbox.json("out/a.config.patch"), json!([append("plain")]));
+}
+
+#[test]
+fn a_script_that_needs_what_no_game_has_is_frozen_or_else_named() {
+    let sandbox = with_game(json!({
+        "m/": {"a.config.patch.lua": "function patch(d) return patchbound.apply('addon', d, {tags = {'b'}}) end"},
+        "bytes/": {"a.config.patch.lua": "function patch(d) d.n = assets.newRawBytes():copy():size() return d end"},
+    }));
+    for name in ["m", "bytes"] {
+        sandbox.run(&format!("export base {name} -o out")).exits(0).says("1 frozen");
+        assert!(!sandbox.path("out/a.config.patch.lua").exists());
+        let get = |source| sandbox.run(&format!("get /a.config base {source}")).exits(0).json();
+        assert_eq!(get("out"), get(name));
+    }
+    sandbox.run("export m -o out").exits(0).says("no game has `patchbound`").says("m/a.config.patch.lua:1:26");
+    sandbox.write("own/b.config", "{}");
+    sandbox.run("export base m own --only own -o out").exits(0).says("no problems");
+}
+
+#[test]
+fn each_mods_load_scripts_keep_their_own_globals_and_errors() {
+    let first = "mine = 'one' function shared.whose() return mine end assets.add = nil";
+    let second = "assets.add('/seen.config', {tostring(mine), shared.whose(), tostring(bundledScriptStarts)}) mine = 2";
+    for (engine, phase) in [("xstarbound", "onLoad"), ("xstarbound", "postLoad"), ("openstarbound", "postLoad")] {
+        let sandbox = with_game(json!({
+            "one/": {
+                "_metadata": {"name": "one", "scripts": {phase: ["/l.lua", "/fail.lua", "/last.lua"]}},
+                "l.lua": first,
+                "fail.lua": "\nassert(mine and not assets.exists('/x.thing'), 'a thing')",
+                "last.lua": "shared.ended = true",
+            },
+            "two/": {
+                "_metadata": {"name": "two", "scripts": {phase: ["/l.lua", "/more.lua"]}},
+                "l.lua": second,
+                "more.lua": "assets.add('/more.config', {mine, shared.ended or false})",
+            },
+            "things/": {"_metadata": {"priority": -1}, "x.thing": ""},
+        }));
+        // The second export has the first among its sources, and the same name.
+        sandbox.run(&format!("export base one two -o pack.pak --engine {engine}")).exits(0).says("mods; no problems");
+        sandbox.write("three/_metadata", json!({"name": "three", "scripts": {phase: ["/l.lua"]}}).to_string());
+        sandbox.write("three/l.lua", "");
+        sandbox
+            .run(&format!("export base pack.pak three -o pack --engine {engine}"))
+            .exits(0)
+            .says("mods; no problems");
+        for pack in ["pack.pak", "pack"] {
+            sandbox.run(&format!("check base {pack} --engine {engine} --deny-warnings")).exits(0);
+            let get = |asset| sandbox.run(&format!("get {asset} base things {pack} --engine {engine}")).exits(1);
+            assert_eq!(get("/seen.config").json(), json!(["nil", "one", "nil"]));
+            assert_eq!(get("/more.config").says("of one failed").says(":2: a thing").json(), json!([2, false]));
+        }
+    }
+}
+
+#[test]
+fn bundled_load_scripts_require_anew_and_can_be_front_loaded() {
+    let metadata = json!({"scripts": {"postLoad": ["/l.lua"]}});
+    let sandbox = with_game(json!({
+        "one/": {"_metadata": metadata, "l.lua": "require '/lib.lua' n = n + 1", "lib.lua": "n = 1"},
+        "two/": {"_metadata": metadata, "l.lua": "require '/lib.lua' assets.add('/n.config', {n})"},
+        "front/": {"l.lua.frontload": "assets.add('/n.config', {'front'})"},
+    }));
+    sandbox.run("export base one two -o pack").exits(0).says("mods; no problems");
+    assert_eq!(sandbox.run("get /n.config base pack").exits(0).json(), json!([1]));
+    assert_eq!(sandbox.run("get /n.config base pack front").exits(0).json(), json!(["front"]));
+}
+
+#[test]
+fn a_number_that_keeps_its_value_has_no_operation_unless_its_kind_is_seen() {
+    let scale = "function patch(d) for k, v in pairs(d) do d[k] = k == 'twinkleTime' and {1.0, 3} or v * 1.0 end
+        d.cost = d.cost * 2 return d end";
+    let sandbox = with_game(json!({
+        "base/": {"b.config": {"price": 5, "cost": 5, "twinkleTime": [1, 3]}},
+        "m/": {"b.config.patch.lua": scale},
+        "seer/": {"_metadata": {"priority": 1}, "b.config.patch.lua": "function patch(d) d.text = d.price .. '' return d end"},
+    }));
+    sandbox.run("export base m --for vanilla -o out").exits(0);
+    let wanted = json!([
+        {"op": "replace", "path": "/cost", "value": 10.0}, {"op": "replace", "path": "/twinkleTime/0", "value": 1.0},
+    ]);
+    assert_eq!(sandbox.json("out/b.config.patch"), wanted);
+    sandbox.run("export base m seer --only m --for openstarbound -o out").exits(0);
+    assert_eq!(sandbox.run("get /b.config:text base out seer --engine openstarbound").json(), "5.0");
+}
+
+#[test]
+fn a_folder_is_not_given_files_that_the_game_passes_over() {
+    let sandbox = with_game(json!({"loose/": {"_data/x.config": [1], "y.config_bak": "", "y.config": []}}));
+    sandbox.run("pack loose -o m.pak").exits(0);
+    // `pack` itself leaves such names out.
+    let mut bytes = std::fs::read(sandbox.path("m.pak")).unwrap();
+    for name in [&b"_data"[..], b"_bak"] {
+        let at = bytes.windows(name.len()).position(|window| window == name).unwrap();
+        bytes[at] = b'.';
+    }
+    sandbox.write("m.pak", bytes);
+    sandbox.run("export base m.pak -o out").exits(0).says("`/.data/x.config`, `/y.config.bak`").says("1 file from");
+    sandbox.run("export base m.pak -o out.pak").exits(0).says("3 files from 1 mod; no problems");
+}
+
+#[test]
+fn the_players_own_folder_is_exported_only_when_asked_for() {
+    let sandbox = with_game(json!({"g/": {
+        "assets/": {"packed.pak": {"_metadata": {"name": "base"}}, "user/song.abc": ""},
+        "mods/": {"user/own.config": {}},
+    }}));
+    sandbox.run("export --game g -o out").exits(0).says("1 file from 1 mod");
+    assert!(sandbox.path("out/own.config").exists());
+    for sources in ["--game g --only g/assets/user", "g/assets/user"] {
+        sandbox.run(&format!("export {sources} -o out")).exits(0);
+        assert!(sandbox.path("out/song.abc").exists());
+    }
+}
+
+#[test]
+fn a_bundle_has_all_error_handlers_in_load_order() {
+    let sandbox = with_game(json!({
+        "one/": {"_metadata": {"priority": 1, "errorHandlers": {"item": ["/1.lua"], "npc": ["/n.lua"]}}},
+        "two/": {"_metadata": {"errorHandlers": {"item": ["/2.lua"]}}},
+    }));
+    sandbox.run("export base one two --engine openstarbound -o out").exits(0);
+    assert_eq!(
+        sandbox.json("out/_metadata")["errorHandlers"],
+        json!({"item": ["/2.lua", "/1.lua"], "npc": ["/n.lua"]})
+    );
+}
+
+#[test]
+fn a_patch_that_would_ruin_its_asset_is_left_out_and_the_others_stay() {
+    for (engine, name, text) in [
+        ("vanilla", "a.config.patch", "[{"),
+        ("vanilla", "a.config.patch", "{\"price\": 1}"),
+        ("openstarbound", "a.config.patch.lua", "error('no')"),
+    ] {
+        let sandbox = with_game(json!({
+            "one/": {"a.config.patch": [append("one")]}, "two/": {name: text}, "zed/": {"a.config.patch": [append("z")]},
+        }));
+        let line = format!("export base one two zed --engine {engine} --for vanilla -o out.pak");
+        sandbox.run(&line).exits(1).says("leaves out the patch").says(&format!("two/{name}"));
+        let tags = sandbox.run("get /a.config:tags base out.pak --engine vanilla").exits(0).json();
+        assert_eq!(tags, json!(["light", "one", "z"]));
+    }
+    let sandbox = with_game(json!({"m/": {"a.config.patch": "[{"}}));
+    sandbox.run("export m -o out").exits(0).says("left out, because it cannot be read");
+}
+
+#[test]
+fn faults_that_stop_the_game_are_errors_of_the_mods_that_have_them() {
+    let item = |name: &str| json!({"itemName": name, "rarity": "Common", "inventoryIcon": "/items/pebble.png"});
+    let sandbox = Sandbox::new(&[]);
+    sandbox.copy_base();
+    let mods = json!({
+        "a/": {"a.item": item("lantern")}, "b/": {"b.item": item("lantern")},
+        "c/": {"c.item": item("gem")}, "d/": {"d.item": "{"}, "e/": {"1.recipe": {}, "2.recipe": "{"},
+    });
+    sandbox.lay_out("", &mods);
+    sandbox.run("export base a b -o out.pak").exits(1).says("content-duplicate").says("the game does not start");
+    sandbox.run("export base a b --only a -o out.pak").exits(1).says("content-duplicate");
+    sandbox.run("export base a b c d --only c -o out.pak").exits(0).says("no problems");
+    sandbox.run("export base e -o out.pak").exits(0).says("like it").says("; 1 warning");
+    sandbox.run("export base d -o out.pak").exits(1).says("json-syntax");
+}
+
+#[test]
 fn diff_ignores_layout_and_gives_values_as_json() {
     let sandbox = with_game(json!({
         "old.pak": {"_metadata": {"version": "1"}, "a.config": {"k": [1], "gone": null}, "same.config": "{\"a\": 1}", "t.txt": "a"},
@@ -303,12 +514,15 @@ const OTHER_PATCHES: &[&str] = &[
     r#"[[{"op": "remove", "path": "/k#"}], [{"op": "add", "path": "/list/0", "value": #}]]"#,
     r#"[{"op": "remove", "path": "/list/0#"}, "/@"]"#,
     "[#",
+    r#"[{"op": "replace", "path": "/n", "value": #},]"#,
 ];
 const PATCH_SCRIPTS: &[&str] = &[
     "function patch(d) table.insert(d.list, #) return d end",
-    "function patch(d) count = (count or #) + 1 d.count = count / 2 return d end",
+    "function patch(d) count = (count or #) + 1 d.count = count / 2 + 0.25 return d end",
     "function patch(d) d.n = assets.exists('/@') and # or nil return d end",
     "function patch(d) error('#') end",
+    "\u{feff}function patch(d) d.n = # return d end",
+    "function patch(d) return patchbound.apply('addon', d, {list = {#}}) end",
 ];
 const LOAD_SCRIPTS: &[&str] = &[
     "for _, path in ipairs(assets.byExtension('config')) do assets.patch(path, '/@.patch.lua') end",
@@ -317,6 +531,7 @@ const LOAD_SCRIPTS: &[&str] = &[
     "assets.add('/x#.patch', {{op = 'add', path = '/list/-', value = #}}) assets.patch('/@', '/x#.patch')",
     "assets.erase('/c.config')",
     "error('#')",
+    "count = (count or 0) + 1 assets.add('/@', {n = count, list = {#}})",
 ];
 
 fn file(only_plain: bool) -> impl Strategy<Value = (String, String)> {
@@ -361,22 +576,26 @@ impl Stack {
 
     fn project(&self, engine: Engine, sources: &[&str]) -> Project {
         let mut project = Project::new(sources.iter().map(|source| self.path(source)));
-        (project.engine, project.jobs, project.strict) = (Some(engine), Some(2), true);
+        (project.engine, project.jobs) = (Some(engine), Some(2));
         project
     }
 
+    /// An export is read strictly, and the mods with repairs.
     fn assets(&self, engine: Engine, sources: &[&str]) -> BTreeMap<&'static str, Value> {
-        let project = self.project(engine, sources);
+        let mut project = self.project(engine, sources);
+        project.strict = sources.iter().any(|source| source.starts_with("out"));
         let value = |asset| serde_json::from_slice(&project.get(&format!("/{asset}")).result.unwrap()?).ok();
         ASSETS.into_iter().filter_map(|asset| Some((asset, value(asset)?))).collect()
     }
 
-    fn export(&self, (from, to): (Engine, Engine), sources: &[&str], output: &str) -> Result<bool, String> {
+    /// Gives the messages of the warnings that it is unsure.
+    fn export(&self, (from, to): (Engine, Engine), sources: &[&str], output: &str) -> Result<Vec<String>, String> {
         let mut options = ExportOptions::new(self.path(output));
         options.target = Some(to);
         let answer = self.project(from, sources).export(&options);
-        let is_sure = answer.diagnostics.iter().all(|one| one.code != "export-unsure");
-        answer.result.map(|_| is_sure).map_err(|_| format!("{:#?}", answer.diagnostics))
+        let doubts = answer.diagnostics.iter().filter(|one| one.code == "export-unsure");
+        let doubts = doubts.map(|one| one.message.clone()).collect();
+        answer.result.map(|_| doubts).map_err(|_| format!("{:#?}", answer.diagnostics))
     }
 }
 
@@ -392,12 +611,12 @@ proptest! {
         let (stack, sources) = (Stack::new(&files), ["base", "one", "two", "three"]);
         let wanted = stack.assets(engines.0, &sources);
         let exported = stack.export(engines, &sources, output);
-        // Only the loss of one of the game's assets may be refused.
-        if exported.is_err() && ASSETS[..2].iter().any(|asset| !wanted.contains_key(asset)) {
-            return Ok(());
-        }
         prop_assert!(exported.is_ok(), "{}", exported.unwrap_err());
-        prop_assert_eq!(stack.assets(engines.1, &["base", output]), wanted);
+        let (doubts, mut got) = (exported.unwrap(), stack.assets(engines.1, &["base", output]));
+        // An asset that the mods ruin may be spared, but not in silence.
+        let is_spared = |asset| doubts.iter().any(|doubt| doubt.ends_with(&format!("from loading /{asset}")));
+        got.retain(|asset, _| wanted.contains_key(asset) || !is_spared(*asset));
+        prop_assert_eq!(got, wanted);
     }
 
     #[test]
@@ -406,7 +625,7 @@ proptest! {
         files in prop::collection::vec(file(true), 1..12),
     ) {
         let stack = Stack::new(&files);
-        if stack.export(engines, &MODS, "out.pak").unwrap() {
+        if stack.export(engines, &MODS, "out.pak").unwrap().is_empty() {
             prop_assert_eq!(stack.assets(engines.1, &["base", "out.pak"]), stack.assets(engines.0, &["base", "one", "two", "three"]));
         }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use serde_json::Value;
 
@@ -20,6 +20,8 @@ pub(crate) struct Contents {
     pub(crate) files: Catalog,
     /// None of them has failed.
     pub(crate) products: HashMap<AssetPath, Product>,
+    /// The assets that the game cannot load.
+    pub(crate) failed: HashSet<AssetPath>,
 }
 
 impl Contents {
@@ -29,7 +31,7 @@ impl Contents {
         let stored = lineup.files(id).map(|file| (files.path(file).clone(), Product::Stored(file)));
         let metadata = Product::Json(Arc::new(lineup[id].source.metadata.value.clone()));
         let products = stored.chain(AssetPath::new("/_metadata").map(|path| (path, metadata))).collect();
-        Self { files, products }
+        Self { files, products, failed: HashSet::default() }
     }
 
     /// The final assets of a load.
@@ -49,8 +51,10 @@ impl Contents {
         let (made, seen): (Vec<_>, Vec<_>) = made.into_iter().unzip();
         let stored = stored.into_iter().map(|(path, asset)| (path.clone(), Product::Stored(asset.file)));
         let made = due.iter().map(|(path, _)| (*path).clone()).zip(made);
-        let products = stored.chain(made.filter(|(_, product)| !matches!(product, Product::Failed))).collect();
-        Ok((Self { files: Catalog::new(Arc::clone(&catalog.lineup), catalog.strict), products }, seen))
+        let (failed, made): (Vec<_>, Vec<_>) = made.partition(|(_, product)| matches!(product, Product::Failed));
+        let files = Catalog::new(Arc::clone(&catalog.lineup), catalog.strict);
+        let failed = failed.into_iter().map(|(path, _)| path).collect();
+        Ok((Self { files, products: stored.chain(made).collect(), failed }, seen))
     }
 
     /// The paths, in order, that only one of the two has or whose contents differ. Comments, spacing and the

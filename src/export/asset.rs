@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::patches::{Effect, Joiner, PatchFile};
 use super::scene::{Scene, Scripts};
 use crate::assets::{Asset, Base, Basis, Catalog, Finished, Holder, Link, LinkTrace, Listed, PatchKind, Product};
-use crate::dialect::{Dialect, Subject};
+use crate::dialect::{Dialect, Subject, Verdict};
 use crate::image::Image;
 use crate::json::{Grammar, Tree, pretty};
 use crate::path::AssetPath;
@@ -88,12 +88,13 @@ impl Shipper<'_> {
         let can_fold = own_file == Some(asset.file) && steps.iter().all(|step| self.owns(&step.link));
         match &finished.trace.base {
             // The file is no JSON. It stays of use to whatever reads its bytes, and a patch fails on it as before.
-            None => {
+            None if own_file == Some(asset.file) => {
                 let patches =
                     if path.is_png() { Vec::new() } else { vec![PatchFile::of_scopes(Vec::new(), self.scene.to)] };
                 Shipment { patches, ..self.copied(path, own_file) }
             }
-            Some(_) if finished.has_failed() => Shipment::empty(path),
+            None => self.unloadable((path, asset), finished),
+            Some(_) if finished.has_failed() => self.unloadable((path, asset), finished),
             Some(Base::Image(_)) if !kept_scripts.is_empty() => self.untried(path, own_file, &kept_scripts),
             Some(Base::Image(base)) => self.painted(self.copied(path, own_file), base, steps),
             Some(Base::Json(base)) if can_fold && kept_scripts.is_empty() => {
@@ -103,6 +104,20 @@ impl Shipper<'_> {
             }
             Some(Base::Json(base)) => self.joined(self.copied(path, own_file), base.value.clone(), steps),
         }
+    }
+
+    /// For an asset that the game cannot load. The patch that is to blame is left out, and the others stay.
+    fn unloadable(self, (path, asset): Listed<'_>, finished: &Finished) -> Shipment {
+        let steps = &finished.trace.steps;
+        let mut links = asset.chain.clone();
+        if let Some(last) = steps.last().filter(|last| matches!(last.verdict, Verdict::Failed(_))) {
+            // With other sources, a script may well succeed.
+            if last.kind != PatchKind::Script || self.scripts == Scripts::Frozen {
+                links.remove(steps.len() - 1);
+            }
+        }
+        links.retain(|link| self.owns(link));
+        self.untried(path, self.own_file(asset), &links)
     }
 
     /// The chosen patches that are scripts, and are to stay so.

@@ -16,7 +16,13 @@ use crate::output::container_at;
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
 use crate::source::{FileId, ModId, Part, Source};
-use crate::text::count;
+use crate::text::{count, list};
+
+/// Runs several mods' load scripts as if each mod had a list of its own.
+const APART: &str = include_str!("apart.lua");
+
+/// What that needs at the start of each script. It moves no line.
+const SCRIPT_START: &str = "bundledScriptStarts(function(globals) _ENV = globals end); ";
 
 pub(super) struct Bundle {
     pub(super) source: Source,
@@ -24,6 +30,8 @@ pub(super) struct Bundle {
     pub(super) wanted: Contents,
     /// The assets that it has a file or a patch for, or that it erases.
     pub(super) touched: HashSet<AssetPath>,
+    /// The assets that it lacks on purpose. A warning names them.
+    pub(super) passed_over: HashSet<AssetPath>,
     /// Whether it holds any of the mods' scripts that run while assets load.
     pub(super) has_scripts: bool,
     /// A note for each file that was replaced with what it did.
@@ -40,6 +48,8 @@ pub(super) struct Packer<'a> {
     touched: HashSet<AssetPath>,
     /// The Lua that attaches patches and erases assets.
     setup: String,
+    /// The assets that are left out, because the target would pass over them.
+    passed_over: Vec<AssetPath>,
     /// The number of files that only scripts refer to.
     helpers: usize,
     has_patch_scripts: bool,
@@ -52,8 +62,19 @@ pub(super) struct Packer<'a> {
 
 impl<'a> Packer<'a> {
     pub(super) fn new(scene: &'a Scene<'a>, catalog: &'a Catalog) -> Self {
-        let (files, touched, setup, frozen, earlier, problems) = Default::default();
-        Self { scene, catalog, files, touched, setup, helpers: 0, has_patch_scripts: false, frozen, earlier, problems }
+        Self {
+            scene,
+            catalog,
+            files: HashMap::default(),
+            touched: HashSet::default(),
+            setup: String::new(),
+            passed_over: Vec::new(),
+            helpers: 0,
+            has_patch_scripts: false,
+            frozen: BTreeMap::new(),
+            earlier: BTreeSet::new(),
+            problems: Vec::new(),
+        }
     }
 
     pub(super) fn add(&mut self, Shipment { path, file, patches, frozen, mut problems }: Shipment) {
@@ -66,6 +87,10 @@ impl<'a> Packer<'a> {
         } else if is_patch_file(&path, self.scene.to) {
             let message = format!("{path} is left out, because {} would take it for a patch", self.scene.to.engine);
             return self.problems.push(Problem::warning(code::EXPORT_UNSURE, message).for_asset(path.as_str()));
+        }
+        let is_passed_over = |name: &str| AssetPath::new(name).is_ok_and(|name| self.scene.is_passed_over(&name));
+        if is_passed_over(&format!("{path}{}", if file.is_some() { "" } else { ".patch" })) {
+            return self.passed_over.push(path);
         }
         if let Some(asset) = self.catalog.assets.get(&path) {
             self.note_earlier(asset);
@@ -87,11 +112,16 @@ impl<'a> Packer<'a> {
 
     /// Stores a file under a name that makes it no asset and no patch of one, and gives that name.
     fn add_helper(&mut self, ending: &str, content: Part) -> String {
-        self.helpers += 1;
         let folder = xxh3_64(name(self.scene).as_bytes()) as u32;
-        let path = format!("/patchbound/{folder:08x}/{}{ending}", self.helpers);
-        self.files.extend(AssetPath::new(&path).map(|path| (path, content)));
-        path
+        loop {
+            self.helpers += 1;
+            let path = format!("/patchbound/{folder:08x}/{}{ending}", self.helpers);
+            // An earlier export of this name may be among the sources.
+            if self.catalog.get(&path).is_none() {
+                self.files.extend(AssetPath::new(&path).map(|path| (path, content)));
+                return path;
+            }
+        }
     }
 
     fn note_earlier(&mut self, asset: &Asset) {
@@ -140,20 +170,55 @@ impl<'a> Packer<'a> {
             listed.entry(ON_LOAD).or_default().push(self.add_helper(".patch.lua", setup));
         }
         let mut frozen = Vec::new();
+        let mut kept: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for (phase, file) in scene.load_scripts() {
             if scripts == Scripts::Kept {
-                listed.entry(phase).or_default().push(self.keep_load_script(file)?);
+                kept.entry(phase).or_default().push(file);
             } else {
                 frozen.push(self.frozen_note(file, "this load script became the patches and files that it made"));
             }
         }
+        for (phase, files) in kept {
+            listed.entry(phase).or_default().extend(self.keep_load_scripts(&files)?);
+        }
+        self.problems.extend(self.warning_of_passed_over());
         for (file, assets) in &self.frozen {
             frozen.push(self.frozen_note(*file, &format!("this became fixed changes to {}", count(*assets, "asset"))));
         }
         let has_scripts = self.has_patch_scripts || (scripts == Scripts::Kept && !scene.load_scripts().is_empty());
         let (output, members) = (&scene.options.output, metadata(scene, &self.earlier, listed));
         let source = Source::assembled(output, container_at(output), members, self.files);
-        Ok(Bundle { source, wanted, touched: self.touched, has_scripts, frozen, problems: self.problems })
+        let passed_over = self.passed_over.into_iter().collect();
+        Ok(Bundle { source, wanted, touched: self.touched, passed_over, has_scripts, frozen, problems: self.problems })
+    }
+
+    fn warning_of_passed_over(&self) -> Option<Problem> {
+        let first = self.passed_over.first()?;
+        let (assets, names) = (count(self.passed_over.len(), "asset"), list(&self.passed_over));
+        let message = format!("the export lacks {assets} that the game would pass over in a folder: {names}");
+        let warning = Problem::warning(code::EXPORT_UNSURE, message).for_asset(first.as_str());
+        Some(warning.with_hint("write a `.pak`, of which the game loads every file"))
+    }
+
+    /// Gives the paths to list for one phase's scripts.
+    fn keep_load_scripts(&mut self, files: &[FileId]) -> Result<Vec<String>, Problem> {
+        let groups: Vec<_> = files.chunk_by(|a, b| a.source == b.source).collect();
+        if groups.len() == 1 {
+            return files.iter().map(|file| self.keep_load_script(*file)).collect();
+        }
+        let mut text = format!("local function runApart(...)\n{APART}end\n\nrunApart({{\n");
+        for group in groups {
+            let _ = writeln!(text, "  {{ name = {}, scripts = {{", quoted(self.catalog.label(group[0])));
+            for file in group {
+                let code = [SCRIPT_START.as_bytes(), &self.catalog.text(*file)?.bytes].concat();
+                let copy = quoted(&self.add_helper(".patch.lua", Part::Made(code.into())));
+                let _ =
+                    writeln!(text, "    {{ path = {}, copy = {copy} }},", quoted(self.catalog.path(*file).as_str()));
+            }
+            text += "  } },\n";
+        }
+        text += "})\n";
+        Ok(vec![self.add_helper(".patch.lua", Part::Made(text.as_bytes().into()))])
     }
 
     /// Gives the path to list. It is the script's own, unless another mod's file has taken that.

@@ -10,6 +10,9 @@ use crate::json::Map;
 use crate::order::{BUNDLED, ENGINE_SOURCES, Mod};
 use crate::source::ModId;
 
+/// The member that lists scripts for saved things which fail to load.
+const ERROR_HANDLERS: &str = "errorHandlers";
+
 /// For each phase, the paths of its scripts.
 pub(super) type LoadScripts = BTreeMap<&'static str, Vec<String>>;
 
@@ -51,7 +54,20 @@ pub(super) fn metadata(scene: &Scene<'_>, earlier: &BTreeSet<ModId>, scripts: Lo
     set_unless_empty(&mut members, "substitutes", json!(substitutes));
     set_unless_empty(&mut members, BUNDLED, json!(scene.lineup.bundle_list(scene.chosen())));
     set_unless_empty(&mut members, "scripts", json!(scripts));
+    if only_mod(scene).is_none() {
+        set_unless_empty(&mut members, ERROR_HANDLERS, json!(error_handlers(scene)));
+    }
     members
+}
+
+/// For each kind of thing, the handlers of all chosen mods, in the order in which OpenStarbound would try them.
+fn error_handlers<'a>(scene: &'a Scene<'_>) -> BTreeMap<&'a str, Vec<&'a Value>> {
+    let mut handlers: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    let tables = scene.chosen_mods().filter_map(|one| one.source.metadata.value[ERROR_HANDLERS].as_object());
+    for (kind, scripts) in tables.flatten() {
+        handlers.entry(kind.as_str()).or_default().extend(scripts.as_array().into_iter().flatten());
+    }
+    handlers
 }
 
 /// The names in one array of each chosen mod's metadata.

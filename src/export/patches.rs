@@ -5,6 +5,7 @@
 
 use serde_json::Value;
 
+use super::numbers::without_idle_changes;
 use super::scene::{Scene, Scripts};
 use crate::assets::{Catalog, Link, LinkTrace, PatchKind};
 use crate::dialect::starbound::port::{Obstacle, Port, Scope, guarded, independent_parts};
@@ -121,8 +122,16 @@ impl<'a> Joiner<'a> {
     }
 
     fn add_json(&mut self, link: &Link, effect: Option<Effect<'_>>) -> Result<(), Problem> {
-        // A patch that cannot be read does nothing.
-        let Ok(patch) = self.catalog.patch(link, Dialect::Starbound, &mut Vec::new()) else { return Ok(()) };
+        let patch = match self.catalog.patch(link, Dialect::Starbound, &mut Vec::new()) {
+            Ok(patch) => patch,
+            // It did nothing, and the load has said why.
+            Err(_) if effect.is_some() => return Ok(()),
+            Err(error) => {
+                let message = format!("this patch is left out, because it cannot be read: {}", error.message);
+                let location = error.location.clone().unwrap_or_else(|| self.catalog.location(link.file));
+                return Err(Problem::warning(code::EXPORT_UNSURE, message).at(location).for_asset(self.path.as_str()));
+            }
+        };
         match (self.ported(&patch), effect) {
             (Ok(scopes), None) => self.push(scopes),
             (Ok(scopes), Some(effect)) if self.gives(&patch, &scopes, effect) => self.push(scopes),
@@ -194,6 +203,7 @@ impl<'a> Joiner<'a> {
 
     /// Adds the plain operations that have an effect.
     pub(super) fn add_effect(&mut self, Effect { before, after }: Effect<'_>) {
+        let after = if self.scene.has_exact_numbers { after } else { &without_idle_changes(before, after) };
         self.push(vec![changes(before.clone(), after, self.scene.to, false).concat()]);
     }
 

@@ -9,7 +9,8 @@ use super::bundle::{Bundle, Packer};
 use super::scene::{Scene, Scripts};
 use crate::assets::{Catalog, Link, Scrutiny, is_patchlist, target_of};
 use crate::diff::Contents;
-use crate::path::AssetPath;
+use crate::lua::use_of_own_table;
+use crate::path::{AssetPath, has_suffix};
 use crate::problem::{Problem, code};
 use crate::source::FileId;
 
@@ -48,6 +49,9 @@ pub(super) fn bundle(scene: &Scene<'_>, scripts: Scripts, found: &mut Vec<Proble
     let mut bundle = packer.finish(scripts, wanted.unwrap_or(contents))?;
     bundle.problems.extend(untried_load_scripts(scene, scripts));
     bundle.problems.extend(doubtful_drops(scene, catalog));
+    if scripts == Scripts::Kept {
+        bundle.problems.extend(uses_of_own_table(scene, catalog));
+    }
     Ok(bundle)
 }
 
@@ -99,6 +103,21 @@ fn untried_load_scripts(scene: &Scene<'_>, scripts: Scripts) -> Option<Problem> 
         Scripts::Kept => "load scripts now run from inside one mod, which could not be tried on the game's files",
     };
     Some(Problem::warning(code::EXPORT_UNSURE, message).with_hint(scene.game_hint()))
+}
+
+/// Warnings for scripts that count on `patchbound`. If one gets that far with these sources, all are frozen instead.
+fn uses_of_own_table(scene: &Scene<'_>, catalog: &Catalog) -> Vec<Problem> {
+    let is_script = |file: &FileId| {
+        let path = catalog.path(*file).as_str();
+        has_suffix(path, ".lua") || has_suffix(path, ".pluto") || catalog.is_load_script(*file)
+    };
+    let scripts = scene.chosen().flat_map(|id| scene.lineup.files(id)).filter(is_script);
+    let warn = |location| {
+        Problem::warning(code::EXPORT_UNSURE, "no game has `patchbound`, so this script fails if it gets here")
+            .at(location)
+            .with_hint("load the game and the mods that the script is for, so that `export` can freeze it")
+    };
+    scripts.filter_map(|file| use_of_own_table(&catalog.text(file).ok()?)).map(warn).collect()
 }
 
 /// Warnings for patches that come before their target here, and would apply if the game had that file too.

@@ -1,18 +1,21 @@
 //! What an export starts from: the sources, which of them are chosen, and the two engines.
 
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use foldhash::HashMap;
 
-use super::ExportOptions;
+use super::{ExportOptions, mend};
 use crate::assets::{Catalog, Link, Loader, Scrutiny, Settings};
+use crate::disk::real_path;
 use crate::job::Job;
-use crate::order::{BASE, ENGINE_SOURCES, Lineup, Mod, Selection};
+use crate::order::{BASE, ENGINE_SOURCES, Lineup, Mod, Selection, named_as_sources};
+use crate::output::container_at;
+use crate::path::AssetPath;
 use crate::problem::Problem;
 use crate::rules::{Layout, Rules};
-use crate::source::{FileId, ModId, Part, Source};
+use crate::source::{Container, FileId, Ignore, ModId, OUTPUT_RECORD, Part, Source};
 use crate::text::shell_word;
 
 /// What becomes of the chosen mods' scripts.
@@ -27,17 +30,22 @@ pub(super) struct Scene<'a> {
     pub(super) options: &'a ExportOptions,
     pub(super) from: &'static Rules,
     pub(super) to: &'static Rules,
-    /// The sources that the target would have too. An engine's own are left out for any other engine.
+    /// The sources that the target would have too, with the chosen ones mended. An engine's own are left out for any
+    /// other engine.
     pub(super) lineup: Arc<Lineup>,
+    /// Whose problems are reported.
+    pub(super) selection: Selection,
+    /// A number that only changes its kind, from `5` to `5.0`, still gets an operation.
+    pub(super) has_exact_numbers: bool,
     /// The chosen mods, each with a copy of its source to borrow files from.
-    sources: HashMap<ModId, Arc<Source>>,
+    sources: HashMap<ModId, OnceLock<Arc<Source>>>,
     /// The other mods that the export may ask to load before it, because they wait for no chosen mod.
     independent: Vec<bool>,
     settings: Settings,
 }
 
 impl<'a> Scene<'a> {
-    pub(super) fn new(job: &Job<'_>, all: &Lineup, options: &'a ExportOptions) -> Result<Self, Problem> {
+    pub(super) fn new(job: &mut Job<'_>, all: &Lineup, options: &'a ExportOptions) -> Result<Self, Problem> {
         let from = all.rules;
         let to = options.target.map_or(from, |engine| engine.rules());
         if from.layout != Layout::Starbound || to.layout != Layout::Starbound {
@@ -45,7 +53,11 @@ impl<'a> Scene<'a> {
                 .with_hint("`build` writes the final assets of CrossCode mods"));
         }
         let selection = Selection::new(all, &options.only)?;
-        let chosen: Vec<_> = all.ids().filter(|id| selection.has(*id) && !all.is_game(*id)).collect();
+        let mut chosen: Vec<_> = all.ids().filter(|id| selection.has(*id) && !all.is_game(*id)).collect();
+        if options.only.is_empty() {
+            let named = named_as_sources(all, job.project);
+            chosen.retain(|id| named.contains(id) || !is_players_folder(&all[*id].source));
+        }
         if chosen.is_empty() {
             return Err(
                 Problem::usage("there is no mod to export").with_hint("the game's own assets are never exported")
@@ -55,7 +67,7 @@ impl<'a> Scene<'a> {
         let kept: Vec<_> = all.ids().filter(|id| !is_foreign(*id) || chosen.contains(id)).collect();
         let lineup = all.only(|id| kept.contains(&id));
         let renumbered = lineup.ids().zip(&kept).filter(|(_, id)| chosen.contains(id));
-        let sources = renumbered.map(|(id, _)| (id, Arc::new(lineup[id].source.clone()))).collect();
+        let sources = renumbered.map(|(id, _)| (id, OnceLock::new())).collect();
         let is_independent = |id: &ModId| !all.is_game(*id) && !chosen.iter().any(|one| all.builds_on(*id, *one));
         let independent = kept.iter().map(is_independent).collect();
 
@@ -64,7 +76,12 @@ impl<'a> Scene<'a> {
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
         settings.project.seed.get_or_insert(now.as_nanos() as u64);
         settings.project.epoch.get_or_insert(now.as_secs() as i64);
-        Ok(Self { options, from, to, lineup: lineup.into(), sources, independent, settings })
+        let lineup = lineup.into();
+        let mut scene =
+            Self { options, from, to, lineup, selection, has_exact_numbers: false, sources, independent, settings };
+        scene.lineup = mend::lineup(&scene, &scene.settings, &mut job.found)?.into();
+        scene.settings.project.strict = true;
+        Ok(scene)
     }
 
     pub(super) fn is_chosen(&self, id: ModId) -> bool {
@@ -119,7 +136,9 @@ impl<'a> Scene<'a> {
 
     /// A file's content, as the export would hold it.
     pub(super) fn part(&self, catalog: &Catalog, file: FileId) -> Result<Part, Problem> {
-        if let Some(source) = self.sources.get(&catalog.owner(file.source)).filter(|_| !file.is_generated()) {
+        let owner = catalog.owner(file.source);
+        if let Some(source) = self.sources.get(&owner).filter(|_| !file.is_generated()) {
+            let source = source.get_or_init(|| Arc::new(self.lineup[owner].source.clone()));
             return Ok(Part::Borrowed(Arc::clone(source), file.index()));
         }
         let content = catalog.content(file)?;
@@ -139,6 +158,23 @@ impl<'a> Scene<'a> {
         Ok(loader)
     }
 
+    /// The same, with nothing that the game lacks.
+    pub(super) fn load_as_game(&self, lineup: Lineup, found: &mut Vec<Problem>) -> Result<Rc<Loader>, Problem> {
+        let mut settings = self.settings.clone();
+        settings.project.as_in_game = true;
+        let loader = Loader::new(settings, lineup.into());
+        loader.load(found)?;
+        Ok(loader)
+    }
+
+    /// Whether the target would pass over a file of the export. It does so only in a folder.
+    pub(super) fn is_passed_over(&self, path: &AssetPath) -> bool {
+        let install = self.lineup.install.as_ref().filter(|_| self.from.engine == self.to.engine);
+        let ignore = install.map_or(&Ignore::Usual, |install| &install.ignore);
+        container_at(&self.options.output) == Container::Folder
+            && (ignore.covers(path.as_str()) || path.file_name() == OUTPUT_RECORD)
+    }
+
     /// The sources that are not chosen, as the target would order them, with `export` in the last chosen mod's place.
     pub(super) fn on_target(&self, export: Option<&Source>) -> Lineup {
         let last = self.chosen().last();
@@ -149,4 +185,9 @@ impl<'a> Scene<'a> {
         let assumed = [&self.settings.project.assume[..], &[BASE.to_owned()]].concat();
         self.lineup.rearranged(self.lineup.ids().filter_map(source).collect(), self.to, &assumed)
     }
+}
+
+/// Whether a source is the game's own `assets/user`, in which a player keeps songs.
+fn is_players_folder(source: &Source) -> bool {
+    source.path.ends_with("assets/user") || real_path(&source.path).ends_with("assets/user")
 }

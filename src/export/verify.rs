@@ -5,74 +5,102 @@ use std::sync::Arc;
 use foldhash::HashSet;
 
 use super::bundle::Bundle;
+use super::numbers::{read_alike, without_idle_changes};
 use super::scene::Scene;
+use super::start;
 use crate::assets::{Scrutiny, is_patch_file, target_of};
 use crate::diff::Contents;
 use crate::json::{edits_between, preview};
-use crate::order::Lineup;
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
 use crate::source::{FileId, SourceId};
 
-/// The bundle's own problems, and those that loading it shows. An error means that it must not be written.
-pub(super) fn compare(scene: &Scene<'_>, bundle: &Bundle) -> Result<Vec<Problem>, Problem> {
-    let mut problems = bundle.problems.clone();
-    if problems.iter().any(Problem::is_error) {
-        return Ok(problems);
+/// What loading a bundle shows.
+pub(super) struct Verdict {
+    /// The bundle's own come first. An error means that it must not be written.
+    pub(super) problems: Vec<Problem>,
+    /// The faults of its content, which its mods have too. They do not keep it from being written.
+    pub(super) at_start: Vec<Problem>,
+}
+
+impl Verdict {
+    pub(super) fn faults(&self) -> usize {
+        self.problems.iter().filter(|problem| problem.is_error()).count()
     }
-    let engine = scene.to.engine;
+}
+
+pub(super) fn judge(scene: &Scene<'_>, bundle: &Bundle) -> Result<Verdict, Problem> {
+    let mut verdict = Verdict { problems: bundle.problems.clone(), at_start: Vec::new() };
+    if verdict.faults() > 0 {
+        return Ok(verdict);
+    }
     let lineup = scene.on_target(Some(&bundle.source));
     if !lineup.refusals.is_empty() {
         let refusal = |error: &Problem| {
-            let note = format!("so {engine} would not start with the export in the place of its mods");
+            let note = format!("so {} would not start with the export in the place of its mods", scene.to.engine);
             error.clone().with_note(note).with_hint("export that mod too, or do not load it")
         };
-        problems.extend(lineup.refusals.iter().map(refusal));
-        return Ok(problems);
+        verdict.problems.extend(lineup.refusals.iter().map(refusal));
+        return Ok(verdict);
     }
 
     let mut log = Vec::new();
-    let got = Contents::of_load(&*scene.load(lineup.into(), Scrutiny::Results, &mut log)?)?;
+    let loader = scene.load_as_game(lineup, &mut log)?;
+    let got = Contents::of_load(&loader)?;
     // For an asset that cannot be loaded, the order of its files makes no difference.
     let is_for_sound_asset = |problem: &Problem| {
         let patch = problem.origin()?.file.strip_prefix(bundle.source.path.as_str())?;
         Some(got.products.contains_key(&target_of(&AssetPath::new(patch).ok()?, scene.to)?))
     };
-    problems.extend(log.into_iter().filter(|one| one.is(code::PAK_ORDER) && is_for_sound_asset(one) == Some(true)));
-    let mut unlike = differences(&bundle.wanted, &got)?;
+    log.retain(|one| one.is(code::PAK_ORDER) && is_for_sound_asset(one) == Some(true));
+    verdict.problems.append(&mut log);
+    verdict.problems.extend(compare(scene, bundle, &got)?);
+    if verdict.faults() == 0 {
+        verdict.at_start = start::faults(&loader, &bundle.source)?;
+    }
+    Ok(verdict)
+}
+
+/// A problem for each asset that the export does not give as its mods do.
+fn compare(scene: &Scene<'_>, bundle: &Bundle, got: &Contents) -> Result<Vec<Problem>, Problem> {
+    let (engine, wanted) = (scene.to.engine, &bundle.wanted);
+    let mut unlike = differences(wanted, got)?;
     unlike.retain(|path| !is_patch_file(path, scene.from) && !is_patch_file(path, scene.to));
+    unlike.retain(|path| !bundle.passed_over.contains(path));
+    unlike.retain(|path| !wanted.json(path).zip(got.json(path)).is_some_and(|(a, b)| read_alike(&a, &b)));
     if unlike.is_empty() {
-        return Ok(problems);
+        return Ok(Vec::new());
     }
 
     let unsteady = unlike_without_export(scene)?;
-    for path in &unlike {
-        let problem = if !unsteady.contains(path) {
-            Problem::error(code::EXPORT_IMPOSSIBLE, format!("one mod for {engine} cannot give {path} as these mods do"))
-                .with_note(first_difference(path, &bundle.wanted, &got))
-                .with_hint(format!(
-                    "`explain {path}` shows who has a part in it; mend any error, and export those mods together"
-                ))
-        } else if bundle.touched.contains(path) {
+    unlike.retain(|path| bundle.touched.contains(path) || !unsteady.contains(path));
+    let describe = |path: &AssetPath| {
+        let problem = if unsteady.contains(path) {
             let message =
                 format!("{path} could not be compared, because another mod treats it differently on {engine}");
             Problem::warning(code::EXPORT_UNSURE, message).with_hint("export that mod too, or do not load it")
+        } else if wanted.failed.contains(path) {
+            let message = format!("the export leaves out the patch that keeps the game from loading {path}");
+            Problem::warning(code::EXPORT_UNSURE, message)
+                .with_note("any other patches for it are kept, but could not be tried")
         } else {
-            continue;
+            Problem::error(code::EXPORT_IMPOSSIBLE, format!("one mod for {engine} cannot give {path} as these mods do"))
+                .with_note(first_difference(path, wanted, got))
+                .with_hint(format!(
+                    "`explain {path}` shows who has a part in it; mend any error, and export those mods together"
+                ))
         };
-        problems.push(problem.for_asset(path.as_str()));
-    }
-    Ok(problems)
+        problem.for_asset(path.as_str())
+    };
+    Ok(unlike.iter().map(describe).collect())
 }
 
-/// The assets that the other sources alone do not make alike on the two engines.
+/// The assets that the other sources alone do not make alike here and in the target's game.
 fn unlike_without_export(scene: &Scene<'_>) -> Result<HashSet<AssetPath>, Problem> {
-    if scene.from.engine == scene.to.engine {
-        return Ok(HashSet::default());
-    }
-    let load =
-        |lineup: Lineup| Contents::of_load(&*scene.load(Arc::new(lineup), Scrutiny::Results, &mut Vec::new())?);
-    let (here, there) = (load(scene.lineup.only(|id| !scene.is_chosen(id)))?, load(scene.on_target(None))?);
+    let others = scene.lineup.only(|id| !scene.is_chosen(id));
+    let on_target = if scene.from.engine == scene.to.engine { others.clone() } else { scene.on_target(None) };
+    let here = Contents::of_load(&*scene.load(Arc::new(others), Scrutiny::Results, &mut Vec::new())?)?;
+    let there = Contents::of_load(&*scene.load_as_game(on_target, &mut Vec::new())?)?;
     Ok(differences(&here, &there)?.into_iter().collect())
 }
 
@@ -88,7 +116,8 @@ fn differences(a: &Contents, b: &Contents) -> Result<Vec<AssetPath>, Problem> {
 
 fn first_difference(path: &AssetPath, wanted: &Contents, got: &Contents) -> String {
     let values = wanted.json(path).zip(got.json(path));
-    match values.and_then(|(wanted, got)| edits_between(&wanted, &got).into_iter().next()) {
+    let edits = values.map(|(wanted, got)| edits_between(&wanted, &without_idle_changes(&wanted, &got)));
+    match edits.into_iter().flatten().next() {
         Some(edit) => {
             let shown = |value: Option<_>| value.map_or("nothing".to_owned(), preview);
             let (wanted, got) = (shown(edit.old_value()), shown(edit.new_value()));

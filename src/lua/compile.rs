@@ -49,6 +49,40 @@ impl Form {
     }
 }
 
+/// A script, as far as we repair it.
+struct Decoded {
+    file: Arc<TextFile>,
+    /// What is compiled.
+    code: Vec<u8>,
+    /// Why the game refuses the file as it is.
+    flaw: Option<Problem>,
+}
+
+impl Decoded {
+    fn of(Script { origin, bytes }: Script) -> Self {
+        let (bytes, foreign) =
+            decode_wide(&bytes).map_or((bytes, None), |(text, foreign)| (text.into(), Some(foreign)));
+        let file = Arc::new(TextFile::new(origin, String::from_utf8_lossy(&bytes).into_owned()));
+        let source = bytes.strip_prefix("\u{feff}".as_bytes());
+        let flaw = match foreign {
+            Some(foreign) => Some(Problem::encoding(&file, foreign)),
+            None => source.map(|_| {
+                Problem::error(code::ENCODING, "the game refuses this script because it starts with a byte-order mark")
+                    .at(Location::line(&file, 1))
+                    .with_hint("save it as UTF-8 without a byte-order mark (BOM)")
+                    .with_fix(Fix::replacing(Safety::Safe, &Location::span(&file, 0..3), ""))
+            }),
+        };
+        Self { file, code: source.map(<[u8]>::to_vec).unwrap_or(bytes), flaw }
+    }
+}
+
+/// If the game refuses a script that we repair, the bytes that it would take, and its refusal.
+pub(crate) fn mended_script(script: &Script) -> Option<(Vec<u8>, Problem)> {
+    let Decoded { code, flaw, .. } = Decoded::of(script.clone());
+    Some((code, flaw?))
+}
+
 pub(super) struct Compiler {
     rules: &'static Rules,
     strict: bool,
@@ -81,28 +115,15 @@ impl Compiler {
         env: &Table,
         warn: &dyn Fn(Problem),
     ) -> Result<Function, Problem> {
-        let Script { origin, bytes } = script;
-        let name = format!("@{}", origin.file.replace('\0', " "));
-        let (bytes, foreign) =
-            decode_wide(&bytes).map_or((bytes, None), |(text, foreign)| (text.into(), Some(foreign)));
-        let file = Arc::new(TextFile::new(origin, String::from_utf8_lossy(&bytes).into_owned()));
-        let source = bytes.strip_prefix("\u{feff}".as_bytes());
-        let flaw = match foreign {
-            Some(foreign) => Some(Problem::encoding(&file, foreign)),
-            None => source.map(|_| {
-                Problem::error(code::ENCODING, "the game refuses this script because it starts with a byte-order mark")
-                    .at(Location::line(&file, 1))
-                    .with_hint("save it as UTF-8 without a byte-order mark (BOM)")
-                    .with_fix(Fix::replacing(Safety::Safe, &Location::span(&file, 0..3), ""))
-            }),
-        };
+        let name = format!("@{}", script.origin.file.replace('\0', " "));
+        let Decoded { file, code, flaw } = Decoded::of(script);
         match flaw {
             Some(flaw) if self.strict => return Err(flaw),
             Some(flaw) => warn(flaw.repaired()),
             None => {}
         }
         self.texts.borrow_mut().insert(name.clone(), Arc::clone(&file));
-        let compiled = self.chunk(lua, &form.wrap(source.unwrap_or(&bytes)), &name, env);
+        let compiled = self.chunk(lua, &form.wrap(&code), &name, env);
         lookalikes::judge(&file, compiled.map_err(|error| syntax_error(&error, &file, self.rules)), warn)
     }
 

@@ -12,7 +12,7 @@ use crate::source::SourceId;
 use crate::text::Origin;
 
 /// A script's undecoded text.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Script {
     pub(crate) origin: Origin,
     pub(crate) bytes: Vec<u8>,

@@ -19,6 +19,7 @@ mod lines;
 mod lookalikes;
 mod mirror;
 mod native;
+mod own_table;
 mod pluto;
 mod requires;
 mod sandbox;
@@ -29,11 +30,13 @@ mod tests_api;
 mod vetting;
 mod vm;
 
+pub(crate) use compile::mended_script;
 pub(crate) use datum::Datum;
 pub(crate) use entries::Entries;
 #[cfg(fuzzing)]
 pub(crate) use hints::for_error as hint_for_error;
 pub(crate) use host::{Content, Script, ScriptHost, SourceList};
+pub(crate) use own_table::use_of_own_table;
 pub(crate) use requires::{required_paths, string_around};
 pub(crate) use tests_api::{Test, TestHost};
 pub(crate) use vetting::Vetter;

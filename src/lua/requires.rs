@@ -34,7 +34,7 @@ pub(crate) fn string_around(text: &str, at: usize) -> Option<Range<usize>> {
 }
 
 /// The bytes of each quoted string, with its quotes.
-fn strings(text: &str) -> Vec<Range<usize>> {
+pub(super) fn strings(text: &str) -> Vec<Range<usize>> {
     let (mut scanner, mut found) = (Scanner { text, at: 0 }, Vec::new());
     let mut open: Option<(char, usize)> = None;
     while let Some(c) = scanner.rest().chars().next() {

@@ -7,7 +7,7 @@ use mlua::{Function, Lua, Table, Value};
 use super::call::{BOTH, Binding, Call, OPEN, Reply, Scope, X, bind};
 use super::native::{self, Metatables};
 use super::state::{State, Surprise};
-use super::{api, pluto};
+use super::{api, own_table, pluto};
 use crate::dialect::{Dialect, MAX_NESTING};
 use crate::problem::{Problem, code};
 use crate::rules::Api;
@@ -70,9 +70,11 @@ impl Sandbox {
         if let Some(make_require) = &self.make_require {
             globals.raw_set("require", make_require.call::<Function>(globals.raw_get::<Function>("require")?)?)?;
         }
-        let own = lua.create_table()?;
-        bind(lua, state, &scope, (&own, "patchbound."), &[("apply", BOTH, apply)])?;
-        globals.raw_set("patchbound", own)?;
+        if !state.as_in_game {
+            let own = lua.create_table()?;
+            bind(lua, state, &scope, (&own, "patchbound."), &[("apply", BOTH, apply)])?;
+            globals.raw_set(own_table::NAME, own)?;
+        }
         if group.is_some() {
             globals.raw_set("assets", api::assets_table(lua, state, &scope)?)?;
         }

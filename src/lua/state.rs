@@ -22,6 +22,8 @@ use crate::rules::Rules;
 
 pub(super) struct State {
     pub(super) rules: &'static Rules,
+    /// Scripts get none of our additions.
+    pub(super) as_in_game: bool,
     host: Option<Weak<dyn ScriptHost>>,
     pub(super) limits: Limits,
     pub(super) compiler: Compiler,
@@ -59,6 +61,7 @@ impl State {
         let saved = host.as_ref().and_then(Weak::upgrade).and_then(|host| host.saved_settings());
         Ok(Self {
             rules,
+            as_in_game: project.as_in_game,
             host,
             limits: Limits::new(lua, project.script_timeout, project.script_memory, cancel.clone())?,
             compiler: Compiler::new(rules, project.strict),

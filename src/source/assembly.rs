@@ -4,6 +4,7 @@ use std::io::{self, Cursor};
 use std::sync::Arc;
 
 use camino::Utf8Path;
+use foldhash::HashMap;
 use serde_json::Value;
 
 use super::{Container, Entry, FileReader, Files, Source, Stamp, label};
@@ -51,6 +52,22 @@ impl Source {
         let metadata = Document::from_value(Origin::file(format!("{path}/_metadata")), Value::Object(metadata));
         let bare = Self::new(path, container, entries, &Files::default());
         Self { label: label(path, &metadata.value), metadata, parts: Some(parts.into()), ..bare }
+    }
+
+    /// Gives some files, by their indices, other content. Nothing on disk changes.
+    pub(crate) fn replace_contents(&mut self, mut contents: HashMap<usize, Vec<u8>>) {
+        let original = Arc::new(self.clone());
+        let mut parts = Vec::new();
+        for (index, entry) in self.files.iter_mut().enumerate() {
+            let part = match contents.remove(&index) {
+                Some(bytes) => Part::Made(bytes.into()),
+                None => Part::Borrowed(Arc::clone(&original), index),
+            };
+            entry.size = part.size();
+            entry.offset = index as u64;
+            parts.push(part);
+        }
+        self.parts = Some(parts.into());
     }
 
     /// Where a file's bytes lie: the path of a source, and the index of a file there.

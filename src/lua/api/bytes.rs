@@ -86,6 +86,9 @@ fn sub_bytes(call: &Call<'_>) -> Reply {
 
 fn copy(call: &Call<'_>) -> Reply {
     if call.arguments.len() < 3 {
+        if call.state.as_in_game {
+            return call.refuse("needs two numbers");
+        }
         call.surprise(&Surprise {
             game: "the game raises an error here, because `copy` wants two numbers that it ignores",
             manual: "that it takes no arguments, and patchbound goes on as if it did",

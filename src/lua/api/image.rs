@@ -175,6 +175,9 @@ fn process(call: &Call<'_>) -> Reply {
 
 fn copy(call: &Call<'_>) -> Reply {
     if call.pair(1, Call::as_integer).is_err() || call.pair(2, Call::as_integer).is_err() {
+        if call.state.as_in_game {
+            return call.refuse("needs two pairs of numbers");
+        }
         call.surprise(&Surprise {
             game: "the game raises an error here, because `copy` wants two pairs that it ignores",
             manual: "that it takes no arguments, and patchbound goes on as if it did",
