@@ -51,11 +51,13 @@ impl<'a> Fingerprints<'a> {
     }
 
     /// Of these files' paths and contents. `None` if one is generated, or may have changed unseen.
+    ///
+    /// An id from an earlier listing may lead to another file, or to none. Either way, the result is another.
     pub(crate) fn of(&self, files: impl IntoIterator<Item = FileId>) -> Option<Fingerprint> {
         let mut print = Fingerprint::default();
         for file in files {
             let SourceId::Stored(id) = file.source else { return None };
-            let entry = &self.lineup[id].source.files[file.index()];
+            let entry = self.lineup.mods.get(id.index())?.source.files.get(file.index())?;
             let seed = self.seeds[id.index()] ^ xxh3_64(entry.path.as_str().as_bytes());
             let mut both = [0; 24];
             both[..16].copy_from_slice(&print.0);
