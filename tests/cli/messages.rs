@@ -140,6 +140,31 @@ fn annotations_have_paths_from_the_repository_and_none_is_lost() {
 }
 
 #[test]
+fn a_mod_in_a_submodule_is_annotated_by_its_path_in_the_outer_repository() {
+    let sandbox = Sandbox::new(&[
+        ("work/main/.git/HEAD", ""),
+        ("work/main/sub/.git", "gitdir: ../.git/modules/sub"),
+        ("work/main/clone/.git/HEAD", ""),
+        ("work/tree/.git", "gitdir: ../main/.git/worktrees/tree"),
+    ]);
+    for (folder, workspace, path) in [
+        ("work/main/sub", Some("work"), "sub/a.item"),
+        ("work/main/sub", Some("work/main"), "sub/a.item"),
+        ("work/main/sub", None, "sub/a.item"),
+        ("work/main/clone", Some("work/main"), "clone/a.item"),
+        ("work/main/clone", None, "a.item"),
+        ("work/tree", None, "a.item"),
+        ("work/plain", Some("work"), "plain/a.item"),
+    ] {
+        sandbox.write(&format!("{folder}/a.item"), "{");
+        let mut command = sandbox.command();
+        command.current_dir(sandbox.path(folder)).args(["check", ".", "--message-format", "github"]);
+        command.env_remove("GITHUB_WORKSPACE").envs(workspace.map(|folder| ("GITHUB_WORKSPACE", sandbox.path(folder))));
+        crate::common::Run::of(command).exits(1).says(&format!("::error file={path},line=1,"));
+    }
+}
+
+#[test]
 fn a_result_holds_no_command_for_a_workflow_runner() {
     let files = [("m/a.config", "{}"), ("m/a.config.patch", r###"{"k": "##[error]x"}"###), ("m/b.txt", " ::error::x")];
     let sandbox = Sandbox::new(&files);

@@ -1,6 +1,6 @@
 //! Diagnostics as GitHub Actions workflow commands, which annotate the lines of a pull request.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use patchbound::internal::{count, real_path};
 use patchbound::{Diagnostic, Severity};
@@ -64,12 +64,28 @@ fn annotation(diagnostic: &Diagnostic) -> String {
 /// GitHub finds a file by its path in the repository, wherever the command ran.
 fn from_repository_root(file: &str) -> String {
     let path = real_path(file);
-    let checkout = path.ancestors().find(|folder| folder.join(".git").exists()).map(Path::to_owned);
-    let root: Option<PathBuf> = checkout.or_else(|| std::env::var_os("GITHUB_WORKSPACE").map(real_path));
-    match root.and_then(|root| path.strip_prefix(root).ok()) {
+    let workspace = std::env::var_os("GITHUB_WORKSPACE").map(real_path);
+    match repository_of(&path, workspace.as_deref()).and_then(|root| path.strip_prefix(root).ok()) {
         Some(inner) => inner.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/"),
         None => file.trim_start_matches("./").to_owned(),
     }
+}
+
+/// The workflow's own repository. A path from the root of a submodule, or of a checkout inside it, would mark
+/// whatever file has that path in the outer one.
+fn repository_of<'a>(path: &'a Path, workspace: Option<&'a Path>) -> Option<&'a Path> {
+    let mut checkouts = path.ancestors().filter(|folder| folder.join(".git").exists());
+    match workspace {
+        Some(workspace) if path.starts_with(workspace) => {
+            checkouts.filter(|checkout| checkout.starts_with(workspace)).last().or(Some(workspace))
+        }
+        _ => checkouts.find(|checkout| !is_submodule(checkout)),
+    }
+}
+
+/// A submodule's `.git` is a file that leads into `.git/modules`. A worktree's leads elsewhere.
+fn is_submodule(checkout: &Path) -> bool {
+    std::fs::read_to_string(checkout.join(".git")).is_ok_and(|link| link.contains("/modules/"))
 }
 
 fn data(text: &str) -> String {
