@@ -180,6 +180,23 @@ class WindowsProgram(unittest.TestCase):
         self.write(f"m/{deep}/a.config.patch", '{"n": 1}')
         self.windows("build", "m", "-o", "out")
         self.assertEqual(json.loads((self.folder / f"out/{deep}/a.config").read_text()), {"n": 1})
+        for number in [2, 33]:
+            self.write(f"m/{deep}/a.config.patch", json.dumps({"n": number}))
+            self.windows("build", "m", "-o", f"far/{deep}/m.pak")
+            self.windows("get", f"/{deep}/a.config", f"far/{deep}/m.pak", "-o", f"far/{deep}/a.json")
+            self.assertEqual(json.loads((self.folder / f"far/{deep}/a.json").read_text()), {"n": number})
+
+    def test_a_pak_that_another_program_holds_stays_whole(self) -> None:
+        self.write("m/a.config", "{}")
+        self.windows("build", "m", "-o", "m.pak")
+        before = (self.folder / "m.pak").read_bytes()
+        self.write("m/b.config", "{}")
+        # The shell opens a file that it redirects from as the game does: others may read it, but not replace it.
+        command = ["wine", "cmd", "/c", "Z:" + str(EXE).replace("/", "\\") + " build m -o m.pak < m.pak"]
+        held = subprocess.run(command, cwd=self.folder, env=ENVIRONMENT, capture_output=True, text=True, check=False)
+        self.assertIn("such as the game", held.stderr)
+        self.assertEqual((self.folder / "m.pak").read_bytes(), before)
+        self.assertEqual(list(self.folder.glob(".*.partial")), [])
 
     def test_a_closed_pipe_is_no_error(self) -> None:
         self.write("m/big.txt", "line\n" * 1_000_000)

@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind, Read, Write};
 
 use camino::Utf8Path;
 
+use super::held::{patiently, refused};
 use crate::problem::Problem;
 use crate::source::{Entry, FileReader, Source, Stamp};
 
@@ -33,7 +34,7 @@ impl From<PutError> for Problem {
 
 /// Makes `path` hold `body`. Gives the file's stamp, and whether it had to be written.
 pub(super) fn put(path: &Utf8Path, body: Body<'_>, may_exist: bool) -> Result<(Stamp, bool), PutError> {
-    let unwritable = |error| PutError::Output(Problem::io("write", path, &error));
+    let unwritable = |error| PutError::Output(refused("write", path, &error));
     match body {
         Body::Bytes(bytes) => put_from(path, bytes.len() as u64, || Ok(bytes), may_exist).map_err(unwritable),
         Body::Stored(source, entry) => {
@@ -70,9 +71,9 @@ fn put_from<R: Read>(
         {
             return Ok((Stamp::of(&old), false));
         }
-        if old.is_dir() { fs::remove_dir(path) } else { fs::remove_file(path) }?;
+        patiently(|| if old.is_dir() { fs::remove_dir(path) } else { fs::remove_file(path) })?;
     }
-    let mut file = File::create_new(path).or_else(|error| match path.parent() {
+    let mut file = patiently(|| File::create_new(path)).or_else(|error| match path.parent() {
         Some(folder) if error.kind() == ErrorKind::NotFound => {
             fs::create_dir_all(folder).and_then(|()| File::create_new(path))
         }

@@ -11,6 +11,7 @@ use foldhash::HashSet;
 use rayon::prelude::*;
 
 use super::files::{self, Body, PutError};
+use super::held::{patiently, refused};
 use super::lock;
 use super::record::{Ledger, OutputRecord};
 use super::safety::{check_ordinary, unsafe_place};
@@ -203,7 +204,7 @@ impl Folder {
         let place = self.place(path);
         let present = place.symlink_metadata().is_ok_and(|about| !about.is_dir());
         if present {
-            fs::remove_file(&place).map_err(|error| Problem::io("remove", &place, &error))?;
+            patiently(|| fs::remove_file(&place)).map_err(|error| refused("remove", &place, &error))?;
         }
         let depth = path.relative().matches('/').count();
         for folder in place.ancestors().skip(1).take(depth) {
@@ -234,7 +235,7 @@ impl Folder {
         let discard = || drop(fs::remove_file(&next));
         discard();
         let written = File::create_new(&next).and_then(|file| OutputRecord::write(file, owned, ledger, self.program));
-        let stored = written.and_then(|()| fs::rename(&next, &path));
-        stored.inspect_err(|_| discard()).map_err(|error| Problem::io("write", &path, &error))
+        let stored = written.and_then(|()| patiently(|| fs::rename(&next, &path)));
+        stored.inspect_err(|_| discard()).map_err(|error| refused("write", &path, &error))
     }
 }

@@ -1,11 +1,11 @@
 //! Keeping two builds out of one output. The system frees a lock when its process ends, however that happens.
 
 use std::fs::{File, TryLockError};
-use std::io::ErrorKind;
 use std::time::{Duration, Instant};
 
 use camino::Utf8Path;
 
+use super::held::patiently;
 use super::safety::check_ordinary;
 use crate::problem::{Problem, code};
 use crate::source::Stamp;
@@ -13,7 +13,6 @@ use crate::text::Origin;
 
 /// How long to wait for another build to finish.
 const PATIENCE: Duration = Duration::from_secs(60);
-const CLOSING: Duration = Duration::from_secs(1);
 const PAUSE: Duration = Duration::from_millis(10);
 
 /// Opens a file, creating it if need be, once no other build holds it.
@@ -21,14 +20,8 @@ pub(super) fn acquire(path: &Utf8Path, output: &Utf8Path) -> Result<File, Proble
     let (start, failed) = (Instant::now(), |error| Problem::io("write", path, &error));
     while start.elapsed() < PATIENCE {
         check_ordinary(path, output)?;
-        let file = match File::options().read(true).write(true).create(true).truncate(false).open(path) {
-            // Windows refuses to open a file that its last holder has removed and is about to close.
-            Err(error) if cfg!(windows) && error.kind() == ErrorKind::PermissionDenied && start.elapsed() < CLOSING => {
-                std::thread::sleep(PAUSE);
-                continue;
-            }
-            opened => opened.map_err(failed)?,
-        };
+        let open = || File::options().read(true).write(true).create(true).truncate(false).open(path);
+        let file = patiently(open).map_err(failed)?;
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             std::thread::sleep(PAUSE);
             continue;

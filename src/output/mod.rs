@@ -6,6 +6,7 @@
 mod archive;
 mod files;
 mod folder;
+mod held;
 mod incremental;
 mod lock;
 mod metadata;

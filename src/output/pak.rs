@@ -8,6 +8,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rayon::prelude::*;
 
 use super::files::{STREAMED, same};
+use super::held::{patiently, refused};
 use super::metadata::metadata;
 use super::safety::unsafe_place;
 use super::{BuildOptions, Summary, lock};
@@ -112,7 +113,7 @@ impl<'a> PakWriter<'a> {
     }
 
     fn unwritable(&self, error: &io::Error) -> Problem {
-        Problem::io("write", self.output, error)
+        refused("write", self.output, error)
     }
 
     /// Copies the stored files to their places, straight after the header.
@@ -180,7 +181,7 @@ impl<'a> PakWriter<'a> {
             out.rewind()?;
             let rival = self.output.symlink_metadata().is_ok_and(|old| old.is_file() && old.len() == length);
             let current = rival && File::open(self.output).and_then(|old| same(old, &self.file)).unwrap_or(false);
-            if current { Ok(false) } else { fs::rename(&self.partial, self.output).map(|()| true) }
+            if current { Ok(false) } else { patiently(|| fs::rename(&self.partial, self.output)).map(|()| true) }
         };
         self.placed = write().map_err(|error| self.unwritable(&error))?;
         Ok(rows.iter().filter(|_| self.placed).map(|(path, ..)| (*path).to_owned()).collect())
