@@ -94,6 +94,13 @@ impl Diagnostic {
         Problem::note(code::SOURCE_LEFT_OUT, message).into()
     }
 
+    /// A panic with this text.
+    #[doc(hidden)]
+    pub fn internal(text: &str) -> Self {
+        let error = Problem::error(code::INTERNAL_ERROR, format!("patchbound failed: {text}"));
+        error.with_hint("this is a fault in patchbound, and not in a mod; please report it").into()
+    }
+
     /// A file that the system would not let us `verb`.
     #[doc(hidden)]
     pub fn io(verb: &str, file: impl fmt::Display, error: &std::io::Error) -> Self {

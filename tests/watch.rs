@@ -6,7 +6,7 @@ mod common;
 
 use std::fs;
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
@@ -26,12 +26,16 @@ impl Watch {
     }
 
     fn start_command(name: &str, arguments: &str, files: &[(&str, &str)]) -> Self {
-        let sandbox = Sandbox::new(files);
+        Self::start_with(Sandbox::new(files), name, arguments, |_, _| {})
+    }
+
+    fn start_with(sandbox: Sandbox, name: &str, arguments: &str, adjust: fn(&mut Command, &Sandbox)) -> Self {
         sandbox.write("base/lamp.item", r#"{"price": 0}"#);
         sandbox.write("mods/a/_metadata", "{}");
         sandbox.write("mods/a/lamp.item.patch", patch(1));
         let mut command = sandbox.command();
         command.args([name, "--watch", "--message-format", "json"]).args(arguments.split_whitespace());
+        adjust(&mut command, &sandbox);
         let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
         let stderr = BufReader::new(child.stderr.take().unwrap());
         let (sender, lines) = mpsc::channel();
@@ -46,6 +50,7 @@ impl Watch {
     fn until(&self, field: &str, value: &str) -> Value {
         loop {
             let line = self.lines.recv_timeout(Duration::from_secs(60)).expect("the watcher fell silent");
+            assert_ne!(line["code"], "internal-error", "{line}");
             if line[field] == value {
                 return line;
             }
@@ -244,4 +249,63 @@ fn a_patch_that_a_script_reads_is_tried_before_the_scripts_run_again() {
     let tried = (0..20).find_map(save).unwrap();
     assert_eq!((&tried["patch"], &tried["errors"]), (&json!("mods/a/lamp.item.patch"), &json!(1)));
     watch.until("code", "patch-path-missing");
+}
+
+#[test]
+fn a_check_outlives_every_file_and_source_that_its_content_read() {
+    let sandbox = Sandbox::new(&[
+        ("mods/a/README.md", ""),
+        ("mods/b/README.md", ""),
+        ("mods/b/z.recipe", r#"{"input": ["nothing"], "output": "coin", "groups": []}"#),
+    ]);
+    sandbox.copy_base();
+    let watch = Watch::start_with(sandbox, "check", "base --mods mods", |_, _| {});
+    // Nothing is kept from a run whose files were too new for their times to be trusted, so it takes several rounds.
+    for _ in 0..5 {
+        for gone in ["mods/b/README.md", "mods/a"] {
+            watch.rename(gone, "gone");
+            watch.until("type", "summary");
+            watch.until("type", "watching");
+            watch.rename("gone", gone);
+            watch.until("code", "content-name");
+            watch.until("type", "watching");
+        }
+    }
+}
+
+#[test]
+fn polling_finds_saves_new_mods_and_a_lost_output() {
+    let poll = |command: &mut Command, _: &Sandbox| _ = command.env("PATCHBOUND_POLL", "1");
+    let watch = Watch::start_with(Sandbox::new(&[]), "build", "base mods/* -o out", poll);
+    watch.sandbox.write("mods/a/lamp.item.patch", patch(22));
+    watch.until_price("out", 22);
+    watch.sandbox.write("mods/b/_metadata", r#"{"priority": 1}"#);
+    watch.sandbox.write("mods/b/lamp.item.patch", patch(333));
+    watch.until_price("out", 333);
+    watch.rename("out", "gone");
+    watch.until_price("out", 333);
+    watch.sandbox.write("patchbound.toml", "order-from = 'logs/game.log'");
+    watch.sandbox.write("logs/game.log", "");
+    assert!(watch.until("type", "polling")["message"].as_str().unwrap().contains("`PATCHBOUND_POLL` is set"));
+}
+
+#[cfg(unix)]
+#[test]
+fn the_current_folder_may_be_replaced() {
+    let enter = |command: &mut Command, sandbox: &Sandbox| _ = command.current_dir(sandbox.path("mods/a"));
+    let watch = Watch::start_with(Sandbox::new(&[]), "build", "../../base . -o ../../out", enter);
+    fs::remove_dir_all(watch.sandbox.path("mods/a")).unwrap();
+    watch.until("code", "file-access");
+    for price in [2, 3] {
+        watch.sandbox.write("mods/a/lamp.item.patch", patch(price));
+        watch.until_price("out", price);
+    }
+}
+
+#[test]
+fn a_folders_name_may_look_like_a_pattern() {
+    let files = [("[b]/_metadata", r#"{"priority": 1}"#), ("[b]/lamp.item.patch", &patch(2))];
+    let watch = Watch::start("base [b] -o out", &files);
+    watch.sandbox.write("[b]/lamp.item.patch", patch(3));
+    watch.until_price("out", 3);
 }

@@ -34,6 +34,10 @@ super::codes! {
     /// A run was stopped before its end because a file changed meanwhile. `--watch` then starts the next one.
     CANCELLED = "cancelled" in Running;
 
+    /// A fault in patchbound itself ended a run of `--watch` or of the language server, which then load everything anew
+    /// and go on. Please report it, with the message and what you had just changed.
+    INTERNAL_ERROR = "internal-error" in Running;
+
     /// Writing there could destroy something: the place is inside a source, or holds files that patchbound did not
     /// write. Choose a new or empty folder outside the sources. As a warning, it says that the file from `get` or
     /// `report` was written inside a mod, where it becomes an asset.

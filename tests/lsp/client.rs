@@ -1,12 +1,11 @@
 //! An editor, as far as the tests need one.
 
 use std::collections::HashMap;
-use std::io::BufReader;
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
-use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 
 use crate::common::Sandbox;
@@ -14,7 +13,7 @@ use crate::common::Sandbox;
 pub(crate) struct Editor {
     pub(crate) sandbox: Sandbox,
     child: Child,
-    messages: Receiver<Message>,
+    messages: Receiver<Value>,
     /// Each request and version gets the next.
     counter: i32,
     /// The latest diagnostics of each URI.
@@ -43,54 +42,110 @@ pub(crate) fn edited(text: &str, edit: &Value) -> String {
     lines.join("\n")
 }
 
+/// All that the server asks about.
+pub(crate) fn every_capability() -> Value {
+    json!({
+        "workspace": {"workspaceEdit": {"documentChanges": true, "resourceOperations": ["create", "rename"]}},
+        "textDocument": {
+            "hover": {"contentFormat": ["markdown", "plaintext"]},
+            "publishDiagnostics": {"relatedInformation": true, "versionSupport": true},
+            "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": []}}, "isPreferredSupport": true},
+        },
+    })
+}
+
+fn read_message(output: &mut impl BufRead) -> Option<Value> {
+    let header = output.lines().next()?.ok()?;
+    let mut rest = vec![0; "\r\n".len() + header.strip_prefix("Content-Length: ")?.parse::<usize>().ok()?];
+    output.read_exact(&mut rest).ok()?;
+    serde_json::from_slice(&rest).ok().filter(|message: &Value| message["jsonrpc"] == "2.0")
+}
+
 impl Editor {
     /// Opens the sandbox's folder `m`.
     pub(crate) fn start(sandbox: Sandbox) -> Self {
-        let mut child = sandbox.command().arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let mut output = BufReader::new(child.stdout.take().unwrap());
-        let (sender, messages) = mpsc::channel();
-        std::thread::spawn(move || {
-            std::iter::from_fn(|| Message::read(&mut output).ok()?).try_for_each(|one| sender.send(one).ok())
-        });
-        let mut editor = Self { sandbox, child, messages, counter: 0, published: HashMap::new(), shown: Vec::new() };
-        editor.request("initialize", json!({"rootUri": editor.uri("m"), "capabilities": {}})).unwrap();
-        editor.notify("initialized", json!({}));
+        let mut editor = Self::spawn(sandbox, &[]);
+        editor.initialize("m", every_capability());
         editor
     }
 
+    /// Starts the server with these environment variables, and sends nothing.
+    pub(crate) fn spawn(sandbox: Sandbox, variables: &[(&str, &str)]) -> Self {
+        let mut command = sandbox.command();
+        command.arg("lsp").envs(variables.iter().copied());
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut output = BufReader::new(child.stdout.take().unwrap());
+        let (sender, messages) = mpsc::channel();
+        std::thread::spawn(move || {
+            std::iter::from_fn(|| read_message(&mut output)).try_for_each(|one| sender.send(one).ok())
+        });
+        Self { sandbox, child, messages, counter: 0, published: HashMap::new(), shown: Vec::new() }
+    }
+
+    /// Gives the server's capabilities.
+    pub(crate) fn initialize(&mut self, folder: &str, capabilities: Value) -> Value {
+        let answer = self.request("initialize", json!({"rootUri": self.uri(folder), "capabilities": capabilities}));
+        self.notify("initialized", json!({}));
+        answer.unwrap()["capabilities"].take()
+    }
+
+    /// With as little escaped as some editors do.
     pub(crate) fn uri(&self, path: &str) -> String {
         format!("file://{}", self.sandbox.path(path).display()).replace(' ', "%20")
     }
 
-    pub(crate) fn notify(&mut self, method: &str, params: Value) {
-        Message::from(Notification::new(method.to_owned(), params)).write(self.child.stdin.as_mut().unwrap()).unwrap();
+    pub(crate) fn write(&mut self, bytes: &[u8]) {
+        self.child.stdin.as_mut().unwrap().write_all(bytes).unwrap();
     }
 
-    fn receive(&mut self) -> Message {
+    pub(crate) fn send(&mut self, body: impl AsRef<[u8]>) {
+        self.write(format!("Content-Length: {}\r\n\r\n", body.as_ref().len()).as_bytes());
+        self.write(body.as_ref());
+    }
+
+    pub(crate) fn notify(&mut self, method: &str, params: Value) {
+        self.send(json!({"jsonrpc": "2.0", "method": method, "params": params}).to_string());
+    }
+
+    pub(crate) fn receive(&mut self) -> Value {
         let message = self.messages.recv_timeout(Duration::from_secs(60));
-        assert!(message.is_ok(), "the server fell silent after {:#?}", self.published);
+        assert!(message.is_ok(), "the server fell silent after {:#?} and {:#?}", self.published, self.shown);
         let message = message.unwrap();
-        if let Message::Notification(Notification { method, params }) = &message {
-            match params["uri"].as_str() {
-                Some(uri) => drop(self.published.insert(uri.to_owned(), params["diagnostics"].clone())),
-                None if method == "window/showMessage" => {
-                    self.shown.push(params["message"].as_str().unwrap().to_owned())
-                }
-                None => {}
+        let params = &message["params"];
+        match params["uri"].as_str() {
+            Some(uri) => drop(self.published.insert(uri.to_owned(), params["diagnostics"].clone())),
+            None if message["method"] == "window/showMessage" => {
+                let text = params["message"].as_str().unwrap();
+                assert!(!text.contains("patchbound failed"), "{text}");
+                self.shown.push(text.to_owned());
             }
+            None => {}
         }
         message
     }
 
-    pub(crate) fn request(&mut self, method: &str, params: Value) -> Result<Value, i32> {
-        self.counter += 1;
-        let request = Request::new(self.counter.into(), method.to_owned(), params);
-        Message::from(request).write(self.child.stdin.as_mut().unwrap()).unwrap();
+    /// The next reply.
+    pub(crate) fn reply(&mut self) -> Value {
         loop {
-            if let Message::Response(response) = self.receive() {
-                return response.response_result.map_err(|error| error.code);
+            let message = self.receive();
+            if message["method"].is_null() {
+                return message;
             }
         }
+    }
+
+    /// Sends a request, and does not wait. Gives its id.
+    pub(crate) fn post(&mut self, method: &str, params: Value) -> i32 {
+        self.counter += 1;
+        self.send(json!({"jsonrpc": "2.0", "id": self.counter, "method": method, "params": params}).to_string());
+        self.counter
+    }
+
+    pub(crate) fn request(&mut self, method: &str, params: Value) -> Result<Value, i64> {
+        let id = self.post(method, params);
+        let reply = self.reply();
+        assert_eq!(reply["id"], id, "{reply}");
+        reply.get("result").cloned().ok_or_else(|| reply["error"]["code"].as_i64().unwrap())
     }
 
     /// Gives a file this unsaved text, and does not wait.
@@ -144,12 +199,16 @@ impl Editor {
     /// The text after its first quick fix.
     pub(crate) fn mend(&mut self, path: &str, text: &str) -> String {
         self.set(path, text);
-        let edits = self.fixes(path)[0]["edit"]["changes"][self.uri(path)].clone();
+        let edits = self.fixes(path)[0]["edit"]["documentChanges"][0]["edits"].clone();
         edits.as_array().unwrap().iter().rev().fold(text.to_owned(), |text, edit| edited(&text, edit))
     }
 
     pub(crate) fn quit(mut self) -> Option<i32> {
         self.request("shutdown", Value::Null).unwrap();
+        self.exit()
+    }
+
+    pub(crate) fn exit(mut self) -> Option<i32> {
         self.notify("exit", Value::Null);
         self.child.wait().unwrap().code()
     }
@@ -162,6 +221,6 @@ impl Drop for Editor {
     }
 }
 
-fn whole() -> Value {
+pub(crate) fn whole() -> Value {
     json!({"start": {"line": 0, "character": 0}, "end": {"line": 9999, "character": 0}})
 }

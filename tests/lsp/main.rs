@@ -5,6 +5,8 @@
 mod client;
 #[path = "../common/mod.rs"]
 mod common;
+mod disk;
+mod protocol;
 
 use std::fs;
 
@@ -191,8 +193,6 @@ fn every_start_of_a_file_is_answered() {
             }
         }
     }
-    assert_eq!(editor.request("no/such", json!(1)), Err(-32601));
-    assert_eq!(editor.request("textDocument/hover", json!({"textDocument": {"uri": "untitled:1"}})), Ok(Value::Null));
     assert_eq!(editor.quit(), Some(0));
 }
 

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use lsp_types::{Location, Range};
+use lsp_types::Range;
 use patchbound::internal::{Hint, Insight, Span};
 use patchbound::printable;
 use serde_json::{Value, json};
 
 use super::documents::Documents;
 use super::lines::Lines;
-use super::problems::range_of;
+use super::problems::location;
 use super::uri;
 
 /// A file that is asked about.
@@ -21,11 +21,12 @@ pub(super) struct Subject<'a> {
 }
 
 impl Subject<'_> {
-    /// It is plain text, so that nothing of a mod's can become a link or a picture.
-    pub(super) fn hover(&self, at: usize) -> Option<Value> {
+    /// It is plain text or else a block of code, so that nothing of a mod's can become a link or a picture.
+    pub(super) fn hover(&self, at: usize, is_plain: bool) -> Option<Value> {
         let (bytes, lines) = self.insight.hover(self.real, self.text, at)?;
         let text = lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n");
-        Some(json!({ "contents": { "kind": "plaintext", "value": text }, "range": self.lines.range(bytes) }))
+        let (form, name) = if is_plain { ("kind", "plaintext") } else { ("language", "text") };
+        Some(json!({ "contents": { form: name, "value": text }, "range": self.lines.range(bytes) }))
     }
 
     pub(super) fn completion(&self, at: usize) -> Option<Value> {
@@ -57,12 +58,12 @@ impl Subject<'_> {
 
 /// A file inside an archive gets a read-only copy.
 pub(super) fn locations(spans: &[Span], insight: Option<&Insight>, documents: &mut Documents) -> Value {
-    let location = |span: &Span| {
+    let place = |span: &Span| {
         let uri = match documents.find(span.file()) {
-            Some(real) => documents.uri(&real)?,
-            None => uri::from_path(&documents.copy(span.file(), &insight?.content_of(span)?).ok()?)?,
+            Some(real) => documents.uri(&real),
+            None => uri::from_path(&documents.copy(span.file(), &insight?.content_of(span)?).ok()?),
         };
-        Some(json!(Location::new(uri, range_of(span))))
+        Some(location(&uri, span))
     };
-    spans.iter().filter_map(location).collect()
+    spans.iter().filter_map(place).collect()
 }

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
-use lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Uri};
+use lsp_types::TextDocumentContentChangeEvent;
 use patchbound::internal::{decoded, real_path, shown_path};
 use tempfile::TempDir;
 
@@ -13,15 +13,15 @@ use super::lines::{BYTE_ORDER_MARK, Lines};
 use super::uri;
 
 pub(super) struct Document {
-    pub(super) uri: Uri,
-    pub(super) version: i32,
+    uri: String,
+    pub(super) version: Option<i64>,
     /// With the byte-order mark that the file has on disk, which an editor hides and writes back.
     pub(super) text: String,
 }
 
 impl Document {
-    pub(super) fn open(item: TextDocumentItem, real: &Path) -> Self {
-        let mut document = Self { uri: item.uri, version: item.version, text: item.text };
+    pub(super) fn open(uri: &str, version: Option<i64>, text: &str, real: &Path) -> Self {
+        let mut document = Self { uri: uri.to_owned(), version, text: text.to_owned() };
         document.follow_mark(real);
         document
     }
@@ -107,9 +107,9 @@ impl Documents {
     }
 
     /// The editor's own spelling, as far as that is known.
-    pub(super) fn uri(&self, real: &Path) -> Option<Uri> {
+    pub(super) fn uri(&self, real: &Path) -> String {
         match (self.open.get(real), real.strip_prefix(&self.real_root)) {
-            (Some(document), _) => Some(document.uri.clone()),
+            (Some(document), _) => document.uri.clone(),
             (None, Ok(inside)) => uri::from_path(&self.root.join(inside)),
             (None, Err(_)) => uri::from_path(real),
         }

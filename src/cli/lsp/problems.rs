@@ -3,33 +3,69 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use lsp_types::{
-    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Location, NumberOrString, Position,
-    PublishDiagnosticsParams, Range, Uri,
-};
+use lsp_types::{DiagnosticSeverity, Position, Range};
 use patchbound::internal::{Finding, Span};
 use patchbound::{Severity, printable};
+use serde::Serialize;
+use serde_json::{Value, json};
 
+use super::client::{self, Abilities};
 use super::documents::Documents;
 use super::lines::Lines;
 
 /// The most that are sent for one file. Editors show no more.
 const MAX_IN_FILE: usize = 1000;
 
-#[derive(Default)]
+/// The protocol's `Diagnostic`.
+#[derive(PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Mark {
+    pub(super) range: Range,
+    severity: DiagnosticSeverity,
+    code: String,
+    source: &'static str,
+    message: String,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    related_information: Vec<Value>,
+}
+
+impl Mark {
+    fn new(range: Range, severity: Severity, code: &str, message: String) -> Self {
+        let severity = match severity {
+            Severity::Error => DiagnosticSeverity::ERROR,
+            Severity::Warning => DiagnosticSeverity::WARNING,
+            Severity::Note => DiagnosticSeverity::INFORMATION,
+        };
+        Self { range, severity, code: code.to_owned(), source: "patchbound", message, related_information: Vec::new() }
+    }
+
+    /// For an error in the settings, which come before any check.
+    pub(super) fn of_settings(error: &patchbound::Diagnostic) -> Self {
+        let line = error.line.unwrap_or(1).saturating_sub(1) as u32;
+        let range = Range::new(Position::new(line, 0), Position::new(line + 1, 0));
+        let message = [&error.message].into_iter().chain(&error.hint).map(|line| printable(line)).collect::<Vec<_>>();
+        Self::new(range, error.severity, &error.code, message.join("\n"))
+    }
+}
+
 pub(super) struct Problems {
+    abilities: Abilities,
     /// What the editor shows, by real path.
     shown: BTreeMap<PathBuf, Shown>,
 }
 
 struct Shown {
-    uri: Uri,
+    uri: String,
     findings: Vec<Finding>,
-    diagnostics: Vec<Diagnostic>,
+    marks: Vec<Mark>,
 }
 
 impl Problems {
-    /// Takes all findings of a check. Gives what to send, and the findings that are in no file that can be opened.
+    pub(super) fn new(abilities: Abilities) -> Self {
+        Self { abilities, shown: BTreeMap::new() }
+    }
+
+    /// Sends the findings of a check. Gives those that are in no file that can be opened.
     ///
     /// The files in `due` are sent even if nothing has changed, since the editor has moved or dropped their marks.
     pub(super) fn replace_all(
@@ -37,7 +73,7 @@ impl Problems {
         findings: Vec<Finding>,
         due: &BTreeSet<PathBuf>,
         documents: &mut Documents,
-    ) -> (Vec<PublishDiagnosticsParams>, Vec<Finding>) {
+    ) -> Vec<Finding> {
         let mut by_file: BTreeMap<_, Vec<_>> =
             self.shown.keys().chain(due).map(|real| (real.clone(), Vec::new())).collect();
         let mut homeless = Vec::new();
@@ -47,42 +83,45 @@ impl Problems {
                 None => homeless.push(finding),
             }
         }
-        let replace = |(real, findings): (PathBuf, _)| self.replace(&real, findings, due.contains(&real), documents);
-        (by_file.into_iter().flat_map(replace).collect(), homeless)
+        for (real, findings) in by_file {
+            self.replace(&real, findings, due.contains(&real), documents);
+        }
+        homeless
     }
 
-    /// Takes the findings of one file.
-    pub(super) fn replace(
-        &mut self,
-        real: &Path,
-        mut findings: Vec<Finding>,
-        is_due: bool,
-        documents: &mut Documents,
-    ) -> Vec<PublishDiagnosticsParams> {
+    /// Sends the findings of one file.
+    pub(super) fn replace(&mut self, real: &Path, mut findings: Vec<Finding>, is_due: bool, documents: &mut Documents) {
         findings.truncate(MAX_IN_FILE);
         if !is_due && self.shown.get(real).is_some_and(|shown| shown.findings == findings) {
-            return Vec::new();
+            return;
         }
-        let Some(uri) = documents.uri(real) else { return Vec::new() };
-        let diagnostics = diagnostics(&findings, documents);
-        let version = documents.open.get(real).map(|document| document.version);
-        let mut messages = Vec::new();
+        let uri = documents.uri(real);
+        let marks = marks(&findings, documents, self.abilities);
         let old = self.shown.remove(real);
         if let Some(old) = old.as_ref().filter(|old| old.uri != uri) {
-            messages.push(PublishDiagnosticsParams::new(old.uri.clone(), Vec::new(), None));
+            publish(&old.uri, &[], None);
         }
-        if is_due || old.is_none_or(|old| old.uri != uri || old.diagnostics != diagnostics) {
-            messages.push(PublishDiagnosticsParams::new(uri.clone(), diagnostics.clone(), version));
+        if is_due || old.is_none_or(|old| old.uri != uri || old.marks != marks) {
+            let version = documents.open.get(real).and_then(|document| document.version);
+            publish(&uri, &marks, if self.abilities.versioned_problems { version } else { None });
         }
         if !findings.is_empty() {
-            self.shown.insert(real.to_owned(), Shown { uri, findings, diagnostics });
+            self.shown.insert(real.to_owned(), Shown { uri, findings, marks });
         }
-        messages
     }
 
-    pub(super) fn of(&self, real: &Path) -> impl Iterator<Item = (&Finding, &Diagnostic)> {
-        self.shown.get(real).into_iter().flat_map(|shown| shown.findings.iter().zip(&shown.diagnostics))
+    pub(super) fn of(&self, real: &Path) -> impl Iterator<Item = (&Finding, &Mark)> {
+        self.shown.get(real).into_iter().flat_map(|shown| shown.findings.iter().zip(&shown.marks))
     }
+}
+
+/// Replaces all that the editor shows for a file.
+pub(super) fn publish(uri: &str, marks: &[Mark], version: Option<i64>) {
+    let mut params = json!({ "uri": uri, "diagnostics": marks });
+    if let Some(version) = version {
+        params["version"] = version.into();
+    }
+    client::notify("textDocument/publishDiagnostics", params);
 }
 
 /// The first of a finding's places that can be opened.
@@ -91,10 +130,10 @@ fn home(finding: &Finding, documents: &mut Documents) -> Option<(PathBuf, Span)>
     spans.find_map(|span| Some((documents.find(span.file())?, span)))
 }
 
-fn diagnostics(findings: &[Finding], documents: &mut Documents) -> Vec<Diagnostic> {
+fn marks(findings: &[Finding], documents: &mut Documents, abilities: Abilities) -> Vec<Mark> {
     let homes: Vec<_> = findings.iter().map(|finding| home(finding, documents)).collect();
     let mut lines: Option<Lines<'_>> = None;
-    let mut diagnostics = Vec::new();
+    let mut marks = Vec::new();
     for (finding, home) in findings.iter().zip(&homes) {
         let range = home.as_ref().and_then(|(_, span)| span.bytes()).map(|(text, bytes)| {
             lines.take_if(|lines| !lines.is_of(text));
@@ -104,40 +143,27 @@ fn diagnostics(findings: &[Finding], documents: &mut Documents) -> Vec<Diagnosti
         let mut related = Vec::new();
         let displaced = finding.span().filter(|span| documents.find(span.file()).is_none());
         for (span, label) in finding.related().chain(displaced.map(|span| (span, "it shows"))) {
-            match documents.find(span.file()).and_then(|real| documents.uri(&real)) {
-                Some(uri) => related.push(DiagnosticRelatedInformation {
-                    location: Location::new(uri, range_of(&span)),
-                    message: printable(label).into(),
-                }),
-                None => message.push(printable(&format!("{label} in {}", span.file())).into()),
+            match documents.find(span.file()) {
+                Some(real) if abilities.related_places => {
+                    let location = location(&documents.uri(&real), &span);
+                    related.push(json!({ "location": location, "message": printable(label) }));
+                }
+                _ => {
+                    let line = span.bytes().map(|_| format!(":{}", range_of(&span).start.line + 1)).unwrap_or_default();
+                    message.push(printable(&format!("{label} in {}{line}", span.file())).into());
+                }
             }
         }
-        diagnostics.push(Diagnostic {
-            related_information: Some(related).filter(|related| !related.is_empty()),
-            ..diagnostic(range.unwrap_or_default(), finding.severity(), finding.code(), message.join("\n"))
-        });
+        let mark = Mark::new(range.unwrap_or_default(), finding.severity(), finding.code(), message.join("\n"));
+        marks.push(Mark { related_information: related, ..mark });
     }
-    diagnostics
+    marks
 }
 
-pub(super) fn range_of(span: &Span) -> Range {
+fn range_of(span: &Span) -> Range {
     span.bytes().map(|(text, bytes)| Lines::new(text).range(bytes)).unwrap_or_default()
 }
 
-/// For an error in the settings, which come before any check.
-pub(super) fn of_settings(error: &patchbound::Diagnostic) -> Diagnostic {
-    let line = error.line.unwrap_or(1).saturating_sub(1) as u32;
-    let range = Range::new(Position::new(line, 0), Position::new(line + 1, 0));
-    let message = [&error.message].into_iter().chain(&error.hint).map(|line| printable(line)).collect::<Vec<_>>();
-    diagnostic(range, error.severity, &error.code, message.join("\n"))
-}
-
-fn diagnostic(range: Range, severity: Severity, code: &str, message: String) -> Diagnostic {
-    let severity = match severity {
-        Severity::Error => DiagnosticSeverity::ERROR,
-        Severity::Warning => DiagnosticSeverity::WARNING,
-        Severity::Note => DiagnosticSeverity::INFORMATION,
-    };
-    let code = NumberOrString::String(code.to_owned());
-    Diagnostic::new(range, Some(severity), Some(code), Some("patchbound".to_owned()), message, None, None)
+pub(super) fn location(uri: &str, span: &Span) -> Value {
+    json!({ "uri": uri, "range": range_of(span) })
 }

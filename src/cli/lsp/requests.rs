@@ -1,81 +1,148 @@
 //! When each request is answered, and by whom.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use lsp_server::{ErrorCode, Request, RequestId};
 use lsp_types::{Position, Range};
 use patchbound::Diagnostic;
+use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::actions::quick_fixes;
 use super::answers::{Subject, locations};
+use super::client::{refuse, reply};
 use super::documents::Documents;
 use super::lines::Lines;
 use super::server::Server;
 use super::uri;
 use super::worker::{Answer, Order};
+use crate::cli::watch::guarded;
 
 /// A young run may be about to end, and then gives the better answer.
 const GRACE: Duration = Duration::from_millis(10);
 /// The longest wait for a run without which there is nothing to say.
 const PATIENCE: Duration = Duration::from_secs(5);
 
-const HOVER: &str = "textDocument/hover";
-const COMPLETION: &str = "textDocument/completion";
-const DEFINITION: &str = "textDocument/definition";
-const REFERENCES: &str = "textDocument/references";
-const HINTS: &str = "textDocument/inlayHint";
-const ACTIONS: &str = "textDocument/codeAction";
-/// Our own request. It gives the URI of a read-only copy of the asset that a file patches or is.
-const FINAL_ASSET: &str = "patchbound/finalAsset";
+#[derive(Clone, Copy)]
+enum Question {
+    Hover(Position),
+    Completion(Position),
+    Definition(Position),
+    References {
+        at: Position,
+        with_definitions: bool,
+    },
+    Hints(Range),
+    Fixes(Range),
+    /// Our own request. It gives the URI of a read-only copy of the asset that a file patches or is.
+    FinalAsset,
+}
 
-fn file_of(request: &Request) -> Option<PathBuf> {
-    request.params["textDocument"]["uri"].as_str().and_then(Documents::real)
+impl Question {
+    /// `None` for a method that we do not have.
+    fn of(Request { method, params, .. }: &Request) -> serde_json::Result<Option<Self>> {
+        let position = || Position::deserialize(&params["position"]);
+        let range = || Range::deserialize(&params["range"]);
+        Ok(Some(match method.as_str() {
+            "textDocument/hover" => Self::Hover(position()?),
+            "textDocument/completion" => Self::Completion(position()?),
+            "textDocument/definition" => Self::Definition(position()?),
+            "textDocument/references" => {
+                Self::References { at: position()?, with_definitions: params["context"]["includeDeclaration"] == true }
+            }
+            "textDocument/inlayHint" => Self::Hints(range()?),
+            "textDocument/codeAction" => Self::Fixes(range()?),
+            "patchbound/finalAsset" => Self::FinalAsset,
+            _ => return Ok(None),
+        }))
+    }
+}
+
+/// A request that has yet to be answered.
+pub(super) struct Waiting {
+    id: RequestId,
+    since: Instant,
+    question: Question,
+    real: PathBuf,
 }
 
 impl Server<'_> {
-    /// When to answer a request that came at `since`, if the run has not ended by then. `None` for now.
-    pub(super) fn due(&self, since: Instant, request: &Request) -> Option<Instant> {
-        let run = self.run.as_ref()?;
-        let real = file_of(request)?;
-        let is_known = self.insight.as_ref().is_some_and(|insight| insight.knows(&real));
-        let is_urgent = [HOVER, COMPLETION, DEFINITION].contains(&request.method.as_str());
-        Some(if is_known && is_urgent { run.start.min(since) + GRACE } else { since + PATIENCE })
+    /// Refuses a request, or has it wait for its turn.
+    pub(super) fn accept(&mut self, request: Request) {
+        let question = Question::of(&request);
+        let Request { id, method, params } = request;
+        match (question, params["textDocument"]["uri"].as_str().map(Documents::real)) {
+            _ if method == "initialize" => refuse(id, ErrorCode::InvalidRequest, "`initialize` may come only once"),
+            (Ok(None), _) => refuse(id, ErrorCode::MethodNotFound, &format!("there is no method {method}")),
+            (Err(error), _) => {
+                refuse(id, ErrorCode::InvalidParams, &format!("the place in the file is wrong: {error}"))
+            }
+            (_, None) => refuse(id, ErrorCode::InvalidParams, "`textDocument.uri` is missing"),
+            // A buffer that is no file.
+            (_, Some(None)) => reply(id, Value::Null),
+            (Ok(Some(question)), Some(Some(real))) => {
+                self.waiting.push(Waiting { id, since: Instant::now(), question, real });
+            }
+        }
     }
 
-    pub(super) fn answer(&mut self, request: Request) {
-        let Request { id, method, params } = &request;
-        if ![HOVER, COMPLETION, DEFINITION, REFERENCES, HINTS, ACTIONS, FINAL_ASSET].contains(&method.as_str()) {
-            return self.refuse(id.clone(), ErrorCode::MethodNotFound, &format!("there is no method {method}"));
+    pub(super) fn drop_request(&mut self, params: &Value) {
+        let Ok(id) = RequestId::deserialize(&params["id"]) else { return };
+        for request in self.waiting.extract_if(.., |request| request.id == id) {
+            refuse(request.id, ErrorCode::RequestCanceled, "the request was cancelled");
         }
-        let range: Range = serde_json::from_value(params["range"].clone()).unwrap_or_default();
-        let position: Position = serde_json::from_value(params["position"].clone()).unwrap_or_default();
-        let real = file_of(&request).unwrap_or_default();
-        if method == ACTIONS {
-            return self.reply(request.id, quick_fixes(&self.problems, &self.documents, &real, range).into());
+    }
+
+    /// When to answer a request, if the run has not ended by then. `None` for now.
+    pub(super) fn due(&self, request: &Waiting) -> Option<Instant> {
+        let run = self.run.as_ref()?;
+        let is_known = self.insight.as_ref().is_some_and(|insight| insight.knows(&request.real));
+        let is_urgent =
+            matches!(request.question, Question::Hover(_) | Question::Completion(_) | Question::Definition(_));
+        Some(if is_known && is_urgent { run.start.min(request.since) + GRACE } else { request.since + PATIENCE })
+    }
+
+    /// Answers the requests about a file before its text changes, since their positions are in the old one.
+    pub(super) fn answer_about(&mut self, real: &Path) {
+        let about: Vec<_> = self.waiting.extract_if(.., |request| request.real == real).collect();
+        about.into_iter().for_each(|request| self.answer(request));
+    }
+
+    pub(super) fn answer(&mut self, request: Waiting) {
+        let id = request.id.clone();
+        if let Err(panic) = guarded(|| self.work_out(request)) {
+            refuse(id, ErrorCode::InternalError, &panic.message);
+        }
+    }
+
+    fn work_out(&mut self, Waiting { id, question, real, .. }: Waiting) {
+        if let Question::Fixes(range) = question {
+            return reply(id, self.quick_fixes(&real, range).into());
         }
         let (Some(insight), Some(text)) = (&self.insight, self.documents.text(&real)) else {
-            return self.reply(request.id, Value::Null);
+            return reply(id, Value::Null);
         };
         let subject = Subject { insight, real: &real, text: &text, lines: Lines::new(&text) };
-        let at = subject.lines.byte(position);
-        let (id, cancel) = (id.clone(), self.cancel.clone());
-        let result = match method.as_str() {
-            HOVER => subject.hover(at),
-            COMPLETION => subject.completion(at),
-            HINTS => Some(subject.hints(range)),
-            DEFINITION => Some(locations(&insight.definitions(&real, &text, at), Some(insight), &mut self.documents)),
-            REFERENCES if let Some(name) = insight.string_at(&real, &text, at).filter(|name| !name.is_empty()) => {
-                let with_definitions = params["context"]["includeDeclaration"] == true;
+        let byte = |position| subject.lines.byte(position);
+        let cancel = self.cancel.clone();
+        let result = match question {
+            Question::Hover(at) => subject.hover(byte(at), self.abilities.plain_hovers),
+            Question::Completion(at) => subject.completion(byte(at)),
+            Question::Hints(range) => Some(subject.hints(range)),
+            Question::Definition(at) => {
+                Some(locations(&insight.definitions(&real, &text, byte(at)), Some(insight), &mut self.documents))
+            }
+            Question::References { at, with_definitions }
+                if let Some(name) = insight.string_at(&real, &text, byte(at)).filter(|name| !name.is_empty()) =>
+            {
                 return self.order(Order::References { id, name, with_definitions, cancel });
             }
-            FINAL_ASSET if let Some(path) = insight.asset_of(&real) => {
+            Question::FinalAsset if let Some(path) = insight.asset_of(&real) => {
                 return self.order(Order::FinalAsset { id, path, cancel });
             }
             _ => None,
         };
-        self.reply(id, result.unwrap_or_default());
+        reply(id, result.unwrap_or_default());
     }
 
     /// Sends what the worker has found for a request.
@@ -88,9 +155,9 @@ impl Server<'_> {
             },
         });
         match result {
-            Ok(result) => self.reply(id, result),
-            Err(error) if error.code == "cancelled" => self.refuse(id, ErrorCode::ContentModified, &error.message),
-            Err(error) => self.refuse(id, ErrorCode::RequestFailed, &error.message),
+            Ok(result) => reply(id, result),
+            Err(error) if error.code == "cancelled" => refuse(id, ErrorCode::ContentModified, &error.message),
+            Err(error) => refuse(id, ErrorCode::RequestFailed, &error.message),
         }
     }
 }

@@ -2,32 +2,34 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use foldhash::HashSet;
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, RequestId, Response};
-use lsp_types::{MessageType, PublishDiagnosticsParams, Uri};
-use notify::RecommendedWatcher;
+use lsp_server::{ErrorCode, Notification, RequestId};
+use lsp_types::{MessageType, TextDocumentContentChangeEvent};
+use patchbound::Severity;
 use patchbound::internal::{Cancel, Config, Finding, Insight, METADATA_NAMES, Review, real_path};
-use patchbound::{Severity, printable};
+use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::client::{self, Abilities, Messages};
 use super::documents::{Document, Documents};
-use super::problems::{self, Problems};
+use super::problems::{Mark, Problems, publish};
 use super::project::Setup;
-use super::uri;
+use super::requests::Waiting;
+use super::wire::Incoming;
 use super::worker::{self, Order, Report};
 use crate::cli::Status;
 use crate::cli::print::to_diagnostic;
-use crate::cli::watch::{Changes, DEBOUNCE, Phase, Watched, watch};
+use crate::cli::watch::{Changes, DEBOUNCE, Phase, Reason, Watched, Watchers, cannot_watch, guarded};
 
 /// If a check takes longer, the problems of the edited patch alone are sent ahead.
 const FORESIGHT_AFTER: Duration = Duration::from_millis(10);
 
 pub(super) enum Event {
-    Client(Message),
+    Client(Incoming),
+    /// It has said to exit, or closed the input.
     ClientGone,
     Notice(notify::Result<notify::Event>),
     Report(Report),
@@ -40,16 +42,13 @@ pub(super) struct Run {
 }
 
 pub(super) struct Server<'a> {
-    send: Box<dyn Fn(Message) + 'a>,
-    load: Box<dyn Fn() -> Result<Setup> + 'a>,
-    events: Sender<Event>,
+    load: &'a dyn Fn() -> Result<Setup>,
     orders: Sender<Order>,
-    refreshes_hints: bool,
+    pub(super) abilities: Abilities,
     config: Config,
     /// The settings file that has an error shown.
-    faulty_settings: Option<Uri>,
-    /// The messages that have been shown, each of which is shown only once.
-    said: HashSet<String>,
+    faulty_settings: Option<String>,
+    messages: Messages,
     pub(super) documents: Documents,
     pub(super) problems: Problems,
     pub(super) insight: Option<Insight>,
@@ -62,8 +61,8 @@ pub(super) struct Server<'a> {
     /// The file that was last edited, and when to send its own problems ahead.
     foresight: Option<(Instant, PathBuf)>,
     /// The requests that wait for the run to end.
-    pub(super) waiting: Vec<(Instant, Request)>,
-    watcher: Option<RecommendedWatcher>,
+    pub(super) waiting: Vec<Waiting>,
+    watchers: Watchers,
     watched: Watched,
     link_targets: Vec<PathBuf>,
     /// What has changed on disk.
@@ -72,36 +71,29 @@ pub(super) struct Server<'a> {
     changes_due: Option<Instant>,
 }
 
-/// Runs until the editor says to exit, or goes away. `client` is what it sent with `initialize`.
-pub(super) fn serve(connection: Connection, client: &Value, load: impl Fn() -> Result<Setup>) -> Result<Status> {
-    let root = [&client["workspaceFolders"][0]["uri"], &client["rootUri"]].into_iter().find_map(Value::as_str);
-    let root = root.and_then(uri::to_path).or_else(|| client["rootPath"].as_str().map(PathBuf::from));
-    // With relative paths, messages are as short as on the command line.
-    let root = root.filter(|root| std::env::set_current_dir(root).is_ok()).map_or_else(std::env::current_dir, Ok)?;
-
-    let Connection { sender, receiver } = connection;
+/// Runs until the editor says to exit, or goes away. `root` is the folder that it has open.
+pub(super) fn serve(root: PathBuf, abilities: Abilities, load: &dyn Fn() -> Result<Setup>) -> Result<Status> {
     let (events, inbox) = mpsc::channel();
     let (orders, order_inbox) = mpsc::channel();
-    let (from_client, from_worker) = (events.clone(), events.clone());
+    let from_client = events.clone();
     std::thread::Builder::new().spawn(move || {
-        receiver
-            .into_iter()
-            .map(Event::Client)
-            .chain([Event::ClientGone])
-            .try_for_each(|event| from_client.send(event).ok())
+        let messages = std::iter::from_fn(super::receive).map(Event::Client);
+        messages.chain([Event::ClientGone]).try_for_each(|event| from_client.send(event).ok())
     })?;
+    let from_worker = events.clone();
     std::thread::Builder::new().spawn(move || worker::work(&order_inbox, &from_worker))?;
+    // With relative paths, messages are as short as on the command line. `configure` reports a failure.
+    let _ = std::env::set_current_dir(&root);
+    let watched = Watched::new(&root);
     let mut server = Server {
-        send: Box::new(move |message| drop(sender.send(message))),
-        load: Box::new(load),
-        events,
+        load,
         orders,
-        refreshes_hints: client["capabilities"]["workspace"]["inlayHint"]["refreshSupport"] == true,
+        abilities,
         config: Config::default(),
         faulty_settings: None,
-        said: HashSet::default(),
+        messages: Messages::default(),
         documents: Documents::new(root),
-        problems: Problems::default(),
+        problems: Problems::new(abilities),
         insight: None,
         run: None,
         runs: 0,
@@ -109,59 +101,66 @@ pub(super) fn serve(connection: Connection, client: &Value, load: impl Fn() -> R
         edited: BTreeSet::new(),
         foresight: None,
         waiting: Vec::new(),
-        watcher: None,
-        watched: Watched::of(&Config::default(), &[]),
+        watchers: Watchers::new(move |notice| drop(events.send(Event::Notice(notice)))),
+        watched,
         link_targets: Vec::new(),
         changes: Changes::default(),
         changes_due: None,
     };
-    server.configure();
-    server.check();
-    let mut status = Status::Errors;
-    loop {
-        let patience =
-            server.next_deadline().map_or(Duration::MAX, |due| due.saturating_duration_since(Instant::now()));
-        match inbox.recv_timeout(patience) {
-            Ok(Event::Client(Message::Request(request))) if request.method == "shutdown" => {
-                status = Status::Clean;
-                server.reply(request.id, Value::Null);
-            }
-            Ok(Event::Client(Message::Request(request))) => server.waiting.push((Instant::now(), request)),
-            Ok(Event::Client(Message::Notification(notification))) => server.note(notification),
-            Ok(Event::Notice(notice)) => server.note_on_disk(notice),
-            Ok(Event::Report(report)) => server.take(report),
-            Ok(Event::Client(Message::Response(_))) | Err(RecvTimeoutError::Timeout) => {}
-            // The connection ends at `exit` too.
-            Ok(Event::ClientGone) | Err(RecvTimeoutError::Disconnected) => break,
-        }
-        server.do_what_is_due();
-    }
-    server.cancel.cancel();
-    Ok(status)
+    server.guard(|server| {
+        server.configure();
+        server.check();
+    });
+    Ok(server.listen(&inbox))
 }
 
-/// Sending.
+/// The course of a session.
 impl Server<'_> {
-    pub(super) fn reply(&self, id: RequestId, result: Value) {
-        (self.send)(Response::new_ok(id, result).into());
+    fn listen(&mut self, inbox: &Receiver<Event>) -> Status {
+        loop {
+            let patience =
+                self.next_deadline().map_or(Duration::MAX, |due| due.saturating_duration_since(Instant::now()));
+            match inbox.recv_timeout(patience) {
+                Ok(Event::Client(Incoming::Request(request))) if request.method == "shutdown" => {
+                    return self.shut_down(request.id, inbox);
+                }
+                Ok(Event::Client(Incoming::Request(request))) => self.accept(request),
+                Ok(Event::Client(Incoming::Notification(message))) => self.guard(|server| server.note(message)),
+                Ok(Event::Notice(notice)) => self.note_on_disk(notice),
+                Ok(Event::Report(report)) => self.guard(|server| server.take(report)),
+                Err(RecvTimeoutError::Timeout) => {}
+                Ok(Event::ClientGone) | Err(RecvTimeoutError::Disconnected) => {
+                    self.cancel.cancel();
+                    return Status::Errors;
+                }
+            }
+            self.guard(Self::do_what_is_due);
+        }
     }
 
-    pub(super) fn refuse(&self, id: RequestId, code: ErrorCode, why: &str) {
-        (self.send)(Response::new_err(id, code as i32, printable(why).into()).into());
+    /// Ends all work. Earlier requests are still answered, and later ones refused.
+    fn shut_down(&mut self, id: RequestId, inbox: &Receiver<Event>) -> Status {
+        self.cancel.cancel();
+        self.watchers.clear();
+        std::mem::take(&mut self.waiting).into_iter().for_each(|request| self.answer(request));
+        client::reply(id, Value::Null);
+        for event in inbox {
+            match event {
+                Event::Client(Incoming::Request(request)) => {
+                    client::refuse(request.id, ErrorCode::InvalidRequest, "the server has been shut down");
+                }
+                Event::Report(Report::Answer(id, answer)) => self.pass_on(id, answer),
+                Event::ClientGone => break,
+                _ => {}
+            }
+        }
+        Status::Clean
     }
 
-    fn notify(&self, method: &str, params: impl serde::Serialize) {
-        (self.send)(Notification::new(method.to_owned(), params).into());
-    }
-
-    fn publish(&self, messages: impl IntoIterator<Item = PublishDiagnosticsParams>) {
-        messages.into_iter().for_each(|params| self.notify("textDocument/publishDiagnostics", params));
-    }
-
-    /// VS Code makes a link of `[text](address)` in a message, and a mod's text must stay text.
-    fn say_once(&mut self, method: &str, kind: MessageType, text: &str) {
-        if self.said.insert(text.to_owned()) {
-            self.notify(method, json!({ "type": kind, "message": printable(text).replace("](", "] (") }));
+    /// Takes a step, and goes on if it panics.
+    fn guard(&mut self, step: impl FnOnce(&mut Self)) {
+        if let Err(panic) = guarded(|| step(self)) {
+            self.messages.show_error(&panic);
         }
     }
 
@@ -175,40 +174,45 @@ impl Server<'_> {
 impl Server<'_> {
     /// Reads the settings. While they have an error, the last good ones hold.
     fn configure(&mut self) {
-        let cleared = self.faulty_settings.take();
-        self.publish(cleared.map(|uri| PublishDiagnosticsParams::new(uri, Vec::new(), None)));
+        if let Some(uri) = self.faulty_settings.take() {
+            publish(&uri, &[], None);
+        }
+        self.watchers.clear();
+        self.watch();
+        self.order(Order::ChangedAnywhere);
+        if let Err(error) = self.watched.enter() {
+            return self.messages.show_error(&error);
+        }
         match (self.load)() {
             Ok(Setup { config, notice }) => {
                 if let Some(notice) = notice {
-                    self.say_once("window/showMessage", MessageType::INFO, &notice);
+                    self.messages.show(MessageType::INFO, &notice);
                 }
                 self.config = config;
             }
             Err(error) => {
                 let error = to_diagnostic(error);
-                self.faulty_settings = error.file.as_ref().and_then(|file| self.documents.uri(&real_path(file)));
-                match self.faulty_settings.clone() {
-                    Some(uri) => {
-                        self.publish([PublishDiagnosticsParams::new(uri, vec![problems::of_settings(&error)], None)])
-                    }
-                    None => self.say_once("window/showMessage", MessageType::ERROR, &error.message),
+                self.faulty_settings = error.file.as_ref().map(|file| self.documents.uri(&real_path(file)));
+                match &self.faulty_settings {
+                    Some(uri) => publish(uri, &[Mark::of_settings(&error)], None),
+                    None => self.messages.show_error(&error),
                 }
             }
         }
         self.order(Order::Project(Box::new(self.config.project.clone())));
-        self.order(Order::ChangedAnywhere);
+        self.watched.update(&self.config, &self.link_targets);
         self.watch();
         self.documents.open.keys().for_each(|real| self.lay_over(real));
     }
 
     fn watch(&mut self) {
-        let watched = Watched::of(&self.config, &self.link_targets);
-        let events = self.events.clone();
-        match watch(&watched, move |notice| drop(events.send(Event::Notice(notice)))) {
-            Ok(watcher) => self.watcher = Some(watcher),
-            Err(error) => self.say_once("window/showMessage", MessageType::WARNING, &error.to_string()),
+        for polled in self.watchers.cover(&self.watched) {
+            let text = format!("patchbound polls {polled}.");
+            match polled.reason {
+                Reason::Refused(_) => self.messages.show(MessageType::WARNING, &text),
+                Reason::Asked | Reason::Remote => self.messages.log(&text),
+            }
         }
-        self.watched = watched;
     }
 
     /// Orders a check, and ends the one before it.
@@ -235,15 +239,7 @@ impl Server<'_> {
         match method.as_str() {
             "$/cancelRequest" => self.drop_request(&params),
             "workspace/didChangeWatchedFiles" => self.note_watched_files(&params),
-            _ => self.note_document(&method, params),
-        }
-    }
-
-    fn drop_request(&mut self, params: &Value) {
-        let Ok(id) = serde_json::from_value::<RequestId>(params["id"].clone()) else { return };
-        let dropped: Vec<_> = self.waiting.extract_if(.., |(_, request)| request.id == id).collect();
-        for (_, request) in dropped {
-            self.refuse(request.id, ErrorCode::RequestCanceled, "the request was cancelled");
+            _ => self.note_document(&method, &params),
         }
     }
 
@@ -253,10 +249,18 @@ impl Server<'_> {
         self.changes_due = Some(Instant::now());
     }
 
-    fn note_document(&mut self, method: &str, params: Value) {
+    fn note_document(&mut self, method: &str, params: &Value) {
         let Some(real) = params["textDocument"]["uri"].as_str().and_then(Documents::real) else { return };
-        if self.update_document(method, params, &real).is_none() || !self.is_input(&real) {
-            return;
+        if ["textDocument/didChange", "textDocument/didClose"].contains(&method) {
+            self.answer_about(&real);
+        }
+        match self.update_document(method, params, &real) {
+            Ok(true) if self.is_input(&real) => {}
+            Ok(_) => return,
+            Err(error) => {
+                let text = format!("patchbound cannot read the editor's `{method}`: {error}. Open the file again.");
+                return self.messages.show(MessageType::WARNING, &text);
+            }
         }
         self.lay_over(&real);
         self.foresight = (method == "textDocument/didChange").then(|| (Instant::now() + FORESIGHT_AFTER, real.clone()));
@@ -264,33 +268,34 @@ impl Server<'_> {
         self.check();
     }
 
-    /// `None` if the notification changes nothing.
-    fn update_document(&mut self, method: &str, params: Value, real: &Path) -> Option<()> {
-        let open = &mut self.documents.open;
-        match method {
-            "textDocument/didChange" => {
-                let params: lsp_types::DidChangeTextDocumentParams = serde_json::from_value(params).ok()?;
-                let document = open.get_mut(real)?;
-                document.version = params.text_document.version;
-                params.content_changes.into_iter().for_each(|change| document.change(change));
-                return Some(());
+    /// Gives whether the notification changes anything.
+    fn update_document(&mut self, method: &str, params: &Value, real: &Path) -> serde_json::Result<bool> {
+        let item = &params["textDocument"];
+        let version = item["version"].as_i64();
+        match (method, self.documents.open.get_mut(real)) {
+            ("textDocument/didOpen", _) => {
+                let (uri, text) = (<&str>::deserialize(&item["uri"])?, <&str>::deserialize(&item["text"])?);
+                self.documents.open.insert(real.to_owned(), Document::open(uri, version, text, real));
             }
-            "textDocument/didOpen" => {
-                let params: lsp_types::DidOpenTextDocumentParams = serde_json::from_value(params).ok()?;
-                open.insert(real.to_owned(), Document::open(params.text_document, real));
+            ("textDocument/didChange", Some(document)) => {
+                let changes = Vec::<TextDocumentContentChangeEvent>::deserialize(&params["contentChanges"])?;
+                document.version = version;
+                changes.into_iter().for_each(|change| document.change(change));
+                return Ok(true);
             }
-            "textDocument/didSave" => open.get_mut(real)?.follow_mark(real),
-            "textDocument/didClose" => drop(open.remove(real)?),
-            _ => return None,
+            ("textDocument/didSave", Some(document)) => document.follow_mark(real),
+            ("textDocument/didClose", Some(_)) => drop(self.documents.open.remove(real)),
+            _ => return Ok(false),
         }
         self.documents.forget_paths();
-        Some(())
+        Ok(true)
     }
 
     fn note_on_disk(&mut self, notice: notify::Result<notify::Event>) {
         if self.changes.note(&self.watched, notice, Phase::Working) {
             self.changes_due.get_or_insert_with(|| Instant::now() + DEBOUNCE);
         }
+        self.changes.errors.drain(..).for_each(|error| self.messages.show_error(&cannot_watch(&error)));
     }
 
     fn take_in_disk_changes(&mut self) {
@@ -315,17 +320,22 @@ impl Server<'_> {
     }
 
     fn take(&mut self, report: Report) {
+        let is_latest = |number| self.run.as_ref().is_some_and(|run| run.number == number);
         match report {
-            Report::Reviewed { number, review, link_targets }
-                if self.run.as_ref().is_some_and(|run| run.number == number) =>
-            {
+            Report::Reviewed { number, review, link_targets } if is_latest(number) => {
                 self.take_review(review);
                 if link_targets != self.link_targets {
+                    self.watched.update(&self.config, &link_targets);
                     self.link_targets = link_targets;
                     self.watch();
                 }
             }
-            Report::Reviewed { .. } => {}
+            Report::Failed(number, error) if is_latest(number) => {
+                self.run = None;
+                self.messages.show_error(&error);
+            }
+            Report::Reviewed { .. } | Report::Failed(..) => {}
+            Report::Panicked(panic) => self.messages.show_error(&panic),
             Report::Answer(id, answer) => self.pass_on(id, answer),
         }
     }
@@ -337,28 +347,23 @@ impl Server<'_> {
         findings.retain(|one| {
             one.severity() == Severity::Error || !self.config.allow.iter().any(|code| code == one.code())
         });
-        let (messages, homeless) =
-            self.problems.replace_all(findings, &std::mem::take(&mut self.edited), &mut self.documents);
-        self.publish(messages);
+        let homeless = self.problems.replace_all(findings, &std::mem::take(&mut self.edited), &mut self.documents);
         let (errors, others): (Vec<_>, Vec<_>) = homeless.iter().partition(|one| one.severity() == Severity::Error);
         let text = |finding: &&Finding| {
             let place = finding.span().map(|span| format!(" ({})", span.file())).unwrap_or_default();
             format!("patchbound: {}{place}", finding.lines().collect::<Vec<_>>().join("; "))
         };
         if let Some(first) = errors.first().filter(|_| self.faulty_settings.is_none()) {
-            self.say_once("window/showMessage", MessageType::ERROR, &text(first));
+            self.messages.show(MessageType::ERROR, &text(first));
         }
-        errors.iter().chain(&others).for_each(|one| self.say_once("window/logMessage", MessageType::LOG, &text(one)));
-        if self.refreshes_hints {
-            (self.send)(
-                Request::new(format!("hints-{}", self.runs).into(), "workspace/inlayHint/refresh".to_owned(), ())
-                    .into(),
-            );
+        errors.iter().chain(&others).for_each(|one| self.messages.log(&text(one)));
+        if self.abilities.refreshes_hints {
+            client::send(json!({ "id": format!("hints-{}", self.runs), "method": "workspace/inlayHint/refresh" }));
         }
     }
 
     fn next_deadline(&self) -> Option<Instant> {
-        let requests = self.waiting.iter().filter_map(|(since, request)| self.due(*since, request));
+        let requests = self.waiting.iter().filter_map(|request| self.due(request));
         requests.chain(self.changes_due).chain(self.foresight.as_ref().map(|(due, _)| *due)).min()
     }
 
@@ -371,12 +376,11 @@ impl Server<'_> {
             && let (Some(insight), Some(document)) = (&self.insight, self.documents.open.get(&real))
             && let Some(findings) = insight.foresee(&real, &document.text)
         {
-            let messages = self.problems.replace(&real, findings, true, &mut self.documents);
-            self.publish(messages);
+            self.problems.replace(&real, findings, true, &mut self.documents);
         }
-        for (since, request) in std::mem::take(&mut self.waiting) {
-            match self.due(since, &request) {
-                Some(due) if due > now => self.waiting.push((since, request)),
+        for request in std::mem::take(&mut self.waiting) {
+            match self.due(&request) {
+                Some(due) if due > now => self.waiting.push(request),
                 _ => self.answer(request),
             }
         }

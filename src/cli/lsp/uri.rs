@@ -1,8 +1,8 @@
-//! `file:` URIs, as editors on each system write them.
+//! `file:` URIs, as editors on each system write them. Some leave `[`, `|` or a space unescaped, which a strict parser
+//! refuses, so a URI is kept as text.
 
 use std::path::{Path, PathBuf};
 
-use lsp_types::Uri;
 use patchbound::internal::shown_path;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
@@ -14,8 +14,8 @@ pub(super) fn to_path(uri: &str) -> Option<PathBuf> {
 }
 
 /// The path must be absolute.
-pub(super) fn from_path(path: &Path) -> Option<Uri> {
-    uri_text(&shown_path(path), cfg!(windows)).parse().ok()
+pub(super) fn from_path(path: &Path) -> String {
+    uri_text(&shown_path(path), cfg!(windows))
 }
 
 pub(super) fn path_text(uri: &str, is_windows: bool) -> Option<String> {
@@ -59,7 +59,7 @@ mod tests {
     fn paths_survive_the_trip() {
         for (path, is_windows) in [("C:/a b/#é%.patch", true), ("//host/share/a", true), ("/c:/a?[1]", false)] {
             let uri = uri_text(path, is_windows);
-            assert!(uri.parse::<Uri>().is_ok());
+            assert!(uri.parse::<lsp_types::Uri>().is_ok());
             assert_eq!(path_text(&uri, is_windows).unwrap(), path);
         }
     }

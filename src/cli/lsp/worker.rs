@@ -1,5 +1,6 @@
 //! The thread that owns the workspace.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender};
 
@@ -8,6 +9,7 @@ use patchbound::internal::{Cancel, Review, Span, Workspace};
 use patchbound::{CheckOptions, Diagnostic, Project};
 
 use super::server::Event;
+use crate::cli::watch::guarded;
 
 pub(super) enum Order {
     Project(Box<Project>),
@@ -34,7 +36,14 @@ pub(super) enum Order {
 }
 
 pub(super) enum Report {
-    Reviewed { number: u64, review: Review, link_targets: Vec<PathBuf> },
+    Reviewed {
+        number: u64,
+        review: Review,
+        link_targets: Vec<PathBuf>,
+    },
+    /// The run with this number has ended with no review.
+    Failed(u64, Diagnostic),
+    Panicked(Diagnostic),
     Answer(RequestId, Result<Answer, Diagnostic>),
 }
 
@@ -46,41 +55,119 @@ pub(super) enum Answer {
 
 /// Follows orders until there are no more.
 pub(super) fn work(orders: &Receiver<Order>, events: &Sender<Event>) {
-    let mut workspace = Workspace::new(Project::default());
-    workspace.tolerate_broken_metadata();
-    let mut options = CheckOptions::default();
-    let report = |report| drop(events.send(Event::Report(report)));
-    for order in orders {
+    let mut worker = Worker::new(events);
+    orders.into_iter().for_each(|order| worker.follow(order));
+}
+
+struct Worker<'a> {
+    events: &'a Sender<Event>,
+    workspace: Workspace,
+    options: CheckOptions,
+    /// With the overlays, this is all that a new workspace needs.
+    project: Project,
+    overlays: BTreeMap<PathBuf, Vec<u8>>,
+}
+
+impl<'a> Worker<'a> {
+    fn new(events: &'a Sender<Event>) -> Self {
+        let project = Project::default();
+        let overlays = BTreeMap::new();
+        Self { events, workspace: open(&project, &overlays), options: CheckOptions::default(), project, overlays }
+    }
+
+    fn report(&self, report: Report) {
+        drop(self.events.send(Event::Report(report)));
+    }
+
+    fn follow(&mut self, order: Order) {
         match order {
             Order::Project(project) => {
-                options.only = own_sources(&project);
-                workspace.set_project(&project);
+                self.options.only = own_sources(&project);
+                self.workspace.set_project(&project);
+                self.project = *project;
             }
-            Order::Overlay(file, content) => workspace.overlay(&file, content),
-            Order::Changed(paths) => workspace.changed(paths),
-            Order::ChangedAnywhere => workspace.changed_anywhere(),
+            Order::Overlay(file, content) => {
+                self.workspace.overlay(&file, content.clone());
+                match content {
+                    Some(content) => self.overlays.insert(file, content),
+                    None => self.overlays.remove(&file),
+                };
+            }
+            Order::Changed(paths) => self.workspace.changed(paths),
+            Order::ChangedAnywhere => self.workspace.changed_anywhere(),
             Order::Run { cancel, .. } if cancel.is_cancelled() => {}
             Order::Run { number, open, cancel } => {
-                workspace.set_cancel(cancel);
-                if let Ok(review) = workspace.review(&options, &open).result {
-                    report(Report::Reviewed { number, review, link_targets: workspace.link_targets() });
-                }
+                let options = self.options.clone();
+                let report = match self.attempt(&cancel, |workspace| workspace.review(&options, &open).result) {
+                    Ok(review) => Report::Reviewed { number, review, link_targets: self.workspace.link_targets() },
+                    Err(error) => Report::Failed(number, error),
+                };
+                self.report(report);
             }
             Order::References { id, name, with_definitions, cancel } => {
-                workspace.set_cancel(cancel);
-                report(Report::Answer(id, workspace.references(&name, with_definitions).result.map(Answer::Places)));
+                let spans = self.attempt(&cancel, |workspace| workspace.references(&name, with_definitions).result);
+                self.report(Report::Answer(id, spans.map(Answer::Places)));
             }
             Order::FinalAsset { id, path, cancel } => {
-                workspace.set_cancel(cancel);
-                let content = workspace.final_asset(&path).result;
-                report(Report::Answer(id, content.map(|content| Answer::Asset(path, content))));
+                let content = self.attempt(&cancel, |workspace| workspace.final_asset(&path).result);
+                self.report(Report::Answer(id, content.map(|content| Answer::Asset(path, content))));
             }
         }
     }
+
+    /// Runs a job. After a panic it runs once more on a new workspace, since what was kept may be at fault.
+    fn attempt<T>(
+        &mut self,
+        cancel: &Cancel,
+        mut job: impl FnMut(&mut Workspace) -> Result<T, Diagnostic>,
+    ) -> Result<T, Diagnostic> {
+        let mut once = || {
+            self.workspace.set_cancel(cancel.clone());
+            guarded(|| job(&mut self.workspace)).inspect_err(|panic| {
+                self.report(Report::Panicked(panic.clone()));
+                self.workspace = open(&self.project, &self.overlays);
+            })
+        };
+        once().or_else(|_| once())?
+    }
+}
+
+fn open(project: &Project, overlays: &BTreeMap<PathBuf, Vec<u8>>) -> Workspace {
+    let mut workspace = Workspace::new(project.clone());
+    workspace.tolerate_broken_metadata();
+    overlays.iter().for_each(|(file, content)| workspace.overlay(file, Some(content.clone())));
+    workspace
 }
 
 /// Beside an install, only the user's own mods are reported on. Without one, all are.
 fn own_sources(project: &Project) -> Vec<String> {
     let is_plain = project.game.is_some() && project.mods.is_empty() && project.sources.iter().all(|one| one.exists());
     project.sources.iter().filter(|_| is_plain).map(ToString::to_string).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use patchbound::internal::real_path;
+
+    use super::*;
+
+    #[test]
+    fn a_panic_is_reported_and_the_job_runs_again_with_the_unsaved_text() {
+        let folder = tempfile::tempdir().unwrap();
+        let (events, reports) = std::sync::mpsc::channel();
+        let mut worker = Worker::new(&events);
+        worker.follow(Order::Project(Box::new(Project::new([folder.path().to_str().unwrap()]))));
+        worker.follow(Order::Overlay(real_path(folder.path().join("a.txt")), Some(b"unsaved".into())));
+        for (panics, expected) in [(2, Err("patchbound failed: try 2".to_owned())), (1, Ok(b"unsaved".into()))] {
+            let mut tries = 0;
+            let content = worker.attempt(&Cancel::default(), |workspace| {
+                tries += 1;
+                assert!(tries > panics, "try {tries}");
+                workspace.final_asset("/a.txt").result
+            });
+            assert_eq!(content.map_err(|error| error.message.clone()), expected);
+            let is_panic = |event: &Event| matches!(event, Event::Report(Report::Panicked(_)));
+            assert_eq!(reports.try_iter().filter(is_panic).count(), panics);
+        }
+    }
 }

@@ -1,15 +1,20 @@
 //! Hearing of changes, between jobs and during them.
 
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use notify::{Event, EventHandler, EventKindMask, RecommendedWatcher, Watcher};
+use notify::Event;
 use patchbound::Diagnostic;
-use patchbound::internal::{Cancel, shown_path};
+use patchbound::internal::{Cancel, Config};
+use serde_json::json;
 
-use super::changes::{Changes, Phase, is_about_vanished};
+use super::changes::{Changes, Phase};
+use super::guard::guarded;
 use super::scope::Watched;
+use super::watchers::{Watchers, cannot_watch};
+use crate::cli::print::Printer;
 
 /// The silence that ends a save, which an editor makes in several steps.
 pub(in crate::cli) const DEBOUNCE: Duration = Duration::from_millis(30);
@@ -21,32 +26,56 @@ enum Signal {
     JobEnded,
 }
 
-pub(super) struct Listener {
+pub(super) struct Listener<'a> {
+    printer: &'a Printer,
     watched: Watched,
     sender: Sender<Signal>,
     signals: Receiver<Signal>,
-    _watcher: RecommendedWatcher,
+    watchers: Watchers,
 }
 
-impl Listener {
-    pub(super) fn start(watched: Watched) -> Result<Self> {
+impl<'a> Listener<'a> {
+    pub(super) fn start(printer: &'a Printer, here: &Path) -> Self {
         let (sender, signals) = mpsc::channel();
-        Ok(Self { _watcher: watch(&watched, forward(sender.clone()))?, watched, sender, signals })
+        let notices = sender.clone();
+        let watchers = Watchers::new(move |notice| drop(notices.send(Signal::Notice(notice))));
+        let mut listener = Self { printer, watched: Watched::new(here), sender, signals, watchers };
+        listener.cover();
+        listener
     }
 
     pub(super) fn watched(&self) -> &Watched {
         &self.watched
     }
 
-    /// Sets the watches anew. The old ones last until then, so that nothing is missed, and stay if that fails.
-    pub(super) fn restart(&mut self, watched: Watched) -> Result<()> {
-        self._watcher = watch(&watched, forward(self.sender.clone()))?;
-        self.watched = watched;
-        Ok(())
+    /// Listens for the paths of these settings from now on, with no gap. Gives whether they are others than before.
+    pub(super) fn follow(&mut self, config: &Config, link_targets: &[PathBuf]) -> bool {
+        let is_new = self.watched.update(config, link_targets);
+        self.cover();
+        is_new
+    }
+
+    /// Sets the watches anew. What changes meanwhile is missed.
+    pub(super) fn restart(&mut self) {
+        self.watchers.clear();
+        self.cover();
+    }
+
+    fn cover(&mut self) {
+        for polled in self.watchers.cover(&self.watched) {
+            self.printer.status("Polling", &polled.to_string(), json!({ "paths": polled.folders }));
+        }
     }
 
     /// Runs `job`, and meanwhile collects changes. One that outdates a long job throws the switch.
-    pub(super) fn during<T>(&mut self, cancel: &Cancel, changes: &mut Changes, job: impl FnOnce() -> T) -> T {
+    ///
+    /// The error is a panic of the job.
+    pub(super) fn during<T>(
+        &mut self,
+        cancel: &Cancel,
+        changes: &mut Changes,
+        job: impl FnOnce() -> T,
+    ) -> Result<T, Diagnostic> {
         let Self { watched, sender, signals, .. } = self;
         let start = Instant::now();
         std::thread::scope(|scope| {
@@ -65,17 +94,17 @@ impl Listener {
                     }
                 }
             });
-            let result = job();
+            let result = guarded(job);
             // The listening thread holds the receiver until it gets this.
             let _ = sender.send(Signal::JobEnded);
             result
         })
     }
 
-    /// Blocks until something has changed and then settled. The watcher's errors go to `report`.
-    pub(super) fn wait(&self, changes: &mut Changes, report: &dyn Fn(anyhow::Error)) -> Result<()> {
+    /// Blocks until something has changed and then settled. The watchers' errors are printed.
+    pub(super) fn wait(&self, changes: &mut Changes) -> Result<()> {
         loop {
-            changes.errors.drain(..).for_each(|error| report(cannot_watch(&error)));
+            self.print_errors(changes);
             if !changes.is_empty() {
                 break;
             }
@@ -90,8 +119,12 @@ impl Listener {
                 deadline = latest.min(Instant::now() + DEBOUNCE);
             }
         }
-        changes.errors.drain(..).for_each(|error| report(cannot_watch(&error)));
+        self.print_errors(changes);
         Ok(())
+    }
+
+    fn print_errors(&self, changes: &mut Changes) {
+        changes.errors.drain(..).for_each(|error| self.printer.failure(cannot_watch(&error).into()));
     }
 
     fn take_in(&self, signal: Signal, changes: &mut Changes) -> bool {
@@ -100,41 +133,4 @@ impl Listener {
             Signal::JobEnded => false,
         }
     }
-}
-
-fn forward(sender: Sender<Signal>) -> impl EventHandler {
-    move |notice| drop(sender.send(Signal::Notice(notice)))
-}
-
-/// Gives `handler` every notice, for as long as the result is kept.
-pub(in crate::cli) fn watch(watched: &Watched, handler: impl EventHandler) -> Result<RecommendedWatcher> {
-    // The places that links lead to are watched as roots of their own.
-    let config = notify::Config::default().with_follow_symlinks(false).with_event_kinds(EventKindMask::CORE);
-    let mut watcher = RecommendedWatcher::new(handler, config).map_err(|error| cannot_watch(&error))?;
-    for (folder, mode) in watched.folders() {
-        match watcher.watch(&folder, mode) {
-            // A folder that has just gone, or that cannot be read, is for the job to report.
-            Err(error) if !is_about_vanished(&error) && !is_about_permission(&error) => {
-                return Err(cannot_watch(&error.add_path(folder)));
-            }
-            _ => {}
-        }
-    }
-    Ok(watcher)
-}
-
-fn is_about_permission(error: &notify::Error) -> bool {
-    matches!(&error.kind, notify::ErrorKind::Io(error) if error.kind() == std::io::ErrorKind::PermissionDenied)
-}
-
-fn cannot_watch(error: &notify::Error) -> anyhow::Error {
-    let place = error.paths.first().map_or("the sources".to_owned(), shown_path);
-    let (why, hint) = match &error.kind {
-        notify::ErrorKind::MaxFilesWatch => (
-            "the system's limit on watched folders is reached".to_owned(),
-            "changes there go unseen; close other programs that watch files, or raise `fs.inotify.max_user_watches`",
-        ),
-        _ => (error.to_string(), "changes there may go unseen; start `--watch` again"),
-    };
-    Diagnostic::io("watch", place, &std::io::Error::other(why)).with_hint(hint).into()
 }

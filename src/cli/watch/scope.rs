@@ -5,6 +5,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use notify::RecursiveMode;
+use patchbound::Diagnostic;
 use patchbound::internal::{Config, Install, TESTS_FOLDER, real_path};
 
 use crate::cli::invocation::config_file;
@@ -12,6 +13,8 @@ use crate::cli::invocation::config_file;
 /// Every path is absolute and has its links resolved, as in the system's notices.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::cli) struct Watched {
+    /// The folder that relative paths start from.
+    here: PathBuf,
     /// Sources, mods folders, configuration files and the places that links lead to. Some may not exist yet.
     roots: BTreeSet<PathBuf>,
     /// What a build writes, and whether that is a folder yet.
@@ -22,7 +25,31 @@ pub(in crate::cli) struct Watched {
 }
 
 impl Watched {
-    pub(in crate::cli) fn of(config: &Config, link_targets: &[PathBuf]) -> Self {
+    /// Before any settings are known.
+    pub(in crate::cli) fn new(here: &Path) -> Self {
+        let settings = config_file().into_iter().chain([Config::FILE_NAME.into()]);
+        let roots = settings.map(|file| real_path(here.join(file))).collect();
+        Self { here: here.to_owned(), roots, output: None, log: None, loads_hidden_files: false }
+    }
+
+    /// Makes the folder the current one. It may have been replaced, and a process stays in the old one.
+    pub(in crate::cli) fn enter(&self) -> Result<(), Diagnostic> {
+        std::env::set_current_dir(&self.here).map_err(|error| Diagnostic::io("open", self.here.display(), &error))
+    }
+
+    /// Takes in the settings, and gives whether that changed anything. While the current folder is gone, relative paths
+    /// lead nowhere, and the old ones stay.
+    pub(in crate::cli) fn update(&mut self, config: &Config, link_targets: &[PathBuf]) -> bool {
+        let new = self.with(config, link_targets);
+        let is_here = Path::new(".").canonicalize().is_ok_and(|current| current == real_path(&self.here));
+        let is_new = is_here && new != *self;
+        if is_new {
+            *self = new;
+        }
+        is_new
+    }
+
+    fn with(&self, config: &Config, link_targets: &[PathBuf]) -> Self {
         let project = &config.project;
         let mut roots = project.folders();
         // A mod that is being worked on is often linked into the mods folder.
@@ -31,10 +58,10 @@ impl Watched {
         let links = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_symlink()));
         roots.extend(links.map(|entry| entry.into_path()).collect::<Vec<_>>());
         roots.extend(Install::places(project));
-        roots.extend(config_file().into_iter().chain([Config::FILE_NAME.into()]));
         let roots = roots.iter().map(real_path).chain(link_targets.iter().cloned());
         Self {
-            roots: roots.collect(),
+            here: self.here.clone(),
+            roots: roots.chain(Self::new(&self.here).roots).collect(),
             output: config.output.as_ref().map(|output| (real_path(output), output.is_dir())),
             log: std::fs::canonicalize("/dev/stderr").ok(),
             loads_hidden_files: Install::of(project).ok().flatten().is_some_and(|install| install.loads_hidden_files()),
