@@ -1,18 +1,31 @@
-// Starts `patchbound lsp` for each workspace folder.
+// Starts `patchbound lsp` for each workspace folder that has a mod, and leaves all others alone.
 
+import * as path from "node:path";
 import * as vscode from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
+
+import { MARKERS, hasJsonName, hasMod, isInMod } from "./mods";
 
 interface FinalAsset {
   uri: string;
 }
 
-/** By the URI of their folder. */
+const LANGUAGE = "starbound-json";
+
+/** By the URI of their folder. One that could not start stays here, so that the user is asked only once. */
 const clients = new Map<string, LanguageClient>();
+/** The open files that were given the language. After that it is the user's to change. */
+const claimed = new Set<string>();
 
 export async function activate(context: vscode.ExtensionContext): Promise<void> {
+  const markers = vscode.workspace.createFileSystemWatcher(MARKERS);
   context.subscriptions.push(
+    markers,
+    markers.onDidCreate(wake),
+    markers.onDidChange(wake),
     vscode.commands.registerCommand("patchbound.showFinalAsset", showFinalAsset),
+    vscode.workspace.onDidOpenTextDocument(claim),
+    vscode.workspace.onDidCloseTextDocument(release),
     vscode.workspace.onDidChangeWorkspaceFolders(restart),
     vscode.workspace.onDidChangeConfiguration(async (change) => {
       if (change.affectsConfiguration("patchbound.path")) {
@@ -20,18 +33,43 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
       }
     }),
   );
-  await restart();
+  await wake();
 }
 
 export async function deactivate(): Promise<void> {
   const running = [...clients.values()];
   clients.clear();
-  await Promise.all(running.map((client) => client.stop()));
+  // A client that is not running refuses to stop.
+  await Promise.allSettled(running.map((client) => client.stop()));
 }
 
 async function restart(): Promise<void> {
   await deactivate();
-  await Promise.all((vscode.workspace.workspaceFolders ?? []).map(start));
+  await wake();
+}
+
+async function wake(): Promise<void> {
+  const folders = vscode.workspace.workspaceFolders ?? [];
+  const due = folders.filter((folder) => !clients.has(folder.uri.toString()) && hasMod(folder.uri.fsPath));
+  await Promise.all([...due.map(start), ...vscode.workspace.textDocuments.map(claim)]);
+}
+
+/** Gives the language to a mod's file that has a name which other projects use too. */
+async function claim(document: vscode.TextDocument): Promise<void> {
+  const { scheme, fsPath } = document.uri;
+  if (scheme === "file" && !claimed.has(fsPath) && hasJsonName(fsPath) && isInMod(path.dirname(fsPath))) {
+    claimed.add(fsPath);
+    if (["plaintext", "diff"].includes(document.languageId)) {
+      await vscode.languages.setTextDocumentLanguage(document, LANGUAGE);
+    }
+  }
+}
+
+/** A change of language also counts as closing, but leaves the document open. */
+function release(document: vscode.TextDocument): void {
+  if (document.isClosed && document.uri.scheme === "file") {
+    claimed.delete(document.uri.fsPath);
+  }
 }
 
 async function start(folder: vscode.WorkspaceFolder): Promise<void> {
@@ -42,9 +80,9 @@ async function start(folder: vscode.WorkspaceFolder): Promise<void> {
     workspaceFolder: folder,
     documentSelector: [{ scheme: "file", pattern: { baseUri: folder.uri.toString(), pattern: "**/*" } }],
   });
+  clients.set(folder.uri.toString(), client);
   try {
     await client.start();
-    clients.set(folder.uri.toString(), client);
   } catch {
     // Nothing waits for the user's answer.
     void askForPath(command);
@@ -65,7 +103,11 @@ async function showFinalAsset(): Promise<void> {
   const textDocument = { uri: uri?.toString() };
   const asset = await client?.sendRequest<FinalAsset | null>("patchbound/finalAsset", { textDocument });
   if (asset) {
-    await vscode.commands.executeCommand("vscode.open", vscode.Uri.parse(asset.uri), vscode.ViewColumn.Beside);
+    const copy = vscode.Uri.parse(asset.uri);
+    if (hasJsonName(copy.fsPath)) {
+      await vscode.languages.setTextDocumentLanguage(await vscode.workspace.openTextDocument(copy), LANGUAGE);
+    }
+    await vscode.commands.executeCommand("vscode.open", copy, vscode.ViewColumn.Beside);
   } else {
     await vscode.window.showInformationMessage("This file is no asset or patch of a loaded mod.");
   }
