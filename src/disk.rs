@@ -8,6 +8,8 @@ use std::path::{Component, Path, PathBuf};
 use camino::{Utf8Path, Utf8PathBuf};
 use tempfile::TempPath;
 
+use crate::held::patiently;
+
 /// The absolute path with its links followed, whether or not all of it exists.
 pub fn real_path(path: impl AsRef<Path>) -> PathBuf {
     let path = path.as_ref();
@@ -150,7 +152,7 @@ impl Replacement {
             return old.set_len(length).and_then(|()| old.sync_data());
         }
         // Unlike `tempfile`'s own, this rename takes long paths on Windows, and a file that is open for reading.
-        fs::rename(&self.temporary, &self.place)?;
+        patiently(|| fs::rename(&self.temporary, &self.place))?;
         self.temporary.disable_cleanup(true);
         Ok(())
     }

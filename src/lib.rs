@@ -61,6 +61,7 @@ mod fix;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod get;
+mod held;
 mod image;
 pub mod inspect;
 mod install;

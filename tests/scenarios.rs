@@ -53,6 +53,11 @@ fn installs() {
 }
 
 #[test]
+fn safety() {
+    run_file("safety.json");
+}
+
+#[test]
 fn saved_files() {
     run_file("saved-files.json");
 }

@@ -8,6 +8,7 @@ use super::draft::Mended;
 use crate::cancel::Cancel;
 use crate::diagnostic::Diagnostic;
 use crate::disk::{Replacement, is_leftover, write_whole};
+use crate::held::patiently;
 use crate::problem::{Problem, code};
 use crate::text::Origin;
 
@@ -69,7 +70,7 @@ fn check_unchanged(mended: &Mended) -> Result<(), Problem> {
 
 fn put_in_place(mended: &Mended, replacement: Option<Replacement>) -> io::Result<()> {
     replacement.map_or(Ok(()), Replacement::commit)?;
-    mended.renamed_to.as_ref().map_or(Ok(()), |name| fs::rename(&mended.file, name))
+    mended.renamed_to.as_ref().map_or(Ok(()), |name| patiently(|| fs::rename(&mended.file, name)))
 }
 
 /// Undoes as much of [`put_in_place`] as was done.

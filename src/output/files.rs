@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Read, Write};
 
 use camino::Utf8Path;
 
-use super::held::{patiently, refused};
+use crate::held::patiently;
 use crate::problem::Problem;
 use crate::source::{Entry, FileReader, Source, Stamp};
 
@@ -34,7 +34,7 @@ impl From<PutError> for Problem {
 
 /// Makes `path` hold `body`. Gives the file's stamp, and whether it had to be written.
 pub(super) fn put(path: &Utf8Path, body: Body<'_>, may_exist: bool) -> Result<(Stamp, bool), PutError> {
-    let unwritable = |error| PutError::Output(refused("write", path, &error));
+    let unwritable = |error| PutError::Output(Problem::io("write", path, &error));
     match body {
         Body::Bytes(bytes) => put_from(path, bytes.len() as u64, || Ok(bytes), may_exist).map_err(unwritable),
         Body::Stored(source, entry) => {

@@ -11,11 +11,11 @@ use foldhash::HashSet;
 use rayon::prelude::*;
 
 use super::files::{self, Body, PutError};
-use super::held::{patiently, refused};
 use super::lock;
 use super::record::{Ledger, OutputRecord};
 use super::safety::{check_ordinary, unsafe_place};
 use crate::disk::{inside, is_litter};
+use crate::held::patiently;
 use crate::path::AssetPath;
 use crate::portable;
 use crate::problem::{Problem, code};
@@ -204,7 +204,7 @@ impl Folder {
         let place = self.place(path);
         let present = place.symlink_metadata().is_ok_and(|about| !about.is_dir());
         if present {
-            patiently(|| fs::remove_file(&place)).map_err(|error| refused("remove", &place, &error))?;
+            patiently(|| fs::remove_file(&place)).map_err(|error| Problem::io("remove", &place, &error))?;
         }
         let depth = path.relative().matches('/').count();
         for folder in place.ancestors().skip(1).take(depth) {
@@ -236,6 +236,6 @@ impl Folder {
         discard();
         let written = File::create_new(&next).and_then(|file| OutputRecord::write(file, owned, ledger, self.program));
         let stored = written.and_then(|()| patiently(|| fs::rename(&next, &path)));
-        stored.inspect_err(|_| discard()).map_err(|error| refused("write", &path, &error))
+        stored.inspect_err(|_| discard()).map_err(|error| Problem::io("write", &path, &error))
     }
 }

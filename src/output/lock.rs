@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use camino::Utf8Path;
 
-use super::held::patiently;
 use super::safety::check_ordinary;
+use crate::held::patiently;
 use crate::problem::{Problem, code};
 use crate::source::Stamp;
 use crate::text::Origin;

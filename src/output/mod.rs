@@ -6,7 +6,6 @@
 mod archive;
 mod files;
 mod folder;
-mod held;
 mod incremental;
 mod lock;
 mod metadata;

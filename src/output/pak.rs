@@ -8,12 +8,12 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rayon::prelude::*;
 
 use super::files::{STREAMED, same};
-use super::held::{patiently, refused};
 use super::metadata::metadata;
 use super::safety::unsafe_place;
 use super::{BuildOptions, Summary, lock};
 use crate::assets::{Filter, Holder, Loader};
 use crate::disk::inside;
+use crate::held::patiently;
 use crate::json::Map;
 use crate::path::AssetPath;
 use crate::problem::Problem;
@@ -113,7 +113,7 @@ impl<'a> PakWriter<'a> {
     }
 
     fn unwritable(&self, error: &io::Error) -> Problem {
-        refused("write", self.output, error)
+        Problem::io("write", self.output, error)
     }
 
     /// Copies the stored files to their places, straight after the header.

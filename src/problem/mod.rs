@@ -21,6 +21,7 @@ pub use fix::{Fix, Rename, Safety, TextEdit};
 pub(crate) use location::Location;
 
 use crate::disk::shown_path;
+use crate::held::is_held;
 use crate::path::AssetPath;
 use crate::text::{Foreign, Origin, Owner, TextFile};
 
@@ -152,7 +153,13 @@ impl Problem {
     /// A file that the system would not let us `verb`.
     pub(crate) fn io(verb: &str, file: impl fmt::Display, error: &std::io::Error) -> Self {
         let file = shown_path(file.to_string());
-        Self::error(code::FILE_ACCESS, format!("cannot {verb} {file}: {error}")).in_file(&Origin::file(file))
+        let problem = Self::error(code::FILE_ACCESS, format!("cannot {verb} {file}: {error}"));
+        let problem = problem.in_file(&Origin::file(file));
+        if is_held(error) {
+            problem.with_hint("if a program has it open, such as the game, close that")
+        } else {
+            problem
+        }
     }
 
     /// A file of more than `limit` bytes.

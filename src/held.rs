@@ -7,20 +7,16 @@
 use std::io;
 use std::time::Duration;
 
-use camino::Utf8Path;
-
-use crate::problem::Problem;
-
 const TRIES: usize = 100;
 const PAUSE: Duration = Duration::from_millis(10);
 
 /// Windows's `ERROR_ACCESS_DENIED`, `ERROR_SHARING_VIOLATION` and `ERROR_DELETE_PENDING`.
-fn is_held(error: &io::Error) -> bool {
+pub(crate) fn is_held(error: &io::Error) -> bool {
     cfg!(windows) && matches!(error.raw_os_error(), Some(5 | 32 | 303))
 }
 
 /// Creates, removes or renames a file, and waits about a second for others to let go of it.
-pub(super) fn patiently<T>(change: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+pub(crate) fn patiently<T>(change: impl FnMut() -> io::Result<T>) -> io::Result<T> {
     retry(change, is_held)
 }
 
@@ -32,12 +28,6 @@ fn retry<T>(mut change: impl FnMut() -> io::Result<T>, may_pass: fn(&io::Error) 
         }
     }
     change()
-}
-
-/// A file of the output that the system would not let us `verb`.
-pub(super) fn refused(verb: &str, file: &Utf8Path, error: &io::Error) -> Problem {
-    let problem = Problem::io(verb, file, error);
-    if is_held(error) { problem.with_hint("if a program has it open, such as the game, close that") } else { problem }
 }
 
 #[cfg(test)]
