@@ -20,7 +20,7 @@ const PLUTO: &str = "lparser lvm lstrlib llex lcryptolib lbaselib lapi lassertli
     ltable ltablib ltm lurllib lutf8lib lvector3lib lzio";
 
 /// What those parts use of Soup, the library that comes with Pluto.
-const SOUP: &str = "RegexGroup Regex QrCode Canvas Curve25519 RasterFont Rgb TinyPngOut Uri \
+const SOUP: &str = "RegexGroup Regex QrCode Canvas Curve25519 RasterFont Rgb Uri \
     adler32 aes alloc base base32 base64 crc32 joaat ripemd160 \
     sha1 sha256 sha384 sha512 spaceship string unicode urlenc version_compare";
 
@@ -63,6 +63,9 @@ fn main() -> Result<()> {
     build.files(sources(ours, OURS));
     build.files(sources(&pluto, PLUTO));
     build.files(sources(&pluto.join("vendor/Soup/soup"), SOUP));
+    // `tests/licences.rs` starts from this list.
+    let compiled: Vec<_> = build.get_files().map(Path::to_string_lossy).collect();
+    fs::write(out.join("compiled.txt"), compiled.join("\n"))?;
     // GNU ld meets mlua after this archive, and would by then have dropped what only mlua calls.
     build.link_lib_modifier("+whole-archive");
     Ok(build.try_compile("interpreters")?)

@@ -27,8 +27,6 @@ ROOT = Path(__file__).resolve().parent.parent
 TARGET = ROOT / "target"
 
 LICENCE_NAME = re.compile(r"(licen[cs]e|copying|copyright|unlicense|notice)", re.IGNORECASE)
-# These are build dependencies, but their C++ ends up in the program.
-INTERPRETERS = {"pluto-src", "lua-src"}
 # Every Windows since version 10 has these.
 SYSTEM_DLL = re.compile(
     r"(advapi32|bcrypt|bcryptprimitives|kernel32|msvcrt|ntdll|ole32|shell32|user32|userenv|ws2_32|api-ms-win-.*)\.dll"
@@ -98,7 +96,7 @@ def foreign_dlls(program: Path) -> list[str]:
 
 
 def packages(platform: Platform) -> list[dict[str, Any]]:
-    """This package, and then every other whose code is in the program."""
+    """This package, and then every other that is linked into the program."""
     command = ["cargo", "metadata", "--locked", "--format-version", "1", "--filter-platform", platform.triple]
     metadata = json.loads(subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout)
     by_id = {package["id"]: package for package in metadata["packages"]}
@@ -107,7 +105,7 @@ def packages(platform: Platform) -> list[dict[str, Any]]:
     for package in found:
         for dependency in dependencies[package]:
             is_linked = any(kind["kind"] is None for kind in dependency["dep_kinds"])
-            if dependency["pkg"] not in found and (is_linked or by_id[dependency["pkg"]]["name"] in INTERPRETERS):
+            if dependency["pkg"] not in found and is_linked:
                 found.append(dependency["pkg"])
     own, *others = (by_id[package] for package in found)
     return [own, *sorted(others, key=lambda package: package["name"])]
@@ -119,9 +117,6 @@ def licence_texts(package: dict[str, Any]) -> Iterator[str]:
     for file in sorted(folder.rglob("*")):
         if file.is_file() and LICENCE_NAME.match(file.name) and file.suffix not in {".rs", ".py"}:
             yield file.read_text(errors="replace")
-        elif package["name"] in INTERPRETERS and file.name == "lua.h":
-            # Lua keeps its licence in a comment.
-            yield from re.findall(r"/\*{10,}\n\* Copyright.*?\*{10,}/", file.read_text(errors="replace"), re.DOTALL)
 
 
 def notices(platform: Platform, others: list[dict[str, Any]]) -> str:
@@ -134,6 +129,7 @@ def notices(platform: Platform, others: list[dict[str, Any]]) -> str:
         for text in set(licence_texts(package)) or {notice}:
             holders.setdefault(text.strip(), []).append(title)
     holders["Copyright The Rust Project Developers. See LICENSE-MIT and LICENSE-APACHE."] = ["Rust's standard library"]
+    holders[(ROOT / "NOTICES.txt").read_text().strip()] = ["The Lua and Pluto interpreters"]
     for title, file in platform.runtimes.items():
         holders[Path(file).read_text().strip()] = [title]
     rule = "=" * 100

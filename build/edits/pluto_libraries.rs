@@ -21,6 +21,10 @@ pub(super) const EDITS: &[Edit] = &[
     // The scheduler drops results in silence, and does not wait after its last round.
     span("lschedulerlib.cpp", "local r = table.pack(xpcall(f, self.errorfunc))", "\n                end)", "xpcall(f, self.errorfunc)"),
     edit("lschedulerlib.cpp", "            self.yieldfunc()\n", "if not all_dead then self.yieldfunc() end\n"),
+    // Soup's PNG encoder is under the LGPL, so `canvas.topng` gives the bare pixels, and the host makes the file.
+    edit("vendor/Soup/soup/Canvas.cpp", "#include \"TinyPngOut.hpp\"", ""),
+    span("vendor/Soup/soup/Canvas.cpp", "std::string Canvas::toPng() const", "std::string Canvas::toPpm() const", ""),
+    edit("lcanvas.cpp", "pluto_pushstring(L, checkcanvas(L, 1)->toPng());", "pb_pushpixels(L, checkcanvas(L, 1));"),
     // `crypto`. RSA is cut out, and `random` and `decompress` come from the host.
     edit(CRYPTO, "#include \"vendor/Soup/soup/rsa.hpp\"", "#include \"pluto/libraries/crypto.h\""),
     span(CRYPTO, "static int random(lua_State *L)", "static int l_encrypt (", ""),

@@ -6,6 +6,7 @@
 ---@field natives table<string, any> What the interpreter's `pb_opennatives` gives.
 ---@field bigint table<string, any> Pluto only.
 ---@field decompress fun(data: string, most: integer): table Pluto only.
+---@field topng fun(pixels: string, width: integer, height: integer): string Pluto only.
 ---@field makeRequire function Pluto only. `pluto/base.lua` sets it.
 ---@field maxNesting integer
 ---@field entropy fun(): integer

@@ -15,3 +15,8 @@ static void pb_enlarge(lua_State *L, soup::Canvas *canvas, unsigned int factor) 
   pb_weigh(L, 1, pb_pixels(canvas->width * factor, canvas->height * factor) * sizeof(soup::Rgb));
   canvas->resizeNearestNeighbour(canvas->width * factor, canvas->height * factor);
 }
+
+static void pb_pushpixels(lua_State *L, const soup::Canvas *canvas) {
+  static_assert(sizeof(soup::Rgb) == 3);
+  lua_pushlstring(L, reinterpret_cast<const char *>(canvas->pixels.data()), canvas->pixels.size() * sizeof(soup::Rgb));
+}

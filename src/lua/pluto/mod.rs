@@ -2,6 +2,7 @@
 //! and from `build/cpp/pluto/libraries`.
 
 mod bigint;
+mod canvas;
 mod inflate;
 
 use std::rc::Rc;
@@ -15,6 +16,7 @@ use super::state::State;
 const PARTS: &[&str] = &[
     include_str!("base.lua"),
     include_str!("buffer.lua"),
+    include_str!("canvas.lua"),
     include_str!("cat.lua"),
     include_str!("crypto.lua"),
     include_str!("xml.lua"),
@@ -25,6 +27,7 @@ const PARTS: &[&str] = &[
 pub(super) fn open(lua: &Lua, state: &Rc<State>, host: &Table, globals: &Table) -> mlua::Result<()> {
     host.raw_set("bigint", bigint::library(lua, state)?)?;
     bind(lua, state, &Scope::default(), (host, "crypto."), &[("decompress", X, inflate::inflate)])?;
+    bind(lua, state, &Scope::default(), (host, "canvas."), &[("topng", X, canvas::to_png)])?;
     let load = |source: &'static str| lua.load(source).set_name("=patchbound");
     let helpers: Table = load(include_str!("helpers.lua")).call(())?;
     for part in PARTS {
