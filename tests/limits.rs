@@ -106,14 +106,23 @@ fn the_size_of_a_json_file_or_script() {
 fn the_size_of_an_image() {
     let sandbox = Sandbox::new(&[]);
     sandbox.copy_from_repository("assets-sample/game");
-    refuses(&sandbox, "get /items/lamp.png?scalenearest=4096 assets-sample/game -o x.png", 1, "67108864 pixels");
+    refuses(&sandbox, "get /items/lamp.png?scalenearest=4096 assets-sample/game -o x.png", 1, "268435456 pixels");
     let header = [&b"IHDR"[..], &20_000u32.to_be_bytes(), &20_000u32.to_be_bytes(), &[8, 6, 0, 0, 0]].concat();
     let mut checksum = flate2::Crc::new();
     checksum.update(&header);
     let mut png = std::fs::read(sandbox.path("assets-sample/game/items/lamp.png")).unwrap();
     png[12..33].copy_from_slice(&[&header[..], &checksum.sum().to_be_bytes()].concat());
     sandbox.write("mod/a.png", png);
-    refuses(&sandbox, "get /a.png?flipx mod -o x.png", 1, "67108864 pixels");
+    refuses(&sandbox, "get /a.png?flipx mod -o x.png", 1, "268435456 pixels");
+}
+
+#[test]
+fn a_very_large_image_is_made_if_there_is_memory_for_it() {
+    let script = "function patch() return assets.newImage({9000, 9000}):size() end";
+    let sandbox = Sandbox::new(&[("mod/a.config", "[]"), ("mod/a.config.patch.lua", script)]);
+    assert_eq!(sandbox.run("get /a.config mod").exits(0).json(), json!([9000, 9000]));
+    #[cfg(target_os = "linux")]
+    capped(&sandbox, "get /a.config mod").exits(1).says("there is no memory for it");
 }
 
 #[test]
@@ -128,12 +137,14 @@ fn the_cells_of_a_frames_grid() {
 fn values_made_by_copying() {
     let doubling = Value::Array(vec![json!({"op": "copy", "from": "/a", "path": "/a/-"}); 60]).to_string();
     let sandbox = Sandbox::new(&[("base", r#"{"a": [1, 2, 3, 4, 5, 6, 7]}"#), ("patch", &doubling)]);
-    refuses(&sandbox, "apply base patch", 1, "1048576");
+    refuses(&sandbox, "apply base patch", 1, "4194304");
+    let sandbox = Sandbox::new(&[("mod/a.config", r#"{"a": [1]}"#), ("mod/a.config.patch", &doubling)]);
+    assert_eq!(capped(&sandbox, "get /a.config mod").exits(1).json(), json!({"a": [1]}));
 }
 
 #[test]
 fn copies_count_over_all_the_patches_of_an_asset_and_moves_do_not() {
-    let sandbox = Sandbox::new(&[("0/a.config", &json!({"a": vec![0; 400_000]}).to_string())]);
+    let sandbox = Sandbox::new(&[("0/a.config", &json!({"a": vec![0; 1_500_000]}).to_string())]);
     for (name, from, to) in [("1", "/a", "/b"), ("2", "/b", "/c"), ("3", "/c", "/a")] {
         sandbox.write(&format!("{name}/a.config.patch"), json!([{"op": "move", "from": from, "path": to}]).to_string());
     }
@@ -143,7 +154,43 @@ fn copies_count_over_all_the_patches_of_an_asset_and_moves_do_not() {
         sandbox.write(&format!("{name}/a.config.patch"), copy.to_string());
     }
     capped(&sandbox, "build 0 1 2 -o out").exits(0);
-    refuses(&sandbox, "build 0 1 2 3 -o out", 1, "1048576");
+    refuses(&sandbox, "build 0 1 2 3 -o out", 1, "4194304");
+}
+
+#[test]
+fn a_move_creates_nothing_and_can_be_traced_and_undone() {
+    let row =
+        |id| json!({"name": format!("item{id}"), "path": "/items/", "icon": "a.png", "rarity": "common", "price": id});
+    let rows: Value = (0..4932).map(row).collect();
+    let step = |number| json!({"op": "move", "from": format!("/{number}"), "path": format!("/{}", number + 1)});
+    let mut moves: Vec<_> = (0..1000).map(step).collect();
+    let sandbox = Sandbox::new(&[("0/a.config", &json!({ "0": rows }).to_string())]);
+    sandbox.write("1/a.config.patch", json!(moves).to_string());
+    assert_eq!(capped(&sandbox, "get /a.config 0 1").exits(0).json(), json!({ "1000": rows }));
+    let story = capped(&sandbox, "explain /a.config 0 1").exits(0).stdout;
+    assert!(story.contains("/1000") && !story.contains("no change"), "{story}");
+
+    moves.push(json!({"op": "move", "from": "/1000", "path": "/no/place"}));
+    sandbox.write("1/a.config.patch", json!([moves]).to_string());
+    assert_eq!(capped(&sandbox, "get /a.config 0 1 --engine vanilla").json(), json!({ "0": rows }));
+}
+
+#[test]
+fn a_large_crosscode_map_can_be_copied_and_pasted() {
+    let map = json!({"layer": vec![json!({"data": vec![vec![1; 200]; 200]}); 14]});
+    let steps = json!([{"type": "COPY", "alias": "map"}, {"type": "PASTE", "alias": "map", "index": "twin"}]);
+    let sandbox = Sandbox::new(&[("base", &map.to_string()), ("patch", &steps.to_string())]);
+    assert_eq!(capped(&sandbox, "apply --dialect crosscode base patch").exits(0).json()["twin"], map);
+}
+
+#[test]
+fn copies_of_text_while_every_edit_is_traced() {
+    let copies: Value = (0..4300).map(|key| json!({"op": "copy", "from": "/a", "path": format!("/{key}")})).collect();
+    let sandbox = Sandbox::new(&[("1/a.config.patch", &copies.to_string()), ("2/a.config.patch", "{}")]);
+    for length in [15, 63] {
+        sandbox.write("0/a.config", json!({"a": vec!["x".repeat(length); 1000]}).to_string());
+        refuses(&sandbox, "conflicts 0 1 2 -j 1", 1, "4194304");
+    }
 }
 
 #[test]
@@ -160,7 +207,7 @@ fn copies_of_the_whole_asset_while_every_edit_is_traced() {
     let doubling: Value = (0..60).map(|key| json!({"op": "copy", "from": "", "path": format!("/{key}")})).collect();
     let sandbox = Sandbox::new(&[("0/a.config", "{}"), ("1/a.config.patch", &doubling.to_string())]);
     sandbox.write("2/a.config.patch", doubling.to_string());
-    refuses(&sandbox, "conflicts 0 1 2 -j 1", 1, "1048576");
+    refuses(&sandbox, "conflicts 0 1 2 -j 1", 1, "4194304");
 }
 
 #[test]
@@ -186,7 +233,7 @@ fn values_made_by_loops() {
     let wrap = |body, keyword| json!({"type": "FOR_IN", "keyword": keyword, "values": values, "body": [body]});
     let patch = format!("[{}]", ["W", "X", "Y", "Z"].into_iter().fold(inner, wrap));
     let sandbox = Sandbox::new(&[("base", "{}"), ("patch", &patch)]);
-    refuses(&sandbox, "apply --dialect crosscode base patch", 1, "1048576");
+    refuses(&sandbox, "apply --dialect crosscode base patch", 1, "4194304");
 }
 
 #[test]
@@ -195,7 +242,7 @@ fn values_made_by_imports() {
     let link = |number| json!({"$id": format!("n{}", number + 1), "a": import(number), "b": import(number)});
     let objects = Vec::from_iter([json!({"$id": "n0", "a": vec![0; 1000]})].into_iter().chain((0..40).map(link)));
     let sandbox = Sandbox::new(&[("plugin.json", &json!(objects).to_string())]);
-    refuses(&sandbox, "apply --dialect nymph plugin.json", 1, "1048576");
+    refuses(&sandbox, "apply --dialect nymph plugin.json", 1, "4194304");
 }
 
 #[test]

@@ -6,7 +6,13 @@ use crate::problem::{Problem, code};
 use crate::rules::Rules;
 
 /// The most pixels that one image may have, and so the longest side.
-const MAX_PIXELS: i64 = 1 << 26;
+const MAX_PIXELS: i64 = 1 << 28;
+
+/// An image of more pixels needs so much memory that the system is asked first.
+const ALWAYS_TRIED: i64 = 1 << 26;
+
+/// How many copies of an image may exist at once, on its way from one file to another.
+const COPIES: usize = 4;
 
 /// A picture. Pixel (0, 0) is its bottom left.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,10 +32,23 @@ pub(super) fn check_size(width: i64, height: i64) -> Result<(), Problem> {
         return Err(Problem::error(code::IMAGE_INVALID, message));
     }
     if width.max(height) > MAX_PIXELS || width * height > MAX_PIXELS {
-        let message = format!("a {width}x{height} image is over the limit of {MAX_PIXELS} pixels (8192x8192)");
+        let message = format!("a {width}x{height} image is over the limit of {MAX_PIXELS} pixels (16384x16384)");
+        return Err(Problem::error(code::LIMIT_EXCEEDED, message));
+    }
+    if width * height > ALWAYS_TRIED && !is_memory_for(COPIES * (width * height) as usize) {
+        let message = format!("a {width}x{height} image has over {ALWAYS_TRIED} pixels, and there is no memory for it");
         return Err(Problem::error(code::LIMIT_EXCEEDED, message));
     }
     Ok(())
+}
+
+/// A refusal that came later would abort the program.
+fn is_memory_for(pixels: usize) -> bool {
+    let mut room = Vec::<Pixel>::new();
+    let is_granted = room.try_reserve_exact(pixels).is_ok();
+    // Or the compiler would drop the request.
+    std::hint::black_box(room);
+    is_granted
 }
 
 impl Image {
@@ -199,7 +218,7 @@ mod tests {
     #[test]
     fn impossible_sizes_are_refused() {
         assert!(Image::new(-1, 1).unwrap_err().is(code::IMAGE_INVALID));
-        for (width, height) in [(8193, 8192), (i64::MAX, i64::MAX), (1 << 40, 0)] {
+        for (width, height) in [(16385, 16384), (i64::MAX, i64::MAX), (1 << 40, 0)] {
             assert!(Image::new(width, height).unwrap_err().is(code::LIMIT_EXCEEDED));
         }
         assert_eq!(Image::new(3, 2).unwrap().byte_size(), 24);

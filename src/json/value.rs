@@ -11,8 +11,8 @@ use crate::text::shorten;
 /// The deepest nesting of any value, read or made. It is what makes recursion over values safe.
 pub(crate) const MAX_DEPTH: usize = 512;
 
-/// The most values that one patch may create by copying, as [`Size`] counts them. They take about 80 MiB.
-pub(crate) const MAX_NEW_VALUES: usize = 1 << 20;
+/// The most values that one patch may create by copying, as [`Size`] counts them. They take about 300 MiB.
+pub(crate) const MAX_NEW_VALUES: usize = 1 << 22;
 
 /// How much a value holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +41,10 @@ impl Size {
 
     pub(crate) fn of_part(part: Part<'_>) -> Self {
         let own = match part {
-            Part::Closed(Value::String(text)) => return Self { values: 1 + Self::of_text(text.len()), depth: 0 },
+            Part::Closed(Value::String(text)) => {
+                // Text has memory of its own, which matters from 16 bytes on.
+                return Self { values: 1 + Self::of_text(text.len() + 48), depth: 0 };
+            }
             _ if part.is_object() => 1 + Self::OF_OBJECT,
             _ if part.is_array() => 1,
             _ => return Self { values: 1, depth: 0 },

@@ -135,7 +135,7 @@ mod tests {
         assert_eq!(
             messages(&outcome.problems),
             [
-                "error[limit-exceeded]: the patch would create more than the limit of 1048576 values or steps (patch:1:2)"
+                "error[limit-exceeded]: the patch would create more than the limit of 4194304 values or steps (patch:1:2)"
             ]
         );
     }

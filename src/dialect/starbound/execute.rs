@@ -32,7 +32,7 @@ pub(super) struct Executor<'a> {
     pub(super) problems: Vec<Problem>,
     /// The values that `copy` has added to the asset, in this patch and in those before it.
     copied: &'a mut usize,
-    /// The same, with those that this patch has moved or was refused.
+    /// The same, with those that this patch has copied for a move, or was refused.
     carried: usize,
     patience: Patience,
 }
@@ -41,6 +41,11 @@ impl<'a> Executor<'a> {
     pub(super) fn new(Subject { tree, copied }: &'a mut Subject, context: &'a Context<'a>) -> Self {
         let draft = Draft::new(tree, context.trace);
         Self { draft, context, problems: Vec::new(), carried: *copied, copied, patience: Patience::default() }
+    }
+
+    /// Whether this patch has asked for more new values than the limit allows.
+    pub(super) fn has_overdrawn(&self) -> bool {
+        self.carried > MAX_NEW_VALUES
     }
 
     fn rules(&self) -> &'static PatchRules {
@@ -81,13 +86,14 @@ impl<'a> Executor<'a> {
                 self.add(op, at, value.clone(), &by)?;
             }
             Kind::Replace => {
-                check_depth(op, &at, value)?;
+                check_depth(op, &at, Part::Closed(value))?;
                 self.draft.replace(at, value.clone(), &by);
             }
             Kind::Merge => self.merge(op, at, value, &by)?,
             Kind::Remove => self.draft.remove(at, &op.spot),
             Kind::Move if op.search.is_some() && self.rules().search_move_rewrites => self.move_match(op, at)?,
-            _ => self.transfer(op, at)?,
+            Kind::Move => self.relocate(op, at)?,
+            _ => self.copy(op, at)?,
         }
         Ok(Ending::Done)
     }
@@ -127,19 +133,24 @@ impl<'a> Executor<'a> {
         Ok(found)
     }
 
-    fn add(&mut self, op: &Op<'_>, at: Pointer, value: Value, by: &Spot) -> Result<(), Problem> {
+    fn check_root(&self, op: &Op<'_>, at: &Pointer) -> Result<(), Problem> {
         if at.is_empty() && !self.draft.root().is_null() {
             return Err(Problem::error(code::PATCH_ROOT, format!("`{}` cannot put a value at the root", op.name()))
                 .at(op.spot.child("path").location())
                 .with_hint("`replace` can swap the whole asset, and `merge` can add keys to it"));
         }
-        check_depth(op, &at, &value)?;
+        Ok(())
+    }
+
+    fn add(&mut self, op: &Op<'_>, at: Pointer, value: Value, by: &Spot) -> Result<(), Problem> {
+        self.check_root(op, &at)?;
+        check_depth(op, &at, Part::Closed(&value))?;
         self.draft.add(at, value, by);
         Ok(())
     }
 
     fn merge(&mut self, op: &Op<'_>, at: Pointer, value: &Value, by: &Spot) -> Result<(), Problem> {
-        check_depth(op, &at, value)?;
+        check_depth(op, &at, Part::Closed(value))?;
         let obeyed = op.nulling && (op.search.is_none() || self.rules().nulling_with_search);
         let clash = self.draft.merge(at, value, if obeyed { NullMerge::Store } else { NullMerge::Keep }, by);
         if clash.is_some() && op.nulling && !obeyed {
@@ -148,26 +159,61 @@ impl<'a> Executor<'a> {
         Ok(())
     }
 
-    /// The size of a value that is about to be copied or moved, if the limit allows that.
+    /// The size of a value that is about to be copied, if the limit allows that.
     fn weigh(&mut self, op: &Op<'_>, at: &Pointer) -> Result<usize, Problem> {
-        let size = if self.carried <= MAX_NEW_VALUES { Size::of_part(self.draft.at(at)).values } else { 0 };
-        self.carried += size;
-        if self.carried > MAX_NEW_VALUES {
+        let size = if self.has_overdrawn() { 0 } else { Size::of_part(self.draft.at(at)).values };
+        self.allow(op, size).map(|()| size)
+    }
+
+    /// Counts new values against the limit.
+    fn allow(&mut self, op: &Op<'_>, values: usize) -> Result<(), Problem> {
+        self.carried += values;
+        if self.has_overdrawn() {
             let target = self.context.target;
             let message = format!("the patches of {target} copy more than the limit of {MAX_NEW_VALUES} values");
             return Err(Problem::error(code::LIMIT_EXCEEDED, message).at(op.spot.location()));
         }
-        Ok(size)
+        Ok(())
     }
 
-    /// `move` or `copy` of the value at `from`.
-    fn transfer(&mut self, op: &Op<'_>, from: Pointer) -> Result<(), Problem> {
+    /// Adds a copy of the value at `from`.
+    fn copy(&mut self, op: &Op<'_>, from: Pointer) -> Result<(), Problem> {
         let size = self.weigh(op, &from)?;
+        self.draft.weigh_for_trace(&from);
         let value = self.draft.at(&from).to_value();
         *self.copied += if op.kind == Kind::Move { 0 } else { size };
-        if op.kind == Kind::Move && (op.search.is_none() || !self.rules().search_move_rewrites) {
-            self.draft.remove(from, &op.spot);
+        let to = self.locate(op, "path", op.path, Goal::Vacancy)?;
+        self.add(op, to, value, &op.spot.child("from"))
+    }
+
+    /// Moves the value at `from`, which creates nothing. `path` is read once the value is gone.
+    fn relocate(&mut self, op: &Op<'_>, from: Pointer) -> Result<(), Problem> {
+        let Some(lifted) = self.draft.lift(&from, &op.spot) else { return self.move_root(op) };
+        let place = self.locate(op, "path", op.path, Goal::Vacancy).and_then(|to| {
+            self.check_root(op, &to)?;
+            if to.len() > from.len() {
+                check_depth(op, &to, lifted.value())?;
+            }
+            Ok(to)
+        });
+        match place {
+            Ok(to) => {
+                self.draft.put_down(lifted, to, &op.spot.child("from"));
+                Ok(())
+            }
+            Err(error) => {
+                self.draft.let_go(lifted);
+                Err(error)
+            }
         }
+    }
+
+    /// The root leaves null behind, so it can only go back to where it was.
+    fn move_root(&mut self, op: &Op<'_>) -> Result<(), Problem> {
+        let root = Pointer::default();
+        self.weigh(op, &root)?;
+        let value = self.draft.root().to_value();
+        self.draft.remove(root, &op.spot);
         let to = self.locate(op, "path", op.path, Goal::Vacancy)?;
         self.add(op, to, value, &op.spot.child("from"))
     }
@@ -177,13 +223,10 @@ impl<'a> Executor<'a> {
         let mut array = element.clone();
         let Some(Segment::Index(index)) = array.pop() else { return Ok(()) };
         if self.is_plain_move(op, &array) {
-            self.transfer(op, element.clone())?;
-            self.draft.remove(element, &op.spot);
-            return Ok(());
+            return self.relocate(op, element);
         }
-        self.weigh(op, &array)?;
         let mut old = self.draft.at(&array).to_value();
-        self.transfer(op, element)?;
+        self.copy(op, element)?;
         let from = self
             .locate(op, "from", op.from, Goal::Vacancy)
             .inspect_err(|_| self.warn_of(Topic::SearchMove, &op.spot.child("from")))?;
@@ -195,6 +238,7 @@ impl<'a> Executor<'a> {
         if let Value::Array(items) = &mut old {
             items.remove(index);
         }
+        self.allow(op, Size::of(&old).values)?;
         self.add(op, from, old, &op.spot.child("from"))
     }
 
@@ -273,8 +317,8 @@ fn find(op: &Op<'_>, at: &Pointer, array: Part<'_>, rules: &PatchRules) -> Resul
     Ok(op.search.and_then(|wanted| search::find(array, wanted, op.exact, rules)))
 }
 
-fn check_depth(op: &Op<'_>, at: &Pointer, value: &Value) -> Result<(), Problem> {
-    if at.len() + Size::of(value).depth <= MAX_DEPTH {
+fn check_depth(op: &Op<'_>, at: &Pointer, value: Part<'_>) -> Result<(), Problem> {
+    if at.len() + Size::of_part(value).depth <= MAX_DEPTH {
         return Ok(());
     }
     let message = format!("the result would be nested deeper than the limit of {MAX_DEPTH}");

@@ -10,7 +10,7 @@ use super::manual::Topic;
 use super::op::{Kind, Op};
 use super::verified::Verified;
 use crate::dialect::{Context, MAX_NESTING, Operation, Outcome, Site, Subject, Verdict};
-use crate::json::{Document, Part, Pointer, Segment, Spot, preview};
+use crate::json::{Document, Part, Pointer, Segment, Spot, edits_between, preview};
 use crate::path::Reference;
 use crate::problem::{Cause, Problem, Severity, code};
 use crate::rules::NullMerge;
@@ -55,6 +55,9 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn finish(mut self, patch: &Document) -> Outcome {
+        if self.executor.has_overdrawn() {
+            self.undo(Start::default(), "undone, because the patch copies too much", None);
+        }
         let root = self.executor.draft.root();
         if self.context.rules.patch.scalar_result_ignored && !root.is_object() && !root.is_array() {
             let reason = format!("the game ignores this patch because it turns the whole asset into {}", root.kind());
@@ -63,8 +66,21 @@ impl<'a> Run<'a> {
         }
         let untouched = self.executor.draft.len() == 0;
         self.drop_idle_warnings(patch);
+        self.sum_up_untraced(patch);
         let Self { executor, operations, asset_failed, .. } = self;
         Outcome { problems: executor.problems, asset_failed, untouched, operations }
+    }
+
+    /// If the trace was given up, one operation with all the changes stands for those that were applied.
+    fn sum_up_untraced(&mut self, patch: &Document) {
+        let draft = &mut self.executor.draft;
+        let Some(original) = draft.untraced_since.take() else { return };
+        self.operations.retain(|operation| operation.verdict != Verdict::Applied);
+        self.operations.iter_mut().for_each(|operation| operation.cause = None);
+        let site = Site::Text(patch.spot.location());
+        let edits = draft.tree.with_value(|result| edits_between(&original, result));
+        let edits = edits.into_iter().map(|edit| (edit, site.clone())).collect();
+        self.operations.push(Operation { edits, ..Operation::new(site, "patch", "") });
     }
 
     /// Takes back the warnings about the manual if the whole patch gives the result that the manual promises.
