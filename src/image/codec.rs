@@ -3,18 +3,18 @@
 use std::borrow::Cow;
 use std::io::Cursor;
 
-use png::{BitDepth, ColorType, Compression, Decoder, DecodingError, Encoder, Filter, Limits, Transformations};
+use png::{BitDepth, ColorType, Compression, Decoder, Encoder, Filter, Limits, Transformations};
 
-use super::chunks::{damaged, essentials};
+use super::chunks::{essentials, unreadable};
 use super::{Image, Pixel};
 use crate::problem::{Problem, code};
 
 impl Image {
     /// Reads any kind of PNG. The image has alpha only if the file has an alpha channel or a `tRNS` chunk.
     pub(crate) fn decode(bytes: &[u8]) -> Result<Self, Problem> {
-        // `essentials` has checked the size.
+        // `essentials` has checked the size and the checksums.
         let mut decoder = Decoder::new_with_limits(Cursor::new(essentials(bytes)?), Limits { bytes: usize::MAX });
-        decoder.ignore_checksums(false);
+        decoder.ignore_checksums(true);
         decoder.set_transformations(Transformations::EXPAND | Transformations::STRIP_16);
         let mut reader = decoder.read_info().map_err(unreadable)?;
         let ((width, height), (kind, _)) = (reader.info().size(), reader.output_color_type());
@@ -73,10 +73,6 @@ fn fill<const CHANNELS: usize>(pixels: &mut [Pixel], samples: &[u8], widen: impl
     }
 }
 
-fn unreadable(error: DecodingError) -> Problem {
-    damaged("its pixels cannot be read").with_note(format!("the decoder says: {error}"))
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::collection::vec;
@@ -84,7 +80,7 @@ mod tests {
     use proptest::sample::{Index, select};
 
     use super::*;
-    use crate::image::testing::{crc32, png, seeded, sketch};
+    use crate::image::testing::{crc32, file, png, seeded, sketch, stored};
 
     fn decode(width: u32, depth: u8, colour_type: u8, extras: &[(&[u8; 4], &[u8])], row: &[u8]) -> Image {
         Image::decode(&png([width, 1], [depth, colour_type, 0], extras, &[&[0], row].concat())).unwrap()
@@ -134,6 +130,72 @@ mod tests {
             file[crc..crc + 4].copy_from_slice(&mended);
             assert_eq!(Image::decode(&file).unwrap_err().message, "the PNG file is damaged: its pixels cannot be read");
         }
+    }
+
+    type Chunks<'a> = &'a [(&'a [u8; 4], &'a [u8])];
+
+    /// The header of one grey pixel.
+    const HEADER: (&[u8; 4], &[u8]) = (b"IHDR", &[0, 0, 0, 1, 0, 0, 0, 1, 8, 0, 0, 0, 0]);
+
+    /// The verdicts in this test and the next three are those of xStarbound's loader.
+    #[test]
+    fn faults_after_the_last_row_are_forgiven_but_a_stream_that_stops_short_is_not() {
+        let (good, long) = (stored(&[0, 7]), stored(&[0, 7, 0, 7]));
+        let (body, checksum) = good.split_at(good.len() - 4);
+        let spoiled = |stream: &[u8]| [&stream[..stream.len() - 4], b"junk"].concat();
+        let cases: [(Chunks<'_>, bool); 8] = [
+            (&[(b"IDAT", &long)], true),
+            (&[(b"IDAT", &spoiled(&long))], true),
+            (&[(b"IDAT", &[&good[..], b"junk"].concat())], true),
+            (&[(b"IDAT", body), (b"IDAT", b""), (b"IDAT", b"junk")], true),
+            (&[(b"IDAT", &spoiled(&good))], false),
+            (&[(b"IDAT", body)], false),
+            (&[(b"IDAT", &long[..long.len() - 4])], false),
+            (&[(b"IDAT", body), (b"tEXt", b""), (b"IDAT", checksum)], false),
+        ];
+        for (chunks, loads) in cases {
+            let image = Image::decode(&file(&[&[HEADER], chunks].concat()));
+            assert_eq!(image.ok(), loads.then(|| opaque("070707")), "{chunks:?}");
+        }
+    }
+
+    #[test]
+    fn chunks_are_judged_by_their_name_and_place() {
+        let cases: [(Chunks<'_>, bool); 7] = [
+            (&[(b"abCd", b"?"), HEADER], true),
+            (&[HEADER, (b"PLTE", b"?")], true),
+            (&[(b"tEXt", b"?"), HEADER], false),
+            (&[HEADER, (b"ab1d", b"")], false),
+            (&[HEADER, (b"CgBI", b"")], false),
+            (&[HEADER, HEADER], false),
+            (&[HEADER, (b"PLTE", b"abc"), (b"PLTE", b"abc")], false),
+        ];
+        for (chunks, loads) in cases {
+            let bytes = file(&[chunks, &[(b"IDAT", &stored(&[0, 7]))]].concat());
+            assert_eq!(Image::decode(&bytes).is_ok(), loads, "{chunks:?}");
+        }
+        assert!(Image::decode(&png([1, 1], [8, 2, 0], &[(b"PLTE", b"")], &[0; 4])).is_err());
+        assert!(Image::decode(&png([1_000_001, 1], [1, 0, 0], &[], &[])).unwrap_err().message.contains("1000000"));
+    }
+
+    #[test]
+    fn a_wrong_checksum_matters_only_in_a_critical_chunk_that_is_read() {
+        let pixels = (b"IDAT", &stored(&[0, 7])[..]);
+        let chunks = [HEADER, (b"PLTE", b"abc"), (b"tRNS", &[0, 7]), pixels, (b"IDAT", b""), (b"IEND", b"")];
+        let results = [None, None, Some(opaque("070707")), None, Some(sketch("07070700")), Some(sketch("07070700"))];
+        for (index, result) in results.into_iter().enumerate() {
+            let mut bytes = file(&chunks);
+            bytes[file(&chunks[..=index]).len() - 1] ^= 1;
+            assert_eq!(Image::decode(&bytes).ok(), result, "{index}");
+        }
+    }
+
+    #[test]
+    fn transparency_goes_by_the_bit_depth() {
+        assert_eq!(decode(2, 1, 0, &[(b"tRNS", &[0, 0xff])], &[0b1000_0000]), sketch("fff0 000"));
+        let three_colours = (b"PLTE", &[0x11; 9][..]);
+        assert_eq!(decode(1, 1, 3, &[three_colours, (b"tRNS", &[0; 3])], &[0]), opaque("111"));
+        assert_eq!(decode(1, 8, 3, &[three_colours], &[9]), opaque("000"));
     }
 
     #[test]

@@ -10,6 +10,7 @@ pub(crate) mod colour;
 pub(crate) mod directives;
 mod frames;
 mod raster;
+mod stream;
 #[cfg(test)]
 mod testing;
 

@@ -45,16 +45,24 @@ pub(super) fn warned(image: &str, text: &str) -> Vec<String> {
 /// A PNG file of the given bit depth, colour type and interlace method. Each of `rows` starts with its filter byte.
 pub(super) fn png(size: [u32; 2], kind: [u8; 3], extras: &[(&[u8; 4], &[u8])], rows: &[u8]) -> Vec<u8> {
     let header = [size.map(u32::to_be_bytes).as_flattened(), &[kind[0], kind[1], 0, 0, kind[2]]].concat();
+    file(&[&[(b"IHDR", &header[..])], extras, &[(b"IDAT", &stored(rows)), (b"IEND", &[])]].concat())
+}
+
+/// A zlib stream of one uncompressed block.
+pub(super) fn stored(rows: &[u8]) -> Vec<u8> {
     let length = rows.len() as u16;
     let (low, high) = rows.iter().fold((1, 0), |(low, high), &byte| {
         let low = (low + u32::from(byte)) % 65521;
         (low, (high + low) % 65521)
     });
     let adler = (high << 16 | low).to_be_bytes();
-    let stored = [&[0x78, 1, 1][..], &length.to_le_bytes(), &(!length).to_le_bytes(), rows, &adler].concat();
+    [&[0x78, 1, 1][..], &length.to_le_bytes(), &(!length).to_le_bytes(), rows, &adler].concat()
+}
 
+/// A PNG file of just these chunks.
+pub(super) fn file(chunks: &[(&[u8; 4], &[u8])]) -> Vec<u8> {
     let mut file = b"\x89PNG\r\n\x1a\n".to_vec();
-    for (name, data) in [&[(b"IHDR", &header[..])], extras, &[(b"IDAT", &stored), (b"IEND", &[])]].concat() {
+    for (name, data) in chunks.iter().copied() {
         let body = [name, data].concat();
         file.extend([&(data.len() as u32).to_be_bytes(), &body[..], &crc32(&body).to_be_bytes()].concat());
     }
