@@ -128,13 +128,14 @@ fn a_mistake_in_one_mod_spares_the_asset_and_the_next_mod() {
 }
 
 #[test]
-fn the_order_inside_a_pak_is_pointed_out_only_where_it_matters() {
+fn an_exported_pak_lists_an_asset_before_its_patch() {
     let sandbox = with_game(json!({
         "m/": {"b.config": {"tags": []}, "b.config.patch": [append("m")], "bad.config": "{", "bad.config.patch": []},
         "later/": {"b.config": {"tags": ["later"]}},
     }));
     sandbox.run("export base m --for vanilla -o out.pak").exits(1).says("; 1 error\n");
-    sandbox.run("export base m later --only m --for vanilla -o out.pak").exits(1).says("warning[pak-order]");
+    sandbox.run("export base m later --only m --for vanilla -o out.pak").exits(1).says("; 1 error\n");
+    assert_eq!(sandbox.run("get /b.config:tags base out.pak later --engine vanilla").json(), json!(["later", "m"]));
 }
 
 #[test]

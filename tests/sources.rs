@@ -117,6 +117,41 @@ fn a_cycle_is_given_as_its_chain() {
     assert_eq!(json!([error["file"], error["line"], error["column"]]), json!(["mods/c/_metadata", 1, 28]));
 }
 
+/// The results are those of xStarbound's loader.
+#[test]
+fn a_pak_loads_in_the_order_of_its_index() {
+    let sandbox = Sandbox::new(&[]);
+    let (first, second) = (signature("first"), signature("second"));
+    let entries = [
+        [("/early.patch", &*first), ("/early", "[]"), ("/early.patch0", &second)],
+        [("/swapped", "[]"), ("/swapped.patch1", &first), ("/swapped.patch", &second)],
+        [("/twice", "[]"), ("/twice.patch", &first), ("/twice.patch", &second)],
+        [("/case", "[1]"), ("/Case", "[2]"), ("/case", "[3]")],
+    ];
+    sandbox.write("m.pak", pak(entries.as_flattened()));
+    sandbox.run("pack m.pak -o again.pak").exits(0);
+    for (asset, value) in [
+        ("early", json!(["second"])),
+        ("swapped", json!(["first", "second"])),
+        ("twice", json!(["first"])),
+        ("case", json!([2])),
+    ] {
+        for source in ["m.pak", "again.pak"] {
+            assert_eq!(sandbox.run(&format!("get /{asset} {source}")).exits(0).json(), value, "{asset} in {source}");
+        }
+    }
+    let run = sandbox.run("check m.pak").says("lists this patch before /early").says("lists /swapped.patch1 before");
+    assert_eq!(run.stderr.matches("[pak-order]").count(), 2);
+}
+
+#[test]
+fn a_folder_that_we_pack_loads_as_before_and_without_a_warning() {
+    let sandbox = Sandbox::new(&[("m/a", "[]"), ("m/a.patch", &signature("x")), ("m/a.patch0", &signature("y"))]);
+    sandbox.run("pack m -o m.pak").exits(0);
+    let run = sandbox.run("get /a m.pak").exits(0);
+    assert_eq!((run.json(), run.stderr.as_str()), (json!(["x", "y"]), ""));
+}
+
 #[test]
 fn a_damaged_pak_is_refused_with_its_cause() {
     let (sandbox, whole) = (Sandbox::new(&[]), pak(&[("/a.txt", "text")]));

@@ -24,6 +24,9 @@ use crate::text::{MAX_TEXT_BYTES, Origin, Owner};
 /// The most bytes of a picture or other binary file that are read into memory.
 const MAX_BINARY_BYTES: usize = 1 << 30;
 
+/// The cure for a `.pak` whose order differs from its folder's.
+pub(super) const REPACK: &str = "join the two into one file, or pack the mod's folder with `patchbound pack`";
+
 /// An asset under its own spelling.
 pub(crate) type Listed<'a> = (&'a AssetPath, &'a Asset);
 
@@ -290,7 +293,8 @@ impl Catalog {
     /// A picture's width and height, from the start of its file.
     pub(crate) fn picture_size(&self, file: FileId) -> Result<[u32; 2], Problem> {
         match self.holder(file) {
-            Holder::Stored(source, entry) => measure_png(&source.head(entry, PNG_HEAD_BYTES)?),
+            Holder::Stored(source, entry) => measure_png(&source.head(entry, PNG_HEAD_BYTES)?)
+                .or_else(|_| measure_png(&source.read(entry, MAX_BINARY_BYTES)?)),
             Holder::Generated(GeneratedFile { content, .. }) => {
                 content.dimensions().map_or_else(|| measure_png(&content.bytes()), Ok)
             }
@@ -399,19 +403,23 @@ impl Catalog {
             self.unmatched.push(file);
             return None;
         };
-        let in_pak = matches!(file.source, SourceId::Stored(id) if self.lineup[id].source.container == Container::Pak);
-        let rival = match asset.chain.last() {
-            Some(link) if link.file.source == file.source => Some("another patch for it"),
-            _ => (asset.file.source == file.source && asset.replaced.is_empty()).then_some("the asset itself"),
-        };
+        let previous = asset.chain.last().map(|link| link.file);
         // Most chains stay this short.
         asset.chain.reserve_exact(usize::from(asset.chain.is_empty()));
         asset.chain.push(file.into());
-        rival.filter(|_| in_pak).map(|rival| {
-            Problem::warning(code::PAK_ORDER, format!("this `.pak` holds a patch for {target} and also {rival}"))
-                .in_file(&self.origin(file))
-                .with_note("the game meets a `.pak`'s files in no fixed order; patchbound takes them by name")
-                .with_hint("join the two into one file")
-        })
+        let previous = previous.filter(|previous| self.is_packed_ahead(*previous, file))?;
+        // A `.patchlist` may have named it.
+        if target_of(self.path(previous), self.rules).as_ref() != Some(&target) {
+            return None;
+        }
+        let message = format!("this `.pak` lists {} before this patch, so that one runs first", self.path(previous));
+        let warning = Problem::warning(code::PAK_ORDER, message).in_file(&self.origin(file));
+        Some(warning.with_note("in a folder, it would run later").with_hint(REPACK))
+    }
+
+    /// Whether a file that was loaded `earlier` is in the same `.pak` as a `later` one, which a folder would put first.
+    pub(super) fn is_packed_ahead(&self, earlier: FileId, later: FileId) -> bool {
+        let is_in_pak = matches!(self.holder(earlier), Holder::Stored(source, _) if source.container == Container::Pak);
+        is_in_pak && earlier.source == later.source && earlier.index() > later.index()
     }
 }

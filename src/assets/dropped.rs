@@ -1,5 +1,6 @@
 //! Patch files that the game drops without a word, because their target is not there when they load.
 
+use super::catalog::REPACK;
 use super::{Asset, Catalog, target_of};
 use crate::order::ON_LOAD;
 use crate::path::AssetPath;
@@ -23,7 +24,10 @@ impl Catalog {
     /// The warning for a patch `file` that was loaded before its target.
     pub(crate) fn too_early(&self, file: FileId, target: &AssetPath, asset: &Asset) -> Problem {
         let supplier = asset.replaced.first().copied().unwrap_or(asset.file);
-        let warning = if supplier.source == file.source {
+        let warning = if self.is_packed_ahead(file, supplier) {
+            let message = format!("this `.pak` lists this patch before {}, so it does nothing", self.path(supplier));
+            Problem::warning(code::PAK_ORDER, message).with_note("in a folder, it would apply").with_hint(REPACK)
+        } else if supplier.source == file.source {
             let real = self.path(supplier);
             let message = format!("this patch sorts before {real} because of its letter case, so it does nothing");
             Problem::warning(code::PATH_CASE, message).with_hint("spell the patch's path exactly as its target's")

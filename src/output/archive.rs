@@ -90,11 +90,10 @@ fn contents(folder: &Utf8Path) -> Vec<PathBuf> {
     fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect()
 }
 
-/// The files that a folder can hold. Of two entries with one path, the later counts.
+/// The files that a folder can hold.
 fn writable<'a>(source: &'a Source, found: &mut Vec<Problem>) -> Vec<&'a Entry> {
-    let last_of_each = source.files.chunk_by(|a, b| a.path.as_str() == b.path.as_str()).filter_map(<[_]>::last);
     // Some packers store the metadata as a file too.
-    let mut files: Vec<_> = last_of_each.filter(|entry| entry.path.as_str() != "/_metadata").map(Some).collect();
+    let mut files: Vec<_> = source.files.iter().filter(|entry| entry.path.as_str() != "/_metadata").map(Some).collect();
     for (index, fault) in portable::faults(files.iter().flatten().map(|entry| &entry.path)) {
         found.extend(files[index].take().map(|entry| fault.in_file(&source.origin(&entry.path))));
     }

@@ -32,7 +32,8 @@ pub(crate) fn write_source(source: &Source, output: &Utf8Path, found: &mut Vec<P
 
 /// Gives the paths written, which are none if the same `.pak` was there.
 pub(super) fn write_pak(source: &Source, output: &Utf8Path) -> Result<Vec<String>, Problem> {
-    let stored: Vec<_> = source.files.iter().map(|entry| (&entry.path, source, entry)).collect();
+    let entries = source.load_order().into_iter().map(|index| &source.files[index]);
+    let stored: Vec<_> = entries.map(|entry| (&entry.path, source, entry)).collect();
     let writer = PakWriter::create(output)?;
     writer.copy(&stored, &Progress::default())?;
     writer.finish(&stored, &[], &source.members())

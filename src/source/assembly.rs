@@ -45,7 +45,8 @@ impl Source {
     ) -> Self {
         let (mut entries, mut parts) = (Vec::new(), Vec::new());
         for (path, part) in files {
-            entries.push(Entry { path, size: part.size(), stamp: Stamp::default(), offset: parts.len() as u64 });
+            let offset = parts.len() as u64;
+            entries.push(Entry { path, size: part.size(), stamp: Stamp::default(), offset, turn: 0 });
             parts.push(part);
         }
         let metadata = Document::from_value(Origin::file(format!("{path}/_metadata")), Value::Object(metadata));

@@ -104,7 +104,7 @@ impl Package {
     fn zipped_assets(&self, zip: &Archive) -> Vec<Entry> {
         let entries = zip.members.iter().filter_map(|(inner, member)| {
             let path = AssetPath::new(&format!("/{}", inner.strip_prefix(&self.assets)?)).ok()?;
-            Some(Entry { path, size: member.size, stamp: zip.stamp, offset: 0 })
+            Some(Entry { path, size: member.size, stamp: zip.stamp, offset: 0, turn: 0 })
         });
         entries.filter(|entry| !Ignore::Usual.covers(entry.path.as_str())).collect()
     }

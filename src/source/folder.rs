@@ -86,7 +86,7 @@ impl Listing {
         }
         if !ignore.covers(path.as_str()) {
             self.files.retain(|entry| entry.path.as_str() != path.as_str());
-            self.files.push(Entry { path, size, stamp, offset: 0 });
+            self.files.push(Entry { path, size, stamp, offset: 0, turn: 0 });
         }
     }
 }
@@ -191,7 +191,7 @@ impl Walker<'_> {
                 None => None,
             };
             let About { size, stamp } = metadata.as_ref().map(About::on_disk).unwrap_or_default();
-            listing.files.push(Entry { path: AssetPath::new(&path).ok()?, size, stamp, offset: 0 });
+            listing.files.push(Entry { path: AssetPath::new(&path).ok()?, size, stamp, offset: 0, turn: 0 });
         }
         None
     }

@@ -87,6 +87,8 @@ pub(crate) struct Entry {
     pub(crate) stamp: Stamp,
     /// Where the content starts in an archive, or its index among the parts.
     offset: u64,
+    /// Its place in the index of a `.pak`. It is 0 in other sources.
+    turn: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -157,6 +159,8 @@ impl Source {
             let (document, files) = pak::open(path, found)?;
             metadata = Ok(Some(document));
             source = Self::new(path, Container::Pak, files, &opening.disk);
+            // The games keep the first entry of a path.
+            source.files.dedup_by(|later, first| later.path.as_str() == first.path.as_str());
         }
         match metadata {
             Ok(None) => {}
@@ -186,7 +190,7 @@ impl Source {
         let size = file.metadata().map_err(|error| Problem::io("read", file, &error))?.len();
         let path = AssetPath::new(&format!("/{}", file.file_name().unwrap_or_default()))
             .map_err(|fault| Problem::usage(format!("{file} {fault}")))?;
-        let files = vec![Entry { path, size, stamp: Stamp::default(), offset: 0 }];
+        let files = vec![Entry { path, size, stamp: Stamp::default(), offset: 0, turn: 0 }];
         Ok(Self::new(folder_of(file), Container::Folder, files, &Files::default()))
     }
 
@@ -221,6 +225,13 @@ impl Source {
     /// The metadata's members.
     pub(crate) fn members(&self) -> Map {
         self.metadata.value.as_object().cloned().unwrap_or_default()
+    }
+
+    /// The indices of the files, in the order in which the game meets them: a `.pak`'s own, or else by path.
+    pub(crate) fn load_order(&self) -> Vec<usize> {
+        let mut order: Vec<_> = (0..self.files.len()).collect();
+        order.sort_by_key(|index| self.files[*index].turn);
+        order
     }
 
     /// The index of the file with exactly this path.

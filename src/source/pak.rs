@@ -41,7 +41,7 @@ pub(super) fn open(path: &Utf8Path, found: &mut Vec<Problem>) -> Result<(Documen
     let (mut files, stamp) = (Vec::with_capacity(rows.len()), Stamp::settled(&about));
     for (name, offset, size) in rows {
         match AssetPath::new(&name) {
-            Ok(path) => files.push(Entry { path, size, stamp, offset }),
+            Ok(path) => files.push(Entry { path, size, stamp, offset, turn: files.len() }),
             Err(fault) => {
                 let message = format!("skipped the entry `{}`: its path {fault}", shorten(&name, 200));
                 found.push(Problem::error(code::ARCHIVE_PATH, message).in_file(&origin));
