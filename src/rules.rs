@@ -120,6 +120,8 @@ pub(crate) struct InstallRules {
     pub(crate) knows_home: bool,
     /// It loads everything without the Workshop first.
     pub(crate) loads_twice: bool,
+    /// Its client asks Steam for the Workshop even from outside Steam's library.
+    pub(crate) finds_steam_from_anywhere: bool,
 }
 
 #[derive(Debug)]
@@ -129,6 +131,8 @@ pub(crate) struct OrderRules {
     pub(crate) substitutes: bool,
     /// A source that takes the place of a duplicate also keeps its own, so that a third of that name leaves it there.
     pub(crate) duplicates_linger: bool,
+    /// A source without a name that is listed twice by one path is loaded once. Otherwise that is fatal.
+    pub(crate) repeated_path_skipped: bool,
     /// A metadata field of the wrong type, or a missing load script, is not fatal.
     pub(crate) lenient_metadata: bool,
 }
@@ -247,6 +251,7 @@ const XSTARBOUND: Rules = Rules {
             "xsb-win32",
             "xsb-linux",
             "linux",
+            "osx",
             "Contents/MacOS",
             "xSB Client.app/Contents/MacOS",
         ],
@@ -258,8 +263,15 @@ const XSTARBOUND: Rules = Rules {
         extra_boot_keys: false,
         knows_home: true,
         loads_twice: true,
+        finds_steam_from_anywhere: true,
     },
-    order: OrderRules { ties_by_name: false, substitutes: true, duplicates_linger: true, lenient_metadata: true },
+    order: OrderRules {
+        ties_by_name: false,
+        substitutes: true,
+        duplicates_linger: true,
+        repeated_path_skipped: true,
+        lenient_metadata: true,
+    },
     chain: ChainRules {
         numbered: true,
         patchlist: false,
@@ -343,8 +355,15 @@ const OPENSTARBOUND: Rules = Rules {
         extra_boot_keys: true,
         knows_home: false,
         loads_twice: false,
+        finds_steam_from_anywhere: true,
     },
-    order: OrderRules { ties_by_name: true, substitutes: false, duplicates_linger: false, lenient_metadata: false },
+    order: OrderRules {
+        ties_by_name: true,
+        substitutes: false,
+        duplicates_linger: false,
+        repeated_path_skipped: false,
+        lenient_metadata: false,
+    },
     chain: ChainRules { patchlist: true, script_endings: &[".lua"], bad_patch_fails_asset: true, ..XSTARBOUND.chain },
     patch: PatchRules {
         merge_file: Some(NullMerge::Remove),
@@ -384,6 +403,7 @@ const VANILLA: Rules = Rules {
         program_folders: &["win64", "win32", "linux", "osx", "win"],
         extra_boot_keys: false,
         loads_twice: true,
+        finds_steam_from_anywhere: false,
         ..OPENSTARBOUND.install
     },
     order: OrderRules { ties_by_name: false, ..OPENSTARBOUND.order },

@@ -19,6 +19,13 @@ fn named(name: &str) -> Value {
     tagger(name, json!({ "name": name }))
 }
 
+/// A boot file with these `members`.
+fn boot(members: Value) -> Value {
+    let mut boot = json!({"assetDirectories": ["../assets/", "../mods/"], "storageDirectory": "../storage/"});
+    boot.as_object_mut().unwrap().extend(members.as_object().unwrap().clone());
+    boot
+}
+
 /// The retail game in a Steam library, with more `files` in its folder.
 fn retail(files: Value) -> Sandbox {
     let sandbox = Sandbox::new(&[]);
@@ -36,8 +43,17 @@ fn xstarbound(files: Value) -> Sandbox {
     let sandbox = retail(json!({
         "xsb-assets/xSBassets.pak": {"_metadata": {"name": "xSBassets", "priority": -9999}},
         "xsb-win64/xsbinit.config":
-            {"assetDirectories": ["../assets/", "../xsb-assets/", "../mods/"], "assetsSettings": {"pathIgnore": []}},
+            boot(json!({"assetDirectories": ["../assets/", "../xsb-assets/", "../mods/"], "assetsSettings": {"pathIgnore": []}})),
     }));
+    sandbox.lay_out(&format!("{GAME}/"), &files);
+    sandbox
+}
+
+/// OpenStarbound, installed over the retail game, with these `members` in its boot file.
+fn openstarbound(members: Value, files: Value) -> Sandbox {
+    let sandbox = retail(
+        json!({"assets/opensb.pak": {"_metadata": {"name": "opensb_base"}}, "win/sbinit.config": boot(members)}),
+    );
     sandbox.lay_out(&format!("{GAME}/"), &files);
     sandbox
 }
@@ -79,8 +95,11 @@ fn what_the_game_passes_over_is_named_with_its_cure() {
 fn a_broken_boot_file_is_an_error_at_its_line() {
     for (text, code) in [
         ("{\n\"assetDirectories\": [\"..\\assets\"]}", "json-syntax"),
-        ("{\n\"assetDirectories\": \"../assets\"}", "boot-invalid"),
-        ("{\"assetDirectories\": [],\n\"assetsSettings\": {\"pathIgnore\": [\"(\"]}}", "boot-invalid"),
+        ("{\"storageDirectory\": \"s\",\n\"assetDirectories\": \"../assets\"}", "boot-invalid"),
+        (
+            "{\"assetDirectories\": [], \"storageDirectory\": \"s\",\n\"assetsSettings\": {\"pathIgnore\": [\"(\"]}}",
+            "boot-invalid",
+        ),
         ("\n{}", "boot-invalid"),
     ] {
         let error = check(&retail(json!({ "win64/sbinit.config": text })), "").exits(2).diagnostic(code);
@@ -90,7 +109,7 @@ fn a_broken_boot_file_is_an_error_at_its_line() {
 
 #[test]
 fn ignore_patterns_replace_the_usual_ones_and_spare_a_pak() {
-    let boot = json!({"assetDirectories": ["../assets", "../mods"], "assetsSettings": {"pathIgnore": ["\\.NOTE$"]}});
+    let boot = boot(json!({"assetsSettings": {"pathIgnore": ["\\.NOTE$"]}}));
     let sandbox = retail(json!({
         "win64/sbinit.config": boot, "mods/m/": {"a.note": "1", "b.bak": "2", ".git/HEAD": ""}, "mods/p.pak": {"c.note": "3"},
     }));
@@ -120,8 +139,7 @@ fn scripts_and_ties_go_by_the_boot_files_spelling() {
 
 #[test]
 fn openstarbound_has_single_sources_and_a_switch_for_the_workshop() {
-    let boot =
-        json!({"assetDirectories": ["../assets", "../mods"], "assetSources": ["../single"], "includeUGC": false});
+    let boot = boot(json!({"assetSources": ["../single"], "includeUGC": false}));
     let requirer = tagger("m", json!({"name": "m", "includes": ["w"]}));
     let sandbox = retail(json!({
         "assets/opensb.pak": {"_metadata": {"name": "opensb_base"}}, "win/sbinit.config": boot,
@@ -209,7 +227,7 @@ fn names_that_already_mean_something_keep_their_meaning() {
 #[test]
 fn xstarbound_on_linux_may_keep_its_boot_file_at_home() {
     let sandbox = retail(json!({"xsb-linux/xclient": "", "xsb-assets/x.pak": {"_metadata": {"name": "xSBassets"}}}));
-    let boot = json!({"assetDirectories": ["../assets", "../xsb-assets", "${HOME}/mods"]});
+    let boot = boot(json!({"assetDirectories": ["../assets", "../xsb-assets", "${HOME}/mods"]}));
     sandbox.lay_out("home/", &json!({".config/xStarbound/xsbinit.config": boot, "mods/m/": named("m")}));
     assert_eq!(tags(&sandbox, ""), json!(["m"]));
 }
@@ -229,4 +247,116 @@ fn init_suits_the_install_and_builds_outside_it() {
     assert_eq!(sandbox.read("old/patchbound.toml"), format!("# mine\r\ngame = \"../{GAME}\" # here\r\n"));
     sandbox.run("init other --game old").exits(2);
     assert!(!sandbox.path("other").exists());
+}
+
+#[test]
+fn every_key_that_stops_the_game_is_named() {
+    for (key, members) in [
+        ("storageDirectory", json!({"storageDirectory": null})),
+        ("storageDirectory", json!({"storageDirectory": 1})),
+        ("assetDirectories", json!({"assetDirectories": null})),
+        ("assetSources", json!({"assetSources": null})),
+        ("includeUGC", json!({"includeUGC": "false"})),
+        ("logDirectory", json!({"logDirectory": []})),
+        ("logFileBackups", json!({"logFileBackups": "3"})),
+        ("assetsSettings", json!({"assetsSettings": []})),
+        ("digestIgnore", json!({"assetsSettings": {"digestIgnore": ".*"}})),
+        ("workerPoolSize", json!({"assetsSettings": {"workerPoolSize": "2"}})),
+    ] {
+        let error = check(&openstarbound(members, json!({})), "").exits(2).diagnostic("boot-invalid");
+        assert!(error["message"].as_str().unwrap().contains(key), "{error}");
+    }
+    let unread = boot(json!({"includeUGC": "false", "assetSources": null, "assetsSettings": null}));
+    check(&retail(json!({ "win64/sbinit.config": unread })), "").exits(0);
+}
+
+#[test]
+fn a_single_source_is_judged_by_its_name() {
+    let singles = ["../_off", "../.off/", "../big.PAK", "../gone", "../_in/on/", "../on.pak"];
+    let files = json!({
+        "_off/": named("a"), ".off/": named("b"), "big.PAK": named("c"), "_in/on/": named("d"), "on.pak": named("e"),
+    });
+    let sandbox = openstarbound(json!({ "assetSources": singles }), files);
+    assert_eq!(tags(&sandbox, ""), json!(["d", "e"]));
+    assert_eq!(check(&sandbox, "").exits(0).stderr.matches("the game passes over").count(), 4);
+    check(&openstarbound(json!({"assetSources": ["../gone.pak"]}), json!({})), "").exits(2).says("gone.pak");
+}
+
+#[test]
+fn a_nameless_source_that_is_listed_twice_stops_all_but_xstarbound() {
+    let twice = json!({"assetDirectories": ["../assets", "../xsb-assets", "../mods", "../mods/"]});
+    let nameless = json!({"mods/a/": tagger("a", json!({}))});
+    let sandbox =
+        xstarbound(json!({"xsb-win64/xsbinit.config": boot(twice.clone()), "win64/sbinit.config": boot(twice)}));
+    sandbox.lay_out(&format!("{GAME}/"), &json!({"mods/b/": named("b")}));
+    assert_eq!(tags(&sandbox, "--engine vanilla"), json!(["b"]));
+    sandbox.lay_out(&format!("{GAME}/"), &nameless);
+    assert_eq!(check(&sandbox, "--engine vanilla").exits(2).diagnostic("source-duplicate")["severity"], "error");
+    assert_eq!(tags(&sandbox, ""), json!(["a", "b"]));
+    let order = ["../assets/packed.pak", "../xsb-assets/xSBassets.pak", "../mods/b", "../mods/a"];
+    sandbox.write("log", log("xClient v4.5.2", &order));
+    assert_eq!(tags(&sandbox, "--order-from log"), json!(["b", "a"]));
+
+    check(&openstarbound(json!({"assetSources": ["../mods/a"]}), nameless), "").exits(2).says("leads twice");
+}
+
+#[test]
+fn a_nameless_source_with_two_spellings_loads_twice() {
+    let members = json!({"assetDirectories": ["../assets", "../mods", "./../mods"]});
+    let sandbox =
+        retail(json!({"win64/sbinit.config": boot(members), "mods/a/": tagger("a", json!({})), "mods/b/": named("b")}));
+    assert_eq!(tags(&sandbox, ""), json!(["a", "b", "a"]));
+    check(&sandbox, "").says("so the game loads it twice");
+}
+
+fn log(version: &str, sources: &[&str]) -> String {
+    let loads = sources.iter().map(|path| format!("Loading assets from: '{path}'"));
+    [version.to_owned()].into_iter().chain(loads).map(|line| format!("[1:00:00.000] [Info] {line}\n")).collect()
+}
+
+#[test]
+fn the_logs_of_older_releases_give_their_engine() {
+    let sandbox = Sandbox::new(&[("packed/a.config", "[]"), ("opensb/b.config", "[]")]);
+    for (version, other, engine) in [
+        ("Client Version 1.4.4 (linux x86_64)", r"..\assets\opensb.pak", "openstarbound"),
+        ("Server Version 1.4.4 (linux x86_64)", "../assets/opensb", "openstarbound"),
+        ("Client Version 1.4.4 (linux x86_64)", "../mods/opensb-patches.pak", "vanilla"),
+        ("xClient [Starbound v3.1] (1.4.4)", "../assets/opensb", "xstarbound"),
+        ("xSB::xServer v2.0.0 [Starbound v1.4.4]", "../assets/opensb", "xstarbound"),
+    ] {
+        sandbox.write("log", log(version, &["../assets/packed", other]));
+        sandbox.run("order packed opensb --order-from log").says(&format!("for {engine}"));
+    }
+}
+
+#[test]
+fn a_client_for_any_system_makes_it_no_server() {
+    for client in ["osx/Starbound.app/Contents/MacOS/starbound", "win32/starbound.exe"] {
+        let sandbox = retail(json!({"win64/starbound_server.exe": "", client: ""}));
+        subscribe(&sandbox, 1, named("w"));
+        assert_eq!(tags(&sandbox, ""), json!(["w"]));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_fork_outside_steams_library_finds_the_workshop_in_any_library() {
+    let sandbox = Sandbox::new(&[]);
+    let libraries = r#""libraryfolders" { "0" { "path" "@ROOT@/home/.local/share/Steam" } "1" { "path" "@ROOT@" } }"#;
+    sandbox.lay_out("home/.local/share/Steam/steamapps/", &json!({ "libraryfolders.vdf": libraries }));
+    subscribe(&sandbox, 1, named("w"));
+    let base = json!({"_metadata": {"name": "base", "priority": -9999}, "a.config": []});
+    let open = json!({"_metadata": {"name": "opensb_base"}});
+    for (game, files, expected) in [
+        ("open", json!({"linux/starbound": "", "assets/opensb.pak": open}), json!(["w"])),
+        ("x", json!({"linux/xclient": "", "xsb-assets/x.pak": {"_metadata": {"name": "xSBassets"}}}), json!(["w"])),
+        ("server", json!({"linux/starbound_server": "", "assets/opensb.pak": open}), json!([])),
+        ("gog", json!({"linux/starbound": ""}), json!([])),
+    ] {
+        sandbox.lay_out(&format!("{game}/"), &json!({ "assets/packed.pak": base }));
+        sandbox.lay_out(&format!("{game}/"), &files);
+        assert_eq!(sandbox.run(&format!("get /a.config --game {game}")).exits(0).json(), expected, "{game}");
+    }
+    sandbox.run("check --game open").says("using Steam's Workshop");
+    assert_eq!(sandbox.run("get /a.config --game open --no-workshop").json(), json!([]));
 }

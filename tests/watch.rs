@@ -201,8 +201,9 @@ fn a_save_ends_an_endless_script() {
 
 #[test]
 fn an_installs_boot_file_and_folders_are_watched() {
-    let boot =
-        |folders: &[&str]| json!({"assetDirectories": folders, "assetsSettings": {"pathIgnore": []}}).to_string();
+    let boot = |folders: &[&str]| {
+        json!({"assetDirectories": folders, "storageDirectory": "s", "assetsSettings": {"pathIgnore": []}}).to_string()
+    };
     let files = [("g/linux/xsbinit.config", &*boot(&["../assets"])), ("g/assets/base/lamp.item", r#"{"price": 0}"#)];
     let watch = Watch::start("--game g -o out", &files);
     watch.sandbox.write("g/linux/xsbinit.config", boot(&["../assets", "../../mods"]));

@@ -11,6 +11,24 @@ use crate::rules::Rules;
 use crate::source::{Files, Ignore};
 use crate::text::Origin;
 
+/// Keys, and what the game needs each to be if it is there.
+type Kinds = &'static [(&'static str, &'static str)];
+
+const KINDS: Kinds = &[
+    ("storageDirectory", "a string"),
+    ("assetsSettings", "an object"),
+    ("defaultConfiguration", "an object"),
+    ("logFileBackups", "a number"),
+];
+const EXTRA_KINDS: Kinds = &[("logDirectory", "a string"), ("includeUGC", "a boolean")];
+const SETTINGS_KINDS: Kinds = &[
+    ("assetTimeToLive", "a number"),
+    ("audioDecompressLimit", "a number"),
+    ("workerPoolSize", "a number"),
+    ("missingImage", "a string"),
+    ("missingAudio", "a string"),
+];
+
 /// A path in the boot file.
 #[derive(Clone, Debug)]
 pub(super) struct Configured {
@@ -62,23 +80,31 @@ impl BootReader<'_> {
         let has_extras = self.rules.install.extra_boot_keys;
         if !value.is_object() {
             return Err(mistyped(value, spot, "a boot file", "an object"));
-        } else if value["assetDirectories"].is_null() && !has_extras {
-            let error = Problem::error(code::BOOT_INVALID, "the boot file has no `assetDirectories`");
-            return Err(error.at(spot.location()).with_hint(r#"add `"assetDirectories": ["../assets/", "../mods/"]`"#));
+        }
+        if !has_extras {
+            require(value, spot, "assetDirectories", r#"["../assets/", "../mods/"]"#)?;
         }
         let paths = |key| -> Result<Vec<_>, Problem> {
+            // Elsewhere, a null is as good as no key.
+            if let Some(null @ Value::Null) = value.get(key) {
+                return Err(mistyped(null, &spot.child(key), &format!("`{key}`"), "an array"));
+            }
             Ok(strings(value, spot, key)?.into_iter().map(|(text, _)| self.configured(text)).collect())
         };
-        let storage = match &value["storageDirectory"] {
-            Value::String(text) => text,
-            Value::Null => "../storage",
-            other => return Err(mistyped(other, &spot.child("storageDirectory"), "`storageDirectory`", "a string")),
-        };
+        require(value, spot, "storageDirectory", r#""../storage/""#)?;
+        check_kinds(value, spot, KINDS)?;
+        if has_extras {
+            check_kinds(value, spot, EXTRA_KINDS)?;
+        }
+        let settings = &value["assetsSettings"];
+        let settings_spot = spot.child("assetsSettings");
+        check_kinds(settings, &settings_spot, SETTINGS_KINDS)?;
+        strings(settings, &settings_spot, "digestIgnore")?;
         Ok(Boot {
             folders: paths("assetDirectories")?,
             singles: if has_extras { paths("assetSources")? } else { Vec::new() },
-            ignore: ignore(&value["assetsSettings"], &spot.child("assetsSettings"))?,
-            storage: self.configured(storage).path,
+            ignore: ignore(settings, &settings_spot)?,
+            storage: self.configured(value["storageDirectory"].as_str().unwrap_or_default()).path,
             default_settings: value["defaultConfiguration"].clone(),
             include_ugc: value["includeUGC"] != false,
         })
@@ -100,9 +126,7 @@ fn with_home(text: &str, home: &str) -> String {
 }
 
 fn ignore(settings: &Value, spot: &Spot) -> Result<Ignore, Problem> {
-    if !settings.is_object() && !settings.is_null() {
-        return Err(mistyped(settings, spot, "`assetsSettings`", "an object"));
-    } else if settings["pathIgnore"].is_null() {
+    if settings["pathIgnore"].is_null() {
         return Ok(Ignore::Usual);
     }
     let compile = |(pattern, spot): (&str, Spot)| {
@@ -111,6 +135,24 @@ fn ignore(settings: &Value, spot: &Spot) -> Result<Ignore, Problem> {
         })
     };
     strings(settings, spot, "pathIgnore")?.into_iter().map(compile).collect::<Result<_, _>>().map(Ignore::Patterns)
+}
+
+fn require(boot: &Value, spot: &Spot, key: &str, usual: &str) -> Result<(), Problem> {
+    if !boot[key].is_null() {
+        return Ok(());
+    }
+    let error = Problem::error(code::BOOT_INVALID, format!("the boot file has no `{key}`"));
+    Err(error.at(spot.location()).with_hint(format!("add `\"{key}\": {usual}`")))
+}
+
+fn check_kinds(object: &Value, spot: &Spot, kinds: Kinds) -> Result<(), Problem> {
+    for &(key, wanted) in kinds {
+        let value = &object[key];
+        if !value.is_null() && kind(value) != wanted {
+            return Err(mistyped(value, &spot.child(key), &format!("`{key}`"), wanted));
+        }
+    }
+    Ok(())
 }
 
 /// The items of the array under `key`, which may be absent.

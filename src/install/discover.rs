@@ -115,8 +115,7 @@ pub(crate) fn listed_paths(project: &Project) -> Vec<Utf8PathBuf> {
 
 fn installed(install: &Install, disk: &Files, found: &mut Vec<Problem>) -> Result<Vec<Located>, Problem> {
     let mut folders = Vec::new();
-    let mut seen = HashSet::default();
-    for folder in install.folders.iter().filter(|folder| folder.path.is_dir() && seen.insert(&folder.path)) {
+    for folder in install.folders.iter().filter(|folder| folder.path.is_dir()) {
         folders.push((folder.path.clone(), folder.text.clone(), Provenance::Installed));
     }
     if let Some(content) = install.workshop.as_ref().filter(|content| content.is_dir()) {
@@ -125,21 +124,23 @@ fn installed(install: &Install, disk: &Files, found: &mut Vec<Problem>) -> Resul
         }
     }
     let mut sources = Vec::new();
+    let mut scanned = HashSet::default();
     for (folder, text, provenance) in folders {
-        let separator = if text.ends_with(['/', '\\']) { "" } else { "/" };
-        for path in scan::as_the_game(&folder, found)? {
-            let known_as = format!("{text}{separator}{}", path.file_name().unwrap_or_default());
+        let text = if text.ends_with('\\') { text } else { format!("{}/", text.trim_end_matches('/')) };
+        let mut warnings = Vec::new();
+        for path in scan::as_the_game(&folder, &mut warnings)? {
+            let known_as = format!("{text}{}", path.file_name().unwrap_or_default());
             sources.push(Located { path, known_as, provenance, rank: None });
+        }
+        if scanned.insert(folder) {
+            found.append(&mut warnings);
         }
     }
     for single in &install.singles {
-        if !single.path.exists() {
-            let message = format!("the boot file names the source {}, which does not exist", single.path);
-            found.push(Problem::warning(code::FILE_SKIPPED, message).in_file(&Origin::file(single.path.as_str())));
-            continue;
+        if scan::takes_single(single, found)? {
+            let (path, known_as) = (single.path.clone(), single.text.clone());
+            sources.push(Located { path, known_as, provenance: Provenance::Installed, rank: None });
         }
-        let (path, known_as) = (single.path.clone(), single.text.clone());
-        sources.push(Located { path, known_as, provenance: Provenance::Installed, rank: None });
     }
     Ok(sources)
 }

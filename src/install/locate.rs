@@ -1,9 +1,10 @@
 //! Finding the game's folder.
 
 use camino::{Utf8Path, Utf8PathBuf};
+use steamlocate::SteamDir;
 
+use super::GAMES;
 use super::mixups::has_metadata;
-use super::{GAMES, workshop};
 use crate::disk::{home, inside, real_path, shortened, shown_path};
 use crate::path::has_suffix;
 use crate::problem::{Problem, code};
@@ -14,6 +15,7 @@ use crate::text::Origin;
 /// In the place of the game's folder, asks for a search.
 pub(crate) const AUTO: &str = "auto";
 
+pub(super) const STARBOUND_APP_ID: u32 = 211_820;
 const CROSSCODE_APP_ID: u32 = 368_340;
 
 /// The top folder of the project's install, if it names one.
@@ -33,7 +35,7 @@ pub(crate) fn game_root(project: &Project, found: &mut Vec<Problem>) -> Result<O
 
 fn search(layout: Layout, found: &mut Vec<Problem>) -> Result<Utf8PathBuf, Problem> {
     let (name, app_id) = match layout {
-        Layout::Starbound => ("Starbound", workshop::APP_ID),
+        Layout::Starbound => ("Starbound", STARBOUND_APP_ID),
         Layout::CrossCode => ("CrossCode", CROSSCODE_APP_ID),
     };
     let mut installs = through_steam(app_id);
@@ -52,13 +54,25 @@ fn search(layout: Layout, found: &mut Vec<Problem>) -> Result<Utf8PathBuf, Probl
     Ok(first.clone())
 }
 
-fn through_steam(app_id: u32) -> Vec<Utf8PathBuf> {
+fn steams() -> Vec<SteamDir> {
     let mut steams = steamlocate::locate_all().unwrap_or_default();
     // steamlocate takes an empty `XDG_DATA_HOME` for a folder, where it means the usual one.
     let usual = home().map(|home| home.join(".local/share/Steam"));
-    steams.extend(usual.and_then(|folder| steamlocate::SteamDir::from_dir(folder.as_std_path()).ok()));
-    let apps = steams.iter().filter_map(|steam| steam.find_app(app_id).ok().flatten());
+    steams.extend(usual.and_then(|folder| SteamDir::from_dir(folder.as_std_path()).ok()));
+    steams
+}
+
+fn through_steam(app_id: u32) -> Vec<Utf8PathBuf> {
+    let apps = steams().into_iter().filter_map(|steam| steam.find_app(app_id).ok().flatten());
     apps.map(|(app, library)| shown_path(library.resolve_app_dir(&app)).into()).collect()
+}
+
+/// The `steamapps` folder of each of Steam's libraries. Those that have the app come first.
+pub(super) fn steam_libraries(app_id: u32) -> Vec<Utf8PathBuf> {
+    let libraries = steams().into_iter().filter_map(|steam| steam.libraries().ok()).flatten().flatten();
+    let mut libraries: Vec<_> = libraries.collect();
+    libraries.sort_by_key(|library| !library.app_ids().contains(&app_id));
+    libraries.iter().map(|library| shown_path(library.path().join("steamapps")).into()).collect()
 }
 
 fn gog_folders(name: &str) -> Vec<Utf8PathBuf> {

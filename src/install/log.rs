@@ -15,15 +15,22 @@ use crate::text::{self, Origin, TextFile, count, list};
 const LOADING: &str = "Loading assets from: '";
 const SCANNING: &str = "Root: Scanning for asset sources";
 
-/// How each program's first line starts, and whether it is a server.
-const VERSION_LINES: [(&str, Engine, bool); 6] = [
+/// How each program's first line starts, in any of its releases, and whether it is a server.
+const VERSION_LINES: [(&str, Engine, bool); 9] = [
     ("Client Version ", Engine::Vanilla, false),
     ("Server Version ", Engine::Vanilla, true),
     ("OpenStarbound Client v", Engine::OpenStarbound, false),
     ("OpenStarbound Server v", Engine::OpenStarbound, true),
     ("xClient v", Engine::XStarbound, false),
+    ("xClient [Starbound v", Engine::XStarbound, false),
     ("xServer v", Engine::XStarbound, true),
+    ("xSB::xClient v", Engine::XStarbound, false),
+    ("xSB::xServer v", Engine::XStarbound, true),
 ];
+
+/// How a log shows that OpenStarbound's own assets are loaded: by their name, or by that of their file or folder.
+const OPEN_ASSETS_NAMED: &str = "Root: Detected asset source named 'opensb_base'";
+const OPEN_ASSETS: [&str; 2] = ["opensb.pak", "opensb"];
 
 pub(crate) struct GameLog {
     origin: Origin,
@@ -38,10 +45,13 @@ impl GameLog {
         let file = Arc::new(TextFile::new(Origin::file(path.as_str()), text::decode(disk.read(path)?).0));
         let mut log = Self { origin: file.origin.clone(), engine: None, is_server: false, sources: Vec::new() };
         let mut listed = HashSet::default();
+        let mut has_open_assets = false;
         for (number, line) in (1..).zip(file.text.lines()) {
             let Some(event) = event_of(line) else { continue };
             if let Some((_, engine, is_server)) = VERSION_LINES.iter().find(|(start, ..)| event.starts_with(start)) {
                 (log.engine, log.is_server) = (Some(*engine), *is_server);
+            } else if event.starts_with(OPEN_ASSETS_NAMED) {
+                has_open_assets = true;
             } else if event.starts_with(SCANNING) {
                 listed.clear();
             } else if let Some(rest) = event.strip_prefix(LOADING) {
@@ -52,6 +62,7 @@ impl GameLog {
                     log.sources.clear();
                 }
                 listed.insert(source);
+                has_open_assets |= parts(source).first().is_some_and(|name| OPEN_ASSETS.contains(&name.as_str()));
                 // What load scripts make is logged as a source too.
                 if !source.contains("::") {
                     log.sources.push((source.to_owned(), location));
@@ -60,6 +71,10 @@ impl GameLog {
         }
         if log.sources.is_empty() {
             return Err(no_list().at(Location::line(&file, file.text.lines().count())));
+        }
+        // Until April 2025, OpenStarbound wrote the retail game's version line.
+        if log.engine == Some(Engine::Vanilla) && has_open_assets {
+            log.engine = Some(Engine::OpenStarbound);
         }
         Ok(log)
     }
@@ -79,10 +94,14 @@ impl GameLog {
             // Every Workshop item's file has this name, so its folder must match too.
             let least = if logged.first().is_some_and(|name| name == "contents.pak") { 2 } else { 1 };
             let namesakes = logged.first().and_then(|name| by_name.get(name.as_str())).into_iter().flatten().copied();
-            let free = namesakes.filter(|index| sources[*index].rank.is_none() && likeness(index) >= Some(least));
-            match free.max_by_key(likeness) {
-                Some(index) => sources[index].rank = Some(rank),
-                None => absent.push((path, location)),
+            let is_free = |index: &usize| sources[*index].rank.is_none() && likeness(index) >= Some(least);
+            let Some(best) = namesakes.clone().filter(is_free).max_by_key(likeness) else {
+                absent.push((path, location));
+                continue;
+            };
+            // The boot file may lead to it twice.
+            for index in namesakes.filter(|index| spelled[*index] == spelled[best]) {
+                sources[index].rank = Some(rank);
             }
         }
         let Some((path, location)) = absent.first() else { return Ok(()) };

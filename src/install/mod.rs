@@ -112,13 +112,14 @@ impl Install {
         let [client, server] = rules.install.programs;
         let is_server = match log {
             Some(log) if log.engine.is_some() => log.is_server,
-            _ => has_program(&program, server) && !has_program(&program, client),
+            _ => has_anywhere(&root, rules, server) && !has_anywhere(&root, rules, client),
         };
         let settings_file = inside(&boot.storage, format!("{}.config", if is_server { server } else { client }));
         let settings = settings::read(&settings_file, &boot.default_settings, rules, disk, found);
         let is_turned_off =
             rules.install.extra_boot_keys && !settings["includeUGC"].as_bool().unwrap_or(boot.include_ugc);
-        let workshop = workshop::beside(&root).filter(|_| !(project.no_workshop || is_server || is_turned_off));
+        let workshop =
+            if project.no_workshop || is_server || is_turned_off { None } else { workshop::of(&root, rules, found) };
         let inputs = boot_file.into_iter().chain([settings_file]).chain(workshop.as_deref().map(workshop::manifest));
         Ok(Some(Self {
             root,
@@ -175,9 +176,8 @@ fn choose_game(root: &Utf8Path, wanted: Option<Engine>) -> Option<&'static Rules
 fn is_installed(root: &Utf8Path, engine: Engine) -> bool {
     let rules = engine.rules();
     let has_programs = || {
-        let mut folders = rules.install.program_folders.iter().map(|folder| root.join(folder));
         boot_files(root, rules).iter().any(|file| file.is_file())
-            || folders.any(|folder| rules.install.programs.iter().any(|name| has_program(&folder, name)))
+            || rules.install.programs.iter().any(|name| has_anywhere(root, rules, name))
     };
     let has_own_assets = |folder: &Utf8Path| ["opensb.pak", "opensb"].iter().any(|name| folder.join(name).exists());
     match engine {
@@ -189,8 +189,17 @@ fn is_installed(root: &Utf8Path, engine: Engine) -> bool {
     }
 }
 
+/// Whether an install has a program, for any system.
+fn has_anywhere(root: &Utf8Path, rules: &Rules, name: &str) -> bool {
+    rules.install.program_folders.iter().any(|folder| has_program(&root.join(folder), name))
+}
+
+/// On macOS, a client lies inside an application's bundle.
 fn has_program(folder: &Utf8Path, name: &str) -> bool {
-    folder.join(name).is_file() || folder.join(format!("{name}.exe")).is_file()
+    let is_in_bundle = |entry: &Utf8PathBuf| entry.join("Contents/MacOS").join(name).is_file();
+    folder.join(name).is_file()
+        || folder.join(format!("{name}.exe")).is_file()
+        || entries(folder, &[]).is_ok_and(|entries| entries.iter().any(is_in_bundle))
 }
 
 /// The places for a boot file. Steam may install several systems' programs, and this system's come first.

@@ -2,6 +2,7 @@
 
 use camino::{Utf8Path, Utf8PathBuf};
 
+use super::boot::Configured;
 use super::mixups::{CROSSCODE_HINT, is_crosscode_mod};
 use crate::disk::{folder_of, is_litter, with_slashes};
 use crate::path::has_suffix;
@@ -37,6 +38,28 @@ pub(super) fn as_the_game(folder: &Utf8Path, found: &mut Vec<Problem>) -> Result
     }
     found.extend(spilled);
     Ok(sources)
+}
+
+/// Whether the game loads a source that its boot file names. It judges the name as it does one in a folder.
+pub(super) fn takes_single(Configured { path, text }: &Configured, found: &mut Vec<Problem>) -> Result<bool, Problem> {
+    let origin = Origin::file(path.as_str());
+    let name = text.rsplit(['/', '\\']).find(|part| !part.is_empty()).unwrap_or_default();
+    let why = if name.starts_with(PASSED_OVER) {
+        "its name starts with `.` or `_`"
+    } else if path.is_dir() || (text.ends_with(".pak") && path.exists()) {
+        return Ok(true);
+    } else if text.ends_with(".pak") {
+        let message = format!("the boot file names the source {path}, which does not exist");
+        let error = Problem::error(code::SOURCE_MISSING, message).in_file(&origin);
+        return Err(error.with_note("the game does not start without it").with_hint("remove it from `assetSources`"));
+    } else if path.exists() {
+        "it is no folder, and its name does not end in lower-case `.pak`"
+    } else {
+        "it does not exist"
+    };
+    let message = format!("the game passes over {path} in `assetSources`, because {why}");
+    found.push(Problem::warning(code::FILE_SKIPPED, message).in_file(&origin));
+    Ok(false)
 }
 
 /// The sources in a folder that the user has named, which may be the Workshop's.

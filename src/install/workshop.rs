@@ -1,32 +1,47 @@
-//! The Steam Workshop beside an install.
+//! The Steam Workshop of an install.
 
 use camino::{Utf8Path, Utf8PathBuf};
 use foldhash::HashSet;
 use keyvalues_parser::Obj;
 
 use super::entries;
+use super::locate::{STARBOUND_APP_ID, steam_libraries};
 use crate::disk::{inside, real_path, shortened, shown_path};
 use crate::problem::{Problem, code};
+use crate::rules::Rules;
 use crate::source::Files;
 use crate::text::{Origin, count, list};
 
-pub(super) const APP_ID: u32 = 211_820;
+/// The content folder that a client would load. It may not exist.
+pub(super) fn of(root: &Utf8Path, rules: &Rules, found: &mut Vec<Problem>) -> Option<Utf8PathBuf> {
+    let content_in = |steamapps: Utf8PathBuf| inside(&steamapps, format!("workshop/content/{STARBOUND_APP_ID}"));
+    let beside = library_around(root).map(content_in);
+    if !rules.install.finds_steam_from_anywhere || beside.as_ref().is_some_and(|content| content.is_dir()) {
+        return beside;
+    }
+    let Some(content) = steam_libraries(STARBOUND_APP_ID).into_iter().map(content_in).find(|content| content.is_dir())
+    else {
+        return beside;
+    };
+    let note = Problem::note(code::GAME_FOUND, format!("using Steam's Workshop in {content}"));
+    found.push(note.with_hint("if you play without Steam running, pass `--no-workshop`"));
+    Some(content)
+}
 
-/// The content folder of the Steam library that holds an install. It may not exist.
-pub(super) fn beside(root: &Utf8Path) -> Option<Utf8PathBuf> {
+/// The `steamapps` folder of the Steam library that holds an install.
+fn library_around(root: &Utf8Path) -> Option<Utf8PathBuf> {
     let real = Utf8PathBuf::from(shown_path(real_path(root)));
-    let steamapps = [shortened(root), real].into_iter().find_map(|path| {
+    [shortened(root), real].into_iter().find_map(|path| {
         let is_named =
             |folder: &&Utf8Path, name: &str| folder.file_name().is_some_and(|own| own.eq_ignore_ascii_case(name));
-        let common = path.parent().filter(|folder| is_named(folder, "common"))?;
+        let common = path.ancestors().skip(1).find(|folder| is_named(folder, "common"))?;
         common.parent().filter(|folder| is_named(folder, "steamapps")).map(Utf8Path::to_owned)
-    })?;
-    Some(inside(&steamapps, format!("workshop/content/{APP_ID}")))
+    })
 }
 
 /// The file in which Steam lists the items.
 pub(super) fn manifest(content: &Utf8Path) -> Utf8PathBuf {
-    shortened(&content.join(format!("../../appworkshop_{APP_ID}.acf")))
+    shortened(&content.join(format!("../../appworkshop_{STARBOUND_APP_ID}.acf")))
 }
 
 /// The folders of the items that the game loads. Steam leaves some behind when a subscription ends.

@@ -3,8 +3,12 @@
 use foldhash::{HashMap, HashSet};
 
 use super::metadata::Described;
+use crate::disk::resolved;
+use crate::install::Provenance;
 use crate::problem::{Problem, code};
 use crate::rules::Rules;
+use crate::source::Source;
+use crate::text::Origin;
 
 /// The outcome, with each source given by its index in the listing.
 pub(super) struct Naming<'a> {
@@ -78,6 +82,45 @@ impl<'a> Naming<'a> {
             .map(|(loser, winner)| warning(&listed[loser], &listed[winner], loaded.contains(&loser)))
             .collect()
     }
+}
+
+/// Keeps the first of the sources that are listed by one path, and gives the errors at which the game stops for them.
+/// A mod with a name only takes its own place.
+pub(super) fn drop_repeats(listed: &mut Vec<Described>, rules: &Rules) -> Vec<Problem> {
+    let mut seen = HashSet::default();
+    let identity = |source: &Source| (source.known_as.clone(), resolved(&source.path));
+    let repeats = listed.extract_if(.., |one| !seen.insert(identity(&one.inner.source)));
+    let nameless: Vec<_> = repeats.filter(|one| one.inner.name.is_none()).collect();
+    if rules.order.repeated_path_skipped {
+        return Vec::new();
+    }
+    let refusal = |one: Described| {
+        let source = one.inner.source;
+        let message = format!("the boot file leads twice to {}, which has no `name`", source.path);
+        Problem::error(code::SOURCE_DUPLICATE, message)
+            .in_file(&Origin::file(source.path.as_str()))
+            .with_note("the game does not start with that")
+            .with_hint("list it, or its folder, only once")
+    };
+    nameless.into_iter().map(refusal).collect()
+}
+
+/// A warning for each source without a name that is listed again by another path, and so is loaded again.
+pub(super) fn loaded_twice(listed: &[Described]) -> Vec<Problem> {
+    let nameless = listed.iter().map(|one| &one.inner).filter(|one| one.name.is_none());
+    let mut first_paths = HashMap::default();
+    let mut found = Vec::new();
+    for source in nameless.filter(|one| one.provenance != Provenance::Named).map(|one| &one.source) {
+        let first = *first_paths.entry(resolved(&source.path)).or_insert(&source.known_as);
+        if *first != source.known_as {
+            let message = format!("{} has no `name`, so the game loads it twice", source.path);
+            let warning = Problem::warning(code::SOURCE_DUPLICATE, message)
+                .in_file(&Origin::file(source.path.as_str()))
+                .with_note(format!("it finds it as {first} and as {}", source.known_as));
+            found.push(warning.with_hint("list it only once, or give it a `name`"));
+        }
+    }
+    found
 }
 
 fn warning(loser: &Described, winner: &Described, is_loaded: bool) -> Problem {

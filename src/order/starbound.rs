@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use foldhash::{HashMap, HashSet};
 
-use super::duplicates::Naming;
+use super::duplicates::{Naming, drop_repeats, loaded_twice};
 use super::metadata::{Described, describe};
 use super::workshop::early_requirements;
 use super::{BASE, Dependency, Lineup, Mod};
@@ -18,6 +18,8 @@ use crate::text::{list, nearest};
 pub(super) fn arrange(opened: Vec<Mod>, rules: &'static Rules, assumed: &[String], found: &mut Vec<Problem>) -> Lineup {
     let mut refusals = Vec::new();
     let mut listed: Vec<_> = opened.into_iter().map(|one| describe(one, rules, found, &mut refusals)).collect();
+    refusals.extend(drop_repeats(&mut listed, rules));
+    found.extend(loaded_twice(&listed));
     if listed.iter().any(|one| one.inner.rank.is_some()) {
         // Of two duplicates the later wins, and the log shows which that was.
         listed.sort_by_key(|one| {

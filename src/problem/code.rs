@@ -62,7 +62,7 @@ super::codes! {
     /// A value is not what a [test](workbench.md#tests) expects. The notes say where the two differ.
     TEST_FAILED = "test-failed" in Running;
 
-    /// `--game auto` says which install it took.
+    /// Says which install `--game auto` took, or where the Workshop was found for a game outside Steam's library.
     GAME_FOUND = "game-found" in Installs;
 
     /// The game's [boot file](installs.md#the-boot-file) lacks a key, or one has the wrong type, so the game does not
@@ -111,6 +111,7 @@ super::codes! {
     METADATA_MISPLACED = "metadata-misplaced" in Sources;
 
     /// Two sources have one `name`, and the game loads only one. Remove the old copy, or give it another name.
+    /// It is an error if the boot file leads twice to a source without a name, since that stops the game.
     SOURCE_DUPLICATE = "source-duplicate" in Sources;
 
     /// A mod requires a source that is not loaded. Add it, or go on without it with `--assume NAME`. `check` always
@@ -121,8 +122,9 @@ super::codes! {
     /// Mods include or require each other in a circle, and the game refuses to start. Remove one of the entries.
     DEPENDENCY_CYCLE = "dependency-cycle" in Sources;
 
-    /// One asset has several files in the same `.pak`: two patches, or itself and a patch. The game meets a `.pak`'s
-    /// files in no fixed order, so the packed mod may differ from the folder. Join the two into one file.
+    /// A `.pak` lists a patch before its own asset, or two patches for one asset out of the order of their names. The
+    /// game follows that list, so the packed mod differs from its folder. Join the two into one file, or pack the
+    /// folder with `patchbound pack`, which keeps the order.
     PAK_ORDER = "pak-order" in Sources;
 
     /// Two mods with equal priority touch the same value, and the game may load them in either order. Put one in the
