@@ -8,7 +8,7 @@ use super::bundle::Bundle;
 use super::numbers::{read_alike, without_idle_changes};
 use super::scene::Scene;
 use super::start;
-use crate::assets::{Scrutiny, is_patch_file, target_of};
+use crate::assets::{Scrutiny, is_patch_file};
 use crate::diff::Contents;
 use crate::json::{edits_between, preview};
 use crate::path::AssetPath;
@@ -44,16 +44,8 @@ pub(super) fn judge(scene: &Scene<'_>, bundle: &Bundle) -> Result<Verdict, Probl
         return Ok(verdict);
     }
 
-    let mut log = Vec::new();
-    let loader = scene.load_as_game(lineup, &mut log)?;
+    let loader = scene.load_as_game(lineup, &mut Vec::new())?;
     let got = Contents::of_load(&loader)?;
-    // For an asset that cannot be loaded, the order of its files makes no difference.
-    let is_for_sound_asset = |problem: &Problem| {
-        let patch = problem.origin()?.file.strip_prefix(bundle.source.path.as_str())?;
-        Some(got.products.contains_key(&target_of(&AssetPath::new(patch).ok()?, scene.to)?))
-    };
-    log.retain(|one| one.is(code::PAK_ORDER) && is_for_sound_asset(one) == Some(true));
-    verdict.problems.append(&mut log);
     verdict.problems.extend(compare(scene, bundle, &got)?);
     if verdict.faults() == 0 {
         verdict.at_start = start::faults(&loader, &bundle.source)?;

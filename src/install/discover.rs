@@ -60,10 +60,9 @@ impl Discovery {
 impl Project {
     /// The folders and files in which a change can change a result, for a program that watches them.
     pub fn folders(&self) -> Vec<Utf8PathBuf> {
-        let fixed_part = |source: &Utf8PathBuf| -> Utf8PathBuf {
-            let part: Utf8PathBuf =
-                source.iter().take_while(|part| source.exists() || !part.contains(GLOB_MARKS)).collect();
-            if part == "" { ".".into() } else { part }
+        let fixed_part = |source: &Utf8PathBuf| match split_pattern(source) {
+            (fixed, _) if fixed == "" => ".".into(),
+            (fixed, _) => fixed,
         };
         let mut places = Install::places(self);
         places.retain(|place| place.exists());
@@ -115,8 +114,7 @@ pub(crate) fn listed_paths(project: &Project) -> Vec<Utf8PathBuf> {
 
 fn installed(install: &Install, disk: &Files, found: &mut Vec<Problem>) -> Result<Vec<Located>, Problem> {
     let mut folders = Vec::new();
-    let mut seen = HashSet::default();
-    for folder in install.folders.iter().filter(|folder| folder.path.is_dir() && seen.insert(&folder.path)) {
+    for folder in install.folders.iter().filter(|folder| folder.path.is_dir()) {
         folders.push((folder.path.clone(), folder.text.clone(), Provenance::Installed));
     }
     if let Some(content) = install.workshop.as_ref().filter(|content| content.is_dir()) {
@@ -125,21 +123,23 @@ fn installed(install: &Install, disk: &Files, found: &mut Vec<Problem>) -> Resul
         }
     }
     let mut sources = Vec::new();
+    let mut scanned = HashSet::default();
     for (folder, text, provenance) in folders {
-        let separator = if text.ends_with(['/', '\\']) { "" } else { "/" };
-        for path in scan::as_the_game(&folder, found)? {
-            let known_as = format!("{text}{separator}{}", path.file_name().unwrap_or_default());
+        let text = if text.ends_with('\\') { text } else { format!("{}/", text.trim_end_matches('/')) };
+        let mut warnings = Vec::new();
+        for path in scan::as_the_game(&folder, &mut warnings)? {
+            let known_as = format!("{text}{}", path.file_name().unwrap_or_default());
             sources.push(Located { path, known_as, provenance, rank: None });
+        }
+        if scanned.insert(folder) {
+            found.append(&mut warnings);
         }
     }
     for single in &install.singles {
-        if !single.path.exists() {
-            let message = format!("the boot file names the source {}, which does not exist", single.path);
-            found.push(Problem::warning(code::FILE_SKIPPED, message).in_file(&Origin::file(single.path.as_str())));
-            continue;
+        if scan::takes_single(single, found)? {
+            let (path, known_as) = (single.path.clone(), single.text.clone());
+            sources.push(Located { path, known_as, provenance: Provenance::Installed, rank: None });
         }
-        let (path, known_as) = (single.path.clone(), single.text.clone());
-        sources.push(Located { path, known_as, provenance: Provenance::Installed, rank: None });
     }
     Ok(sources)
 }
@@ -180,6 +180,16 @@ fn add_named(sources: &mut Vec<Located>, named: Vec<Utf8PathBuf>) {
     }
 }
 
+/// The start of a path that is no pattern, and the rest. A folder that exists is meant as it is written.
+fn split_pattern(path: &Utf8Path) -> (Utf8PathBuf, Utf8PathBuf) {
+    let mut fixed = Utf8PathBuf::new();
+    let mut parts = path.iter().peekable();
+    while let Some(part) = parts.next_if(|part| !part.contains(GLOB_MARKS) || fixed.join(part).exists()) {
+        fixed.push(part);
+    }
+    (fixed, parts.collect())
+}
+
 /// The matches of a path that does not exist as written.
 pub(crate) fn expand(pattern: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Problem> {
     let missing = |message| Problem::error(code::SOURCE_MISSING, message).in_file(&Origin::file(pattern.as_str()));
@@ -187,7 +197,8 @@ pub(crate) fn expand(pattern: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Problem> {
         return Err(missing(format!("the source {pattern} does not exist")));
     }
     let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-    let matches = glob::glob_with(pattern.as_str(), options)
+    let (fixed, rest) = split_pattern(pattern);
+    let matches = glob::glob_with(Utf8Path::new(&glob::Pattern::escape(fixed.as_str())).join(rest).as_str(), options)
         .map_err(|error| missing(format!("{pattern} does not exist, and is no pattern: {}", error.msg)))?;
     let paths: Vec<_> = matches.filter_map(|path| Some(with_slashes(Utf8Path::from_path(&path.ok()?)?))).collect();
     if paths.is_empty() { Err(missing(format!("nothing matches {pattern}"))) } else { Ok(paths) }

@@ -44,7 +44,7 @@ impl<'a> Fingerprints<'a> {
     pub(crate) fn of_listing(&self) -> Fingerprint {
         let mut hasher = Xxh3Default::new();
         for source in self.lineup.mods.iter().map(|one| &one.source) {
-            (source.container as u8, source.files.len()).hash(&mut hasher);
+            (source.container as u8, source.load_order()).hash(&mut hasher);
             source.files.iter().for_each(|entry| entry.path.as_str().hash(&mut hasher));
         }
         self.of_mods().and(hasher.digest128())

@@ -90,7 +90,7 @@ impl Listing {
                 self.like_metadata.push(path.file_name().to_owned());
             }
             if !ignore.covers(path.as_str()) {
-                self.files.push(Entry { path, size, stamp, offset: 0 });
+                self.files.push(Entry { path, size, stamp, offset: 0, turn: 0 });
             }
         }
     }
@@ -196,7 +196,7 @@ impl Walker<'_> {
                 None => None,
             };
             let About { size, stamp } = metadata.as_ref().map(About::on_disk).unwrap_or_default();
-            listing.files.push(Entry { path: AssetPath::new(&path).ok()?, size, stamp, offset: 0 });
+            listing.files.push(Entry { path: AssetPath::new(&path).ok()?, size, stamp, offset: 0, turn: 0 });
         }
         None
     }

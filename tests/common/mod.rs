@@ -4,6 +4,7 @@
 #![allow(clippy::unwrap_used, reason = "clippy does not count helpers as test code")]
 
 pub(crate) mod pages;
+mod pak;
 pub(crate) mod tree;
 
 use std::fs;
@@ -49,7 +50,7 @@ impl Sandbox {
     }
 
     /// Writes the members of an object as files. A name that ends in `/` is a folder, and one that ends in `.pak` is
-    /// packed from its members. Other content is JSON, `base64:` and bytes, or text, in which `@ROOT@` is this folder.
+    /// packed from its members, in their order. Other content is JSON, `base64:` and bytes, or text, in which `@ROOT@` is this folder.
     pub(crate) fn lay_out(&self, folder: &str, files: &Value) {
         for (name, content) in files.as_object().into_iter().flatten() {
             let path = format!("{folder}{name}");
@@ -57,18 +58,21 @@ impl Sandbox {
                 fs::create_dir_all(self.path(&path)).unwrap();
                 self.lay_out(&path, content);
             } else if name.to_lowercase().ends_with(".pak") && content.is_object() {
-                let loose = Self::new(&[]);
-                loose.lay_out("", &serde_json::json!({ "mod/": content }));
-                let project = patchbound::Project::new([loose.path("mod").to_str().unwrap()]);
-                project.pack(loose.path("mod.pak").to_str().unwrap().into()).result.unwrap();
-                self.write(&path, fs::read(loose.path("mod.pak")).unwrap());
+                let members = content.as_object().unwrap().iter().filter(|(name, _)| *name != "_metadata");
+                let files: Vec<_> = members.map(|(name, content)| (name.clone(), self.bytes_of(content))).collect();
+                let metadata = content.get("_metadata").cloned().unwrap_or_else(|| serde_json::json!({}));
+                self.write(&path, pak::pak(&metadata, &files));
             } else {
-                let text = content.as_str().map_or_else(|| content.to_string(), str::to_owned);
-                match text.strip_prefix("base64:") {
-                    Some(encoded) => self.write(&path, BASE64_STANDARD.decode(encoded).unwrap()),
-                    None => self.write(&path, text.replace("@ROOT@", self.0.path().to_str().unwrap())),
-                }
+                self.write(&path, self.bytes_of(content));
             }
+        }
+    }
+
+    fn bytes_of(&self, content: &Value) -> Vec<u8> {
+        let text = content.as_str().map_or_else(|| content.to_string(), str::to_owned);
+        match text.strip_prefix("base64:") {
+            Some(encoded) => BASE64_STANDARD.decode(encoded).unwrap(),
+            None => text.replace("@ROOT@", self.0.path().to_str().unwrap()).into(),
         }
     }
 
