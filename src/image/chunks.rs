@@ -200,9 +200,7 @@ fn keep_colours(header: &Header<'_>, rest: &mut &[u8], kept: &mut Vec<u8>) -> Re
                 }
             }
             b"tRNS" if header.takes_transparency(chunk.data.len(), palette_entries.unwrap_or(0)) => {
-                if transparency.is_none() && chunk.is_intact() {
-                    transparency = Some(chunk.whole.to_vec());
-                }
+                transparency = transparency.or_else(|| chunk.is_intact().then(|| chunk.whole.to_vec()));
             }
             name if chunk.is_critical() => {
                 return Err(damaged(&format!("its `{}` chunk is unknown or repeated", name.escape_ascii())));

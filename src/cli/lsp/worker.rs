@@ -56,7 +56,7 @@ pub(super) enum Answer {
 /// Follows orders until there are no more.
 pub(super) fn work(orders: &Receiver<Order>, events: &Sender<Event>) {
     let mut worker = Worker::new(events);
-    orders.into_iter().for_each(|order| worker.follow(order));
+    orders.iter().for_each(|order| worker.follow(order));
 }
 
 struct Worker<'a> {
