@@ -10,5 +10,6 @@ local topng, size = canvas.topng, canvas.size
 ---@return string
 function canvas.topng(picture)
   local pixels = topng(picture)
-  return host.topng(pixels, size(picture))
+  local width, height = size(picture)
+  return host.topng(pixels, width, height)
 end
