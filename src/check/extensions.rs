@@ -40,7 +40,11 @@ mod tests {
         let manifest: serde_json::Value =
             serde_json::from_str(include_str!("../../scripts/vscode/package.json")).unwrap();
         let known = manifest["contributes"]["languages"][0]["extensions"].as_array().unwrap();
-        let is_unknown = |extension: &&str| !known.contains(&format!(".{extension}").into());
+        // Those that other programs use too are claimed only inside a mod.
+        let common = include_str!("../../scripts/vscode/mods.ts").split_once("COMMON_EXTENSIONS = `").unwrap().1;
+        let common: Vec<_> = common.split_once('`').unwrap().0.split_whitespace().collect();
+        let is_unknown =
+            |extension: &&str| !known.contains(&format!(".{extension}").into()) && !common.contains(extension);
         assert_eq!(json(Engine::XStarbound.rules()).filter(is_unknown).collect::<Vec<_>>(), ["json"]);
     }
 }
