@@ -63,7 +63,7 @@ fn main() -> Result<()> {
     build.files(sources(ours, OURS));
     build.files(sources(&pluto, PLUTO));
     build.files(sources(&pluto.join("vendor/Soup/soup"), SOUP));
-    // `tests/licences.rs` starts from this list.
+    // `tests/suite/licences.rs` starts from this list.
     let compiled: Vec<_> = build.get_files().map(Path::to_string_lossy).collect();
     fs::write(out.join("compiled.txt"), compiled.join("\n"))?;
     // GNU ld meets mlua after this archive, and would by then have dropped what only mlua calls.

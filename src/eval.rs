@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::assets::{Loader, Scrutiny};
+use crate::assets::{Loader, Scrutiny, World};
 use crate::diagnostic::Diagnostic;
 use crate::job::Job;
 use crate::json::pretty;
@@ -43,7 +43,7 @@ pub enum Evaluated {
 }
 
 /// Loads the sources, of which there may be none, and lends `work` an evaluator.
-pub(crate) fn eval<T>(job: &mut Job<'_>, work: impl FnOnce(&Evaluator<'_>) -> T) -> Result<T, Problem> {
+pub(crate) fn eval<T: Send>(job: &mut Job<'_>, work: impl FnOnce(&Evaluator<'_>) -> T + Send) -> Result<T, Problem> {
     job.assume_game();
     let lineup = match job.lineup() {
         Err(error) if error.is(code::NO_SOURCES) => {
@@ -52,13 +52,13 @@ pub(crate) fn eval<T>(job: &mut Job<'_>, work: impl FnOnce(&Evaluator<'_>) -> T)
         }
         opened => opened?,
     };
-    // The code changes the load, which must therefore not be the one that the workspace keeps.
-    let loader = Loader::new(job.settings(Scrutiny::Results), lineup);
-    loader.load(&mut job.found)?;
-    let (vm, entries) = loader.open_last_script()?;
-    let loading = job.diagnostics();
-    job.found.clear();
-    Ok(work(&Evaluator { loading, loader: &loader, vm, entries }))
+    // The code changes the load, of which nothing must therefore be remembered.
+    let world = World::load(job.settings(Scrutiny::Results), lineup, &mut job.found)?;
+    let loading = job.take_diagnostics();
+    world.on_lua_thread(|loader| {
+        let (vm, entries) = loader.open_last_script()?;
+        Ok(work(&Evaluator { loading, loader, vm, entries }))
+    })
 }
 
 impl Evaluator<'_> {

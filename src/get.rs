@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use crate::assets::{Catalog, Filter, Loader, Scrutiny};
+use crate::assets::{Catalog, Filter, Finished, Listed, Product, Scrutiny, World};
 use crate::check::is_json;
+use crate::image::Image;
 use crate::job::Job;
 use crate::json::{Map, pretty, query};
 use crate::numerals::Numerals;
 use crate::path::{AssetPath, Reference, rooted};
 use crate::problem::{Problem, code};
-use crate::source::FileId;
+use crate::id::{FileId};
 use crate::text::count;
 
 /// `?` is not among them, because it starts a picture's directives.
@@ -20,20 +21,20 @@ const PATTERN_MARKS: [char; 3] = ['*', '[', '{'];
 pub(crate) fn get(job: &mut Job<'_>, reference: &str) -> Result<Option<Vec<u8>>, Problem> {
     let text = rooted(reference);
     let reference = Reference::parse(&text).map_err(Problem::usage)?;
-    let loader = job.load(Scrutiny::Results)?;
-    if reference.path.as_str().contains(PATTERN_MARKS) && !loader.catalog().assets.contains_key(&reference.path) {
-        return gather(&loader, &reference, &mut job.found);
+    let world = job.load(Scrutiny::Results)?;
+    if reference.path.as_str().contains(PATTERN_MARKS) && !world.catalog().assets.contains_key(&reference.path) {
+        return gather(&world, &reference, &mut job.found);
     }
-    job.found.extend(loader.catalog().dropped_patches(&reference.path));
-    Ok(extract(&loader, &reference, &mut job.found).unwrap_or_else(|error| {
+    job.found.extend(world.catalog().dropped_patches(&reference.path));
+    Ok(extract(&world, &reference, &mut job.found).unwrap_or_else(|error| {
         job.found.push(error);
         None
     }))
 }
 
 /// An object from the path of each JSON asset that matches to the part that is asked for, if it has that.
-fn gather(loader: &Loader, reference: &Reference<'_>, found: &mut Vec<Problem>) -> Result<Option<Vec<u8>>, Problem> {
-    let catalog = &*loader.catalog();
+fn gather(world: &World, reference: &Reference<'_>, found: &mut Vec<Problem>) -> Result<Option<Vec<u8>>, Problem> {
+    let catalog = &**world.catalog();
     let pattern = reference.path.as_str();
     if !reference.directives.is_empty() {
         let error = Problem::usage(format!("the pattern `{pattern}` takes no `?` directives"));
@@ -46,7 +47,7 @@ fn gather(loader: &Loader, reference: &Reference<'_>, found: &mut Vec<Problem>) 
         found.push(error.with_hint("`patchbound list` shows the assets' paths"));
         return Ok(None);
     }
-    let parts = loader.make_all(&assets, |index, finished| {
+    let parts = world.make_all(&assets, |index, finished| {
         let mut problems = finished.problems.clone();
         let (path, asset) = assets[index];
         let whole = match finished.json() {
@@ -75,29 +76,106 @@ fn parse(catalog: &Catalog, file: FileId, found: &mut Vec<Problem>) -> Option<Ar
 
 /// The bytes of a final asset, or of a part of it. `None` if it failed, which its problems say.
 pub(crate) fn extract(
-    loader: &Loader,
+    world: &World,
     reference: &Reference<'_>,
     found: &mut Vec<Problem>,
 ) -> Result<Option<Vec<u8>>, Problem> {
-    let catalog = loader.catalog();
-    let listed = catalog.as_typed(&reference.path)?;
-    let finished = loader.make(listed)?;
-    found.extend(finished.problems.iter().cloned());
-    let path = listed.0;
+    let (listed, finished) = make(world, reference, found)?;
     if finished.has_failed() || (reference.sub.is_empty() && reference.directives.is_empty()) {
-        return Ok(finished.encode(&catalog, listed, found).map(Arc::unwrap_or_clone));
-    }
-    let part = if path.is_png() {
-        let reference = Reference { path: path.clone(), ..*reference };
-        loader.compose(&reference, &Err).and_then(|image| image.encode())
-    } else if !reference.directives.is_empty() {
-        Err(Problem::usage(format!("{path} is no picture, so it takes no `?` directives")))
+        Ok(finished.encode(world.catalog(), listed, found).map(Arc::unwrap_or_clone))
+    } else if listed.0.is_png() {
+        part_of_picture(world, listed, reference, found)?.encode().map(Some)
     } else {
-        let whole = finished.json().map_or_else(|| loader.read_json(path), Ok);
-        whole.and_then(|whole| Ok(pretty(select(&whole, path, reference.sub, catalog.rules.patch.numerals)?).into()))
+        Ok(Some(pretty(&part_of_json(world, listed, &finished, reference, found)?).into()))
+    }
+}
+
+/// Like [`extract`], for a reference as it was typed. An asset that failed is an error.
+pub(crate) fn bytes(world: &World, reference: &str, found: &mut Vec<Problem>) -> Result<Vec<u8>, Problem> {
+    let text = rooted(reference);
+    let reference = Reference::parse(&text).map_err(Problem::usage)?;
+    extract(world, &reference, found)?.ok_or_else(|| failure(&reference, found))
+}
+
+/// Like [`bytes`], for JSON.
+pub(crate) fn json(world: &World, reference: &str, found: &mut Vec<Problem>) -> Result<Value, Problem> {
+    let text = rooted(reference);
+    let reference = Reference::parse(&text).map_err(Problem::usage)?;
+    let (listed, finished) = make(world, &reference, found)?;
+    if finished.has_failed() {
+        return Err(failure(&reference, found));
+    }
+    part_of_json(world, listed, &finished, &reference, found)
+}
+
+/// Like [`bytes`], for a picture.
+pub(crate) fn picture(world: &World, reference: &str, found: &mut Vec<Problem>) -> Result<Arc<Image>, Problem> {
+    let text = rooted(reference);
+    let reference = Reference::parse(&text).map_err(Problem::usage)?;
+    let (listed, finished) = make(world, &reference, found)?;
+    match &finished.product {
+        Product::Failed => Err(failure(&reference, found)),
+        _ if !reference.sub.is_empty() || !reference.directives.is_empty() => {
+            part_of_picture(world, listed, &reference, found)
+        }
+        Product::Image(image) => Ok(Arc::clone(image)),
+        _ => {
+            let (catalog, file) = (world.catalog(), listed.1.file);
+            catalog.content(file)?.image().map_err(|error| error.in_file(&catalog.origin(file)))
+        }
+    }
+}
+
+fn make<'a>(
+    world: &'a World,
+    reference: &Reference<'_>,
+    found: &mut Vec<Problem>,
+) -> Result<(Listed<'a>, Arc<Finished>), Problem> {
+    let listed = world.catalog().as_typed(&reference.path)?;
+    let finished = world.make(listed)?;
+    found.extend(finished.problems.iter().cloned());
+    Ok((listed, finished))
+}
+
+/// Why an asset has no content: the last of its problems.
+fn failure(reference: &Reference<'_>, found: &mut Vec<Problem>) -> Problem {
+    found.pop().unwrap_or_else(|| Problem::error(code::ASSET_FAILED, format!("{} has no content", reference.path)))
+}
+
+fn part_of_picture(
+    world: &World,
+    (path, _): Listed<'_>,
+    reference: &Reference<'_>,
+    found: &mut Vec<Problem>,
+) -> Result<Arc<Image>, Problem> {
+    world.on_lua_thread(|loader| {
+        let image = loader.compose(&Reference { path: path.clone(), ..*reference }, &Err);
+        found.append(&mut loader.take_log());
+        image
+    })
+}
+
+fn part_of_json(
+    world: &World,
+    (path, asset): Listed<'_>,
+    finished: &Finished,
+    reference: &Reference<'_>,
+    found: &mut Vec<Problem>,
+) -> Result<Value, Problem> {
+    if !reference.directives.is_empty() {
+        return Err(Problem::usage(format!("{path} is no picture, so it takes no `?` directives")));
+    }
+    let catalog = world.catalog();
+    let whole = match finished.json() {
+        Some(whole) => whole,
+        None => {
+            let mut warnings = Vec::new();
+            let document = catalog.json(asset.file, &mut warnings);
+            found.extend(warnings.into_iter().map(|warning| warning.for_asset(path.as_str())));
+            Arc::new(document.map_err(|error| error.for_asset(path.as_str()))?.value)
+        }
     };
-    found.append(&mut loader.take_log());
-    part.map(Some)
+    select(&whole, path, reference.sub, catalog.rules.patch.numerals).cloned()
 }
 
 /// The part that a query names. One that starts with `/` is a pointer, unless it also finds something as a query.

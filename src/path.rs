@@ -67,6 +67,23 @@ impl AssetPath {
     }
 }
 
+/// The paths that a script asks to have listed.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum PathPattern {
+    Extension(String),
+    Between { prefix: String, suffix: String },
+}
+
+impl PathPattern {
+    pub(crate) fn matches(&self, path: &AssetPath) -> bool {
+        let text = path.as_str();
+        match self {
+            Self::Extension(wanted) => has_suffix(text, wanted) && path.extension().len() == wanted.len(),
+            Self::Between { prefix, suffix } => has_prefix(text, prefix) && has_suffix(text, suffix),
+        }
+    }
+}
+
 /// The games fold ASCII letters only, so `É` and `é` are different paths.
 impl PartialEq for AssetPath {
     fn eq(&self, other: &Self) -> bool {

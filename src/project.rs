@@ -9,6 +9,7 @@ use foldhash::HashSet;
 use crate::diagnostic::Diagnostic;
 use crate::problem::{Problem, code};
 use crate::rules::{Engine, Rules};
+use crate::threads::Threads;
 
 /// A set of sources, and how to load them. Each job reads the sources afresh.
 ///
@@ -45,6 +46,9 @@ pub struct Project {
     pub script_timeout: Duration,
     /// How many bytes all scripts together may hold.
     pub script_memory: usize,
+    /// A folder in which jobs keep their steps for later ones, even of another process. That never changes an answer.
+    /// With `None`, which is the default, nothing is kept.
+    pub cache: Option<Utf8PathBuf>,
     /// Scripts get only what the game gives them, and none of our additions.
     pub(crate) as_in_game: bool,
 }
@@ -66,19 +70,10 @@ impl Default for Project {
             epoch: None,
             script_timeout: Duration::from_secs(120),
             script_memory: 2 << 30,
+            cache: None,
             as_in_game: false,
         }
     }
-}
-
-/// Enough for the deepest JSON inside the deepest nesting of scripts. Untouched stack costs nothing.
-pub const STACK_BYTES: usize = 128 << 20;
-
-/// The number of threads whose stacks leave most of a cap on address space (`ulimit -v`) free, if there is one.
-fn threads_within_cap() -> Option<usize> {
-    let limits = cfg!(target_os = "linux").then(|| std::fs::read_to_string("/proc/self/limits"))?.ok()?;
-    let cap: usize = limits.split_once("Max address space")?.1.split_whitespace().next()?.parse().ok()?;
-    Some((cap / (8 * STACK_BYTES)).clamp(1, std::thread::available_parallelism().ok()?.get()))
 }
 
 impl Project {
@@ -92,25 +87,9 @@ impl Project {
         self.engine.unwrap_or(Engine::XStarbound).rules()
     }
 
-    /// Runs work on threads of its own, so that it does not depend on the caller's stack size.
-    ///
-    /// They have ended when it returns. Under Wine, a program that exits while threads are ending can crash.
+    /// Runs work on threads of its own, which have ended when it returns.
     pub(crate) fn on_threads<T: Send>(&self, work: impl FnOnce() -> Answer<T> + Send) -> Answer<T> {
-        let count = self.jobs.or_else(threads_within_cap).unwrap_or(0).min(256);
-        let mut threads = Vec::new();
-        let start = |worker: rayon::ThreadBuilder| {
-            threads.push(std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| worker.run())?);
-            Ok(())
-        };
-        let answer = match rayon::ThreadPoolBuilder::new().num_threads(count).spawn_handler(start).build() {
-            Ok(pool) => pool.install(work),
-            Err(error) => {
-                let error = Problem::usage(format!("cannot start threads: {error}"));
-                Answer::new(Err(error.with_hint("ask for fewer with `-j`")), Vec::new())
-            }
-        };
-        threads.into_iter().for_each(|thread| drop(thread.join()));
-        answer
+        Threads::start(self.jobs).map_or_else(|error| Answer::new(Err(error), Vec::new()), |threads| threads.run(work))
     }
 
     /// Runs work on the files that it names itself, for which nothing is loaded.

@@ -5,8 +5,7 @@ mod roots;
 use camino::{Utf8Path, Utf8PathBuf};
 use serde_json::Value;
 
-use crate::assets::{Loader, Scrutiny, Settings};
-use crate::cancel::Cancel;
+use crate::assets::{Scrutiny, Settings, World};
 use crate::dialect::{Context, Dialect, addon, nymph};
 use crate::disk::{folder_of, real_path};
 use crate::get::extract;
@@ -160,10 +159,10 @@ impl Project {
 /// Runs the files as one asset's chain, with scripts. Each patch's name says what kind it is.
 fn as_chain(project: &Project, options: &ApplyOptions, found: &mut Vec<Problem>) -> Result<Option<Vec<u8>>, Problem> {
     let files = std::iter::once(&options.base).chain(&options.patches).map(Utf8PathBuf::as_path);
-    let settings = Settings { project: project.clone(), scrutiny: Scrutiny::Mistakes, cancel: Cancel::default() };
-    let loader = Loader::new(settings, Lineup::of_files(project, files)?.into());
-    let Some(path) = loader.load_as_chain() else { return Ok(None) };
-    extract(&loader, &Reference { path, sub: "", directives: "" }, found)
+    let settings = Settings::new(project.clone(), Scrutiny::Mistakes);
+    let world = World::of_chain(settings, Lineup::of_files(project, files)?.into())?;
+    let Some(path) = world.catalog().assets.keys().next().cloned() else { return Ok(None) };
+    extract(&world, &Reference { path, sub: "", directives: "" }, found)
 }
 
 struct Application<'a> {

@@ -12,19 +12,19 @@ use super::{Asset, Basis};
 use crate::image::{Frames, Image};
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
-use crate::source::FileId;
+use crate::id::{FileId};
 
 #[derive(Default)]
-pub(super) struct Cache {
-    pub(super) json: Shelf<Kept<Value, Asset>>,
-    pub(super) bytes: Shelf<Kept<Vec<u8>, FileId>>,
-    pub(super) images: Shelf<Kept<Image, Asset>>,
-    pub(super) frames: Shelf<Rc<Frames>>,
+pub(super) struct FirstReads {
+    pub(super) json: ByPath<Kept<Value, Asset>>,
+    pub(super) bytes: ByPath<Kept<Vec<u8>, FileId>>,
+    pub(super) images: ByPath<Kept<Image, Asset>>,
+    pub(super) frames: ByPath<Rc<Frames>>,
     /// The frames file that was found for each picture. That choice lasts the run.
     pub(super) frames_files: RefCell<HashMap<String, AssetPath>>,
 }
 
-impl Cache {
+impl FirstReads {
     pub(super) fn clear(&self) {
         self.json.0.take();
         self.bytes.0.take();
@@ -47,14 +47,14 @@ impl Cache {
 /// What an asset can be read as.
 pub(super) trait Readable: Sized {
     const IS_PICTURE: bool;
-    fn shelf(cache: &Cache) -> &Shelf<Kept<Self, Asset>>;
+    fn shelf(cache: &FirstReads) -> &ByPath<Kept<Self, Asset>>;
     fn run(runner: &mut Runner<'_>, asset: &Asset) -> Result<Arc<Self>, Failed>;
 }
 
 impl Readable for Value {
     const IS_PICTURE: bool = false;
 
-    fn shelf(cache: &Cache) -> &Shelf<Kept<Self, Asset>> {
+    fn shelf(cache: &FirstReads) -> &ByPath<Kept<Self, Asset>> {
         &cache.json
     }
 
@@ -66,7 +66,7 @@ impl Readable for Value {
 impl Readable for Image {
     const IS_PICTURE: bool = true;
 
-    fn shelf(cache: &Cache) -> &Shelf<Kept<Self, Asset>> {
+    fn shelf(cache: &FirstReads) -> &ByPath<Kept<Self, Asset>> {
         &cache.images
     }
 
@@ -92,15 +92,15 @@ impl<T, R: Clone> Clone for Kept<T, R> {
 }
 
 /// The first outcome of each read of one kind, by path as spelled.
-pub(super) struct Shelf<T>(RefCell<HashMap<String, Result<T, Problem>>>);
+pub(super) struct ByPath<T>(RefCell<HashMap<String, Result<T, Problem>>>);
 
-impl<T> Default for Shelf<T> {
+impl<T> Default for ByPath<T> {
     fn default() -> Self {
         Self(RefCell::default())
     }
 }
 
-impl<T: Clone> Shelf<T> {
+impl<T: Clone> ByPath<T> {
     pub(super) fn has(&self, path: &AssetPath) -> bool {
         self.0.borrow().contains_key(path.as_str())
     }

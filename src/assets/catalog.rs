@@ -8,6 +8,7 @@ use rayon::slice::ParallelSliceMut;
 
 use super::generated::{Generated, GeneratedFile};
 use super::nearby::Nearby;
+use super::prints::ModPrints;
 use super::{PatchKind, is_patch_file, target_of};
 use crate::dialect::Dialect;
 use crate::image::{PNG_HEAD_BYTES, measure_png};
@@ -18,7 +19,8 @@ use crate::path::AssetPath;
 use crate::portable;
 use crate::problem::{Cause, Location, Problem, code};
 use crate::rules::Rules;
-use crate::source::{Container, Entry, FileId, ModId, Source, SourceId};
+use crate::source::{Container, Entry, Source};
+use crate::id::{FileId, ModId, SourceId};
 use crate::text::{MAX_TEXT_BYTES, Origin, Owner};
 
 /// The most bytes of a picture or other binary file that are read into memory.
@@ -100,9 +102,10 @@ pub(crate) struct Catalog {
     pub(crate) unmatched: Vec<FileId>,
     /// The assets that scripts erased. Some may have been added again.
     pub(crate) erased: HashMap<AssetPath, Erased>,
-    /// The stored files that were read before loading ended, as by load scripts.
+    /// The stored files that load scripts or lists of patches have read.
     pub(crate) read_while_loading: BTreeSet<FileId>,
     nearby: OnceLock<Nearby>,
+    pub(super) mod_prints: OnceLock<ModPrints>,
 }
 
 #[derive(Clone, Debug)]
@@ -126,6 +129,7 @@ impl Catalog {
             erased: HashMap::default(),
             read_while_loading: BTreeSet::new(),
             nearby: OnceLock::new(),
+            mod_prints: OnceLock::new(),
         }
     }
 

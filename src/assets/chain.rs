@@ -6,13 +6,13 @@ use serde_json::Value;
 
 use super::log::Log;
 use super::{Asset, Base, Catalog, Link, LinkTrace, PatchKind, Trace};
-use crate::dialect::{Context, Dialect, Operation, PatchHost, Subject, Verdict};
+use crate::dialect::{Context, Dialect, AppliedOp, PatchHost, Subject, OpVerdict};
 use crate::image::Image;
 use crate::json::{Document, Grammar, Tree, kind};
 use crate::lua::{Detail, PatchScript, Vm};
 use crate::path::{AssetPath, has_suffix};
 use crate::problem::{Location, Problem, Severity, code};
-use crate::source::{FileId, ModId, SourceId};
+use crate::id::{FileId, ModId, SourceId};
 
 /// What a chain may need beyond its own files. Only the thread that owns Lua can give it.
 pub(super) trait Services {
@@ -60,8 +60,8 @@ impl Failed {
 }
 
 /// What became of one patch.
-enum Effect {
-    Ran(Verdict, Vec<Operation>),
+enum PatchEnd {
+    Ran(OpVerdict, Vec<AppliedOp>),
     /// It could not run. The engine decides whether the asset can do without it.
     Refused(Problem),
     /// The engine gives up on the asset.
@@ -132,7 +132,7 @@ impl<'a> Runner<'a> {
         Failed(reason)
     }
 
-    fn trace(&mut self, link: &Link, verdict: Verdict, operations: Vec<Operation>, picture: Option<&Arc<Image>>) {
+    fn trace(&mut self, link: &Link, verdict: OpVerdict, operations: Vec<AppliedOp>, picture: Option<&Arc<Image>>) {
         if self.tracing() {
             let kind = self.catalog.kind(link);
             let step = LinkTrace { link: link.clone(), kind, verdict, operations, picture: picture.cloned() };
@@ -148,7 +148,7 @@ impl<'a> Runner<'a> {
         is_fatal: bool,
         picture: Option<&Arc<Image>>,
     ) -> Result<(), Failed> {
-        self.trace(link, Verdict::Failed(error.message.clone()), Vec::new(), picture);
+        self.trace(link, OpVerdict::Failed(error.message.clone()), Vec::new(), picture);
         if is_fatal {
             return Err(self.fail(self.place_in_patch(link, error)));
         }
@@ -177,24 +177,24 @@ impl<'a> Runner<'a> {
                 PatchKind::Json(dialect) => self.dialect(&mut subject, (place, link), dialect),
             };
             match effect {
-                Effect::Ran(verdict, operations) => self.trace(link, verdict, operations, None),
-                Effect::Refused(error) if !rules.chain.bad_patch_fails_asset => {
+                PatchEnd::Ran(verdict, operations) => self.trace(link, verdict, operations, None),
+                PatchEnd::Refused(error) if !rules.chain.bad_patch_fails_asset => {
                     self.refuse(link, error.with_note("the game skips this patch"), false, None)?;
                 }
-                Effect::Refused(error) | Effect::Fatal(error) => self.refuse(link, error, true, None)?,
+                PatchEnd::Refused(error) | PatchEnd::Fatal(error) => self.refuse(link, error, true, None)?,
             }
         }
         Ok(subject.tree.into_value())
     }
 
-    fn dialect(&mut self, subject: &mut Subject, (place, link): (usize, &Link), dialect: Dialect) -> Effect {
+    fn dialect(&mut self, subject: &mut Subject, (place, link): (usize, &Link), dialect: Dialect) -> PatchEnd {
         let mut warnings = Vec::new();
         let patch = self.catalog.patch(link, dialect, &mut warnings);
         let is_well_written = warnings.is_empty();
         warnings.into_iter().for_each(|warning| self.report(link, warning));
         let patch = match patch {
             Ok(patch) => patch,
-            Err(error) => return Effect::Refused(self.not_a_script(link, error)),
+            Err(error) => return PatchEnd::Refused(self.not_a_script(link, error)),
         };
         let context = Context {
             rules: self.catalog.rules,
@@ -213,11 +213,11 @@ impl<'a> Runner<'a> {
         let fatal = if outcome.asset_failed { outcome.problems.pop() } else { None };
         // Starbound's operations each have a verdict of their own.
         let verdict = match outcome.problems.iter().find(|problem| problem.is_error()) {
-            Some(error) if dialect != Dialect::Starbound => Verdict::Failed(error.message.clone()),
-            _ => Verdict::Applied,
+            Some(error) if dialect != Dialect::Starbound => OpVerdict::Failed(error.message.clone()),
+            _ => OpVerdict::Applied,
         };
         outcome.problems.into_iter().for_each(|problem| self.report(link, problem));
-        fatal.map_or(Effect::Ran(verdict, outcome.operations), Effect::Fatal)
+        fatal.map_or(PatchEnd::Ran(verdict, outcome.operations), PatchEnd::Fatal)
     }
 
     /// Explains a script that was read as JSON because its extension has capitals.
@@ -245,12 +245,12 @@ impl<'a> Runner<'a> {
         self.log.running(self.catalog.named(self.catalog.answerable(link)), || run(vm, &script))
     }
 
-    fn script(&mut self, value: &mut Value, link: &Link) -> Effect {
+    fn script(&mut self, value: &mut Value, link: &Link) -> PatchEnd {
         let rules = self.catalog.rules;
         let call = |vm: &Vm, script: &PatchScript<'_>| vm.patch_json(script, value, self.path.as_str(), self.detail);
         let returned = match self.with_script(link, call) {
             Ok(returned) => returned,
-            Err(error) => return Effect::Refused(error),
+            Err(error) => return PatchEnd::Refused(error),
         };
         let skipped = match returned.value {
             None if returned.lost_edits => {
@@ -272,10 +272,10 @@ impl<'a> Runner<'a> {
             Some(result) => {
                 *value = result;
                 self.record.is_patched = true;
-                return Effect::Ran(Verdict::Applied, Operation::by_line("script", returned.edits));
+                return PatchEnd::Ran(OpVerdict::Applied, AppliedOp::by_line("script", returned.edits));
             }
         };
-        Effect::Ran(Verdict::Skipped(skipped), Vec::new())
+        PatchEnd::Ran(OpVerdict::Skipped(skipped), Vec::new())
     }
 
     pub(super) fn image(&mut self, asset: &Asset) -> Result<Arc<Image>, Failed> {
@@ -299,7 +299,7 @@ impl<'a> Runner<'a> {
                 Ok((patched, None)) => {
                     image = patched;
                     self.record.is_patched = true;
-                    self.trace(link, Verdict::Applied, Vec::new(), Some(&image));
+                    self.trace(link, OpVerdict::Applied, Vec::new(), Some(&image));
                 }
                 Ok((patched, Some(error))) => {
                     image = patched;

@@ -5,7 +5,7 @@ use super::{Asset, Catalog, target_of};
 use crate::order::ON_LOAD;
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
-use crate::source::{FileId, ModId};
+use crate::id::{FileId, ModId};
 
 impl Catalog {
     /// The dropped patch files for this path, less any that a script has attached since.

@@ -15,12 +15,14 @@ use serde_json::Value;
 use super::chain::{Record, Runner, Services};
 use super::generated::GeneratedFile;
 use super::log::Log;
-use super::{Asset, Catalog, Finished, Holder, Link, LinkTrace, Listed, Loader, Product, Scrutiny};
+use super::{
+    Asset, Catalog, Finished, Holder, Link, LinkTrace, Listed, Loader, Product, Scripted, Scrutiny, Settings, World,
+};
 use crate::json::{Document, Grammar};
 use crate::lua::{Content, Detail, Vm};
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
-use crate::source::SourceId;
+use crate::id::{SourceId};
 
 /// How many results of the Lua thread may wait for another thread before it deals with them itself.
 const BACKLOG: usize = 64;
@@ -32,7 +34,7 @@ pub(super) struct Finals {
     agenda: OnceCell<Vec<AssetPath>>,
     /// How many of them have had their turn.
     done: Cell<usize>,
-    finished: RefCell<HashMap<AssetPath, Arc<Finished>>>,
+    finished: RefCell<Scripted>,
     /// The runs of assets that have not had their turn, because another read them first or it is only just ending.
     held: RefCell<HashMap<AssetPath, (Vec<Problem>, Record)>>,
 }
@@ -101,7 +103,7 @@ pub(crate) fn rehearse(
     (!services.was_needed.get()).then(|| (runner.record.trace.steps, log.take()))
 }
 
-impl Loader {
+impl World {
     /// Makes one asset.
     pub(crate) fn make(&self, listed: Listed<'_>) -> Result<Arc<Finished>, Problem> {
         let mut made = self.make_all(&[listed], |_, finished| Arc::clone(finished))?;
@@ -114,9 +116,8 @@ impl Loader {
         assets: &[Listed<'_>],
         take: impl Fn(usize, &Arc<Finished>) -> T + Sync,
     ) -> Result<Vec<T>, Problem> {
-        let catalog = &*self.catalog();
-        let scrutiny = self.scrutiny();
-        let cancel = &self.settings.cancel;
+        let catalog = &**self.catalog();
+        let Settings { scrutiny, cancel, .. } = &self.settings;
         let results: Vec<_> = assets.iter().map(|_| OnceLock::new()).collect();
         let deliver = &|index: usize, finished| drop(results[index].set(take(index, &finished)));
         let (plain, scripted): (Vec<_>, Vec<_>) = (0..assets.len()).partition(|at| catalog.is_plain(assets[*at].1));
@@ -129,33 +130,54 @@ impl Loader {
                     }
                 });
             });
-            for index in scripted {
-                self.make_scripted_before(Some(assets[index].0))?;
-                let finished = self.make_here(assets[index]);
-                if waiting.load(Ordering::Relaxed) >= BACKLOG {
-                    deliver(index, finished);
-                    continue;
-                }
-                waiting.fetch_add(1, Ordering::Relaxed);
-                scope.spawn(move |_| {
-                    deliver(index, finished);
-                    waiting.fetch_sub(1, Ordering::Relaxed);
-                });
+            if scripted.is_empty() {
+                return Ok(());
             }
-            Ok(())
+            self.on_lua_thread(|loader| {
+                for index in scripted {
+                    loader.make_scripted_before(Some(assets[index].0))?;
+                    let finished = loader.make_here(assets[index]);
+                    if waiting.load(Ordering::Relaxed) >= BACKLOG {
+                        deliver(index, finished);
+                        continue;
+                    }
+                    waiting.fetch_add(1, Ordering::Relaxed);
+                    scope.spawn(move |_| {
+                        deliver(index, finished);
+                        waiting.fetch_sub(1, Ordering::Relaxed);
+                    });
+                }
+                Ok(())
+            })
         })?;
-        self.carry_on()?;
+        cancel.check()?;
         let late: Vec<_> = (0..assets.len()).filter(|index| results[*index].get().is_none()).collect();
         if let Some(&last) = late.last() {
-            self.make_late_through(assets[last].0)?;
-            late.into_iter().for_each(|index| deliver(index, self.make_here(assets[index])));
+            let due = late_through(catalog, assets[last].0);
+            self.on_lua_thread(|loader| {
+                loader.make_scripted_before(None)?;
+                due.into_iter().try_for_each(|listed| loader.carry_on().map(|()| drop(loader.make_here(listed))))?;
+                late.into_iter().for_each(|index| deliver(index, loader.make_here(assets[index])));
+                Ok(())
+            })?;
         }
-        self.carry_on()?;
+        cancel.check()?;
         Ok(results.into_iter().filter_map(OnceLock::into_inner).collect())
     }
+}
 
+/// The late assets, in order, up to and with `last`.
+fn late_through<'a>(catalog: &'a Catalog, last: &AssetPath) -> Vec<Listed<'a>> {
+    let is_due = |path: &AssetPath, asset: &Asset| {
+        !asset.chain.is_empty() && path.as_str() <= last.as_str() && catalog.is_plain(asset)
+    };
+    let is_late = |listed: &Listed<'_>| make_alone(catalog, *listed, &Scrutiny::Results).is_none();
+    catalog.sorted(is_due).into_par_iter().filter(is_late).collect()
+}
+
+impl Loader {
     /// The assets that have been made on this thread.
-    pub(crate) fn scripted(&self) -> HashMap<AssetPath, Arc<Finished>> {
+    pub(super) fn made(&self) -> Scripted {
         self.finals.finished.borrow().clone()
     }
 
@@ -184,25 +206,12 @@ impl Loader {
         self.carry_on()
     }
 
-    fn make_late_through(&self, last: &AssetPath) -> Result<(), Problem> {
-        self.make_scripted_before(None)?;
-        let catalog = &*self.catalog();
-        let is_due = |path: &AssetPath, asset: &Asset| {
-            !asset.chain.is_empty() && path.as_str() <= last.as_str() && catalog.is_plain(asset)
-        };
-        let is_late = |listed: &Listed<'_>| make_alone(catalog, *listed, &Scrutiny::Results).is_none();
-        for listed in catalog.sorted(is_due).into_par_iter().filter(is_late).collect::<Vec<_>>() {
-            self.carry_on()?;
-            self.make_here(listed);
-        }
-        Ok(())
-    }
-
     /// Makes an asset on this thread, unless that has been done.
     fn make_here(&self, (path, asset): Listed<'_>) -> Arc<Finished> {
         if let Some(finished) = self.finals.finished.borrow().get(path) {
             return Arc::clone(finished);
         }
+        self.settings.store.note(|| format!("make {path}"));
         let made =
             if path.is_png() { self.final_picture(path, asset) } else { self.read_json(path).map(Product::Json) };
         let (mut problems, record) = self.finals.held.borrow_mut().remove(path).unwrap_or_default();

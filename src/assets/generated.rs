@@ -1,23 +1,36 @@
 //! The source that one group of load scripts writes into.
 
-use foldhash::HashMap;
+use std::sync::{Arc, OnceLock};
 
+use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
+
+use crate::fingerprint::Fingerprint;
 use crate::lua::Content;
 use crate::path::AssetPath;
 use crate::problem::Location;
-use crate::source::ModId;
+use crate::id::{ModId};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct GeneratedFile {
     pub(crate) path: AssetPath,
     pub(crate) content: Content,
     /// The script line that stored it.
     pub(crate) made_by: Option<Location>,
     pub(crate) basis: Basis,
+    #[serde(skip)]
+    pub(super) print: Arc<OnceLock<Fingerprint>>,
+}
+
+impl GeneratedFile {
+    pub(super) fn print(&self) -> Fingerprint {
+        let made_by = || self.made_by.as_ref().map(Location::print);
+        *self.print.get_or_init(|| Fingerprint::of((self.path.as_str(), &self.content, made_by(), self.basis)))
+    }
 }
 
 /// What scripts had read of an asset when they stored a file in its place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Basis {
     Nothing,
     /// Its file, as it was.
@@ -54,6 +67,7 @@ impl Generated {
         };
         // What has been read since may be the group's own file, so the first basis stays.
         file.made_by = new.made_by;
+        file.print = new.print;
         (index, Some(std::mem::replace(&mut file.content, new.content).size()))
     }
 }

@@ -1,18 +1,19 @@
 //! Filling the catalog: each source in turn, then its load scripts.
 
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
 
 use super::chain::Services;
-use super::generated::Generated;
 use super::patch_kind::{is_patchlist, target_of};
-use super::{Asset, Loader};
+use super::{Asset, Loader, Read, Settings};
 use crate::json::Spot;
 use crate::lua::{Entries, Script, Vm};
-use crate::order::{Group, LATE_PHASES, ON_LOAD};
+use crate::order::{LATE_PHASES, Lineup, ON_LOAD};
 use crate::path::AssetPath;
 use crate::problem::{Problem, code, dialect_code};
 use crate::rules::Layout;
-use crate::source::{FileId, GroupId, ModId};
+use crate::id::{FileId, GroupId, ModId};
 use crate::text::nearest;
 
 /// How far loading has come.
@@ -20,7 +21,7 @@ use crate::text::nearest;
 pub(super) struct Loading {
     /// The number of mods registered so far.
     pub(super) mods: Cell<usize>,
-    group: Cell<Option<GroupId>>,
+    pub(super) group: Cell<Option<GroupId>>,
     /// Files that the running group has added and then erased, with the warning that they will return.
     pub(super) returning: RefCell<Vec<(AssetPath, Problem)>>,
     /// Roughly what the files and patches that scripts have added take up.
@@ -35,30 +36,41 @@ impl Loading {
 }
 
 impl Loader {
-    /// Registers every source and runs every load script. An error is one at which the game refuses to start.
-    pub(crate) fn load(&self, found: &mut Vec<Problem>) -> Result<(), Problem> {
-        let result = self.load_all();
-        self.catalog.borrow_mut().read_while_loading = self.inputs.so_far();
-        found.append(&mut self.take_log());
-        result
+    /// Registers every source and runs every load script. With `may_skip`, it may replay groups that linger.
+    pub(super) fn load(
+        settings: &Settings,
+        lineup: Arc<Lineup>,
+        may_skip: bool,
+        found: &mut Vec<Problem>,
+    ) -> Result<Rc<Self>, Problem> {
+        let loader = Self::new(settings, Arc::clone(&lineup));
+        loader.history.may_skip.set(may_skip);
+        loader.history.interpreter.set(settings.store.is_lasting().then(|| loader.catalog().mods_print()));
+        let result = loader.load_all();
+        if result.is_err() && loader.history.has_skipped.get() {
+            return Self::load(settings, lineup, false, found);
+        }
+        found.append(&mut loader.take_log());
+        result.map(|()| loader)
     }
 
-    /// Instead of loading, makes one asset of the first mod's first file, with those of the others as its chain.
-    pub(crate) fn load_as_chain(&self) -> Option<AssetPath> {
-        let mut catalog = self.catalog.borrow_mut();
-        let files: Vec<_> = catalog.lineup.ids().map(|id| FileId::new(id, 0)).collect();
-        let (file, patches) = files.split_first()?;
-        let path = catalog.path(*file).clone();
-        catalog.assets.insert(path.clone(), Asset::new(*file, patches));
-        Some(path)
+    /// See [`World::of_chain`](super::World::of_chain).
+    pub(super) fn of_chain(settings: &Settings, lineup: Arc<Lineup>) -> Rc<Self> {
+        let files: Vec<_> = lineup.ids().map(|id| FileId::new(id, 0)).collect();
+        let loader = Self::new(settings, lineup);
+        if let Some((file, patches)) = files.split_first() {
+            let path = loader.catalog().path(*file).clone();
+            loader.catalog_mut().assets.insert(path, Asset::new(*file, patches));
+        }
+        loader
     }
 
     fn load_all(&self) -> Result<(), Problem> {
         let lineup = self.catalog().lineup.clone();
         let all_files = || lineup.ids().flat_map(|id| lineup.files(id));
-        self.catalog.borrow_mut().assets.reserve(lineup.mods.iter().map(|one| one.source.files.len()).sum());
+        self.catalog_mut().assets.reserve(lineup.mods.iter().map(|one| one.source.files.len()).sum());
         if lineup.rules.chain.first_supplier_wins {
-            all_files().for_each(|file| self.catalog.borrow_mut().supply(file));
+            all_files().for_each(|file| self.catalog_mut().supply(file));
             self.log.extend(all_files().filter_map(|file| self.shadowed(file)));
         }
         for id in lineup.ids() {
@@ -85,7 +97,7 @@ impl Loader {
     }
 
     fn register(&self, files: impl Iterator<Item = FileId>) -> Result<(), Problem> {
-        let mut catalog = self.catalog.borrow_mut();
+        let mut catalog = self.catalog_mut();
         for file in files {
             if !catalog.rules.chain.first_supplier_wins || file.is_generated() {
                 catalog.supply(file);
@@ -95,7 +107,7 @@ impl Loader {
                 let mut warnings = Vec::new();
                 let attached = catalog.attach_list(file, &mut warnings);
                 self.log.extend(warnings);
-                self.inputs.note(attached?);
+                catalog.read_while_loading.extend(attached?.into_iter().filter(|file| !file.is_generated()));
             }
         }
         Ok(())
@@ -104,30 +116,13 @@ impl Loader {
     fn run_phase(&self, id: ModId, phase: &'static str) -> Result<(), Problem> {
         self.carry_on()?;
         let listed = self.catalog().lineup[id].groups.iter().find(|group| group.phase == phase).cloned();
-        let Some(Group { scripts, .. }) = listed else { return Ok(()) };
+        let Some(listed) = listed else { return Ok(()) };
         if !self.catalog().rules.order.lenient_metadata {
-            scripts.iter().try_for_each(|(path, spot)| self.listed_script(id, path, spot).map(drop))?;
+            listed.scripts.iter().try_for_each(|(path, spot)| self.listed_script(id, path, spot).map(drop))?;
         }
-        let vm = self.vm()?;
-        let group = self.start_group(id, phase);
-        let owner = self.catalog().named(id);
-        let texts = scripts.iter().map(|(path, spot)| self.listed_script(id, path, spot));
-        if let Err(error) = self.log.running(owner.clone(), || vm.run_group(id.into(), texts)) {
-            let note = format!("the game skips the rest of this mod's `{phase}` scripts");
-            self.log.push(error.blaming(&owner).with_note(note));
-        }
-        self.loading.group.set(None);
-        self.log.extend(self.loading.returning.take().into_iter().map(|(_, warning)| warning.blaming(&owner)));
-        self.cache.clear();
+        let group = self.take_step(id, &listed)?;
+        self.reads.clear();
         self.register(self.files_of(group).into_iter())
-    }
-
-    /// Makes a new group of load scripts the running one.
-    fn start_group(&self, id: ModId, phase: &'static str) -> GroupId {
-        let group = GroupId::new(self.catalog().generated.len());
-        self.catalog.borrow_mut().generated.push(Generated::new(id, phase));
-        self.loading.group.set(Some(group));
-        group
     }
 
     /// After loading, starts one more `postLoad` script, whose text is yet to come.
@@ -148,16 +143,17 @@ impl Loader {
     }
 
     /// The text that runs for a script that the metadata lists.
-    fn listed_script(&self, id: ModId, path: &str, spot: &Spot) -> Result<Script, Problem> {
+    pub(super) fn listed_script(&self, id: ModId, path: &str, spot: &Spot) -> Result<Script, Problem> {
         let catalog = self.catalog();
         let own = &catalog.lineup[id].source;
         if catalog.rules.layout == Layout::CrossCode {
-            self.inputs.note_untracked();
+            self.reads.note_untracked();
             let read = own.mod_file(path).map(|(origin, bytes)| Script { origin, bytes });
             return read.map_err(|error| error.or_at(|| spot.location()).blaming(&own.owner()));
         }
-        let front = catalog.get(&format!("{path}.frontload")).filter(|_| catalog.rules.lua.frontload);
-        let Some(file) = front.map(|asset| asset.file).or_else(|| catalog.find_in(id.into(), path)) else {
+        let front = self.entry(&format!("{path}.frontload")).filter(|_| catalog.rules.lua.frontload);
+        let Some(file) = front.map(|asset| asset.file).or_else(|| self.own_file(id.into(), path)) else {
+            self.note(Read::Paths(id.into()));
             let rooted = format!("/{}", path.replace('\\', "/").trim_start_matches('/'));
             let scripts = own.files.iter().filter(|entry| matches!(entry.path.extension(), "lua" | "pluto"));
             return Err(Problem::error(code::SCRIPT_MISSING, format!("this mod has no script `{path}`"))
@@ -166,7 +162,7 @@ impl Loader {
                 .with_hint("give the path from the mod's top, starting with `/`, in the file's own letter case")
                 .suggesting_string(nearest(&rooted, scripts.map(|entry| entry.path.as_str()))));
         };
-        self.inputs.note([file]);
+        self.note_files([file]);
         catalog.text(file)
     }
 }

@@ -1,19 +1,20 @@
 //! One run of the game's loader: the catalog, Lua, and the reads that scripts make.
 
-use std::cell::{Cell, OnceCell, Ref, RefCell};
-use std::collections::BTreeSet;
+use std::cell::{OnceCell, Ref, RefCell, RefMut};
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::cache::{Cache, Kept, Readable};
+use super::cache::{FirstReads, Kept, Readable};
 use super::chain::{Failed, Record, Runner, Services};
 use super::finish::Finals;
+use super::group::GroupHistory;
 use super::load::Loading;
 use super::log::Log;
+use super::reads::{Read, ReadRecorder, Reads};
 use super::{Asset, Catalog, Scrutiny, is_patch_file};
-use crate::cancel::{Cancel, cancelled};
+use crate::cancel::Cancel;
 use crate::dialect::MAX_NESTING;
 use crate::json::{Document, Grammar, query};
 use crate::lua::{Detail, ScriptHost, Vm};
@@ -21,128 +22,64 @@ use crate::order::Lineup;
 use crate::path::{AssetPath, Reference};
 use crate::problem::{Problem, code};
 use crate::project::Project;
-use crate::source::{FileId, SourceId};
+use crate::id::{FileId, GroupId, SourceId};
+use crate::store::Store;
 use crate::text::list;
 
-/// What a job asks of a loader.
+/// What a job asks of a load.
 #[derive(Clone)]
 pub(crate) struct Settings {
     pub(crate) project: Project,
     pub(crate) scrutiny: Scrutiny,
     pub(crate) cancel: Cancel,
+    pub(crate) store: Store,
+}
+
+impl Settings {
+    /// For a load that runs to its end, and of which nothing is remembered.
+    pub(crate) fn new(project: Project, scrutiny: Scrutiny) -> Self {
+        Self { project, scrutiny, cancel: Cancel::default(), store: Store::default() }
+    }
 }
 
 /// Lua calls back into the loader, so all that scripts can change is in cells.
 pub(crate) struct Loader {
     this: Weak<Self>,
     pub(super) settings: Settings,
-    lua: Interpreter,
-    pub(super) catalog: RefCell<Catalog>,
+    /// It starts at first need.
+    lua: OnceCell<Result<Vm, Problem>>,
+    catalog: RefCell<Arc<Catalog>>,
     pub(super) loading: Loading,
+    pub(super) history: GroupHistory,
     pub(super) log: Log,
-    pub(super) cache: Cache,
-    pub(super) inputs: Inputs,
+    pub(super) cache: FirstReads,
+    pub(super) reads: ReadRecorder,
     pub(super) finals: Finals,
     /// The assets being made, outermost first.
     making: RefCell<Vec<AssetPath>>,
 }
 
-enum Interpreter {
-    /// It starts at first need.
-    Live(OnceCell<Result<Vm, Problem>>),
-    /// The loader was resumed, and the state that its scripts left is gone.
-    Gone { was_needed: Cell<bool> },
-}
-
-/// The stored files that decide what scripts do, given the same list of files.
-#[derive(Debug, Default)]
-pub(super) struct Inputs {
-    files: RefCell<BTreeSet<FileId>>,
-    /// More than these decides it.
-    is_open: Cell<bool>,
-}
-
-impl Inputs {
-    pub(super) fn note(&self, files: impl IntoIterator<Item = FileId>) {
-        self.files.borrow_mut().extend(files.into_iter().filter(|file| !file.is_generated()));
-    }
-
-    pub(super) fn so_far(&self) -> BTreeSet<FileId> {
-        self.files.borrow().clone()
-    }
-
-    pub(super) fn note_untracked(&self) {
-        self.is_open.set(true);
-    }
-}
-
-/// What is left of a loader between jobs. It holds while the list of files and the script inputs do.
-pub(crate) struct Snapshot {
-    pub(crate) catalog: Catalog,
-    finals: Finals,
-    inputs: Inputs,
-}
-
 impl Loader {
-    /// A loader with nothing registered yet: see [`Loader::load`].
-    pub(crate) fn new(settings: Settings, lineup: Arc<Lineup>) -> Rc<Self> {
-        let catalog = Catalog::new(lineup, settings.project.strict);
-        let empty = Snapshot { catalog, finals: Finals::default(), inputs: Inputs::default() };
-        Self::start(settings, empty, Interpreter::Live(OnceCell::new()))
-    }
-
-    /// A loader that has loaded. `lineup` has the same files as the snapshot's, but their latest stamps.
-    pub(crate) fn resume(settings: Settings, mut snapshot: Snapshot, lineup: Arc<Lineup>) -> Rc<Self> {
-        snapshot.catalog.lineup = lineup;
-        Self::start(settings, snapshot, Interpreter::Gone { was_needed: Cell::new(false) })
-    }
-
-    fn start(settings: Settings, Snapshot { catalog, finals, inputs }: Snapshot, lua: Interpreter) -> Rc<Self> {
+    /// A loader with nothing registered yet.
+    pub(super) fn new(settings: &Settings, lineup: Arc<Lineup>) -> Rc<Self> {
         Rc::new_cyclic(|this| Self {
             this: this.clone(),
-            settings,
-            lua,
-            catalog: RefCell::new(catalog),
+            settings: settings.clone(),
+            lua: OnceCell::new(),
+            catalog: RefCell::new(Arc::new(Catalog::new(lineup, settings.project.strict))),
             loading: Loading::default(),
+            history: GroupHistory::default(),
             log: Log::default(),
-            cache: Cache::default(),
-            inputs,
-            finals,
+            cache: FirstReads::default(),
+            reads: ReadRecorder::default(),
+            finals: Finals::default(),
             making: RefCell::default(),
         })
     }
 
-    /// Another loader, which has loaded only the game's and the engine's own sources.
-    pub(crate) fn without_mods(&self) -> Result<Rc<Self>, Problem> {
-        let Settings { project, cancel, .. } = &self.settings;
-        let settings = Settings { project: project.clone(), scrutiny: Scrutiny::Results, cancel: cancel.clone() };
-        let lineup = &self.catalog().lineup;
-        let loader = Self::new(settings, Arc::new(lineup.only(|id| lineup.is_game(id))));
-        loader.load(&mut Vec::new())?;
-        Ok(loader)
-    }
-
-    /// Ends the run. `None` if another job could not go on from here.
-    pub(crate) fn suspend(self: Rc<Self>) -> Option<Snapshot> {
-        if self.is_outdated() || !self.has_made_all_scripted() {
-            return None;
-        }
-        let Self { catalog, finals, inputs, .. } = Rc::into_inner(self)?;
-        Some(Snapshot { catalog: catalog.into_inner(), finals, inputs })
-    }
-
-    pub(crate) fn was_resumed(&self) -> bool {
-        matches!(self.lua, Interpreter::Gone { .. })
-    }
-
-    /// Whether it was resumed and then asked for something that only a new run can give.
-    pub(crate) fn is_outdated(&self) -> bool {
-        matches!(&self.lua, Interpreter::Gone { was_needed } if was_needed.get())
-    }
-
     /// Fails if the job should not go on.
     pub(super) fn carry_on(&self) -> Result<(), Problem> {
-        if self.is_outdated() { Err(cancelled()) } else { self.settings.cancel.check() }
+        self.settings.cancel.check()
     }
 
     pub(crate) fn scrutiny(&self) -> &Scrutiny {
@@ -150,37 +87,80 @@ impl Loader {
     }
 
     pub(crate) fn catalog(&self) -> Ref<'_, Catalog> {
-        self.catalog.borrow()
+        Ref::map(self.catalog.borrow(), |catalog| &**catalog)
+    }
+
+    pub(super) fn catalog_mut(&self) -> RefMut<'_, Catalog> {
+        RefMut::map(self.catalog.borrow_mut(), Arc::make_mut)
+    }
+
+    pub(super) fn shared_catalog(&self) -> Arc<Catalog> {
+        Arc::clone(&self.catalog.borrow())
+    }
+
+    /// The running group, unless a patch script is running too.
+    pub(super) fn changing_group(&self) -> Result<GroupId, Problem> {
+        let refusal = || Problem::error(code::SCRIPT_ERROR, "a patch script cannot add, patch or erase assets");
+        self.loading.group().filter(|_| self.catalog.try_borrow_mut().is_ok()).ok_or_else(refusal)
     }
 
     /// Lua, if it has started.
     pub(super) fn running_lua(&self) -> Option<&Vm> {
-        match &self.lua {
-            Interpreter::Live(vm) => vm.get()?.as_ref().ok(),
-            Interpreter::Gone { .. } => None,
-        }
+        self.lua.get()?.as_ref().ok()
     }
 
     /// Takes what has been logged since the last call.
     pub(crate) fn take_log(&self) -> Vec<Problem> {
         let problems = self.log.take();
         if problems.iter().any(Problem::is_transient) {
-            self.inputs.note_untracked();
+            self.reads.note_untracked();
         }
         problems
     }
 
-    /// Counts these files among those that decide what scripts did.
-    pub(crate) fn note_inputs(&self, files: impl IntoIterator<Item = FileId>) {
-        self.inputs.note(files);
+    /// Counts a question among those that decide what scripts do. What the running group has added is its own doing.
+    pub(super) fn note(&self, read: Read) {
+        let is_wanted = match &read {
+            Read::File(source, _) => Some(*source) != self.loading.group().map(SourceId::Generated),
+            _ => self.settings.store.is_lasting(),
+        };
+        if is_wanted {
+            self.reads.note(&self.catalog(), read);
+        }
     }
 
-    /// The stored files that decide what scripts did, given the same list of files. `None` if more does.
-    pub(crate) fn script_inputs(&self) -> Option<Vec<FileId>> {
-        if self.inputs.is_open.get() || self.running_lua().is_some_and(Vm::is_volatile) {
-            return None;
+    pub(super) fn note_files(&self, files: impl IntoIterator<Item = FileId>) {
+        files.into_iter().for_each(|file| self.note(Read::of_file(&self.catalog(), file)));
+    }
+
+    /// What the running step has read.
+    pub(super) fn reads_so_far(&self) -> Reads {
+        self.note_clock();
+        self.reads.reads(&self.catalog(), self.settings.store.is_lasting())
+    }
+
+    pub(super) fn is_repeatable_so_far(&self) -> bool {
+        self.note_clock();
+        !self.history.is_open.get() && !self.reads.is_open()
+    }
+
+    fn note_clock(&self) {
+        if self.running_lua().is_some_and(Vm::take_volatile) {
+            self.reads.note_untracked();
         }
-        Some(self.inputs.files.borrow().iter().copied().collect())
+    }
+
+    /// The asset at a path that a script gave.
+    pub(super) fn entry(&self, path: &str) -> Option<Ref<'_, Asset>> {
+        let path = AssetPath::new(path).ok()?;
+        self.note(Read::Entry(path.clone()));
+        Ref::filter_map(self.catalog(), |catalog| catalog.assets.get(&path)).ok()
+    }
+
+    /// A file of one source, which is about to be read.
+    pub(super) fn own_file(&self, source: SourceId, path: &str) -> Option<FileId> {
+        self.note(Read::File(source, path.to_owned()));
+        self.catalog().find_in(source, path)
     }
 
     /// Logs something that the running script caused, at its line unless it has a location.
@@ -197,6 +177,7 @@ impl Loader {
     }
 
     pub(super) fn lookup(&self, path: &AssetPath) -> Result<Asset, Problem> {
+        self.note(Read::Entry(path.clone()));
         let catalog = self.catalog();
         catalog.assets.get(path).cloned().ok_or_else(|| catalog.missing(path))
     }
@@ -210,7 +191,7 @@ impl Loader {
         chain: impl FnOnce(&mut Runner<'_>, &Asset) -> Result<T, Failed>,
     ) -> Result<(Result<T, Failed>, Record), Problem> {
         self.enter(path)?;
-        self.inputs.note(asset.files());
+        self.note_files(asset.files());
         let catalog = self.catalog();
         let mut runner = Runner::new(&catalog, self, &self.log, path, detail);
         let result = chain(&mut runner, asset);
@@ -276,7 +257,7 @@ impl Loader {
         if is_final {
             let problems = self.log.take_from(start);
             if problems.iter().any(Problem::is_transient) {
-                self.inputs.note_untracked();
+                self.reads.note_untracked();
             }
             if is_kept {
                 // A limit is ours and not the game's, so whatever is made from this asset may be wrong too.
@@ -295,18 +276,20 @@ impl Loader {
 
 impl Services for Loader {
     fn vm(&self) -> Result<&Vm, Problem> {
-        match &self.lua {
-            Interpreter::Live(vm) => {
-                let Settings { project, cancel, .. } = &self.settings;
-                let host: Weak<dyn ScriptHost> = self.this.clone();
-                let start = || Vm::new(project, self.catalog().rules, Some(host), cancel);
-                vm.get_or_init(start).as_ref().map_err(Clone::clone)
+        let Settings { project, cancel, store, .. } = &self.settings;
+        let start = || {
+            let host: Weak<dyn ScriptHost> = self.this.clone();
+            let vm = Vm::new(project, self.catalog().rules, Some(host), cancel)?;
+            if store.is_lasting() && self.loading.group().is_some() {
+                vm.note_as_new();
             }
-            Interpreter::Gone { was_needed } => {
-                was_needed.set(true);
-                Err(cancelled())
-            }
-        }
+            // Our own libraries do not count.
+            vm.take_volatile();
+            Ok(vm)
+        };
+        let vm = self.lua.get_or_init(start).as_ref().map_err(Problem::clone)?;
+        vm.enter_step(self.loading.group().map_or_else(|| self.catalog().generated.len(), GroupId::index));
+        Ok(vm)
     }
 
     fn asset(&self, path: &str) -> Result<Value, Problem> {
@@ -321,10 +304,9 @@ impl Services for Loader {
         let catalog = self.catalog();
         let owner = catalog.owner(source);
         let (origin, bytes) =
-            catalog.lineup[owner].source.mod_file(path).inspect_err(|_| self.inputs.note_untracked())?;
-        match catalog.find_in(owner.into(), &format!("/{path}")) {
-            Some(file) if catalog.origin(file) == origin => self.inputs.note([file]),
-            _ => self.inputs.note_untracked(),
+            catalog.lineup[owner].source.mod_file(path).inspect_err(|_| self.reads.note_untracked())?;
+        if self.own_file(owner.into(), &format!("/{path}")).is_none_or(|file| catalog.origin(file) != origin) {
+            self.reads.note_untracked();
         }
         let mut warnings = Vec::new();
         let document = Document::parse(origin, bytes, grammar, &mut warnings);

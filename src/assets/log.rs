@@ -39,6 +39,11 @@ impl Log {
         problems.into_iter().for_each(|problem| self.push(problem));
     }
 
+    /// Adds problems that have been through a log before.
+    pub(super) fn append(&self, mut problems: Vec<Problem>) {
+        self.problems.borrow_mut().append(&mut problems);
+    }
+
     /// Logs something that the running script caused, up to a limit.
     pub(crate) fn say(&self, mut problem: Problem) {
         if let Some(owner) = self.running.borrow().last() {

@@ -1,47 +1,31 @@
-//! Finding the asset that a path is a slip for, at a cost that does not grow with the number of assets.
-//!
-//! One slip leaves the start or the end of a path intact. So the paths are sorted twice, as written and backwards,
-//! and only the neighbours in those two orders are compared.
+//! Finding the asset that a path is a slip for.
 
+use crate::neighbours::{Neighbours, key, reversed};
 use crate::path::AssetPath;
 use crate::text::nearest;
 
-/// How many neighbours on each side are compared.
-const WINDOW: usize = 100;
-
-/// Paths in lower case, sorted, each with the asset's own spelling.
-type Order = Vec<(Vec<u8>, AssetPath)>;
-
 #[derive(Clone, Debug)]
-pub(crate) struct Nearby {
-    forwards: Order,
-    backwards: Order,
-}
+pub(crate) struct Nearby(Neighbours<AssetPath>);
 
 impl Nearby {
     pub(super) fn new<'a>(paths: impl Iterator<Item = &'a AssetPath>) -> Self {
-        let mut forwards: Order = paths.map(|path| (folded(path.as_str()), path.clone())).collect();
-        let mut backwards: Order = forwards.iter().map(|(key, path)| (reversed(key), path.clone())).collect();
-        // Not in parallel: a thread that waited for others here could be given work that asks for this again.
-        forwards.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-        backwards.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-        Self { forwards, backwards }
+        Self(Neighbours::new(paths.cloned(), 100))
     }
 
     /// The asset that `path` is with an extension added. A picture is the last choice.
     pub(crate) fn with_extension(&self, path: &AssetPath) -> Option<&AssetPath> {
-        let stem = folded(&format!("{path}."));
-        let first = self.forwards.partition_point(|(key, _)| *key < stem);
-        let longer = self.forwards[first..].iter().take(WINDOW).take_while(|(key, _)| key.starts_with(&stem));
+        let stem = format!("{path}.");
+        let start = key(&stem);
+        let longer = self.0.by_start(&stem).iter().filter(|(key, _)| key.starts_with(&start));
         longer.map(|(_, other)| other).min_by_key(|other| other.is_png())
     }
 
     /// Among the assets that are `free` to be meant, a misspelling of `path`, or else its only namesake.
     pub(crate) fn meant(&self, path: &AssetPath, free: impl Fn(&AssetPath) -> bool) -> Option<&AssetPath> {
-        let key = folded(path.as_str());
+        let key = key(path.as_str());
         let back = reversed(&key);
-        let ahead = around(&self.forwards, &key).iter().map(|one| (&key, one));
-        let behind = around(&self.backwards, &back).iter().map(|one| (&back, one));
+        let ahead = self.0.by_start(path.as_str()).iter().map(|one| (&key, one));
+        let behind = self.0.by_end(path.as_str()).iter().map(|one| (&back, one));
         let stem = path.file_name().split('.').next().unwrap_or_default();
         let allowed = if stem.len() < 8 { 1 } else { 2 };
         let close = ahead.chain(behind).filter_map(|(key, (other, path))| Some((slips(key, other, allowed)?, path)));
@@ -56,7 +40,7 @@ impl Nearby {
     /// A bolder guess, for a path that is known to be a mistake.
     pub(super) fn likeliest(&self, path: &AssetPath) -> Option<&AssetPath> {
         let neighbour = || {
-            let others = around(&self.forwards, &folded(path.as_str())).iter().map(|(_, other)| other);
+            let others = self.0.by_start(path.as_str()).iter().map(|(_, other)| other);
             let mut beside = others.filter(|other| other.folder().eq_ignore_ascii_case(path.folder()));
             let name = nearest(path.file_name(), beside.clone().map(AssetPath::file_name))?;
             beside.find(|other| other.file_name() == name)
@@ -67,22 +51,9 @@ impl Nearby {
     }
 
     fn namesakes(&self, path: &AssetPath) -> Vec<&AssetPath> {
-        let others = around(&self.backwards, &reversed(&folded(path.as_str()))).iter().map(|(_, other)| other);
+        let others = self.0.by_end(path.as_str()).iter().map(|(_, other)| other);
         others.filter(|other| other.file_name().eq_ignore_ascii_case(path.file_name())).collect()
     }
-}
-
-fn folded(text: &str) -> Vec<u8> {
-    text.as_bytes().to_ascii_lowercase()
-}
-
-fn reversed(key: &[u8]) -> Vec<u8> {
-    key.iter().rev().copied().collect()
-}
-
-fn around<'a>(order: &'a Order, key: &[u8]) -> &'a [(Vec<u8>, AssetPath)] {
-    let at = order.partition_point(|(other, _)| other.as_slice() < key);
-    &order[at.saturating_sub(WINDOW)..order.len().min(at + WINDOW)]
 }
 
 /// The number of edits between two paths, if it is at most `allowed`. `tier2` is no slip for `tier3`.

@@ -8,7 +8,7 @@ use super::{Catalog, Link, PatchKind};
 use crate::json::{Document, Spot, query};
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
-use crate::source::FileId;
+use crate::id::{FileId};
 
 impl Catalog {
     /// Adds a list's patches to their targets' chains. Gives the files that it read. An error is fatal, as in the game.

@@ -29,7 +29,7 @@ impl Loader {
     /// The frames file that governs a picture.
     pub(super) fn read_frames(&self, image: &AssetPath) -> Result<Option<(AssetPath, Rc<Frames>)>, Problem> {
         let chosen = self.cache.frames_files.borrow().get(image.as_str()).cloned();
-        let search = || Frames::candidates(image).find(|file| self.catalog().assets.contains_key(file));
+        let search = || Frames::candidates(image).find(|file| self.entry(file.as_str()).is_some());
         let Some(file) = chosen.or_else(search) else { return Ok(None) };
         self.cache.frames_files.borrow_mut().insert(image.as_str().to_owned(), file.clone());
         let frames = self.cache.frames.get_or(&file, || {

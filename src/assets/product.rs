@@ -9,7 +9,7 @@ use super::{Catalog, Listed, Trace};
 use crate::image::Image;
 use crate::json::pretty;
 use crate::problem::{Location, Problem, code};
-use crate::source::FileId;
+use crate::id::{FileId};
 
 /// xStarbound's own assets add this picture, with no pixels, only so that mods find that it exists.
 const MARKER: &str = "/opensb/coconut.png";

@@ -1,23 +1,22 @@
 //! The loader as scripts see it.
 
-use std::cell::RefMut;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::Erased;
 use super::cache::Kept;
 use super::chain::{Failed, SourceView};
 use super::generated::GeneratedFile;
-use super::{Asset, Basis, Catalog, Link, Loader};
+use super::group::Deed;
+use super::{Asset, Basis, Link, Loader, Read};
 use crate::dialect::{Context, Dialect};
 use crate::image::Image;
 use crate::image::directives::Usage;
 use crate::json::{Document, Style, write};
 use crate::lua::{Content, Detail, Script, ScriptHost, SourceList, Vm};
-use crate::path::{AssetPath, Reference};
+use crate::path::{AssetPath, PathPattern, Reference};
 use crate::problem::{Problem, code};
-use crate::source::{FileId, GroupId, SourceId};
+use crate::id::{FileId, GroupId, SourceId};
 use crate::text::Origin;
 
 /// What the bookkeeping for one added file or patch counts as against the memory limit.
@@ -39,21 +38,16 @@ impl Loader {
         result.inspect_err(|error| self.log_failed_read(error))
     }
 
-    /// The catalog to change, and the running group.
-    fn changing(&self) -> Result<(RefMut<'_, Catalog>, GroupId), Problem> {
-        let refusal = || Problem::error(code::SCRIPT_ERROR, "a patch script cannot add, patch or erase assets");
-        self.catalog.try_borrow_mut().ok().zip(self.loading.group()).ok_or_else(refusal)
-    }
-
     fn store(&self, path: AssetPath, content: Content) -> Result<FileId, Problem> {
         let held = &self.loading.held_bytes;
         let content = if held.get() > PACKING_FROM { content.packed() } else { content };
         let size = content.size();
         let overhead = OVERHEAD + path.as_str().len();
         let made_by = self.running_lua().and_then(Vm::running_line);
-        let file = GeneratedFile { basis: self.basis_of(&path), path, content, made_by };
-        let (mut catalog, group) = self.changing()?;
-        let (index, replaced) = catalog.generated[group.index()].store(file);
+        self.note(Read::Entry(path.clone()));
+        let file = GeneratedFile { basis: self.basis_of(&path), path, content, made_by, print: Arc::default() };
+        let group = self.changing_group()?;
+        let (index, replaced) = self.catalog_mut().generated[group.index()].store(file);
         held.update(|held| replaced.map_or(held + size + overhead, |old| held + size - old));
         Ok(FileId::new(group, index))
     }
@@ -78,6 +72,7 @@ impl Loader {
     /// The generated sources that have been registered.
     fn finished_groups(&self) -> Vec<SourceId> {
         let catalog = self.catalog();
+        self.note(Read::Groups(self.loading.group().map_or(catalog.generated.len(), GroupId::index)));
         let filled = (0..catalog.generated.len()).filter(|index| !catalog.generated[*index].files.is_empty());
         filled.map(|index| GroupId::new(index).into()).filter(|source| !self.is_running(*source)).collect()
     }
@@ -111,6 +106,22 @@ impl Loader {
         }
     }
 
+    /// The file that a script of the running `group` means by the path of a patch.
+    fn patch_named(&self, patch: &str, group: GroupId) -> Option<FileId> {
+        let catalog = self.catalog();
+        let is_spelled_so = |file: &FileId| catalog.path(*file).as_str() == patch;
+        let added = catalog.find_in(group.into(), patch);
+        let added = added.filter(|file| catalog.rules.lua.additions_visible || is_spelled_so(file));
+        let file = added.or_else(|| self.entry(patch).map(|asset| asset.file))?;
+        if !file.is_generated() && !is_spelled_so(&file) {
+            let message = format!("this patch is spelled `{}`, not `{patch}`", catalog.path(file));
+            let warning = Problem::warning(code::PATH_CASE, message)
+                .with_note("the game opens it by the name given here, and does not start on Linux");
+            self.say_here(warning);
+        }
+        Some(file)
+    }
+
     /// Says that `assets.patch` found no `what` at `path`, if the job looks for mistakes.
     fn refuse_patch(&self, what: &str, path: &str) {
         if self.scrutiny().while_loading() >= Detail::Mistakes {
@@ -138,7 +149,7 @@ impl ScriptHost for Loader {
         let read = |file| self.catalog().content(file).map(|content| content.bytes());
         let kept = self.cache.bytes.get_or(path, || {
             let file = self.logged(self.lookup(path))?.file;
-            self.inputs.note([file]);
+            self.note_files([file]);
             if file.is_generated() { read(file).map(Kept::Value) } else { Ok(Kept::Recipe(file)) }
         })?;
         match kept {
@@ -165,12 +176,12 @@ impl ScriptHost for Loader {
 
     fn module(&self, path: &str, own: SourceId) -> Result<Script, Problem> {
         let catalog = self.catalog();
-        let Some(file) = catalog.get(path).map(|asset| asset.file).or_else(|| catalog.find_in(own, path)) else {
+        let Some(file) = self.entry(path).map(|asset| asset.file).or_else(|| self.own_file(own, path)) else {
             let error = Problem::error(code::SCRIPT_MISSING, format!("`require` found no script `{path}`"));
             let error = error.with_hint("give a whole asset path, such as `/scripts/util.lua`");
             return Err(AssetPath::new(path).iter().fold(error, |error, path| catalog.for_want_of(path, error)));
         };
-        self.inputs.note([file]);
+        self.note_files([file]);
         catalog.text(file)
     }
 
@@ -199,23 +210,24 @@ impl ScriptHost for Loader {
     }
 
     fn exists(&self, path: &str) -> bool {
-        self.catalog().get(path).is_some()
+        self.entry(path).is_some()
     }
 
-    fn list(&self, wanted: &dyn Fn(&AssetPath) -> bool) -> Vec<AssetPath> {
-        let mut paths: Vec<_> = self.catalog().assets.keys().filter(|path| wanted(path)).cloned().collect();
+    fn list(&self, wanted: &PathPattern) -> Vec<AssetPath> {
+        self.note(Read::Listing(wanted.clone()));
+        let mut paths: Vec<_> = self.catalog().assets.keys().filter(|path| wanted.matches(path)).cloned().collect();
         paths.sort_unstable_by(|a, b| a.as_str().cmp(b.as_str()));
         paths
     }
 
     fn origin(&self, path: &str) -> Option<String> {
-        self.finished_path(self.catalog().get(path)?.file.source)
+        self.finished_path(self.entry(path)?.file.source)
     }
 
     fn patches(&self, path: &str) -> Option<Vec<(Option<String>, AssetPath)>> {
         let catalog = self.catalog();
         let describe = |link: &Link| (self.finished_path(link.file.source), catalog.path(link.file).clone());
-        Some(catalog.get(path)?.chain.iter().map(describe).collect())
+        Some(self.entry(path)?.chain.iter().map(describe).collect())
     }
 
     fn sources(&self, which: SourceList) -> Vec<String> {
@@ -229,6 +241,7 @@ impl ScriptHost for Loader {
 
     fn source_files(&self, name: &str) -> Option<Vec<AssetPath>> {
         let source = self.source_named(name)?;
+        self.note(Read::Paths(source));
         let catalog = self.catalog();
         Some(match catalog.generated(source) {
             Some(generated) => generated.files.iter().map(|file| file.path.clone()).collect(),
@@ -252,66 +265,59 @@ impl ScriptHost for Loader {
 
     fn add(&self, path: AssetPath, content: Content) -> Result<(), Problem> {
         self.loading.returning.borrow_mut().retain(|(erased, _)| *erased != path);
-        let file = self.store(path, content)?;
-        let (mut catalog, _) = self.changing()?;
-        if catalog.rules.lua.additions_visible {
-            catalog.supply(file);
+        let file = self.store(path.clone(), content)?;
+        let is_supplied = self.catalog().assets.get(&path).is_some_and(|asset| asset.file == file);
+        if self.catalog().rules.lua.additions_visible && !is_supplied {
+            self.reads.note_written(&path);
+            self.perform(Deed::Supply(file.index()), self.changing_group()?);
         }
         Ok(())
     }
 
     fn patch(&self, path: &str, patch: &str) -> Result<bool, Problem> {
         let line = self.running_lua().and_then(Vm::running_line);
-        let (mut catalog, group) = self.changing()?;
-        let group = SourceId::Generated(group);
-        let added_by = line.map(|line| Arc::new((line, catalog.owner(group))));
-        let spelled = |file: &FileId| catalog.path(*file).as_str() == patch;
-        let added = catalog.find_in(group, patch).filter(|file| catalog.rules.lua.additions_visible || spelled(file));
-        let file = added.or_else(|| catalog.get(patch).map(|asset| asset.file));
-        if let Some(file) = file.filter(|file| !file.is_generated() && !spelled(file)) {
-            let message = format!("this patch is spelled `{}`, not `{patch}`", catalog.path(file));
-            let warning = Problem::warning(code::PATH_CASE, message)
-                .with_note("the game opens it by the name given here, and does not start on Linux");
-            self.say_here(warning);
-        }
-        let link = file.map(|file| Link { added_by, ..file.into() });
-        let pending = catalog.find_in(group, path).filter(|_| !catalog.rules.lua.additions_visible);
-        let has_base = catalog.lineup.has_base();
-        let asset = AssetPath::new(path).ok().and_then(|path| catalog.assets.get_mut(&path));
-        match (link, pending, asset) {
-            (Some(link), Some(file), _) => {
-                drop(catalog);
-                return self.patch_now(file, link).map(|()| true);
-            }
-            (Some(link), None, Some(asset)) => {
-                asset.chain.push(link);
-                self.loading.held_bytes.update(|held| held + OVERHEAD);
-                return Ok(true);
-            }
+        let group = self.changing_group()?;
+        let Some(file) = self.patch_named(patch, group) else {
+            self.refuse_patch("patch", patch);
+            return Ok(false);
+        };
+        let catalog = self.catalog();
+        let pending = catalog.find_in(group.into(), path).filter(|_| !catalog.rules.lua.additions_visible);
+        let target = AssetPath::new(path).ok().filter(|_| self.entry(path).is_some());
+        let (owner, has_base) = (catalog.owner(group.into()), catalog.lineup.has_base());
+        let patch = (file.source, catalog.path(file).clone());
+        drop(catalog);
+        if let Some(pending) = pending {
+            self.patch_now(pending, Link { added_by: line.map(|line| Arc::new((line, owner))), ..file.into() })?;
+        } else if let Some(target) = target {
+            self.perform(Deed::Attach { target, patch, line }, group);
+            self.loading.held_bytes.update(|held| held + OVERHEAD);
+        } else {
             // Without the game, most of its assets are bound to be missing.
-            (Some(_), None, None) if !has_base => {}
-            (Some(_), None, None) => self.refuse_patch("asset", path),
-            (None, ..) => self.refuse_patch("patch", patch),
+            if has_base {
+                self.refuse_patch("asset", path);
+            }
+            return Ok(false);
         }
-        Ok(false)
+        Ok(true)
     }
 
     fn erase(&self, path: &str) -> Result<bool, Problem> {
         let Ok(path) = AssetPath::new(path) else { return Ok(false) };
         let line = self.running_lua().and_then(Vm::running_line);
-        let (mut catalog, group) = self.changing()?;
-        let removed = catalog.assets.remove(&path);
-        let erased = removed.is_some();
-        if let Some((asset, line)) = removed.zip(line) {
-            let by = catalog.owner(group.into());
-            catalog.erased.insert(path.clone(), Erased { file: asset.file, line, by });
+        let group = self.changing_group()?;
+        if self.entry(path.as_str()).is_none() {
+            return Ok(false);
         }
-        if erased && catalog.rules.warn_of_manual && catalog.find_in(group.into(), path.as_str()).is_some() {
+        self.reads.note_written(&path);
+        self.perform(Deed::Erase { path: path.clone(), line }, group);
+        let catalog = self.catalog();
+        if catalog.rules.warn_of_manual && catalog.find_in(group.into(), path.as_str()).is_some() {
             let game = format!("these scripts added `{path}`, so it comes back when they end");
             let warning = Problem::surprise(&game, "that it is removed", "decide before calling `assets.add`");
             self.loading.returning.borrow_mut().push((path, self.here(warning)));
         }
-        Ok(erased)
+        Ok(true)
     }
 
     fn held_bytes(&self) -> usize {

@@ -4,7 +4,7 @@ use super::{Asset, Catalog};
 use crate::lua::Detail;
 use crate::path::AssetPath;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Scrutiny {
     /// Only the assets, and what the game would log.
     Results,

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Base, Finished, Listed, Loader, PatchKind, Product, Scrutiny, Trace, make_alone};
+use super::{Base, Finished, Listed, Loader, PatchKind, Product, Scrutiny, Trace, World, make_alone};
 use crate::lua::Detail;
 use crate::problem::Problem;
 
 /// The most assets whose scripts are run again to find the line behind each change.
 pub(crate) const MAX_RETRACED: usize = 500;
 
-impl Loader {
+impl World {
     /// Makes `assets`, which are in path order, and gives each to `study` on any thread.
     ///
     /// Following a script line by line is slow. So its changes are first put down to its `patch` function, and the
@@ -32,13 +32,10 @@ impl Loader {
         let (mut results, again): (Vec<T>, Vec<_>) = rough.into_iter().unzip();
         let again = again.into_iter().enumerate().filter_map(|(index, finished)| Some((index, finished?)));
         for (index, finished) in again.take(MAX_RETRACED) {
-            // Running a script again changes its state, which no asset may see.
-            self.make_scripted_before(None)?;
-            if let Some(exact) = self.retrace(assets[index], &finished) {
+            if let Some(exact) = self.retrace(assets[index], &finished)? {
                 results[index] = study(assets[index], &exact);
             }
         }
-        self.carry_on()?;
         Ok(results)
     }
 
@@ -48,16 +45,12 @@ impl Loader {
         assets: &[Listed<'_>],
         study: impl Fn(Listed<'_>, &Trace) -> T + Sync,
     ) -> Result<Vec<T>, Problem> {
-        let catalog = &*self.catalog();
-        let mut scripted = self.scripted();
+        let catalog = &**self.catalog();
+        let mut scripted = Arc::unwrap_or_clone(self.scripted()?);
         let due = assets.iter().filter(|(path, asset)| !asset.chain.is_empty() && scripted.contains_key(*path));
         for &listed in due.take(MAX_RETRACED).collect::<Vec<_>>() {
-            self.make_scripted_before(None)?;
-            if let Some(exact) = self.retrace(listed, &scripted[listed.0]) {
-                scripted.insert(listed.0.clone(), Arc::new(exact));
-            }
+            scripted.insert(listed.0.clone(), self.with_lines(listed, &scripted[listed.0])?);
         }
-        self.carry_on()?;
         let trace_one = |&listed @ (path, asset): &Listed<'_>| {
             if asset.chain.is_empty() {
                 let base = catalog.json(asset.file, &mut Vec::new());
@@ -72,12 +65,20 @@ impl Loader {
 
     /// A scripted asset that has been made, with the line behind each change if that can be found.
     pub(crate) fn with_lines(&self, listed: Listed<'_>, made: &Arc<Finished>) -> Result<Arc<Finished>, Problem> {
-        self.make_scripted_before(None)?;
-        let exact = self.retrace(listed, made);
-        self.carry_on()?;
-        Ok(exact.map_or_else(|| Arc::clone(made), Arc::new))
+        Ok(self.retrace(listed, made)?.map_or_else(|| Arc::clone(made), Arc::new))
     }
 
+    fn retrace(&self, listed: Listed<'_>, first: &Finished) -> Result<Option<Finished>, Problem> {
+        self.on_lua_thread(|loader| {
+            // Running a script again changes its state, which no asset may see.
+            loader.make_scripted_before(None)?;
+            let exact = loader.retrace(listed, first);
+            loader.carry_on().map(|()| exact)
+        })
+    }
+}
+
+impl Loader {
     /// Makes a JSON asset again, with lines. `None` unless its scripts come to the same value again.
     fn retrace(&self, (path, asset): Listed<'_>, first: &Finished) -> Option<Finished> {
         let Product::Json(value) = &first.product else { return None };

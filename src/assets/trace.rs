@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Link, PatchKind};
-use crate::dialect::{Operation, Site, Verdict};
+use crate::dialect::{AppliedOp, Site, OpVerdict};
 use crate::image::Image;
 use crate::json::{Document, Edit};
 
@@ -27,8 +27,8 @@ pub(crate) struct LinkTrace {
     pub(crate) link: Link,
     pub(crate) kind: PatchKind,
     /// `Applied` means that it ran, although its operations may not have.
-    pub(crate) verdict: Verdict,
-    pub(crate) operations: Vec<Operation>,
+    pub(crate) verdict: OpVerdict,
+    pub(crate) operations: Vec<AppliedOp>,
     /// For a picture, what it is after this step.
     pub(crate) picture: Option<Arc<Image>>,
 }

@@ -4,51 +4,38 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use foldhash::HashSet;
-use rayon::prelude::*;
 
 use super::extensions;
-use super::unread::{self, AlreadyRead, Reading};
-use crate::assets::{Catalog, target_of};
-use crate::cancel::Cancel;
+use super::unread::{self, Reading};
+use crate::assets::{Catalog, Scrutiny, Settings, World, target_of};
 use crate::content::is_content;
-use crate::lua::Vetter;
-use crate::order::Lineup;
-use crate::project::Project;
+use crate::job::Job;
+use crate::problem::Problem;
 use crate::rules::Layout;
-use crate::source::FileId;
+use crate::id::{FileId};
 
-/// Runs `load`, and until it ends reads files that the check is likely to want.
-pub(super) fn read_during<T>(
-    lineup: &Arc<Lineup>,
-    (project, cancel): (&Project, &Cancel),
-    load: impl FnOnce() -> T,
-) -> (T, AlreadyRead) {
-    let mut already_read = AlreadyRead::default();
+/// Loads the world. Until that is done, it takes the steps that read files, which the check then finds in the store.
+pub(super) fn load(job: &mut Job<'_>) -> Result<Arc<World>, Problem> {
+    let lineup = job.lineup()?;
     let has_load_scripts = lineup.mods.iter().any(|one| !one.groups.is_empty());
     let has_idle_cores = rayon::current_num_threads() > 1;
     if !has_load_scripts || !has_idle_cores || lineup.rules.layout != Layout::Starbound {
-        return (load(), already_read);
+        return job.load(Scrutiny::Mistakes);
     }
-    let catalog = &Catalog::new(Arc::clone(lineup), project.strict);
+    let settings = Settings { store: job.store.clone(), ..job.settings(Scrutiny::Mistakes) };
+    let catalog = Catalog::new(lineup, job.project.strict);
     let has_loaded = AtomicBool::new(false);
-    let is_in_time = |_: &(FileId, Reading)| !has_loaded.load(Ordering::Relaxed);
-    let loaded = rayon::in_place_scope(|scope| {
-        scope.spawn(|_| {
-            let (scripts, others): (Vec<_>, Vec<_>) =
-                likely(catalog).into_iter().partition(|(_, how)| *how == Reading::Script);
-            // Scripts come first, as only one thread compiles them.
-            if let Ok(vetter) = Vetter::new(project, catalog.rules, cancel) {
-                let compile = |(file, how)| ((file, how), unread::compile(catalog, &vetter, file));
-                already_read.extend(scripts.into_iter().filter(is_in_time).map(compile));
-            }
-            let read = |(file, how)| ((file, how), unread::read(catalog, file, how));
-            already_read.par_extend(others.into_par_iter().filter(is_in_time).map(read));
+    std::thread::scope(|scope| {
+        // A worker that waited for the load would take up reading too, and could not leave off in time.
+        let loading = scope.spawn(|| {
+            let world = job.load(Scrutiny::Mistakes);
+            has_loaded.store(true, Ordering::Relaxed);
+            world
         });
-        let loaded = load();
-        has_loaded.store(true, Ordering::Relaxed);
-        loaded
-    });
-    (loaded, already_read)
+        // An error shows again when the files are really wanted.
+        let _ = unread::read_all(&catalog, &settings, &likely(&catalog), &|| !has_loaded.load(Ordering::Relaxed));
+        loading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
 /// The files that no patch file is named for. A wrong guess costs only idle time.
@@ -68,5 +55,7 @@ fn likely(catalog: &Catalog) -> Vec<(FileId, Reading)> {
             (path.is_png() || json.contains(path.extension())).then_some(Reading::Asset)
         }
     };
-    files().filter_map(|file| Some((file, reading(file)?))).collect()
+    let mut likely: Vec<_> = files().filter_map(|file| Some((file, reading(file)?))).collect();
+    likely.sort_by_key(|(_, reading)| *reading == Reading::Script);
+    likely
 }

@@ -2,7 +2,7 @@
 
 use super::lints::LINTS;
 use crate::content;
-use crate::problem::{Code, Section, code, dialect_code};
+use crate::problem::{BookEntry, Code, Section, code, dialect_code};
 
 /// A page of the book: its file, the text before its first heading, and its headings.
 struct Page {
@@ -51,12 +51,15 @@ These dialects also use the [common codes](codes.md), such as `limit-exceeded` w
     },
 ];
 
-const NOTICE: &str =
-    "<!-- Generated from the comments on the codes. To update: UPDATE_BOOK=1 cargo test --test book -->";
+const NOTICE: &str = "<!-- Generated from the comments on the codes. To update: UPDATE_BOOK=1 cargo test book:: -->";
 
 pub(crate) fn all_codes() -> impl Iterator<Item = Code> {
+    entries().map(|entry| entry.code)
+}
+
+fn entries() -> impl Iterator<Item = &'static BookEntry> {
     let of_lints = LINTS.iter().flat_map(|lint| lint.codes);
-    code::CODES.iter().chain(dialect_code::CODES).chain(content::CODES).chain(of_lints).copied()
+    code::CODES.iter().chain(dialect_code::CODES).chain(content::CODES).chain(of_lints)
 }
 
 /// The name and the text of each of the book's pages of codes.
@@ -69,8 +72,8 @@ impl Page {
         let mut text = format!("{}\n\n{NOTICE}\n", self.opening);
         for (section, heading) in self.sections {
             text += &format!("\n## {heading}\n");
-            for Code(entry) in all_codes().filter(|Code(entry)| entry.section == *section) {
-                text += &format!("\n### `{}`\n\n", entry.name);
+            for entry in entries().filter(|entry| entry.section == *section) {
+                text += &format!("\n### `{}`\n\n", entry.code.name());
                 text.extend(entry.lines.iter().flat_map(|line| [line.strip_prefix(' ').unwrap_or(line), "\n"]));
             }
         }

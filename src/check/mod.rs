@@ -1,23 +1,24 @@
 //! Running everything, writing nothing, and reporting every problem.
 //!
-//! The loader reports what goes wrong while assets are made. `unread` parses the files that it never touches, and
-//! each of the `lints` looks for one kind of mistake that the game passes over in silence. Last, `content` judges
-//! what the game would make of the result.
+//! `made` reports what goes wrong while assets are made. `unread` parses the files that this never touches, and each of
+//! the `lints` looks for one kind of mistake that the game passes over in silence. Last, `content` judges what the game
+//! would make of the result. Each of these is a step in the store, and so is the whole.
 
-mod agenda;
 mod ahead;
 mod baseline;
 mod book;
 mod extensions;
 mod lints;
+mod made;
 mod survey;
 mod unread;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use foldhash::HashMap;
-use rayon::slice::ParallelSliceMut;
+use foldhash::HashSet;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 pub use baseline::Baseline;
 pub(crate) use book::all_codes;
@@ -25,21 +26,19 @@ pub use book::code_pages;
 pub(crate) use extensions::is_json;
 pub(crate) use lints::other_engine::other_readers;
 
-use crate::assets::{Catalog, Finished, Listed, Loader, Product, Scrutiny};
-use crate::content::{self, Facts, Judgement, Known};
+use crate::assets::{Catalog, Listed, Scrutiny, World};
+use crate::content::{self, Known};
 use crate::diagnostic::Diagnostic;
 use crate::disk::real_path;
-use crate::job::{Fingerprint, Fingerprints, Job, Memo};
+use crate::job::Job;
 use crate::order::{Lineup, Selection, named_as_sources};
+use crate::path::AssetPath;
+use crate::portable;
 use crate::problem::{Effect, Fix, Problem, Safety};
 use crate::project::Progress;
 use crate::rules::{Engine, Layout};
-use crate::source::FileId;
-use crate::text::count;
-use agenda::Agenda;
-use lints::{LINTS, Made};
+use lints::{LINTS, Lint};
 use survey::Survey;
-use unread::{AlreadyRead, FileFindings};
 
 /// What to report on.
 #[derive(Clone, Debug, Default)]
@@ -84,115 +83,99 @@ impl Checked {
     }
 }
 
-/// What a workspace remembers of its last check.
-#[derive(Default)]
-pub(crate) struct LastCheck {
-    /// With the load and the selection that it is for.
-    agenda: Option<(Fingerprint, Arc<Agenda>)>,
-    assets: Memo<Findings>,
-    files: Memo<FileFindings>,
-    /// With the facts that it came from, and the fingerprint of its other inputs.
-    content: Option<(Vec<Known>, Fingerprint, Judgement)>,
+/// The figures of [`Checked`] that take a check to find.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Counts {
+    assets: usize,
+    changed: usize,
+    unmatched_patches: usize,
+    fatal: usize,
 }
 
-impl LastCheck {
-    fn agenda_for(&mut self, purpose: Fingerprint, survey: &Survey<'_>) -> Arc<Agenda> {
-        self.agenda.take_if(|(made_for, _)| *made_for != purpose);
-        Arc::clone(&self.agenda.get_or_insert_with(|| (purpose, Arc::new(Agenda::new(survey)))).1)
-    }
+pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions) -> Result<Checked, Problem> {
+    let (lineup, selection) = begin(job, options)?;
+    let shelf = job.store.shelf::<(Counts, Vec<Diagnostic>)>("check");
+    let sources = job.store.is_lasting().then(|| Catalog::new(Arc::clone(&lineup), false).sources_print());
+    let key = sources.flatten().map(|sources| sources.and((&options.only, &job.found)));
+    let counts = if let Some(known) = shelf.get(key) {
+        job.found.clear();
+        job.replay(known.1.clone());
+        known.0
+    } else {
+        let counts = check_loaded(job, options, &selection);
+        let is_repeatable = !job.found.iter().any(Problem::is_transient);
+        unrepair(job);
+        let (counts, known) = counts?;
+        // Freeing so many small things takes a while, so another thread does it while the answer is drawn up.
+        rayon::spawn(move || drop(known));
+        if key.is_some() && is_repeatable && job.load(Scrutiny::Mistakes)?.is_repeatable() {
+            shelf.put(key, (counts, job.diagnostics()));
+        }
+        counts
+    };
+    let Counts { assets, changed, unmatched_patches, fatal } = counts;
+    let own_folders = own_folders(job, &lineup, options, &selection);
+    Ok(Checked {
+        engine: lineup.rules.engine,
+        sources: lineup.mods.len(),
+        assets,
+        changed,
+        unmatched_patches,
+        fatal,
+        own_folders,
+    })
 }
 
-/// What came of making one asset and looking at it.
-#[derive(Clone)]
-struct Findings {
-    has_failed: bool,
-    is_changed: bool,
-    /// The loader's problems, and then the lints'.
-    problems: Vec<Problem>,
-    /// How many of those are the loader's.
-    from_loader: usize,
-    /// More than the files of the asset decided them.
-    is_unrepeatable: bool,
-    facts: Option<Arc<Facts>>,
-    /// By their places in the chain, since the ids of files change when one comes or goes.
-    sound_patches: Vec<usize>,
+/// Like [`check`], but it gives the facts of the content, and leaves its problems in `job.found`.
+pub(crate) fn check_with_facts(job: &mut Job<'_>, options: &CheckOptions) -> Result<Vec<Known>, Problem> {
+    let (_, selection) = begin(job, options)?;
+    let checked = check_loaded(job, options, &selection);
+    unrepair(job);
+    Ok(checked?.1)
 }
 
-pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions, last: &mut LastCheck) -> Result<Checked, Problem> {
-    let (checked, known) = check_with_facts(job, options, last)?;
-    // Freeing so many small things takes a while, so another thread does it while the answer is drawn up.
-    rayon::spawn(move || drop(known));
-    Ok(checked)
-}
-
-/// Like [`check`], and also gives the facts of the content.
-pub(crate) fn check_with_facts(
-    job: &mut Job<'_>,
-    options: &CheckOptions,
-    last: &mut LastCheck,
-) -> Result<(Checked, Vec<Known>), Problem> {
+/// Opens the sources, and reports all that needs no load.
+fn begin(job: &mut Job<'_>, options: &CheckOptions) -> Result<(Arc<Lineup>, Selection), Problem> {
     job.assume_game();
-    let checked = check_all(job, options, last);
-    job.found = job.found.drain(..).map(Problem::unrepaired).collect();
-    checked
-}
-
-fn check_all(
-    job: &mut Job<'_>,
-    options: &CheckOptions,
-    last: &mut LastCheck,
-) -> Result<(Checked, Vec<Known>), Problem> {
     options.progress.start(0);
-    let lineup = job.lineup()?;
+    let lineup = job.lineup().inspect_err(|_| unrepair(job))?;
     let selection = Selection::new(&lineup, &options.only).inspect_err(|_| job.found.clear())?;
     LINTS.iter().for_each(|lint| (lint.mods)(&lineup, &mut job.found));
-    // After a first check, most of what could be read ahead is known.
-    let (loader, mut already_read) = match last.agenda {
-        None => ahead::read_during(&lineup, (job.project, job.cancel), || job.load(Scrutiny::Mistakes)),
-        Some(_) => (job.load(Scrutiny::Mistakes), AlreadyRead::default()),
-    };
-    let loader = loader?;
-    let catalog = &*loader.catalog();
-    let survey = Survey::new(catalog, &selection);
-    let prints = Prints::new(job, catalog);
+    Ok((lineup, selection))
+}
 
-    let agenda = last.agenda_for(prints.load.and(&options.only), &survey);
-    job.found.extend(agenda.unportable.iter().cloned());
+fn unrepair(job: &mut Job<'_>) {
+    job.found = job.found.drain(..).map(Problem::unrepaired).collect();
+}
 
-    let assets: Vec<_> = agenda.assets.iter().filter_map(|path| catalog.assets.get_key_value(path)).collect();
-    let findings = look_at_assets(&loader, &assets, &prints, &options.progress, &mut last.assets)?;
-    let failed = findings.iter().filter(|findings| findings.has_failed).count();
-    let changed = findings.iter().filter(|findings| findings.is_changed).count();
-    let (mut known, mut from_lints) = (Vec::new(), Vec::new());
-    for ((path, asset), mut findings) in assets.iter().zip(findings) {
-        known.extend(findings.facts.map(|facts| ((*path).clone(), facts)));
-        let sound = findings.sound_patches.iter().filter_map(|place| asset.chain.get(*place));
-        already_read.extend(sound.map(|link| unread::of_sound_patch(link.file)));
-        from_lints.extend(findings.problems.drain(findings.from_loader..));
-        job.found.append(&mut findings.problems);
-    }
-    known.extend(unread::check(job, catalog, &agenda.files, already_read, &prints, &mut last.files)?);
-    job.found.extend(agenda.problems.iter().cloned());
-    job.found.extend(once_for_each_line(from_lints));
+fn check_loaded(
+    job: &mut Job<'_>,
+    options: &CheckOptions,
+    selection: &Selection,
+) -> Result<(Counts, Vec<Known>), Problem> {
+    let world = &*ahead::load(job)?;
+    let catalog = &**world.catalog();
+    let survey = Survey::new(catalog, selection);
+    let (of_catalog, files) = rayon::join(|| look_at_catalog(world, &survey, options), || unread::select(&survey));
+    job.found.extend(of_catalog.unportable.iter().cloned());
+
+    let made = made::look_at_all(world, &of_catalog.left_out, &options.progress)?;
+    job.found.extend(made.from_loader);
+    let mut known = made.known;
+    known.extend(unread::check(world, &files, &made.sound_patches, &mut job.found)?);
+    job.found.extend(of_catalog.from_lints.iter().cloned());
+    job.found.extend(made.from_lints);
 
     if catalog.rules.layout == Layout::Starbound {
         known.par_sort_unstable_by(|(a, _), (b, _)| a.as_str().cmp(b.as_str()));
-        job.found.extend(judge_content(&loader, &known, &prints, last)?);
+        job.found.extend(content::judge(world, &known, made.scripted_print)?);
     }
 
     let fatal = job.found.iter().filter(|problem| problem.effect == Some(Effect::Fatal)).count();
     job.found.retain(|problem| selection.concerns(problem));
     LINTS.iter().for_each(|lint| (lint.sum_up)(&survey, &mut job.found));
-    let checked = Checked {
-        own_folders: own_folders(job, &lineup, options, &selection),
-        engine: catalog.rules.engine,
-        sources: lineup.mods.len(),
-        assets: agenda.total - failed,
-        changed,
-        unmatched_patches: agenda.unmatched_patches,
-        fatal,
-    };
-    Ok((checked, known))
+    let assets = of_catalog.assets - made.failed;
+    Ok((Counts { assets, changed: made.changed, unmatched_patches: of_catalog.unmatched_patches, fatal }, known))
 }
 
 /// The real paths of the folders that the user has named.
@@ -204,117 +187,51 @@ fn own_folders(job: &Job<'_>, lineup: &Lineup, options: &CheckOptions, selection
     own.into_iter().map(|id| real_path(&lineup[id].source.path)).collect()
 }
 
-/// The faults in the content. They are found anew unless the facts, and the files read beside them, are as before.
-fn judge_content(
-    loader: &Loader,
-    known: &[Known],
-    prints: &Prints<'_>,
-    last: &mut LastCheck,
-) -> Result<Vec<Problem>, Problem> {
-    let print = |judgement: &Judgement| Some(prints.of(judgement.inputs.iter().copied())?.and(prints.load));
-    let judgement = match last.content.take() {
-        Some((before, made_from, judgement)) if before == known && print(&judgement) == Some(made_from) => judgement,
-        _ => content::judge(loader, known)?,
+/// What follows from the catalog alone.
+#[derive(Serialize, Deserialize)]
+struct CatalogFindings {
+    /// The number of assets that a build would try to write, and those that it could not.
+    assets: usize,
+    left_out: HashSet<AssetPath>,
+    /// The errors for those that not even their own mod could hold on every system.
+    unportable: Vec<Problem>,
+    from_lints: Vec<Problem>,
+    unmatched_patches: usize,
+}
+
+fn look_at_catalog(world: &World, survey: &Survey<'_>, options: &CheckOptions) -> Arc<CatalogFindings> {
+    let shelf = world.store().shelf("catalog");
+    let key = world.catalog_print().map(|print| print.and(&options.only));
+    if let Some(known) = shelf.get(key) {
+        return known;
+    }
+    world.store().note(|| "look at the catalog".to_owned());
+    let catalog = survey.catalog;
+    let names = || {
+        let all = catalog.sorted(|_, _| true);
+        let faults = portable::faults(all.iter().map(|(path, _)| *path));
+        let left_out: HashSet<_> = faults.iter().map(|(index, _)| all[*index].0.clone()).collect();
+        let unportable = if faults.is_empty() { Vec::new() } else { unportable_within_mods(catalog, &all) };
+        (all.len() - left_out.len(), left_out, unportable)
     };
-    let Some(print) = print(&judgement) else { return Ok(judgement.problems) };
-    let problems = judgement.problems.clone();
-    last.content = Some((known.to_vec(), print, judgement));
-    Ok(problems)
-}
-
-/// Makes the assets whose findings are not known, as a build does, and shows each to the lints.
-fn look_at_assets(
-    loader: &Loader,
-    assets: &[Listed<'_>],
-    prints: &Prints<'_>,
-    progress: &Progress,
-    memo: &mut Memo<Findings>,
-) -> Result<Vec<Findings>, Problem> {
-    let catalog = &*loader.catalog();
-    let print = |(path, asset): &Listed<'_>| {
-        let files = asset.replaced.iter().copied().chain(asset.files());
-        let own = prints.of(files)?.and((path.as_str(), asset.replaced.len()));
-        Some(if catalog.is_self_contained(asset) { own } else { own.and(prints.load) })
+    let look = |lint: &Lint| {
+        let mut found = Vec::new();
+        (lint.catalog)(survey, &mut found);
+        found
     };
-    let work = |due: &[usize]| {
-        let due: Vec<_> = due.iter().map(|index| assets[*index]).collect();
-        progress.start(due.len());
-        let study = |listed: Listed<'_>, finished: &Finished| {
-            progress.advance(1);
-            Findings::of(catalog, listed, finished)
-        };
-        loader.study(&due, study, Findings::points_into_script)
-    };
-    memo.complete(&assets.iter().map(print).collect::<Vec<_>>(), work, |findings| !findings.is_unrepeatable)
+    let ((assets, left_out, unportable), from_lints) =
+        rayon::join(names, || LINTS.par_iter().flat_map_iter(look).collect());
+    let unmatched_patches = survey.unmatched().count();
+    shelf.put(key, CatalogFindings { assets, left_out, unportable, from_lints, unmatched_patches })
 }
 
-impl Findings {
-    fn of(catalog: &Catalog, (path, asset): Listed<'_>, finished: &Finished) -> Self {
-        let mut problems = finished.problems.clone();
-        if matches!(finished.product, Product::Image(_)) {
-            finished.encode(catalog, (path, asset), &mut problems);
-        }
-        content::add_effects(catalog, (path, asset), finished.has_failed(), &mut problems);
-        let from_loader = problems.len();
-        let made = Made { catalog, path, asset, finished };
-        LINTS.iter().for_each(|lint| (lint.asset)(&made, &mut problems));
-        let is_late = finished.is_scripted && catalog.is_self_contained(asset);
-        Self {
-            has_failed: finished.has_failed(),
-            is_changed: finished.is_changed,
-            is_unrepeatable: is_late || problems.iter().any(Problem::is_transient),
-            facts: content::facts_of_made(catalog, (path, asset), finished).map(Arc::new),
-            sound_patches: finished.sound_patches.clone(),
-            from_loader,
-            problems,
-        }
+/// The game keeps each mod in a folder of its own, so names that clash between two mods matter only to a build.
+fn unportable_within_mods(catalog: &Catalog, assets: &[Listed<'_>]) -> Vec<Problem> {
+    let mut by_mod = vec![Vec::new(); catalog.lineup.mods.len()];
+    for &listed @ (_, asset) in assets {
+        by_mod[catalog.owner(asset.file.source).index()].push(listed);
     }
-
-    /// Whether a lint may have something to say of a patch script's line, which a rough trace does not know.
-    fn points_into_script(&self) -> bool {
-        self.problems[self.from_loader..].iter().any(Problem::has_range)
-    }
-}
-
-/// One line of a script can do the same to thousands of assets. The first of them stands for all.
-fn once_for_each_line(problems: Vec<Problem>) -> impl Iterator<Item = Problem> {
-    let mut kept: Vec<(Problem, usize)> = Vec::new();
-    let mut places = HashMap::default();
-    for problem in problems {
-        let line = (problem.code, problem.location.clone());
-        let index = if problem.has_range() { *places.entry(line).or_insert(kept.len()) } else { kept.len() };
-        match kept.get_mut(index) {
-            Some((_, repeats)) => *repeats += 1,
-            None => kept.push((problem, 0)),
-        }
-    }
-    kept.into_iter().map(|(problem, repeats)| match repeats {
-        0 => problem,
-        _ => problem.with_note(format!("this line does the like {}", count(repeats, "more time"))),
-    })
-}
-
-/// Fingerprints for what a check remembers.
-struct Prints<'a> {
-    /// `None` if there will be no next check.
-    files: Option<Fingerprints<'a>>,
-    mods: Fingerprint,
-    /// Of all that scripts did.
-    load: Fingerprint,
-}
-
-impl<'a> Prints<'a> {
-    fn new(job: &Job<'_>, catalog: &'a Catalog) -> Self {
-        let files = Fingerprints::new(&catalog.lineup);
-        let mods = files.of_mods();
-        Self { files: job.has_successor().then_some(files), mods, load: mods.and(job.load_number()) }
-    }
-
-    /// Of what follows from these files and the mods' metadata.
-    fn of(&self, files: impl Iterator<Item = FileId>) -> Option<Fingerprint> {
-        let mut has_generated = false;
-        let stored = files.inspect(|file| has_generated |= file.is_generated()).filter(|file| !file.is_generated());
-        let print = self.files.as_ref()?.of(stored)?;
-        Some(print.and(if has_generated { self.load } else { self.mods }))
-    }
+    let mut found = Vec::new();
+    by_mod.iter_mut().for_each(|assets| catalog.keep_portable(assets, &mut found));
+    found
 }

@@ -7,7 +7,8 @@ use foldhash::HashSet;
 use crate::assets::Catalog;
 use crate::order::Selection;
 use crate::rules::Layout;
-use crate::source::{FileId, Ignore, ModId};
+use crate::source::{Ignore};
+use crate::id::{FileId, ModId};
 
 pub(super) struct Survey<'a> {
     pub(super) catalog: &'a Catalog,

@@ -1,23 +1,26 @@
 //! Reading the JSON files, pictures, patches and scripts that making the assets did not read, or not to the end.
 
-use std::cell::RefCell;
+use std::cell::{LazyCell, RefCell};
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Prints, Survey, extensions};
-use crate::assets::{Asset, Catalog, PatchKind, target_of};
+use super::{Survey, extensions};
+use crate::assets::{Asset, Catalog, PatchKind, Settings, World, target_of};
+use crate::cancel::cancelled;
 use crate::content::{Facts, Known, add_effects, facts_of_file, facts_of_script, is_content};
 use crate::dialect::{Context, Dialect, PatchHost};
-use crate::job::{Job, Memo};
+use crate::fingerprint::Fingerprint;
 use crate::json::{Document, Grammar};
 use crate::lua::Vetter;
 use crate::path::{AssetPath, has_suffix};
 use crate::problem::{Location, Problem, Severity, code};
 use crate::rules::{Engine, Layout, Rules};
-use crate::source::{FileId, ModId};
+use crate::id::{FileId, ModId};
+use crate::store::Store;
 
 /// What to read a file as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,17 +37,10 @@ pub(super) enum Reading {
 }
 
 /// What came of reading a file.
-#[derive(Clone, Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct FileFindings {
     problems: Vec<Problem>,
     facts: Option<Arc<Facts>>,
-}
-
-/// What came of the files that were read while load scripts ran, or while assets were made.
-pub(super) type AlreadyRead = HashMap<(FileId, Reading), FileFindings>;
-
-pub(super) fn of_sound_patch(file: FileId) -> ((FileId, Reading), FileFindings) {
-    ((file, Reading::Patch { dialect: Dialect::Starbound, is_attached: true }), FileFindings::default())
 }
 
 /// The files to parse or compile.
@@ -52,100 +48,135 @@ pub(super) fn select(survey: &Survey<'_>) -> Vec<(FileId, Reading)> {
     let catalog = survey.catalog;
     let is_starbound = catalog.rules.layout == Layout::Starbound;
     let json: HashSet<_> = extensions::json(catalog.rules).collect();
-    let reading = |file: FileId| {
-        let path = catalog.path(file);
-        if target_of(path, catalog.rules).is_some() {
-            return Some(match PatchKind::of(path, catalog.rules) {
-                PatchKind::Script => Reading::Script,
-                PatchKind::Json(dialect) => Reading::Patch { dialect, is_attached: survey.is_attached(file) },
-            });
-        }
-        let asset = catalog.assets.get(path).filter(|asset| asset.file == file)?;
-        if is_script(path, catalog.rules) {
-            return Some(Reading::Script);
-        }
-        let is_read = survey.is_attached(file) || !asset.chain.is_empty();
-        let has_form = (is_starbound && path.is_png()) || json.contains(&*path.extension().to_ascii_lowercase());
-        (has_form && !is_read).then_some(Reading::Asset)
-    };
     let finals = catalog.assets.values().map(|asset| asset.file);
     let mut generated: Vec<_> = finals.filter(|file| file.is_generated() && survey.covers(*file)).collect();
     generated.sort_unstable();
     // What the game's own files have wrong is no mod's fault, and does the game no harm.
     let of_mods = survey.files().chain(generated).filter(|file| !(is_starbound && catalog.is_of_game(*file)));
-    let mut files: Vec<_> = of_mods.filter_map(|file| Some((file, reading(file)?))).collect();
+    let mut files: Vec<_> = of_mods.filter_map(|file| Some((file, reading_of(survey, file, &json)?))).collect();
     if is_starbound {
-        let chosen: HashSet<_> = files.iter().map(|(file, _)| *file).collect();
-        let others =
-            catalog.sorted(|path, asset| asset.chain.is_empty() && !chosen.contains(&asset.file) && is_content(path));
-        let reading =
-            |file| if survey.covers(file) && !catalog.is_of_game(file) { Reading::Asset } else { Reading::Background };
-        files.extend(others.into_iter().map(|(_, asset)| (asset.file, reading(asset.file))));
+        files.extend(other_content(survey, &files));
     }
     files.sort_by_key(|(_, reading)| *reading == Reading::Script);
     files
 }
 
-/// Reads the `files` that are not known, adds what the job has not yet reported, and gives their facts.
+/// What to read a mod's file as, unless making an asset has read it. `json` has the extensions of JSON files.
+fn reading_of(survey: &Survey<'_>, file: FileId, json: &HashSet<&str>) -> Option<Reading> {
+    let catalog = survey.catalog;
+    let path = catalog.path(file);
+    if target_of(path, catalog.rules).is_some() {
+        return Some(match PatchKind::of(path, catalog.rules) {
+            PatchKind::Script => Reading::Script,
+            PatchKind::Json(dialect) => Reading::Patch { dialect, is_attached: survey.is_attached(file) },
+        });
+    }
+    let asset = catalog.assets.get(path).filter(|asset| asset.file == file)?;
+    if is_script(path, catalog.rules) {
+        return Some(Reading::Script);
+    }
+    let is_picture = catalog.rules.layout == Layout::Starbound && path.is_png();
+    let has_form = is_picture || json.contains(&*path.extension().to_ascii_lowercase());
+    let is_read = survey.is_attached(file) || !asset.chain.is_empty();
+    if has_form && !is_read { Some(Reading::Asset) } else { None }
+}
+
+/// The unpatched content that is not among the `chosen` files, and whose facts are needed all the same.
+fn other_content(survey: &Survey<'_>, chosen: &[(FileId, Reading)]) -> Vec<(FileId, Reading)> {
+    let catalog = survey.catalog;
+    let chosen: HashSet<_> = chosen.iter().map(|(file, _)| *file).collect();
+    let others =
+        catalog.sorted(|path, asset| asset.chain.is_empty() && !chosen.contains(&asset.file) && is_content(path));
+    let reading =
+        |file| if survey.covers(file) && !catalog.is_of_game(file) { Reading::Asset } else { Reading::Background };
+    others.into_iter().map(|(_, asset)| (asset.file, reading(asset.file))).collect()
+}
+
+/// Reads the `files`, less the `sound` patches. It adds to `found` what that does not say yet, and gives their facts.
 pub(super) fn check(
-    job: &mut Job<'_>,
-    catalog: &Catalog,
+    world: &World,
     files: &[(FileId, Reading)],
-    mut already_read: AlreadyRead,
-    prints: &Prints<'_>,
-    memo: &mut Memo<FileFindings>,
+    sound: &HashSet<FileId>,
+    found: &mut Vec<Problem>,
 ) -> Result<Vec<Known>, Problem> {
-    let print = |&(file, reading): &(FileId, Reading)| match reading {
-        // Such a patch can include other files.
-        Reading::Patch { dialect: Dialect::CrossCode, .. } => None,
-        _ => Some(prints.of([file].into_iter())?.and((reading, file.is_generated().then_some(file)))),
-    };
-    let (project, cancel) = (job.project, job.cancel);
-    let work = |due: &[usize]| {
-        let mut documents: Vec<_> = due.iter().map(|at| (files[*at], already_read.remove(&files[*at]))).collect();
-        let scripts = documents.split_off(documents.partition_point(|((_, reading), _)| *reading != Reading::Script));
-        let parse = || {
-            let parse_one = |((file, reading), known): (_, Option<FileFindings>)| {
-                cancel.check().map(|()| known.unwrap_or_else(|| read(catalog, file, reading)))
-            };
-            documents.into_par_iter().map(parse_one).collect::<Result<Vec<_>, _>>()
-        };
-        let compile_all = || {
-            if scripts.iter().all(|(_, known)| known.is_some()) {
-                return Ok(scripts.into_iter().filter_map(|(_, known)| known).collect());
-            }
-            let vetter = Vetter::new(project, catalog.rules, cancel)?;
-            let compile_one = |((file, _), known): ((FileId, Reading), Option<FileFindings>)| {
-                cancel.check().map(|()| known.unwrap_or_else(|| compile(catalog, &vetter, file)))
-            };
-            scripts.into_iter().map(compile_one).collect::<Result<Vec<_>, Problem>>()
-        };
-        let (compiled, parsed) = rayon::join(compile_all, parse);
-        cancel.check()?;
-        Ok(parsed?.into_iter().chain(compiled?).collect())
-    };
-    let is_repeatable = |findings: &FileFindings| !findings.problems.iter().any(Problem::is_transient);
-    let findings = memo.complete(&files.iter().map(print).collect::<Vec<_>>(), work, is_repeatable)?;
+    let catalog = world.catalog();
+    let is_known =
+        |(file, reading): &(FileId, Reading)| matches!(reading, Reading::Patch { .. }) && sound.contains(file);
+    let files: Vec<_> = files.iter().copied().filter(|file| !is_known(file)).collect();
+    let findings = read_all(catalog, world.settings(), &files, &|| true)?;
 
     // What the loader has said of a place also names the asset and the consequences.
     let place = |one: &Problem| (one.code, one.location.clone());
-    let said: HashMap<_, _> = job.found.iter().enumerate().map(|(index, one)| (place(one), index)).collect();
+    let said: HashMap<_, _> = found.iter().enumerate().map(|(index, one)| (place(one), index)).collect();
     let mut known = Vec::new();
-    for ((file, _), FileFindings { problems, facts }) in files.iter().zip(findings) {
-        for problem in problems {
-            match (said.get(&place(&problem)), problem.effect) {
-                (None, _) => job.found.push(problem),
-                (Some(&index), Some(effect)) => job.found[index] = job.found[index].clone().with_effect(effect),
+    for ((file, _), findings) in files.iter().zip(findings) {
+        for problem in &findings.problems {
+            match (said.get(&place(problem)), problem.effect) {
+                (None, _) => found.push(problem.clone()),
+                (Some(&index), Some(effect)) => found[index] = found[index].clone().with_effect(effect),
                 (Some(_), None) => {}
             }
         }
         let asset = catalog.assets.get_key_value(catalog.path(*file)).filter(|(_, asset)| asset.file == *file);
-        known.extend(asset.zip(facts).map(|((path, _), facts)| (path.clone(), facts)));
+        known.extend(asset.zip(findings.facts.clone()).map(|((path, _), facts)| (path.clone(), facts)));
     }
     Ok(known)
 }
 
-pub(super) fn compile(catalog: &Catalog, vetter: &Vetter, file: FileId) -> FileFindings {
+/// The findings of each file, from the store or anew. The scripts must come last. It gives up once they are no longer
+/// `wanted`.
+pub(super) fn read_all(
+    catalog: &Catalog,
+    Settings { project, cancel, store, .. }: &Settings,
+    files: &[(FileId, Reading)],
+    wanted: &(dyn Fn() -> bool + Sync),
+) -> Result<Vec<Arc<FileFindings>>, Problem> {
+    let shelf = store.shelf::<FileFindings>("files");
+    let step = |&(file, reading): &(FileId, Reading), work: &dyn Fn() -> Result<FileFindings, Problem>| {
+        cancel.check()?;
+        let key = key(catalog, store, file, reading);
+        if let Some(known) = shelf.get(key) {
+            return Ok(known);
+        }
+        store.note(|| format!("read {}", catalog.path(file)));
+        let findings = work()?;
+        Ok(shelf.put(key.filter(|_| !findings.problems.iter().any(Problem::is_transient)), findings))
+    };
+    let (documents, scripts) = files.split_at(files.partition_point(|(_, reading)| *reading != Reading::Script));
+    // One interpreter compiles them all, and starts only if there is one to compile.
+    let compile_all = || {
+        let vetter = LazyCell::new(|| Vetter::new(project, catalog.rules, cancel));
+        let compile_one = |file: FileId| Ok(compile(catalog, vetter.as_ref().map_err(Problem::clone)?, file));
+        let scripts = scripts.iter().take_while(|_| wanted());
+        scripts.map(|script| step(script, &|| compile_one(script.0))).collect::<Result<Vec<_>, Problem>>()
+    };
+    let parse_all = || {
+        let parse_one = |one: &(FileId, Reading)| match wanted() {
+            true => step(one, &|| Ok(read(catalog, one.0, one.1))),
+            false => Err(cancelled()),
+        };
+        documents.par_iter().map(parse_one).collect::<Result<Vec<_>, Problem>>()
+    };
+    let (compiled, parsed) = rayon::join(compile_all, parse_all);
+    cancel.check()?;
+    Ok(parsed?.into_iter().chain(compiled?).collect())
+}
+
+/// Of all that decides a file's findings.
+fn key(catalog: &Catalog, store: &Store, file: FileId, reading: Reading) -> Option<Fingerprint> {
+    if !store.is_lasting() {
+        return Some(Fingerprint::of((file, reading)));
+    }
+    let mods = match reading {
+        // Such a patch can include other files.
+        Reading::Patch { dialect: Dialect::CrossCode, .. } => return None,
+        Reading::Patch { .. } => catalog.mods_print(),
+        _ => catalog.mod_print(catalog.owner(file.source)),
+    };
+    Some(catalog.file_print(file)?.and((mods, reading)))
+}
+
+fn compile(catalog: &Catalog, vetter: &Vetter, file: FileId) -> FileFindings {
     match catalog.text(file) {
         Ok(script) => {
             let facts = Some(facts_of_script(catalog, file, &script)).filter(|facts| !facts.mentions.is_empty());
@@ -164,7 +195,7 @@ pub(super) fn is_script(path: &AssetPath, rules: &Rules) -> bool {
 }
 
 /// Reads any file but a script. For an asset, the result does not depend on what has been loaded.
-pub(super) fn read(catalog: &Catalog, file: FileId, reading: Reading) -> FileFindings {
+fn read(catalog: &Catalog, file: FileId, reading: Reading) -> FileFindings {
     let mut problems = Vec::new();
     let mut facts = None;
     match (reading, catalog.rules.layout) {

@@ -23,7 +23,7 @@ const MAX_INLINE: usize = 60;
 /// Show a final JSON asset, each value beside the mod, file and line that set it
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Blame {
+pub(super) struct BlameArgs {
     /// The asset's path
     asset: String,
     /// Print the result as JSON
@@ -33,7 +33,7 @@ pub(super) struct Blame {
     sources: SourceArgs,
 }
 
-impl Blame {
+impl BlameArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
         let (blame, tally) = invocation.printer.answer(config.project.blame(&self.asset), &config.allow)?;
@@ -45,7 +45,7 @@ impl Blame {
 
 /// The JSON with short file names beside it, and then those files' whole paths.
 fn draw(blame: &inspect::Blame) -> String {
-    let mut listing = Listing { credits: blame.values.iter(), lines: Vec::new() };
+    let mut listing = BlamedText { credits: blame.values.iter(), lines: Vec::new() };
     listing.value(&blame.value, 0, "", "");
     let supplier = blame.values.first().map(|credit| &credit.place.file);
     let row = |(place, text): &(Option<&Place>, String)| {
@@ -69,13 +69,13 @@ fn draw(blame: &inspect::Blame) -> String {
     format!("{}\n{}", table(0, &rows), table(0, &legend))
 }
 
-struct Listing<'a> {
+struct BlamedText<'a> {
     /// Those of the values that are still to come.
     credits: Iter<'a, Credit>,
     lines: Vec<(Option<&'a Place>, String)>,
 }
 
-impl Listing<'_> {
+impl BlamedText<'_> {
     fn value(&mut self, value: &Value, depth: usize, key: &str, comma: &str) {
         let place = self.credits.next().map(|credit| &credit.place);
         let indent = "  ".repeat(depth);

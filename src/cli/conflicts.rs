@@ -21,7 +21,7 @@ Examples:
 /// Show where one mod undoes another's work
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Conflicts {
+pub(super) struct ConflictsArgs {
     /// Show only the conflicts in which this source has a part, given by path, name or friendly name (repeatable)
     #[arg(long, value_name = "SOURCE")]
     only: Vec<String>,
@@ -35,7 +35,7 @@ pub(super) struct Conflicts {
     sources: SourceArgs,
 }
 
-impl Conflicts {
+impl ConflictsArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
         let (mut found, tally) = invocation.printer.answer(config.project.conflicts_of(&self.only), &config.allow)?;

@@ -18,7 +18,7 @@ Examples:
 /// Show which mod defines an item, an object or another name, and where it is used
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Find {
+pub(super) struct FindArgs {
     /// The name, as the game's log or a file has it; or a tile's id
     name: String,
     /// Print the result as JSON
@@ -28,7 +28,7 @@ pub(super) struct Find {
     sources: SourceArgs,
 }
 
-impl Find {
+impl FindArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
         let (found, tally) = invocation.printer.answer(config.project.find(&self.name), &config.allow)?;

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::Result;
 use camino::{Utf8Path, Utf8PathBuf};
 use clap::Args;
-use patchbound::internal::{Config, Install, METADATA_NAMES, real_path, shown_path, typed_path};
+use patchbound::internal::{ApiReference, Config, Install, METADATA_NAMES, real_path, shown_path, typed_path};
 use patchbound::{Diagnostic, Engine, Project};
 use serde_json::json;
 
@@ -32,8 +32,6 @@ test("new characters can craft a flashlight", function()
   expect(assets.json("/player.config:defaultBlueprints.tier1"), { { item = "torch" }, { item = "flashlight" } })
 end)
 "#;
-
-const DEFINITIONS: &str = include_str!("../../scripts/definitions/patchbound.lua");
 
 const AFTER_HELP: &str = "\
 Files that exist are kept as they are, except that --game is written into patchbound.toml.
@@ -72,7 +70,7 @@ impl Init {
         files.extend([
             (Config::FILE_NAME, config(&output(folder, install.as_ref()), game.as_deref(), project.engine)),
             (".luarc.json", editor_settings(engine)),
-            (".definitions/patchbound.lua", DEFINITIONS.to_owned()),
+            (".definitions/patchbound.lua", ApiReference::get().definitions()),
         ]);
         for (name, content) in files {
             let path = typed_path(&if folder == "." { name.to_owned() } else { folder.join(name).into_string() });

@@ -17,7 +17,7 @@ Examples:
 /// Print the paths of the final assets
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct List {
+pub(super) struct ListArgs {
     /// List only the assets that have a patch, or that a script made
     #[arg(long)]
     changed_only: bool,
@@ -34,7 +34,7 @@ pub(super) struct List {
     sources: SourceArgs,
 }
 
-impl List {
+impl ListArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
         let options = ListOptions {

@@ -8,7 +8,7 @@ use std::time::Duration;
 use camino::Utf8PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice};
-use patchbound::internal::{Config, METADATA_NAMES, typed_path};
+use patchbound::internal::{Config, METADATA_NAMES, cache_folder, typed_path};
 use patchbound::{Engine, Project};
 
 use super::print::{Format, Verbosity};
@@ -39,6 +39,9 @@ pub(super) struct Options {
     /// The memory that all scripts together may hold [default: 2048]
     #[arg(long, global = true, value_name = "MIB")]
     script_memory: Option<NonZeroUsize>,
+    /// Neither read nor write the results that earlier runs keep in your cache folder
+    #[arg(long, global = true)]
+    no_cache: bool,
     /// The number of threads [default: one for each core]
     #[arg(short, long, global = true, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -73,6 +76,7 @@ impl Options {
         project.follow_links |= self.follow_links;
         project.seed = self.seed.or(project.seed);
         project.jobs = self.jobs.map(NonZeroUsize::get);
+        project.cache = cache_folder().filter(|_| !self.no_cache);
         project.script_timeout = self.script_timeout.unwrap_or(project.script_timeout);
         if let Some(mebibytes) = self.script_memory {
             project.script_memory = mebibytes.get().saturating_mul(1 << 20);

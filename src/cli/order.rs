@@ -18,7 +18,7 @@ Examples:
 /// Show the load order, with the reason for each place
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Order {
+pub(super) struct OrderArgs {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -26,7 +26,7 @@ pub(super) struct Order {
     sources: SourceArgs,
 }
 
-impl Order {
+impl OrderArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
         let (order, tally) = invocation.printer.answer(config.project.order(), &config.allow)?;

@@ -17,7 +17,7 @@ Examples:
 /// Write one HTML page with the load order, problems, conflicts and every changed asset
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Report {
+pub(super) struct ReportArgs {
     /// The page to write, or `-` for standard output
     #[arg(short, long, value_name = "FILE.html", value_parser = path)]
     output: Utf8PathBuf,
@@ -25,7 +25,7 @@ pub(super) struct Report {
     sources: SourceArgs,
 }
 
-impl Report {
+impl ReportArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
         let guarded = invocation.guard(&config, Some(&self.output))?;

@@ -19,7 +19,7 @@ Examples:
 /// Run the Lua tests in a mod's .tests folder; no game is needed
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Test {
+pub(super) struct TestArgs {
     /// Run only the tests whose name or file name holds this text
     #[arg(long, value_name = "TEXT")]
     filter: Option<String>,
@@ -30,7 +30,7 @@ pub(super) struct Test {
     sources: SourceArgs,
 }
 
-impl Test {
+impl TestArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let printer = &invocation.printer;
         let filter = self.filter.as_deref().unwrap_or_default();

@@ -10,7 +10,7 @@ use crate::assets::Catalog;
 use crate::json::Pointer;
 use crate::path::AssetPath;
 use crate::provenance::Author;
-use crate::source::ModId;
+use crate::id::{ModId};
 
 /// The most items that the games' sort leaves in order when they tie.
 const STABLY_SORTED: usize = 16;

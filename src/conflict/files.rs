@@ -6,7 +6,7 @@ use crate::assets::{Asset, Basis, Catalog, Holder, is_patch_file};
 use crate::lua::Content;
 use crate::path::AssetPath;
 use crate::provenance::Author;
-use crate::source::FileId;
+use crate::id::{FileId};
 
 /// Whether it matters who supplies a file. Patches of one name all run, each from its own mod.
 pub(crate) fn is_content(catalog: &Catalog, path: &AssetPath) -> bool {

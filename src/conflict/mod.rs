@@ -18,7 +18,7 @@ pub(crate) use repeats::merge_repeats;
 
 use crate::assets::{Asset, Catalog, Listed, Trace};
 use crate::path::AssetPath;
-use crate::source::ModId;
+use crate::id::{ModId};
 
 /// Whether two mods have a hand in an asset, so that it is worth looking at.
 pub(crate) fn is_contested(catalog: &Catalog, path: &AssetPath, asset: &Asset) -> bool {

@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::provenance::Place;
-use crate::source::ModId;
+use crate::id::{ModId};
 
 /// Two mods that meet at one value or file.
 #[derive(Clone, Debug, Serialize)]

@@ -1,5 +1,6 @@
 //! The history of each array, from which follows the element that a patch's index was written for.
 
+use std::cmp::Ordering;
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -9,7 +10,7 @@ use serde_json::Value;
 use super::runs::Runs;
 use crate::json::{Action, Edit, Part, Segment, edits_between};
 use crate::provenance::Author;
-use crate::source::ModId;
+use crate::id::{ModId};
 
 /// A sparse tree in the shape of the asset.
 #[derive(Default)]
@@ -44,6 +45,11 @@ struct Hands {
 }
 
 impl Slot {
+    /// Whether the array has this element for a patch that `knows` only some of the authors.
+    fn is_expected(&self, knows: &dyn Fn(&Author) -> bool) -> bool {
+        self.inserted.as_ref().is_none_or(knows) && !self.removed.as_ref().is_some_and(|(by, _)| knows(by))
+    }
+
     fn hands(&self) -> Hands {
         Hands {
             inserted: self.inserted.as_ref().map(|by| by.owner),
@@ -153,30 +159,56 @@ impl History {
             return None;
         }
         array.cover(items.length()?);
-        let Self { slots, all, present, hands, .. } = array;
-        let slot = |position: usize| &slots[all[position]];
-        let runs = hands.get_or_insert_with(|| Runs::of(all.iter().map(|slot| slots[*slot].hands())));
-        // The last slot of a run stands for all of it.
-        let runs = || runs.iter().map(|(_, run)| (slot(run.end - 1), run));
-        let expected = |slot: &Slot| {
-            slot.inserted.as_ref().is_none_or(knows) && !slot.removed.as_ref().is_some_and(|(by, _)| knows(by))
-        };
-        // An index past the end of that array must have been written for this one.
-        let position = nth(runs().filter(|(slot, _)| expected(slot)).map(|(_, run)| run), index)?;
-        if let Some((by, old)) = &slot(position).removed {
-            let hit = present.get(index).and_then(|hit| slots[*hit].inserted.as_ref());
-            let exchanged = hit.is_some_and(|other| other.owner == by.owner);
-            return if exchanged { None } else { Some(Shift { by: by.clone(), meant: old.clone() }) };
+        if array.hands.is_none() {
+            array.hands = Some(Runs::of(array.all.iter().map(|slot| array.slots[*slot].hands())));
         }
-        let before = || runs().take_while(|(_, run)| run.start < position);
-        let kept = before().filter(|(slot, _)| slot.removed.is_none());
-        let now: usize = kept.map(|(_, run)| run.end.min(position) - run.start).sum();
-        let causes = before().filter_map(|(slot, _)| match &slot.removed {
-            None if now > index && !expected(slot) => slot.inserted.as_ref(),
-            Some((by, _)) if now < index && expected(slot) => Some(by),
+        let expected = array.runs().filter(|(slot, _)| slot.is_expected(knows));
+        // An index past the end of that array must have been written for this one.
+        let position = nth(expected.map(|(_, run)| run), index)?;
+        match &array.slot_at(position).removed {
+            Some((by, _)) if array.was_inserted_by(index, by.owner) => None,
+            Some((by, old)) => Some(Shift { by: by.clone(), meant: old.clone() }),
+            None => {
+                let now = array.index_of(position);
+                let by = array.last_to_move(position, now.cmp(&index), knows)?.clone();
+                Some(Shift { by, meant: items.element(now)?.to_value() })
+            }
+        }
+    }
+
+    fn slot_at(&self, position: usize) -> &Slot {
+        &self.slots[self.all[position]]
+    }
+
+    /// The runs of positions that the same mods had a hand in. The last slot of each stands for all of it.
+    fn runs(&self) -> impl Iterator<Item = (&Slot, Range<usize>)> {
+        self.hands.iter().flat_map(Runs::iter).map(|(_, run)| (self.slot_at(run.end - 1), run))
+    }
+
+    fn runs_before(&self, position: usize) -> impl Iterator<Item = (&Slot, Range<usize>)> {
+        self.runs().take_while(move |(_, run)| run.start < position)
+    }
+
+    /// A mod that removes an element and inserts another in its place has only exchanged it.
+    fn was_inserted_by(&self, index: usize, owner: ModId) -> bool {
+        let inserter = self.present.get(index).and_then(|slot| self.slots[*slot].inserted.as_ref());
+        inserter.is_some_and(|inserter| inserter.owner == owner)
+    }
+
+    /// The index that the element at a position has now.
+    fn index_of(&self, position: usize) -> usize {
+        let kept = self.runs_before(position).filter(|(slot, _)| slot.removed.is_none());
+        kept.map(|(_, run)| run.end.min(position) - run.start).sum()
+    }
+
+    /// Who made the nearest of the unknown changes that have `moved` an element to a greater or a lesser index.
+    fn last_to_move(&self, position: usize, moved: Ordering, knows: &dyn Fn(&Author) -> bool) -> Option<&Author> {
+        let causes = self.runs_before(position).filter_map(|(slot, _)| match (&slot.removed, moved) {
+            (None, Ordering::Greater) if !slot.is_expected(knows) => slot.inserted.as_ref(),
+            (Some((by, _)), Ordering::Less) if slot.is_expected(knows) => Some(by),
             _ => None,
         });
-        Some(Shift { by: causes.last()?.clone(), meant: items.element(now)?.to_value() })
+        causes.last()
     }
 }
 

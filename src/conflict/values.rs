@@ -8,7 +8,7 @@ use super::losses::{Loss, losses};
 use super::shifts::{History, Shift};
 use super::{ConflictKind, Excuse};
 use crate::assets::{Asset, Base, LinkTrace, PatchKind, Trace};
-use crate::dialect::{Dialect, Operation, Verdict};
+use crate::dialect::{Dialect, AppliedOp, OpVerdict};
 use crate::json::{Action, Edit, Part, Pointer, Segment, equal};
 use crate::provenance::{Author, Authorship, Moment, Replay};
 
@@ -53,16 +53,16 @@ struct Referee<'a, 'c> {
 }
 
 impl Referee<'_, '_> {
-    fn operation(&mut self, operation: &Operation, author: &Author, value: Part<'_>) {
+    fn operation(&mut self, operation: &AppliedOp, author: &Author, value: Part<'_>) {
         match (&operation.verdict, &operation.comparison) {
-            (Verdict::Applied, Some((at, wanted))) => drop(self.tested.insert(at.to_vec(), wanted.clone())),
-            (Verdict::Skipped(_), Some((at, wanted))) => self.failed_test(at, wanted, author, value),
-            (Verdict::Skipped(_), None) => {}
+            (OpVerdict::Applied, Some((at, wanted))) => drop(self.tested.insert(at.to_vec(), wanted.clone())),
+            (OpVerdict::Skipped(_), Some((at, wanted))) => self.failed_test(at, wanted, author, value),
+            (OpVerdict::Skipped(_), None) => {}
             _ => self.indexes(operation, author, value),
         }
     }
 
-    fn indexes(&mut self, operation: &Operation, author: &Author, value: Part<'_>) {
+    fn indexes(&mut self, operation: &AppliedOp, author: &Author, value: Part<'_>) {
         for element in &operation.indexed {
             if let Some((shift, excuse)) = self.shift(element, author, value) {
                 // Inside the wrong element, further indexes mean nothing.

@@ -3,21 +3,22 @@
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::facts::{Advice, Finding, Party, Point, Purpose};
+use super::facts::{Advice, AssetFault, Party, Point, Purpose};
 use super::gather::facts_of_file;
 use super::library::Library;
 use super::names::Names;
 use super::space::{Case, ITEM, Space};
 use super::table::rows_for;
+use crate::neighbours::Neighbours;
 use crate::path::AssetPath;
-use crate::source::FileId;
+use crate::id::{FileId};
 use crate::text::nearest;
 
 /// How many names on each side of a wrong one, in sorted order, are compared with it.
 const WINDOW: usize = 40;
 
 /// Points each unknown name or file at the patch, file or script that took it away, if one did.
-pub(super) fn add_causes(library: &Library<'_>, findings: &mut [Finding]) {
+pub(super) fn add_causes(library: &Library<'_>, findings: &mut [AssetFault]) {
     let wanted: HashSet<_> =
         findings.iter().filter_map(unknown_name).map(|(space, name)| (space, name.to_owned())).collect();
     let holders = || if wanted.is_empty() { HashMap::default() } else { former_holders(library, &wanted) };
@@ -37,7 +38,7 @@ pub(super) fn add_causes(library: &Library<'_>, findings: &mut [Finding]) {
     }
 }
 
-fn unknown_name(finding: &Finding) -> Option<(Space, &str)> {
+fn unknown_name(finding: &AssetFault) -> Option<(Space, &str)> {
     match finding.fault.advice {
         Advice::NearName(space, _) => Some((space, &finding.fault.subject)),
         _ => None,
@@ -73,7 +74,26 @@ fn former_holders(library: &Library<'_>, wanted: &HashSet<(Space, String)>) -> H
 }
 
 /// Turns each finding's advice into words.
-pub(super) fn add_hints(library: &Library<'_>, names: &Names<'_>, findings: &mut [Finding]) {
+pub(super) fn add_hints(library: &Library<'_>, names: &Names<'_>, findings: &mut [AssetFault]) {
+    offer_free_ids(names, findings);
+    let for_names = hints_for_names(names, findings);
+    let for_paths = hints_for_paths(library, findings);
+    for fault in findings.iter_mut().map(|finding| &mut finding.fault) {
+        let hint = match &fault.advice {
+            Advice::Text(text) => Some(Guidance::saying(text.clone())),
+            Advice::NearName(space, _) => for_names.get(&(*space, fault.subject.clone())).cloned(),
+            Advice::NearPath(path) => for_paths.get(path).cloned(),
+            Advice::None | Advice::FreeId(..) => None,
+        };
+        if let Some(Guidance { text, meant }) = hint {
+            fault.hint = Some(text);
+            fault.meant = meant;
+        }
+    }
+}
+
+/// No two faults are offered the same id.
+fn offer_free_ids(names: &Names<'_>, findings: &mut [AssetFault]) {
     let mut taken = HashSet::default();
     for fault in findings.iter_mut().map(|finding| &mut finding.fault) {
         let Advice::FreeId(space, clashing, greatest) = fault.advice else { continue };
@@ -83,44 +103,42 @@ pub(super) fn add_hints(library: &Library<'_>, names: &Names<'_>, findings: &mut
         let hint = free.map(|id| format!("no loaded mod has the id {id}; tiles in saved worlds keep the old one"));
         fault.advice = hint.map_or(Advice::None, Advice::Text);
     }
+}
 
+fn hints_for_names(names: &Names<'_>, findings: &[AssetFault]) -> HashMap<(Space, String), Guidance> {
     let unknown: HashSet<_> = findings.iter().filter_map(unknown_name).collect();
-    let spaces: HashSet<_> = unknown.iter().map(|(space, _)| *space).collect();
-    let sorted: HashMap<_, _> = spaces.into_iter().map(|space| (space, Sorted::new(names.all(space)))).collect();
-    let hint_for_name =
-        |&(space, name): &(Space, &str)| ((space, name.to_owned()), name_hint(names, &sorted[&space], space, name));
-    let for_names: HashMap<_, _> =
-        Vec::from_iter(unknown).par_iter().map(hint_for_name).collect::<Vec<_>>().into_iter().collect();
-
-    let missing = findings.iter().filter_map(|finding| {
-        if let Advice::NearPath(path) = &finding.fault.advice { Some(path.clone()) } else { None }
-    });
-    let missing = Vec::from_iter(missing.collect::<HashSet<_>>());
-    let nearby = (!missing.is_empty()).then(|| library.catalog.nearby());
-    let hint_for_path = |path: AssetPath| {
-        let meant = nearby.and_then(|nearby| nearby.with_extension(&path).or_else(|| nearby.meant(&path, |_| true)));
-        (path, meant.map(|meant| Hint::meaning(meant.as_str())))
-    };
-    let for_paths: HashMap<_, _> = missing.into_par_iter().map(hint_for_path).collect::<Vec<_>>().into_iter().collect();
-
-    for fault in findings.iter_mut().map(|finding| &mut finding.fault) {
-        let hint = match &fault.advice {
-            Advice::Text(text) => Some(Hint::saying(text.clone())),
-            Advice::NearName(space, _) => for_names[&(*space, fault.subject.clone())].clone(),
-            Advice::NearPath(path) => for_paths[path].clone(),
-            Advice::None | Advice::FreeId(..) => None,
-        };
-        (fault.hint, fault.meant) = hint.map_or((None, None), |Hint { text, meant }| (Some(text), meant));
+    let mut by_space = HashMap::default();
+    for (space, _) in &unknown {
+        by_space.entry(*space).or_insert_with(|| Neighbours::new(names.all(*space), WINDOW));
     }
+    let hint = |&(space, name): &(Space, &str)| {
+        Some(((space, name.to_owned()), name_hint(names, &by_space[&space], space, name)?))
+    };
+    unknown.par_iter().filter_map(hint).collect()
+}
+
+fn hints_for_paths(library: &Library<'_>, findings: &[AssetFault]) -> HashMap<AssetPath, Guidance> {
+    let mut missing = HashSet::default();
+    for finding in findings {
+        if let Advice::NearPath(path) = &finding.fault.advice {
+            missing.insert(path);
+        }
+    }
+    let hint = |&path: &&AssetPath| {
+        let nearby = library.catalog.nearby();
+        let meant = nearby.with_extension(path).or_else(|| nearby.meant(path, |_| true))?;
+        Some((path.clone(), Guidance::meaning(meant.as_str())))
+    };
+    missing.par_iter().filter_map(hint).collect()
 }
 
 #[derive(Clone)]
-struct Hint {
+struct Guidance {
     text: String,
     meant: Option<String>,
 }
 
-impl Hint {
+impl Guidance {
     fn saying(text: String) -> Self {
         Self { text, meant: None }
     }
@@ -130,44 +148,22 @@ impl Hint {
     }
 }
 
-fn name_hint(names: &Names<'_>, sorted: &Sorted<'_>, space: Space, name: &str) -> Option<Hint> {
+fn name_hint(names: &Names<'_>, defined: &Neighbours<&str>, space: Space, name: &str) -> Option<Guidance> {
     if names.has(space, name, Purpose::Plain) {
-        return Some(Hint::saying("the game makes blueprints only after it has read the recipes".to_owned()));
+        return Some(Guidance::saying("the game makes blueprints only after it has read the recipes".to_owned()));
     } else if let Some(item) =
         name.strip_suffix("-recipe").filter(|item| space == ITEM && names.has(ITEM, item, Purpose::Plain))
     {
-        return Some(Hint::saying(format!(
+        return Some(Guidance::saying(format!(
             "only an item that a recipe makes has a blueprint, and none makes `{item}`"
         )));
     }
-    let near = nearest(name, sorted.around(name))?;
+    let neighbours = defined.by_start(name).iter().chain(defined.by_end(name));
+    let near = nearest(name, neighbours.map(|(_, other)| *other))?;
     Some(match space.case {
         Case::LookedUpLower if near.eq_ignore_ascii_case(name) => {
-            Hint::saying(format!("the game looks it up in lower case, so `{near}` must be defined so"))
+            Guidance::saying(format!("the game looks it up in lower case, so `{near}` must be defined so"))
         }
-        _ => Hint::meaning(near),
+        _ => Guidance::meaning(near),
     })
-}
-
-/// Names in lower case, sorted as written and backwards. One slip leaves the start or the end of a name intact.
-struct Sorted<'a>([Vec<(String, &'a str)>; 2]);
-
-const KEYS: [fn(&str) -> String; 2] = [str::to_lowercase, |name| name.to_lowercase().chars().rev().collect()];
-
-impl<'a> Sorted<'a> {
-    fn new(names: impl Iterator<Item = &'a str>) -> Self {
-        let names: Vec<_> = names.collect();
-        Self(KEYS.map(|key| {
-            let mut order: Vec<_> = names.iter().map(|name| (key(name), *name)).collect();
-            order.sort_unstable();
-            order
-        }))
-    }
-
-    fn around(&self, name: &str) -> impl Iterator<Item = &'a str> {
-        self.0.iter().zip(KEYS.map(|key| key(name))).flat_map(|(order, key)| {
-            let at = order.partition_point(|(other, _)| *other < key);
-            order[at.saturating_sub(WINDOW)..order.len().min(at + WINDOW)].iter().map(|(_, name)| *name)
-        })
-    }
 }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::facts::{AnimationUse, Facts, FileTarget, Point, Purpose, Target};
+use super::facts::{AnimationUse, Facts, FileTarget, Point, Purpose, Referrer, Target};
 use super::library::Library;
 use super::reader::beside;
-use super::resolve::{Referrer, Resolver};
-use super::rule::Medium;
+use super::resolve::Resolver;
+use super::terms::Medium;
 use super::space::PARTICLE;
 use crate::json::{Pointer, Segment, merge, parts};
 use crate::path::AssetPath;

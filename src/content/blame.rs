@@ -4,27 +4,28 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::codes::{CONTENT_DUPLICATE, SHEET_TOO_SMALL};
-use super::facts::{Advice, Fault, Finding, Point, Purpose};
+use super::facts::{Advice, Fault, AssetFault, Point, Purpose};
 use super::library::Library;
-use super::rule::Noticed;
-use crate::assets::{Asset, Base, Catalog, Listed, Loader, Trace};
+use super::terms::Noticed;
+use crate::assets::{Asset, Base, Catalog, Listed, Trace, World};
 use crate::dialect::Site;
 use crate::json::Pointer;
 use crate::path::AssetPath;
 use crate::problem::{Fix, Location, Problem, Safety, Severity};
 use crate::provenance::{Author, Moment, Replay};
+use crate::repeats::firsts;
 use crate::text::{count, list};
 
 /// The author of each point. An asset that is gone has the script line that erased it.
-pub(crate) fn authors(loader: &Loader, points: &[(&AssetPath, &Point)]) -> Result<Vec<Option<Author>>, Problem> {
-    let catalog = &*loader.catalog();
+pub(crate) fn authors(world: &World, points: &[(&AssetPath, &Point)]) -> Result<Vec<Option<Author>>, Problem> {
+    let catalog = &**world.catalog();
     let mut by_asset: HashMap<&AssetPath, Vec<usize>> = HashMap::default();
     for (index, (path, _)) in points.iter().enumerate().filter(|(_, (_, point))| point.pointer().is_some()) {
         by_asset.entry(path).or_default().push(index);
     }
     let mut assets: Vec<Listed<'_>> = by_asset.keys().filter_map(|path| catalog.assets.get_key_value(*path)).collect();
     assets.sort_unstable_by_key(|(path, _)| path.as_str());
-    let traced = loader.trace_all(&assets, |(path, asset), trace| {
+    let traced = world.trace_all(&assets, |(path, asset), trace| {
         let indices = &by_asset[path];
         let pointers: Vec<_> = indices.iter().filter_map(|index| points[*index].1.pointer()).collect();
         let authors = of_values(catalog, asset, trace, &pointers).into_iter().map(Author::settled);
@@ -76,44 +77,34 @@ fn of_values(catalog: &Catalog, asset: &Asset, trace: &Trace, pointers: &[&Point
 }
 
 /// Makes a problem of each finding. What one line does to many assets is one problem.
-pub(super) fn problems(
-    loader: &Loader,
-    library: &Library<'_>,
-    findings: Vec<Finding>,
-) -> Result<Vec<Problem>, Problem> {
+pub(super) fn problems(world: &World, library: &Library<'_>, findings: Vec<AssetFault>) -> Result<Vec<Problem>, Problem> {
     let catalog = library.catalog;
     let mut points = Vec::new();
     let mut starts = Vec::new();
-    for Finding { asset, fault } in &findings {
+    for AssetFault { asset, fault } in &findings {
         starts.push(points.len());
         points.push((asset, &fault.point));
         points.extend(fault.others.iter().map(|party| (&party.asset, &party.point)));
     }
     library.note_inputs(points.iter().filter_map(|(path, _)| catalog.assets.get(*path)).flat_map(Asset::files));
-    let authors = authors(loader, &points)?;
-    let describe = |(finding, start): (&Finding, usize)| problem(catalog, finding, &authors[start..]);
-    let described: Vec<_> = findings.par_iter().zip(starts).map(describe).collect();
+    let authors = authors(world, &points)?;
+    let describe = |(finding, start)| Some((problem(catalog, finding, &authors[start..])?, finding));
+    let described: Vec<(Problem, &AssetFault)> = findings.par_iter().zip(starts).filter_map(describe).collect();
 
-    let mut kept: Vec<(Problem, Vec<&AssetPath>)> = Vec::new();
-    let mut firsts = HashMap::default();
-    for (finding, problem) in findings.iter().zip(described).filter_map(|(finding, problem)| Some((finding, problem?)))
-    {
-        let likeness = (problem.code, problem.location.clone(), &finding.fault.subject);
-        let index = *firsts.entry(likeness).or_insert(kept.len());
-        match kept.get_mut(index) {
-            Some((_, repeats)) => repeats.push(&finding.asset),
-            None => kept.push((problem, Vec::new())),
-        }
-    }
-    let with_repeats = |(problem, repeats): (Problem, Vec<&AssetPath>)| match repeats.len() {
+    let groups =
+        firsts(described, |(problem, finding)| Some((problem.code, problem.location.clone(), &finding.fault.subject)));
+    let with_repeats = |((problem, _), repeats): ((Problem, _), Vec<(_, &AssetFault)>)| match repeats.len() {
         0 => problem,
-        more => problem.with_note(format!("it also shows in {}: {}", count(more, "other place"), list(repeats))),
+        more => {
+            let assets = list(repeats.iter().map(|(_, finding)| &finding.asset));
+            problem.with_note(format!("it also shows in {}: {assets}", count(more, "other place")))
+        }
     };
-    Ok(kept.into_iter().map(with_repeats).collect())
+    Ok(groups.into_iter().map(with_repeats).collect())
 }
 
 /// `authors` starts with that of the finding's own point, and goes on with those of its other parties.
-fn problem(catalog: &Catalog, Finding { asset, fault }: &Finding, authors: &[Option<Author>]) -> Option<Problem> {
+fn problem(catalog: &Catalog, AssetFault { asset, fault }: &AssetFault, authors: &[Option<Author>]) -> Option<Problem> {
     let own_deed = match fault.code {
         code if code == CONTENT_DUPLICATE => "defines it too",
         code if code == SHEET_TOO_SMALL => "has the last word on the picture",

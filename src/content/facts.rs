@@ -1,8 +1,9 @@
 //! What one asset says, and what can be wrong with it.
 
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::rule::{Medium, Noticed};
+use super::terms::{Medium, Noticed};
 use super::space::Space;
 use crate::image::Frames;
 use crate::json::Pointer;
@@ -10,7 +11,7 @@ use crate::path::AssetPath;
 use crate::problem::{Code, Location};
 
 /// All that the checks need of an asset. It follows from that asset alone.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
 pub(crate) struct Facts {
     pub(crate) definitions: Vec<Definition>,
     pub(crate) mentions: Vec<Mention>,
@@ -24,7 +25,7 @@ pub(crate) struct Facts {
 }
 
 /// A place in an asset.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Point {
     Whole,
     /// A value, or the place where one is missing.
@@ -42,7 +43,7 @@ impl Point {
     }
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Hash, Serialize, Deserialize)]
 pub(crate) struct Definition {
     pub(crate) space: Space,
     pub(crate) name: String,
@@ -58,7 +59,7 @@ impl Definition {
 }
 
 /// How a file comes to define a name. The game fills the namespace of items in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(super) enum Standing {
     Own,
     /// A number, with the greatest that is allowed.
@@ -71,14 +72,14 @@ pub(super) enum Standing {
 }
 
 /// A reference from one asset to something else.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Hash, Serialize, Deserialize)]
 pub(crate) struct Mention {
     pub(crate) point: Point,
     pub(crate) target: Target,
     pub(super) noticed: Noticed,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Hash, Serialize, Deserialize)]
 pub(crate) enum Target {
     Name(Space, String, Purpose),
     File(FileTarget),
@@ -90,7 +91,7 @@ pub(crate) enum Target {
 }
 
 /// Why a name is mentioned, where that matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Purpose {
     Plain,
     RecipeInput,
@@ -98,7 +99,7 @@ pub(crate) enum Purpose {
     MadeAtStart,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Hash, Serialize, Deserialize)]
 pub(crate) struct FileTarget {
     pub(super) medium: Medium,
     /// With any frame and directives.
@@ -112,16 +113,19 @@ pub(crate) struct FileTarget {
 }
 
 /// An animation, and what its user puts into it.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Hash, Serialize, Deserialize)]
 pub(crate) struct AnimationUse {
     /// A path from the root, or the animation itself.
+    #[serde(with = "crate::stored::json")]
     pub(super) base: Value,
+    #[serde(with = "crate::stored::json")]
     pub(super) custom: Value,
     /// The pictures for `<partImage>`. `None` if only its particles are to be checked.
+    #[serde(with = "crate::stored::optional_json")]
     pub(super) parts: Option<Value>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
 pub(super) struct Fault {
     pub(super) code: Code,
     pub(super) noticed: Noticed,
@@ -140,7 +144,7 @@ pub(super) struct Fault {
 }
 
 /// What to suggest. Looking for a near name is slow, so it waits until the fault is sure to be reported.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
 pub(super) enum Advice {
     None,
     Text(String),
@@ -151,7 +155,7 @@ pub(super) enum Advice {
 }
 
 /// Another place that has a part in a fault.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
 pub(super) struct Party {
     pub(super) asset: AssetPath,
     pub(super) point: Point,
@@ -197,26 +201,38 @@ impl Fault {
         self
     }
 
-    pub(super) fn of(self, asset: &AssetPath) -> Finding {
-        Finding { asset: asset.clone(), fault: self }
+    pub(super) fn of(self, asset: &AssetPath) -> AssetFault {
+        AssetFault { asset: asset.clone(), fault: self }
     }
 }
 
 /// A fault, and the asset in which it shows.
 #[derive(Debug)]
-pub(super) struct Finding {
+pub(super) struct AssetFault {
     pub(super) asset: AssetPath,
     pub(super) fault: Fault,
 }
 
 /// What makes a fault the same one with and without mods, which may move it within its file.
-pub(super) type Identity = (Code, AssetPath, String);
+pub(super) type FaultIdentity = (Code, AssetPath, String);
 
-impl Finding {
-    pub(super) fn identity(&self) -> Identity {
+impl AssetFault {
+    pub(super) fn identity(&self) -> FaultIdentity {
         (self.fault.code, self.asset.clone(), self.fault.subject.clone())
     }
 }
 
-/// It lets `Arc` compare two handles to the same facts at once.
-impl Eq for Facts {}
+/// Where a reference is written, and what it means if it fails.
+#[derive(Clone, Copy)]
+pub(super) struct Referrer<'a> {
+    pub(super) asset: &'a AssetPath,
+    pub(super) point: &'a Point,
+    pub(super) noticed: Noticed,
+}
+
+impl Referrer<'_> {
+    pub(super) fn fault(self, code: Code, subject: &str, message: String) -> Fault {
+        Fault::new(code, self.noticed, self.point.clone(), subject, message)
+    }
+}
+

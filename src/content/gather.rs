@@ -3,17 +3,19 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use serde_json::Value;
 
 use super::facts::{Facts, Fault, Mention, Point, Target};
-use super::reader;
-use super::rule::Noticed;
+use super::reader::Reader;
+use super::special;
+use super::terms::Noticed;
 use super::table::rows_for;
-use crate::assets::{Asset, Catalog, Finished, Listed, Loader, Product, target_of};
+use crate::assets::{Asset, Catalog, Finished, Listed, Product, World, target_of};
 use crate::lua::{Script, required_paths};
 use crate::path::{AssetPath, has_suffix};
 use crate::problem::{Problem, code};
-use crate::rules::{Engine, Layout};
-use crate::source::FileId;
+use crate::rules::{Engine, Layout, Rules};
+use crate::id::{FileId};
 
 /// An asset under its own spelling, and its facts.
 pub(crate) type Known = (AssetPath, Arc<Facts>);
@@ -25,11 +27,11 @@ pub(crate) fn is_content(path: &AssetPath) -> bool {
 
 /// The facts of the `wanted` assets, in path order. Only those that `reuse` does not give are read.
 pub(crate) fn gather(
-    loader: &Loader,
+    world: &World,
     wanted: &(dyn Fn(&AssetPath) -> bool + Sync),
     reuse: &(dyn Fn(&AssetPath, &Asset) -> Option<Arc<Facts>> + Sync),
 ) -> Result<Vec<Known>, Problem> {
-    let catalog = &*loader.catalog();
+    let catalog = &**world.catalog();
     let assets = catalog.sorted(|path, _| wanted(path));
     let mut facts: Vec<_> = assets.par_iter().map(|(path, asset)| reuse(path, asset)).collect();
     let due: Vec<_> =
@@ -43,7 +45,7 @@ pub(crate) fn gather(
             _ => of_made(catalog, (path, asset), finished, true),
         })
     };
-    let mut made = loader.make_all(&due, read)?.into_iter();
+    let mut made = world.make_all(&due, read)?.into_iter();
     facts.iter_mut().filter(|facts| facts.is_none()).for_each(|facts| *facts = made.next());
     Ok(assets.into_iter().zip(facts).filter_map(|((path, _), facts)| Some((path.clone(), facts?))).collect())
 }
@@ -56,7 +58,7 @@ pub(crate) fn facts_of_made(catalog: &Catalog, listed: Listed<'_>, finished: &Fi
 
 fn of_made(catalog: &Catalog, (path, asset): Listed<'_>, finished: &Finished, is_modded: bool) -> Facts {
     match &finished.product {
-        Product::Json(value) => reader::read(path, value, catalog.rules, is_modded),
+        Product::Json(value) => facts_of_value(path, value, catalog.rules, is_modded),
         Product::Image(image) => Facts { size: Some([image.width(), image.height()]), ..Facts::default() },
         Product::Stored(_) | Product::Bytes(_) => of_file(catalog, asset.file, is_modded, &mut Vec::new()),
         Product::Failed => unloaded(catalog, asset.file),
@@ -74,7 +76,7 @@ fn of_file(catalog: &Catalog, file: FileId, is_modded: bool, found: &mut Vec<Pro
         return of_picture(catalog, file, found);
     }
     match catalog.json(file, found) {
-        Ok(document) => reader::read(path, &document.value, catalog.rules, is_modded),
+        Ok(document) => facts_of_value(path, &document.value, catalog.rules, is_modded),
         Err(error) => {
             found.push(error);
             unloaded(catalog, file)
@@ -129,4 +131,23 @@ pub(crate) fn add_effects(catalog: &Catalog, (path, asset): Listed<'_>, has_fail
             *problem = problem.clone().with_effect(row.noticed.effect()).for_asset(path.as_str());
         }
     }
+}
+
+/// The facts of a JSON asset. With `is_modded`, they include the paths that no rule covers.
+pub(crate) fn facts_of_value(path: &AssetPath, root: &Value, rules: &'static Rules, is_modded: bool) -> Facts {
+    let mut reader = Reader::new(path, root, rules);
+    for row in rows_for(path).iter().filter(|row| (row.applies)(root, rules)) {
+        reader.noticed = row.noticed;
+        reader.apply(row.rules, root);
+        // Each further rule would say the same.
+        if !root.is_object() && reader.has_faults() {
+            break;
+        }
+    }
+    special::frames_file(&mut reader);
+    // A builder may rewrite any path.
+    if is_modded && (rows_for(path).is_empty() || !root["builder"].is_string()) {
+        reader.loose_paths(root);
+    }
+    reader.into_facts()
 }

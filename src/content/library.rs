@@ -2,36 +2,36 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use serde_json::Value;
 
 use super::facts::Facts;
 use super::gather::Known;
 use super::loose;
-use crate::assets::{Asset, Catalog, Finished, Listed, Product, Scrutiny, make_alone};
+use crate::assets::{Asset, Catalog, Listed, Product, Scripted, Scrutiny, make_alone};
 use crate::image::{Frames, Image};
 use crate::path::AssetPath;
-use crate::source::FileId;
+use crate::id::{FileId};
 
-type Shelf<K, V> = Mutex<HashMap<K, V>>;
+type Memo<K, V> = Mutex<HashMap<K, V>>;
 
 pub(super) struct Library<'a> {
     pub(super) catalog: &'a Catalog,
     pub(super) known: &'a [Known],
     facts: HashMap<&'a AssetPath, &'a Facts>,
     /// The assets that only the Lua thread can make.
-    scripted: HashMap<AssetPath, Arc<Finished>>,
-    values: Shelf<AssetPath, Option<Arc<Value>>>,
-    patterns: Shelf<Vec<String>, bool>,
+    scripted: Arc<Scripted>,
+    values: Memo<AssetPath, Option<Arc<Value>>>,
+    patterns: Memo<Vec<String>, bool>,
     /// Every asset's path in lower case, sorted.
     paths: OnceLock<Vec<String>>,
-    inputs: Mutex<Vec<FileId>>,
+    inputs: Mutex<HashSet<FileId>>,
     /// Also look into the pictures that no mod has a part in.
     looks_at_all: bool,
 }
 
 impl<'a> Library<'a> {
-    pub(super) fn new(catalog: &'a Catalog, known: &'a [Known], scripted: HashMap<AssetPath, Arc<Finished>>) -> Self {
+    pub(super) fn new(catalog: &'a Catalog, known: &'a [Known], scripted: Arc<Scripted>) -> Self {
         let facts = known.iter().map(|(path, facts)| (path, &**facts)).collect();
         let (values, patterns, paths, inputs) = Default::default();
         Self { catalog, known, facts, scripted, values, patterns, paths, inputs, looks_at_all: false }
@@ -41,7 +41,7 @@ impl<'a> Library<'a> {
         Self { looks_at_all: true, ..self }
     }
 
-    pub(super) fn into_inputs(self) -> Vec<FileId> {
+    pub(super) fn into_inputs(self) -> HashSet<FileId> {
         self.inputs.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -129,7 +129,7 @@ impl<'a> Library<'a> {
 }
 
 /// The lock is not held while a value is made, so two threads may both make it.
-fn remembered<K: Clone + Eq + std::hash::Hash, V: Clone>(shelf: &Shelf<K, V>, key: &K, make: impl FnOnce() -> V) -> V {
+fn remembered<K: Clone + Eq + std::hash::Hash, V: Clone>(shelf: &Memo<K, V>, key: &K, make: impl FnOnce() -> V) -> V {
     let lock = || shelf.lock().unwrap_or_else(PoisonError::into_inner);
     let known = lock().get(key).cloned();
     known.unwrap_or_else(|| {

@@ -1,8 +1,8 @@
 //! What the game does with the final assets: whether it starts, and what breaks in play.
 //!
 //! `table` lists every kind of content with its keys and references, in the terms of `rule`, and `special` has the few
-//! checks that are no row. `reader` applies them to one asset, which gives its [`Facts`]. [`judge`] then puts all
-//! facts together: `names` finds the duplicates, `resolve` follows each reference through the `library`, and `blame`
+//! checks that are no row. A `reader` applies them to one asset, which gives its [`Facts`]. [`judge`] then puts all
+//! facts together: `names` finds the duplicates, `follow` has each reference resolved in the `library`, and `blame`
 //! finds the line behind each fault.
 //!
 //! The game's own assets are not public, so none of this has met them. Two rules make up for that. A fault that they
@@ -13,6 +13,7 @@ mod animation;
 mod blame;
 mod codes;
 mod facts;
+mod follow;
 mod gather;
 mod library;
 mod loose;
@@ -26,56 +27,61 @@ mod ship;
 mod space;
 mod special;
 mod table;
+mod terms;
 
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use rayon::prelude::*;
 
 pub(crate) use blame::authors;
 pub(crate) use codes::{CODES, CONTENT_NAME};
 pub(crate) use facts::{Facts, Point, Target};
-pub(crate) use gather::{Known, add_effects, facts_of_file, facts_of_made, facts_of_script, gather, is_content};
-pub(crate) use reader::read as facts_of_value;
+pub(crate) use gather::{Known, add_effects, facts_of_file, facts_of_made, facts_of_script, facts_of_value, gather, is_content};
 pub(crate) use space::Space;
 pub(crate) use table::extensions;
 
-use crate::assets::{Asset, Catalog, Loader};
+use crate::assets::{Asset, Catalog, Read, Reads, World};
+use crate::fingerprint::Fingerprint;
 use crate::path::AssetPath;
 use crate::problem::Problem;
-use crate::source::FileId;
-use facts::Finding;
+use facts::AssetFault;
 use library::Library;
 use names::Names;
 
-/// What [`judge`] found.
-#[derive(Clone, Default)]
-pub(crate) struct Judgement {
-    pub(crate) problems: Vec<Problem>,
-    /// The files that it read. While these and the facts stay the same, so do the problems.
-    pub(crate) inputs: Vec<FileId>,
-}
-
-/// The faults of the content. `known` has the facts of every asset that has any, in path order.
-pub(crate) fn judge(loader: &Loader, known: &[Known]) -> Result<Judgement, Problem> {
-    let catalog = &*loader.catalog();
-    let scripted = loader.scripted();
+/// The faults of the content. `known` has the facts of every asset that has any, in path order. With the fingerprint of
+/// the scripted assets, they are remembered.
+pub(crate) fn judge(world: &World, known: &[Known], scripted: Option<Fingerprint>) -> Result<Vec<Problem>, Problem> {
+    let catalog = world.catalog();
+    let shelf = world.store().shelf::<(Reads, Vec<Problem>)>("content");
+    let facts = || known.par_chunks(256).map(Fingerprint::of).collect::<Vec<_>>();
+    let key = scripted.zip(world.catalog_print()).map(|before| Fingerprint::of((before, facts())));
+    if let Some(judged) = shelf.get(key).filter(|judged| judged.0.hold(catalog)) {
+        return Ok(judged.1.clone());
+    }
+    world.store().note(|| "judge the content".to_owned());
+    let scripted = world.scripted()?;
     let (library, names) = rayon::join(|| Library::new(catalog, known, scripted), || Names::new(known));
     let mut findings = find_all(&library, &names);
-    let mut inputs = Vec::new();
+    let mut reads = Vec::new();
     if findings.iter().any(|finding| has_game_file(catalog, &catalog.assets[&finding.asset])) {
-        let excused = faults_of_the_game(loader, known, &findings, &mut inputs)?;
+        let excused = faults_of_the_game(world, known, &findings)?;
         findings.retain(|finding| !excused.contains(&finding.identity()));
+        reads.extend(catalog.lineup.ids().filter(|id| catalog.lineup.is_game(*id)).map(Read::Contents));
     }
     advice::add_causes(&library, &mut findings);
     advice::add_hints(&library, &names, &mut findings);
-    let problems = blame::problems(loader, &library, findings)?;
-    inputs.extend(library.into_inputs());
-    Ok(Judgement { problems, inputs })
+    let problems = blame::problems(world, &library, findings)?;
+    if key.is_some() {
+        reads.extend(library.into_inputs().into_iter().map(|file| Read::of_file(catalog, file)));
+        shelf.put(key, (Reads::after_loading(catalog, reads), problems.clone()));
+    }
+    Ok(problems)
 }
 
-fn find_all(library: &Library<'_>, names: &Names<'_>) -> Vec<Finding> {
+fn find_all(library: &Library<'_>, names: &Names<'_>) -> Vec<AssetFault> {
     let ((mut findings, sheets), references) =
-        rayon::join(|| (names.duplicates(), sheets::all(library)), || resolve::all(library, names));
+        rayon::join(|| (names.duplicates(), sheets::all(library)), || follow::all(library, names));
     findings.extend(references);
     findings.extend(sheets);
     findings.extend(special::versioning_scripts(library.catalog));
@@ -97,24 +103,21 @@ fn has_game_file(catalog: &Catalog, asset: &Asset) -> bool {
 
 /// Loads the game without its mods, and gives the faults that it has then.
 fn faults_of_the_game(
-    loader: &Loader,
+    world: &World,
     known: &[Known],
-    findings: &[Finding],
-    inputs: &mut Vec<FileId>,
-) -> Result<HashSet<facts::Identity>, Problem> {
-    let catalog = &*loader.catalog();
+    findings: &[AssetFault],
+) -> Result<HashSet<facts::FaultIdentity>, Problem> {
+    let catalog = &**world.catalog();
     let by_path: HashMap<_, _> = known.iter().map(|(path, facts)| (path, facts)).collect();
     let suspects: HashSet<&AssetPath> = findings.iter().map(|finding| &finding.asset).collect();
-    let unmodded = loader.without_mods()?;
+    let unmodded = world.without_mods()?;
     let reuse = |path: &AssetPath, bare: &Asset| -> Option<Arc<Facts>> {
         let asset = catalog.assets.get(path).filter(|asset| catalog.is_self_contained(asset))?;
         let is_same = !catalog.is_modded(asset) && asset.chain.len() == bare.chain.len();
         by_path.get(path).filter(|_| is_same).map(|facts| Arc::clone(facts))
     };
     let bare = gather(&unmodded, &|path| is_content(path) || suspects.contains(path), &reuse)?;
-    inputs
-        .extend(catalog.lineup.ids().filter(|id| catalog.lineup.is_game(*id)).flat_map(|id| catalog.lineup.files(id)));
-    let bare_catalog = &*unmodded.catalog();
-    let library = Library::new(bare_catalog, &bare, unmodded.scripted()).looking_at_all();
-    Ok(find_all(&library, &Names::new(&bare)).iter().map(Finding::identity).collect())
+    let bare_catalog = unmodded.catalog();
+    let library = Library::new(bare_catalog, &bare, unmodded.scripted()?).looking_at_all();
+    Ok(find_all(&library, &Names::new(&bare)).iter().map(AssetFault::identity).collect())
 }

@@ -5,20 +5,20 @@ use std::borrow::Cow;
 use foldhash::{HashMap, HashSet};
 
 use super::codes::{CONTENT_DUPLICATE, CONTENT_NAME};
-use super::facts::{Advice, Definition, Fault, Finding, Point, Purpose, Standing, Target};
+use super::facts::{Advice, Definition, Fault, AssetFault, Point, Purpose, Standing, Target};
 use super::gather::Known;
-use super::rule::Noticed;
+use super::terms::Noticed;
 use super::space::{Case, ITEM, POOL, Space, is_built_in};
 use crate::json::Segment;
 use crate::path::AssetPath;
 use crate::text::shorten;
 
-type Holder<'a> = (&'a AssetPath, &'a Definition);
+type Definer<'a> = (&'a AssetPath, &'a Definition);
 
 pub(super) struct Names<'a> {
     known: &'a [Known],
     /// By the space's noun, and then by the name as the game keeps it. The first holder is the one that counts.
-    spaces: HashMap<&'static str, HashMap<Cow<'a, str>, Vec<Holder<'a>>>>,
+    spaces: HashMap<&'static str, HashMap<Cow<'a, str>, Vec<Definer<'a>>>>,
     /// The items that the game makes while it starts.
     made_at_start: HashSet<&'a str>,
     /// The texts of the content that cannot be loaded.
@@ -47,7 +47,7 @@ impl<'a> Names<'a> {
         names
     }
 
-    fn first(&self, space: Space, name: &str) -> Option<Holder<'a>> {
+    fn first(&self, space: Space, name: &str) -> Option<Definer<'a>> {
         self.spaces.get(space.noun)?.get(&*space.as_looked_up(name))?.first().copied()
     }
 
@@ -76,7 +76,7 @@ impl<'a> Names<'a> {
         definitions.iter().filter(is_item).any(|item| self.made_at_start.contains(item.name.as_str()))
     }
 
-    pub(super) fn duplicates(&self) -> Vec<Finding> {
+    pub(super) fn duplicates(&self) -> Vec<AssetFault> {
         let mut findings = Vec::new();
         for (path, definition) in
             self.known.iter().flat_map(|(path, facts)| facts.definitions.iter().map(move |one| (path, one)))
@@ -95,7 +95,7 @@ impl<'a> Names<'a> {
     }
 
     /// The treasure pools that lead back to themselves.
-    pub(super) fn pool_cycles(&self) -> Vec<Finding> {
+    pub(super) fn pool_cycles(&self) -> Vec<AssetFault> {
         let mut leads: HashMap<&str, Vec<_>> = HashMap::default();
         let mut starts = Vec::new();
         for (path, facts) in
@@ -139,7 +139,7 @@ fn point(definition: &Definition) -> Point {
     Point::Value(definition.pointer.clone())
 }
 
-fn duplicate((first_path, first): Holder<'_>, (path, second): Holder<'_>) -> Option<Finding> {
+fn duplicate((first_path, first): Definer<'_>, (path, second): Definer<'_>) -> Option<AssetFault> {
     let space = second.space;
     let is_lower = |definition: &Definition| definition.name == definition.name.to_lowercase();
     let noticed = match (first.standing, second.standing) {

@@ -1,15 +1,14 @@
-//! Going through one JSON asset by the rules of its kind.
+//! Going through one JSON asset and noting its facts.
 
 use foldhash::HashSet;
 use serde_json::Value;
 
 use super::codes::{CONTENT_FILE, CONTENT_KEY};
 use super::facts::{Definition, Facts, Fault, FileTarget, Mention, Point, Purpose, Standing, Target};
-use super::rule::{Demand, Medium, Noticed, Presence, Rule, Start};
+use super::terms::{Medium, Noticed, Start};
 use super::shape::{Shape, item_name};
-use super::space::{ITEM, MATERIAL_ID, Space};
-use super::table::rows_for;
-use super::{loose, special};
+use super::space::{ITEM, Space};
+use super::loose;
 use crate::json::{Pointer, Segment, parts};
 use crate::path::AssetPath;
 use crate::rules::Rules;
@@ -28,60 +27,23 @@ pub(super) struct Reader<'a> {
     ruled: HashSet<usize>,
 }
 
-/// The facts of a JSON asset. With `is_modded`, they include the paths that no rule covers.
-pub(crate) fn read(path: &AssetPath, root: &Value, rules: &'static Rules, is_modded: bool) -> Facts {
-    let (at, facts, ruled) = Default::default();
-    let mut reader = Reader { path, root, rules, noticed: Noticed::AtUse, at, facts, ruled };
-    for row in rows_for(path).iter().filter(|row| (row.applies)(root, rules)) {
-        reader.noticed = row.noticed;
-        reader.apply(row.rules, root);
-        // Each further rule would say the same.
-        if !root.is_object() && !reader.facts.faults.is_empty() {
-            break;
-        }
-    }
-    special::frames_file(&mut reader);
-    // A builder may rewrite any path.
-    if is_modded && (rows_for(path).is_empty() || !root["builder"].is_string()) {
-        reader.loose_paths(root);
-    }
-    reader.facts
-}
-
-/// Applying rules.
-impl Reader<'_> {
-    /// Applies rules whose places start at `value`, which is the one being looked at.
-    pub(super) fn apply(&mut self, rules: &[Rule], value: &Value) {
-        let usual = self.noticed;
-        for rule in rules {
-            self.noticed = rule.noticed.unwrap_or(usual);
-            self.descend(rule.place, value, rule.demand);
-        }
-        self.noticed = usual;
+/// Moving through the asset.
+impl<'a> Reader<'a> {
+    pub(super) fn new(path: &'a AssetPath, root: &'a Value, rules: &'static Rules) -> Self {
+        let (at, facts, ruled) = Default::default();
+        Self { path, root, rules, noticed: Noticed::AtUse, at, facts, ruled }
     }
 
-    fn descend(&mut self, place: &str, value: &Value, demand: Demand) {
-        if place.is_empty() {
-            return self.meet(demand, value);
-        }
-        let (step, rest) = place.split_once('/').unwrap_or((place, ""));
-        match value {
-            _ if step == "*" => {
-                parts(value).for_each(|(step, part)| self.within(step, |reader| reader.descend(rest, part, demand)))
-            }
-            Value::Object(members) => match members.get(step) {
-                Some(member) => self.within(step, |reader| reader.descend(rest, member, demand)),
-                None if rest.is_empty() && is_required(demand) => self.lacks(step, value),
-                None => {}
-            },
-            Value::Array(items) if !self.at.is_empty() => {
-                if let Some(index) = step.parse().ok().filter(|index: &usize| *index < items.len()) {
-                    self.within(index, |reader| reader.descend(rest, &items[index], demand));
-                }
-            }
-            _ if self.at.is_empty() && self.facts.faults.is_empty() => self.require(Shape::Object, value),
-            _ => {}
-        }
+    pub(super) fn is_at_root(&self) -> bool {
+        self.at.is_empty()
+    }
+
+    pub(super) fn has_faults(&self) -> bool {
+        !self.facts.faults.is_empty()
+    }
+
+    pub(super) fn into_facts(self) -> Facts {
+        self.facts
     }
 
     pub(super) fn within(&mut self, step: impl Into<Segment>, work: impl FnOnce(&mut Self)) {
@@ -90,31 +52,7 @@ impl Reader<'_> {
         self.at.pop();
     }
 
-    fn meet(&mut self, demand: Demand, value: &Value) {
-        match (demand, value) {
-            (Demand::Shape(_, Presence::Optional), Value::Null) => {}
-            (Demand::Shape(shape, _), _) => self.require(shape, value),
-            (Demand::Defines(space), Value::String(name)) => self.define(space, name.clone(), Standing::Own),
-            (Demand::Defines(_), _) => self.require(Shape::Text, value),
-            (Demand::DefinesId(space, greatest), _) => self.define_id(space, greatest, value),
-            (Demand::DefinesKeys(space), _) if self.fits(Shape::Object, value) => {
-                for key in value.as_object().into_iter().flat_map(|members| members.keys()) {
-                    self.within(key.as_str(), |reader| reader.define(space, key.clone(), Standing::Own));
-                }
-            }
-            (Demand::Names(space), Value::String(name)) => self.mention_name(space, name, Purpose::Plain),
-            (Demand::Names(space), Value::Number(id)) if space == MATERIAL_ID => {
-                // The game keeps only the low 16 bits, and published mods rely on that.
-                self.mention_name(space, &(id.as_f64().unwrap_or_default() as i64 as u16).to_string(), Purpose::Plain);
-            }
-            (Demand::NamesItem, _) => self.mention_item(value, Purpose::Plain),
-            (Demand::File(medium, start), Value::String(text)) => self.mention_file(medium, start, value, text),
-            (Demand::Special(check), _) => check(self, value),
-            _ => {}
-        }
-    }
-
-    fn loose_paths(&mut self, value: &Value) {
+    pub(super) fn loose_paths(&mut self, value: &Value) {
         match value {
             Value::String(text) if loose::is_path(text) && !self.ruled.contains(&address(value)) => {
                 self.noticed = Noticed::AtUse;
@@ -172,7 +110,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Notes a fault unless the value fits.
-    fn fits(&mut self, shape: Shape, value: &Value) -> bool {
+    pub(super) fn fits(&mut self, shape: Shape, value: &Value) -> bool {
         let Some(misfit) = shape.misfit(value) else { return true };
         // A value with a wrong type is no word either.
         if self.facts.faults.iter().rev().take(64).all(|fault| fault.point.pointer() != Some(&self.at)) {
@@ -196,7 +134,7 @@ impl<'a> Reader<'a> {
         self.facts.definitions.push(Definition { space, name, pointer: self.at.clone(), standing });
     }
 
-    fn define_id(&mut self, space: Space, greatest: u32, value: &Value) {
+    pub(super) fn define_id(&mut self, space: Space, greatest: u32, value: &Value) {
         let Some(id) = value.as_f64().map(|number| number as i64) else { return self.require(Shape::Number, value) };
         if (0..=i64::from(greatest)).contains(&id) {
             self.define(space, id.to_string(), Standing::Id(greatest));
@@ -251,10 +189,6 @@ impl<'a> Reader<'a> {
 /// A path that is written in `asset`, from the root.
 pub(super) fn beside(asset: &AssetPath, written: &str) -> String {
     if written.starts_with('/') { written.to_owned() } else { format!("{}/{written}", asset.folder()) }
-}
-
-fn is_required(demand: Demand) -> bool {
-    matches!(demand, Demand::Shape(_, Presence::Required) | Demand::Defines(_) | Demand::DefinesId(..))
 }
 
 fn address(value: &Value) -> usize {

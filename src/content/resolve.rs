@@ -1,102 +1,26 @@
-//! Following each reference to what it names.
-
-use std::sync::Arc;
-
-use foldhash::HashSet;
-use rayon::prelude::*;
+//! Whether one reference leads to what it names.
 
 use super::codes::{CONTENT_FILE, CONTENT_FRAME, CONTENT_NAME, PATH_UNMATCHED, REQUIRE_MISSING};
-use super::facts::{Advice, Facts, Fault, FileTarget, Finding, Mention, Point, Purpose, Target};
+use super::facts::{Advice, Fault, FileTarget, AssetFault, Point, Purpose, Referrer};
 use super::library::Library;
-use super::loose::{file_of, has_tag};
+use super::loose::has_tag;
 use super::names::Names;
-use super::rule::{Medium, Noticed};
+use super::terms::Medium;
 use super::space::Space;
-use super::{animation, sheets, ship};
+use super::sheets;
 use crate::assets::Listed;
 use crate::image::{Frames, directives};
 use crate::json::query;
 use crate::path::{AssetPath, has_suffix};
-use crate::problem::Code;
 use crate::text::shorten;
-
-/// The faults that the facts hold, and those of their references.
-pub(super) fn all(library: &Library<'_>, names: &Names<'_>) -> Vec<Finding> {
-    let run_scripts: HashSet<AssetPath> =
-        library.known.iter().flat_map(|(_, facts)| &facts.mentions).filter_map(script_of).collect();
-    let of_asset = |(path, facts): &(AssetPath, Arc<Facts>)| {
-        let mut resolver =
-            Resolver { library, names, found: facts.faults.iter().map(|fault| fault.clone().of(path)).collect() };
-        // Of the frames that one path stands for, the first that fails is enough.
-        for run in facts.mentions.chunk_by(|a, b| a.point == b.point && matches!(b.target, Target::File(_))) {
-            let before = resolver.found.len();
-            for mention in run {
-                resolver.follow((path, facts), mention, run_scripts.contains(path));
-                if resolver.found.len() > before {
-                    break;
-                }
-            }
-        }
-        for finding in resolver.found.iter_mut().filter(|finding| finding.fault.noticed == Noticed::WhenMade) {
-            if names.is_made_at_start(&facts.definitions) {
-                finding.fault.noticed = Noticed::Logged;
-                finding
-                    .fault
-                    .notes
-                    .push("a recipe or a collection has the game make this item as it starts".to_owned());
-            }
-        }
-        resolver.found
-    };
-    let mut findings: Vec<_> = library.known.par_iter().flat_map_iter(of_asset).collect();
-    findings.extend(names.pool_cycles());
-    findings
-}
-
-fn script_of(mention: &Mention) -> Option<AssetPath> {
-    match &mention.target {
-        Target::File(FileTarget { medium: Medium::Script, whole: path, .. }) | Target::Required(path) => {
-            AssetPath::new(path).ok()
-        }
-        Target::Loose(path) if has_suffix(path, ".lua") => AssetPath::new(path).ok(),
-        _ => None,
-    }
-}
-
-/// Where a reference is written, and what it means if it fails.
-#[derive(Clone, Copy)]
-pub(super) struct Referrer<'a> {
-    pub(super) asset: &'a AssetPath,
-    pub(super) point: &'a Point,
-    pub(super) noticed: Noticed,
-}
-
-impl Referrer<'_> {
-    pub(super) fn fault(self, code: Code, subject: &str, message: String) -> Fault {
-        Fault::new(code, self.noticed, self.point.clone(), subject, message)
-    }
-}
 
 pub(super) struct Resolver<'a> {
     pub(super) library: &'a Library<'a>,
     pub(super) names: &'a Names<'a>,
-    pub(super) found: Vec<Finding>,
+    pub(super) found: Vec<AssetFault>,
 }
 
-impl<'a> Resolver<'a> {
-    /// With `is_run`, something names this asset as a script to run.
-    fn follow(&mut self, (asset, facts): (&AssetPath, &Facts), mention: &Mention, is_run: bool) {
-        let from = Referrer { asset, point: &mention.point, noticed: mention.noticed };
-        match &mention.target {
-            Target::Name(space, name, purpose) => self.name(from, *space, name, *purpose),
-            Target::File(target) if target.yields_to_animation && animation::has_parts(self.library, facts) => {}
-            Target::File(target) => self.file(from, target),
-            Target::Loose(reference) => self.loose(from, file_of(reference)),
-            Target::Required(argument) => self.required(from, argument, is_run),
-            Target::Animation(used) => animation::follow(self, from, used),
-        }
-    }
-
+impl Resolver<'_> {
     fn report(&mut self, from: Referrer<'_>, fault: Fault) {
         self.found.push(fault.of(from.asset));
     }
@@ -145,9 +69,8 @@ impl<'a> Resolver<'a> {
                 self.directives(from, directives, &written);
             }
             Medium::Json if !part.is_empty() => self.part_of_json(from, listed.0, part),
-            Medium::Ship => ship::follow(self, listed.0),
             Medium::Json => self.readable(from, listed.0),
-            Medium::Sound | Medium::Script => {}
+            Medium::Ship | Medium::Sound | Medium::Script => {}
         }
     }
 
@@ -216,7 +139,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn loose(&mut self, from: Referrer<'_>, file: &str) {
+    pub(super) fn loose(&mut self, from: Referrer<'_>, file: &str) {
         if self.library.is_complete() && !self.library.has_match(file) {
             let message = format!("no asset matches `{}`, which {} names", shorten(file, 200), from.asset);
             let advice = AssetPath::new(file).map_or(Advice::None, Advice::NearPath);
@@ -224,7 +147,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn required(&mut self, from: Referrer<'_>, argument: &str, is_run: bool) {
+    pub(super) fn required(&mut self, from: Referrer<'_>, argument: &str, is_run: bool) {
         let shown = shorten(argument, 200);
         let fault = match AssetPath::new(argument) {
             Ok(path) if self.library.asset(&path).is_some() => return,

@@ -1,4 +1,4 @@
-//! The terms in which the table is written.
+//! The rules of which the table is made, and how one is applied.
 //!
 //! A rule's place is a way through the file, such as `orientations/*/anchors/*`. A `*` is every element or member, and
 //! an empty place is the whole file.
@@ -7,31 +7,11 @@ use serde_json::Value;
 
 use super::reader::Reader;
 use super::shape::Shape;
-use super::space::Space;
-use crate::problem::Effect;
+use super::facts::{Purpose, Standing};
+use super::space::{MATERIAL_ID, Space};
+use super::terms::{Medium, Noticed, Start};
+use crate::json::parts;
 use crate::rules::Rules;
-
-/// When the game comes upon a fault, from the worst to the mildest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Noticed {
-    Fatal,
-    Logged,
-    /// When the item is made. That is at the start if a recipe makes it or a collection lists it.
-    WhenMade,
-    AtUse,
-    Silent,
-}
-
-impl Noticed {
-    pub(super) fn effect(self) -> Effect {
-        match self {
-            Self::Fatal => Effect::Fatal,
-            Self::Logged => Effect::Logged,
-            Self::WhenMade | Self::AtUse => Effect::AtUse,
-            Self::Silent => Effect::Silent,
-        }
-    }
-}
 
 /// Rules for some files. Several rows may be for the same ones.
 pub(super) struct Row {
@@ -62,7 +42,7 @@ pub(super) struct Rule {
 
 #[derive(Clone, Copy)]
 pub(super) enum Demand {
-    Shape(Shape, Presence),
+    Shape(Shape, Necessity),
     /// A string that must be there.
     Defines(Space),
     /// A number that must be there, and its greatest value.
@@ -78,7 +58,7 @@ pub(super) enum Demand {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Presence {
+pub(super) enum Necessity {
     Required,
     /// Null counts as absent.
     Optional,
@@ -86,51 +66,20 @@ pub(super) enum Presence {
     NeverNull,
 }
 
-/// What a path should lead to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Medium {
-    Picture,
-    Sound,
-    Script,
-    Json,
-    /// JSON that is a ship's structure.
-    Ship,
-}
-
-impl Medium {
-    pub(super) fn noun(self) -> &'static str {
-        match self {
-            Self::Picture => "picture",
-            Self::Sound => "sound",
-            Self::Script => "script",
-            Self::Json | Self::Ship => "file",
-        }
-    }
-}
-
-/// Where a path without a first `/` starts.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Start {
-    Folder,
-    Root,
-    /// It is a fault.
-    Nowhere,
-}
-
 const fn rule(place: &'static str, demand: Demand) -> Rule {
     Rule { place, demand, noticed: None }
 }
 
 pub(super) const fn need(place: &'static str, shape: Shape) -> Rule {
-    rule(place, Demand::Shape(shape, Presence::Required))
+    rule(place, Demand::Shape(shape, Necessity::Required))
 }
 
 pub(super) const fn may(place: &'static str, shape: Shape) -> Rule {
-    rule(place, Demand::Shape(shape, Presence::Optional))
+    rule(place, Demand::Shape(shape, Necessity::Optional))
 }
 
 pub(super) const fn strict(place: &'static str, shape: Shape) -> Rule {
-    rule(place, Demand::Shape(shape, Presence::NeverNull))
+    rule(place, Demand::Shape(shape, Necessity::NeverNull))
 }
 
 pub(super) const fn defines(place: &'static str, space: Space) -> Rule {
@@ -178,3 +127,68 @@ impl Rule {
         Self { noticed: Some(Noticed::AtUse), ..self }
     }
 }
+
+impl Reader<'_> {
+    /// Applies rules whose places start at `value`, which is the one being looked at.
+    pub(super) fn apply(&mut self, rules: &[Rule], value: &Value) {
+        let usual = self.noticed;
+        for rule in rules {
+            self.noticed = rule.noticed.unwrap_or(usual);
+            self.descend(rule.place, value, rule.demand);
+        }
+        self.noticed = usual;
+    }
+
+    fn descend(&mut self, place: &str, value: &Value, demand: Demand) {
+        if place.is_empty() {
+            return self.meet(demand, value);
+        }
+        let (step, rest) = place.split_once('/').unwrap_or((place, ""));
+        match value {
+            _ if step == "*" => {
+                parts(value).for_each(|(step, part)| self.within(step, |reader| reader.descend(rest, part, demand)))
+            }
+            Value::Object(members) => match members.get(step) {
+                Some(member) => self.within(step, |reader| reader.descend(rest, member, demand)),
+                None if rest.is_empty() && is_required(demand) => self.lacks(step, value),
+                None => {}
+            },
+            Value::Array(items) if !self.is_at_root() => {
+                if let Some(index) = step.parse().ok().filter(|index: &usize| *index < items.len()) {
+                    self.within(index, |reader| reader.descend(rest, &items[index], demand));
+                }
+            }
+            _ if self.is_at_root() && !self.has_faults() => self.require(Shape::Object, value),
+            _ => {}
+        }
+    }
+
+    fn meet(&mut self, demand: Demand, value: &Value) {
+        match (demand, value) {
+            (Demand::Shape(_, Necessity::Optional), Value::Null) => {}
+            (Demand::Shape(shape, _), _) => self.require(shape, value),
+            (Demand::Defines(space), Value::String(name)) => self.define(space, name.clone(), Standing::Own),
+            (Demand::Defines(_), _) => self.require(Shape::Text, value),
+            (Demand::DefinesId(space, greatest), _) => self.define_id(space, greatest, value),
+            (Demand::DefinesKeys(space), _) if self.fits(Shape::Object, value) => {
+                for key in value.as_object().into_iter().flat_map(|members| members.keys()) {
+                    self.within(key.as_str(), |reader| reader.define(space, key.clone(), Standing::Own));
+                }
+            }
+            (Demand::Names(space), Value::String(name)) => self.mention_name(space, name, Purpose::Plain),
+            (Demand::Names(space), Value::Number(id)) if space == MATERIAL_ID => {
+                // The game keeps only the low 16 bits, and published mods rely on that.
+                self.mention_name(space, &(id.as_f64().unwrap_or_default() as i64 as u16).to_string(), Purpose::Plain);
+            }
+            (Demand::NamesItem, _) => self.mention_item(value, Purpose::Plain),
+            (Demand::File(medium, start), Value::String(text)) => self.mention_file(medium, start, value, text),
+            (Demand::Special(check), _) => check(self, value),
+            _ => {}
+        }
+    }
+}
+
+fn is_required(demand: Demand) -> bool {
+    matches!(demand, Demand::Shape(_, Necessity::Required) | Demand::Defines(_) | Demand::DefinesId(..))
+}
+

@@ -4,12 +4,11 @@ use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::codes::SHEET_TOO_SMALL;
-use super::facts::{Fault, Finding, Point, Target};
+use super::facts::{Fault, AssetFault, Point, Referrer, Target};
 use super::gather::Known;
 use super::library::Library;
 use super::loose::{file_of, has_tag};
-use super::resolve::Referrer;
-use super::rule::Noticed;
+use super::terms::Noticed;
 use crate::assets::{Asset, Listed};
 use crate::path::AssetPath;
 use crate::text::{count, shorten};
@@ -18,7 +17,7 @@ use crate::text::{count, shorten};
 ///
 /// Many a mod keeps frames that it never draws, such as rows for colours. So where one mod has both files and the
 /// table knows which frames are drawn, only those count, and they are checked as references.
-pub(super) fn all(library: &Library<'_>) -> Vec<Finding> {
+pub(super) fn all(library: &Library<'_>) -> Vec<AssetFault> {
     let sheet = |(path, _): &Known| {
         let picture = library.asset(&AssetPath::new(&format!("{}.png", path.without_suffix(".frames")?)).ok()?)?;
         let (file, frames) = library.frames_for(picture.0)?;
@@ -56,7 +55,7 @@ pub(super) fn overhang<S: AsRef<str>>(
     file: Listed<'_>,
     areas: impl Iterator<Item = (S, [i64; 4])>,
     user: Option<Referrer<'_>>,
-) -> Option<Finding> {
+) -> Option<AssetFault> {
     let [width, height] = library.size_if_modded(picture, file.1)?.map(i64::from);
     let mut outside =
         areas.filter(|(_, [left, top, right, bottom])| *left < 0 || *top < 0 || *right > width || *bottom > height);

@@ -5,17 +5,20 @@ use std::cell::LazyCell;
 use serde_json::Value;
 
 use super::animation::strings_at;
-use super::facts::{FileTarget, Point, Purpose};
+use super::facts::{FileTarget, Point, Purpose, Referrer};
+use super::loose::file_of;
 use super::reader::beside;
-use super::resolve::{Referrer, Resolver};
-use super::rule::{Medium, Noticed};
+use super::resolve::Resolver;
+use super::terms::{Medium, Noticed};
 use super::space::{MATERIAL, OBJECT};
 use crate::image::Pixel;
 use crate::json::{Pointer, query};
 use crate::path::{AssetPath, Reference};
 
-pub(super) fn follow(resolver: &mut Resolver<'_>, file: &AssetPath) {
+pub(super) fn follow(resolver: &mut Resolver<'_>, target: &FileTarget) {
     let library = resolver.library;
+    let path = AssetPath::new(file_of(&target.whole)).ok();
+    let Some((file, _)) = path.and_then(|path| library.asset(&path)) else { return };
     let Some(structure) = library.json(file) else { return };
     for (key, medium) in [("blockKey", Medium::Json), ("blockImage", Medium::Picture)] {
         let Some(written) = structure[key].as_str() else { continue };

@@ -2,19 +2,23 @@
 
 use std::borrow::Cow;
 
-use super::rule::Noticed::{self, Fatal, Logged, Silent};
+use serde::{Deserialize, Serialize};
+
+use super::terms::Noticed::{self, Fatal, Logged, Silent};
+use crate::stored::word::Word;
 
 /// What a name is the name of. Each has one constant here, or is made in the one row that uses it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Space {
     /// No other space has this noun.
-    pub(crate) noun: &'static str,
+    #[serde(with = "crate::stored::word")]
+    pub(crate) noun: Word,
     /// What a second definition leads to. `None` if it is no fault.
     pub(super) duplicate: Option<Noticed>,
     pub(super) case: Case,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) enum Case {
     Exact,
     /// Kept as written and looked up in lower case, so a name with a capital can never be used.

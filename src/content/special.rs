@@ -3,13 +3,13 @@
 use serde_json::Value;
 
 use super::codes::CONTENT_FILE;
-use super::facts::{AnimationUse, Fault, Finding, Point, Purpose, Standing, Target};
+use super::facts::{AnimationUse, Fault, AssetFault, Point, Purpose, Standing, Target};
 use super::loose::{has_tag, with_tags_as};
 use super::reader::{Reader, beside};
-use super::rule::{Medium, Noticed, Start, file, file_from_root, item, may, names, need, special, strict};
+use super::terms::{Medium, Noticed, Start};
+use super::rule::{Rule, file, file_from_root, item, may, names, need, special, strict};
 use super::shape::{Shape, item_name};
 use super::space::*;
-use super::table::ON_PICKUP;
 use crate::assets::Catalog;
 use crate::image::Frames;
 use crate::json::{Map, Pointer};
@@ -18,6 +18,14 @@ use crate::problem::code;
 
 /// The most frames of one picture that are looked for.
 const MAX_FRAMES: u64 = 256;
+
+/// For every item that has no builder, an object's too.
+#[rustfmt::skip]
+const ON_PICKUP: &[Rule] = &[
+    item("learnBlueprintsOnPickup/*").at_use(), names("radioMessagesOnPickup/*", RADIO_MESSAGE).at_use(),
+    names("pickupQuestTemplates/*", QUEST).at_use(), special("collectablesOnPickup", collectables).at_use(),
+    file("inventoryIcon", Medium::Picture), file("inventoryIcon/*/image", Medium::Picture),
+];
 
 pub(super) fn made_item(reader: &mut Reader<'_>, item: &Value) {
     const RARITIES: &str = "common uncommon rare legendary essential";
@@ -339,7 +347,7 @@ fn faulty_member(file: &Value) -> Pointer {
 }
 
 /// The game takes every script in `/versioning` for one that updates saved games, and goes by its name.
-pub(super) fn versioning_scripts(catalog: &Catalog) -> Vec<Finding> {
+pub(super) fn versioning_scripts(catalog: &Catalog) -> Vec<AssetFault> {
     let is_script = |path: &str| has_suffix(path, ".lua") || (catalog.rules.lua.pluto && has_suffix(path, ".pluto"));
     let scripts =
         catalog.assets.keys().filter(|path| has_prefix(path.as_str(), "/versioning/") && is_script(path.as_str()));

@@ -5,10 +5,10 @@ use std::sync::LazyLock;
 use foldhash::HashMap;
 use serde_json::Value;
 
-use super::rule::Medium::{Json, Picture, Script, Ship, Sound};
-use super::rule::Noticed::{AtUse, Fatal, Logged, Silent, WhenMade};
+use super::terms::Medium::{Json, Picture, Script, Ship, Sound};
+use super::terms::Noticed::{AtUse, Fatal, Logged, Silent, WhenMade};
 use super::rule::{
-    Row, Rule, absolute_file, defines, defines_id, defines_keys, file, file_from_root, item, may, names, need, row,
+    Row, absolute_file, defines, defines_id, defines_keys, file, file_from_root, item, may, names, need, row,
     special, strict,
 };
 use super::shape::Shape::{
@@ -253,14 +253,6 @@ const ROWS: &[Row] = &[
     row("/ai/ai.config /blueprint.config /client.config /codex.config /default_movement.config /emotes.config \
         /humanoid.config /items/defaultParameters.config /liquids.config /objects/defaultParameters.config \
         /radiomessages.config /versioning.config", Fatal, &[]),
-];
-
-/// For every item that has no builder, an object's too.
-#[rustfmt::skip]
-pub(super) const ON_PICKUP: &[Rule] = &[
-    item("learnBlueprintsOnPickup/*").at_use(), names("radioMessagesOnPickup/*", RADIO_MESSAGE).at_use(),
-    names("pickupQuestTemplates/*", QUEST).at_use(), special("collectablesOnPickup", special::collectables).at_use(),
-    file("inventoryIcon", Picture), file("inventoryIcon/*/image", Picture),
 ];
 
 fn has_no_builder(item: &Value, _: &Rules) -> bool {

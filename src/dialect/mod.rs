@@ -1,4 +1,4 @@
-//! The patch dialects. Each is a function from a value and a patch to an [`Outcome`].
+//! The patch dialects. Each is a function from a value and a patch to an [`PatchOutcome`].
 
 pub(crate) mod addon;
 mod common;
@@ -12,7 +12,7 @@ use std::str::FromStr;
 
 use serde_json::Value;
 
-pub(crate) use outcome::{Context, MAX_NESTING, Operation, Outcome, PatchHost, Site, Subject, Verdict};
+pub(crate) use outcome::{Context, MAX_NESTING, AppliedOp, PatchOutcome, PatchHost, Site, Subject, OpVerdict};
 
 use crate::diagnostic::Diagnostic;
 use crate::json::{Document, Grammar, Tree};
@@ -50,7 +50,7 @@ impl Dialect {
     }
 
     /// Applies one patch in place. After a failure, `value` is what the dialect's own engine would go on with.
-    pub(crate) fn apply(self, value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
+    pub(crate) fn apply(self, value: &mut Value, patch: &Document, context: &Context<'_>) -> PatchOutcome {
         let mut subject = Subject::from(Tree::from(value.take()));
         let outcome = self.apply_in_chain(&mut subject, patch, context);
         *value = subject.tree.into_value();
@@ -58,7 +58,7 @@ impl Dialect {
     }
 
     /// The same, for one of many patches. The value stays open between them.
-    pub(crate) fn apply_in_chain(self, subject: &mut Subject, patch: &Document, context: &Context<'_>) -> Outcome {
+    pub(crate) fn apply_in_chain(self, subject: &mut Subject, patch: &Document, context: &Context<'_>) -> PatchOutcome {
         let apply = match self {
             Self::Starbound => return starbound::apply(subject, patch, context),
             Self::Addon => addon::apply,

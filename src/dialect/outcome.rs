@@ -30,7 +30,7 @@ pub(crate) struct Context<'a> {
     /// The asset path or file name of the value being patched.
     pub(crate) target: &'a str,
     pub(crate) host: &'a dyn PatchHost,
-    /// Fill in [`Outcome::operations`].
+    /// Fill in [`PatchOutcome::operations`].
     pub(crate) trace: bool,
     /// Also report what does nothing without being wrong, as `check` does.
     pub(crate) lint: bool,
@@ -50,25 +50,25 @@ impl From<Tree> for Subject {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Outcome {
+pub(crate) struct PatchOutcome {
     pub(crate) problems: Vec<Problem>,
     /// The engine gives up on the whole asset.
     pub(crate) asset_failed: bool,
     /// The value is known to be as it was. A dialect that cannot tell leaves this false.
     pub(crate) untouched: bool,
     /// What the patch did, if it was traced.
-    pub(crate) operations: Vec<Operation>,
+    pub(crate) operations: Vec<AppliedOp>,
 }
 
 /// One operation of a patch, and what became of it.
 #[derive(Clone, Debug)]
-pub(crate) struct Operation {
+pub(crate) struct AppliedOp {
     pub(crate) site: Site,
     /// Such as `replace`.
     pub(crate) name: String,
     /// Its `path`, as written.
     pub(crate) path: String,
-    pub(crate) verdict: Verdict,
+    pub(crate) verdict: OpVerdict,
     /// Its lasting changes, each with the text that holds the new value.
     pub(crate) edits: Vec<(Edit, Site)>,
     /// The places that it reached by a written index, which an earlier patch may have shifted.
@@ -79,7 +79,7 @@ pub(crate) struct Operation {
     pub(crate) cause: Option<usize>,
 }
 
-impl Operation {
+impl AppliedOp {
     /// Makes an operation of each run of edits that come from one line.
     pub(crate) fn by_line(name: &str, edits: Vec<(Edit, Site)>) -> Vec<Self> {
         let mut operations: Vec<Self> = Vec::new();
@@ -100,7 +100,7 @@ impl Operation {
             site,
             name: name.to_owned(),
             path: path.to_owned(),
-            verdict: Verdict::Applied,
+            verdict: OpVerdict::Applied,
             edits: Vec::new(),
             indexed: Vec::new(),
             comparison: None,
@@ -110,7 +110,7 @@ impl Operation {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
+pub(crate) enum OpVerdict {
     Applied,
     /// It did nothing, or was undone, for this reason, and that is no error.
     Skipped(String),

@@ -8,15 +8,15 @@ use serde::Serialize;
 
 use super::Contents;
 use super::folder::{lies_over, untouched};
-use crate::assets::{Loader, Scrutiny, Settings};
-use crate::cancel::Cancel;
+use crate::assets::{Scrutiny, Settings, World};
 use crate::install::looks_like_install;
 use crate::json::{Change, Edit, Grammar, edits_between};
 use crate::order::{BASE, Lineup};
 use crate::path::AssetPath;
 use crate::problem::Problem;
 use crate::project::{Answer, Project};
-use crate::source::{FileId, Files, ModId, Opening, Source, SourceId};
+use crate::source::{Files, Opening, Source};
+use crate::id::{FileId, ModId, SourceId};
 
 /// What `diff` says of two folders, `.pak` files or installs.
 #[derive(Debug, Default, Serialize)]
@@ -123,9 +123,8 @@ fn load(project: &Project, game: &Utf8Path, found: &mut Vec<Problem>) -> Result<
     (project.seed, project.epoch) = (project.seed.or(Some(0)), project.epoch.or(Some(0)));
     let lineup = Arc::new(Lineup::open(&project, &Files::default(), false, &mut Vec::new())?);
     found.extend(lineup.refusals.iter().cloned());
-    let loader = Loader::new(Settings { project, scrutiny: Scrutiny::Results, cancel: Cancel::default() }, lineup);
-    loader.load(&mut Vec::new())?;
-    Contents::of_load(&loader)
+    let world = World::load(Settings::new(project, Scrutiny::Results), lineup, &mut Vec::new())?;
+    Contents::of_load(&world)
 }
 
 fn installs(old: &Contents, new: &Contents) -> Result<Compared, Problem> {

@@ -6,13 +6,13 @@ use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use serde_json::Value;
 
-use crate::assets::{Catalog, Finished, Holder, Listed, Loader, Product};
+use crate::assets::{Catalog, Finished, Holder, Listed, Product, World};
 use crate::image::Image;
 use crate::json::{Document, Grammar};
 use crate::order::Lineup;
 use crate::path::AssetPath;
 use crate::problem::Problem;
-use crate::source::{FileId, ModId};
+use crate::id::{FileId, ModId};
 use crate::text::Origin;
 
 pub(crate) struct Contents {
@@ -35,19 +35,19 @@ impl Contents {
     }
 
     /// The final assets of a load.
-    pub(crate) fn of_load(loader: &Loader) -> Result<Self, Problem> {
-        Ok(Self::of_load_with(loader, |_, _| ())?.0)
+    pub(crate) fn of_load(world: &World) -> Result<Self, Problem> {
+        Ok(Self::of_load_with(world, |_, _| ())?.0)
     }
 
     /// The same, and what `look` makes of each asset that is more than a stored file, in path order.
     pub(crate) fn of_load_with<T: Send + Sync>(
-        loader: &Loader,
+        world: &World,
         look: impl Fn(Listed<'_>, &Finished) -> T + Sync,
     ) -> Result<(Self, Vec<T>), Problem> {
-        let catalog = &*loader.catalog();
+        let catalog = &**world.catalog();
         let (due, stored): (Vec<_>, Vec<_>) =
             catalog.sorted(|_, _| true).into_iter().partition(|(_, asset)| asset.needs_making());
-        let made = loader.make_all(&due, |index, finished| (finished.product.clone(), look(due[index], finished)))?;
+        let made = world.make_all(&due, |index, finished| (finished.product.clone(), look(due[index], finished)))?;
         let (made, seen): (Vec<_>, Vec<_>) = made.into_iter().unzip();
         let stored = stored.into_iter().map(|(path, asset)| (path.clone(), Product::Stored(asset.file)));
         let made = due.iter().map(|(path, _)| (*path).clone()).zip(made);

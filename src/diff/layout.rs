@@ -2,18 +2,18 @@
 
 use serde_json::Value;
 
-use super::plan::Change;
+use super::plan::GuardedOp;
 use crate::json::{Style, write};
 
 const WIDTH: usize = 120;
 
 /// With `scoped`, a list of lists, which is the only nesting that Starbound 1.4.4 reads.
-pub(crate) fn text(changes: &[Change], scoped: bool) -> String {
+pub(crate) fn text(changes: &[GuardedOp], scoped: bool) -> String {
     if changes.is_empty() {
         return "[]\n".to_owned();
     }
     let lines =
-        |change: &Change, indent| change.iter().map(|one| operation(one, indent)).collect::<Vec<_>>().join(",\n");
+        |change: &GuardedOp, indent| change.iter().map(|one| operation(one, indent)).collect::<Vec<_>>().join(",\n");
     let item = |change| if scoped { format!("  [\n{}\n  ]", lines(change, "    ")) } else { lines(change, "  ") };
     format!("[\n{}\n]\n", changes.iter().map(item).collect::<Vec<_>>().join(",\n"))
 }

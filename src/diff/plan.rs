@@ -9,9 +9,9 @@ use crate::json::{Action, Edit, Pointer, Segment, edits_between, merge};
 use crate::rules::{NullMerge, Rules};
 
 /// One operation, after its guards if it has any.
-pub(crate) type Change = Vec<Value>;
+pub(crate) type GuardedOp = Vec<Value>;
 
-pub(crate) fn changes(mut current: Value, new: &Value, rules: &'static Rules, guard: bool) -> Vec<Change> {
+pub(crate) fn changes(mut current: Value, new: &Value, rules: &'static Rules, guard: bool) -> Vec<GuardedOp> {
     let planner = Planner { rules, guard, namer: Namer::new(rules) };
     let mut edits = edits_between(&current, new);
     if edits.iter().any(|edit| !planner.can_name(&edit.at)) {
@@ -44,7 +44,7 @@ impl Planner {
     }
 
     /// The change with the innermost index of its pointer replaced by a `search`, if that does the same.
-    fn by_search(&self, root: &Value, edit: &Edit) -> Option<Change> {
+    fn by_search(&self, root: &Value, edit: &Edit) -> Option<GuardedOp> {
         let (depth, index) = indices(&edit.at).last()?;
         let (array, inside) = (Pointer::from(&edit.at[..depth]), &edit.at[depth + 1..]);
         let items = array.get(root)?.as_array().filter(|_| self.can_search(&array))?;
@@ -81,7 +81,7 @@ impl Planner {
         index.checked_sub(usize::from(after)).filter(|_| agreed && index < items.len())
     }
 
-    fn by_path(&self, root: &Value, edit: &Edit) -> Change {
+    fn by_path(&self, root: &Value, edit: &Edit) -> GuardedOp {
         let (at, mut parent) = (&edit.at, edit.at.clone());
         let last = parent.pop();
         let siblings = parent.get(root).and_then(Value::as_array);

@@ -15,7 +15,7 @@ use crate::json::{Cursor, Document, Grammar, parts, preview, query};
 use crate::lua::string_around;
 use crate::path::{AssetPath, has_prefix};
 use crate::provenance::Replay;
-use crate::source::{FileId, ModId};
+use crate::id::{FileId, ModId};
 
 /// The most suggestions in one answer. The editor asks again as more is typed.
 const MAX_SUGGESTIONS: usize = 300;
@@ -55,8 +55,8 @@ fn suggestion(text: impl Into<String>, detail: impl Into<String>) -> Suggestion 
 impl Insight {
     /// What may be written in the string around the byte `at`.
     pub fn complete(&self, real: &Path, text: &str, at: usize) -> Option<Completions> {
-        let (bytes, mut suggestions) = match self.load.role(real)? {
-            Role::File(file) if self.load.is_script(file) => {
+        let (bytes, mut suggestions) = match self.role(real)? {
+            Role::File(file) if self.is_script(file) => {
                 let bytes = string_around(text, at)?;
                 let suggestions = self.in_script(text[..bytes.start].lines().last()?, &text[bytes.start..at]);
                 (bytes, suggestions)
@@ -81,9 +81,9 @@ impl Insight {
             return Vec::new();
         }
         let Some((path, query)) = typed.split_once(':') else { return self.paths("", typed, true) };
-        let catalog = &self.load.catalog;
+        let catalog = &self.catalog;
         let listed = AssetPath::new(path).ok().and_then(|path| catalog.assets.get_key_value(&path));
-        let story = listed.and_then(|listed| Story::as_checked(&self.load, listed, listed.1.chain.len()));
+        let story = listed.and_then(|listed| Story::as_checked(self, listed, listed.1.chain.len()));
         let Some(whole) = story.map(|story| story.before.value.into_value()) else { return Vec::new() };
         let (way, start) = query.rsplit_once('.').map_or(("", 0), |(way, _)| (way, way.len() + 1));
         let holder = query::find(&whole, way, catalog.rules.patch.numerals).ok();
@@ -92,15 +92,15 @@ impl Insight {
     }
 
     fn in_metadata(&self, id: ModId, cursor: &Cursor) -> Vec<Suggestion> {
-        let lineup = &self.load.catalog.lineup;
+        let lineup = &self.catalog.lineup;
         match cursor.keys()[..] {
             [Some("requires" | "includes" | "substitutes"), None] => {
                 let others = lineup.ids().filter(|other| *other != id).map(|other| &lineup[other]);
                 others.filter_map(|one| Some(suggestion(one.name.as_ref()?, &one.source.label))).collect()
             }
             [Some("scripts"), Some(_), None] => {
-                let scripts = lineup.files(id).filter(|file| self.load.is_script(*file));
-                let paths = scripts.map(|file| self.load.catalog.path(file));
+                let scripts = lineup.files(id).filter(|file| self.is_script(*file));
+                let paths = scripts.map(|file| self.catalog.path(file));
                 paths
                     .filter(|path| !is_patch_file(path, lineup.rules))
                     .map(|path| suggestion(path.as_str(), ""))
@@ -111,7 +111,7 @@ impl Insight {
     }
 
     fn in_json(&self, file: FileId, text: &str, cursor: &Cursor, typed: &str) -> Vec<Suggestion> {
-        let catalog = &self.load.catalog;
+        let catalog = &self.catalog;
         match self.member_of_operation(file, cursor) {
             Some("op") => {
                 let known = OPERATIONS.iter().filter(|name| catalog.rules.patch.merge_op || **name != "merge");
@@ -124,7 +124,7 @@ impl Insight {
         match self.meaning(file, text, cursor) {
             Meaning::Name(space) => self.names(Some(space), typed),
             _ if typed.starts_with('/') => self.paths("", typed, false),
-            Meaning::File => self.paths(&format!("{}/", self.load.asset_of(file).folder()), typed, false),
+            Meaning::File => self.paths(&format!("{}/", self.subject_of(file).folder()), typed, false),
             Meaning::Unknown if typed.is_empty() || typed.contains(' ') => Vec::new(),
             Meaning::Unknown => self.names(None, typed),
         }
@@ -132,8 +132,8 @@ impl Insight {
 
     /// The key of the value at the cursor, if that is directly in an operation.
     pub(super) fn member_of_operation<'a>(&self, file: FileId, cursor: &'a Cursor) -> Option<&'a str> {
-        let path = self.load.catalog.path(file);
-        let is_patch = || target_of(path, self.load.catalog.rules).is_some() || !self.load.patched_by(file).is_empty();
+        let path = self.catalog.path(file);
+        let is_patch = || target_of(path, self.catalog.rules).is_some() || !self.patched_by(file).is_empty();
         let keys = cursor.keys();
         let (member, scopes) = keys.split_last()?;
         member.filter(|_| !scopes.is_empty() && scopes.iter().all(Option::is_none) && is_patch())
@@ -141,18 +141,18 @@ impl Insight {
 
     /// The asset as the operation at the cursor meets it.
     pub(super) fn met_by_operation(&self, file: FileId, text: &str, cursor: &Cursor) -> Option<Replay> {
-        let (listed, index) = *self.load.patched_by(file).first()?;
+        let (listed, index) = *self.patched_by(file).first()?;
         let earlier = cursor.cut_before_container(text).and_then(|text| self.leniently(file, text));
-        match earlier.and_then(|patch| Story::with_patch(&self.load, listed, index, patch)) {
-            Some(story) => Some(story.after(&self.load.catalog)),
-            None => Story::as_checked(&self.load, listed, index).map(|story| story.before),
+        match earlier.and_then(|patch| Story::with_patch(self, listed, index, patch)) {
+            Some(story) => Some(story.after(&self.catalog)),
+            None => Story::as_checked(self, listed, index).map(|story| story.before),
         }
     }
 
     fn pointers(&self, file: FileId, text: &str, cursor: &Cursor, typed: &str) -> Option<Vec<Suggestion>> {
         let met = self.met_by_operation(file, text, cursor)?;
         let (way, start) = typed.rsplit_once('/').unwrap_or(("", typed));
-        let (at, is_there) = reach(met.value.whole(), way, &self.load.catalog.rules.patch);
+        let (at, is_there) = reach(met.value.whole(), way, &self.catalog.rules.patch);
         let holder = met.value.get(&at).filter(|_| is_there)?.as_value();
         let part = |(step, value)| suggestion(at.child(step).to_string(), preview(value));
         let mut suggestions = Vec::from_iter(holder.is_array().then(|| suggestion(format!("{at}/-"), "the end")));
@@ -164,25 +164,26 @@ impl Insight {
     }
 
     fn leniently(&self, file: FileId, text: String) -> Option<Document> {
-        let origin = self.load.catalog.origin(file);
+        let origin = self.catalog.origin(file);
         Document::parse(origin, text.into(), Grammar::commented(false), &mut Vec::new()).ok()
     }
 
     /// Asks the table of content, by reading the asset with a probe in the string's place.
     pub(super) fn meaning(&self, file: FileId, text: &str, cursor: &Cursor) -> Meaning {
-        let catalog = &self.load.catalog;
+        let catalog = &self.catalog;
         let whole =
             cursor.is_closed.then(|| [&text[..cursor.inside.start], PROBE, &text[cursor.inside.end..]].concat());
         let probed = whole.and_then(|whole| self.leniently(file, whole));
         let Some(document) = probed.or_else(|| self.leniently(file, cursor.cut_after(text, PROBE))) else {
             return Meaning::Unknown;
         };
-        let value = match self.load.patched_by(file).first() {
-            Some(&(listed, index)) => Story::with_patch(&self.load, listed, index, document)
-                .map(|story| story.after(catalog).value.into_value()),
+        let value = match self.patched_by(file).first() {
+            Some(&(listed, index)) => {
+                Story::with_patch(self, listed, index, document).map(|story| story.after(catalog).value.into_value())
+            }
             None => Some(document.value),
         };
-        let facts = value.map(|value| facts_of_value(&self.load.asset_of(file), &value, catalog.rules, false));
+        let facts = value.map(|value| facts_of_value(&self.subject_of(file), &value, catalog.rules, false));
         let meaning = |target: &Target| match target {
             Target::Name(space, name, _) if name == PROBE => Some(Meaning::Name(*space)),
             Target::File(target) if target.written.starts_with(PROBE) => Some(Meaning::File),
@@ -207,7 +208,7 @@ impl Insight {
 
     /// The assets from `folder` on whose paths start with `typed`. If they are many, only the next level is given.
     fn paths(&self, folder: &str, typed: &str, with_patches: bool) -> Vec<Suggestion> {
-        let catalog = &self.load.catalog;
+        let catalog = &self.catalog;
         let start = format!("{folder}{}", if folder.is_empty() && typed.is_empty() { "/" } else { typed });
         let mut assets: Vec<_> = catalog.assets.iter().filter(|(path, _)| has_prefix(path.as_str(), &start)).collect();
         assets.retain(|(path, _)| with_patches || !is_patch_file(path, catalog.rules));

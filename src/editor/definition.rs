@@ -12,13 +12,13 @@ use crate::json::{Cursor, Pointer, query};
 use crate::lua::string_around;
 use crate::path::{AssetPath, Reference};
 use crate::problem::Location;
-use crate::source::{FileId, ModId};
+use crate::id::{FileId, ModId};
 
 impl Insight {
     /// The file or name that the string at the byte `at` refers to, or else the line that set the value there.
     pub fn definitions(&self, real: &Path, text: &str, at: usize) -> Vec<Span> {
-        let named = match (self.load.role(real), Cursor::find(text, at)) {
-            (Some(Role::File(file)), _) if self.load.is_script(file) => {
+        let named = match (self.role(real), Cursor::find(text, at)) {
+            (Some(Role::File(file)), _) if self.is_script(file) => {
                 string_around(text, at).map(|bytes| self.of_string("", &text[bytes], None))
             }
             (Some(Role::File(file)), Some(cursor)) => Some(self.of_json_string(file, text, &cursor)),
@@ -33,16 +33,14 @@ impl Insight {
 
     /// The string around the byte `at`.
     pub fn string_at(&self, real: &Path, text: &str, at: usize) -> Option<String> {
-        match self.load.role(real)? {
-            Role::File(file) if self.load.is_script(file) => {
-                string_around(text, at).map(|bytes| text[bytes].to_owned())
-            }
+        match self.role(real)? {
+            Role::File(file) if self.is_script(file) => string_around(text, at).map(|bytes| text[bytes].to_owned()),
             _ => Cursor::find(text, at).map(|cursor| cursor.value(text)),
         }
     }
 
     fn of_metadata_string(&self, id: ModId, string: &str) -> Vec<Location> {
-        let catalog = &self.load.catalog;
+        let catalog = &self.catalog;
         let named = catalog.lineup.mods.iter().filter(|one| one.name.as_deref() == Some(string));
         let script = catalog.lineup[id].source.find(string).map(|index| catalog.location(FileId::new(id, index)));
         named.map(|one| one.source.metadata.spot.child("name").location()).chain(script).collect()
@@ -54,7 +52,7 @@ impl Insight {
             Some("op") => Vec::new(),
             Some("path" | "from") => {
                 let met = self.met_by_operation(file, text, cursor);
-                let rules = &self.load.catalog.rules.patch;
+                let rules = &self.catalog.rules.patch;
                 met.iter()
                     .map(|met| met.root.author_at(&reach(met.value.whole(), &string, rules).0).location())
                     .collect()
@@ -62,14 +60,14 @@ impl Insight {
             _ => {
                 let space =
                     if let Meaning::Name(space) = self.meaning(file, text, cursor) { Some(space) } else { None };
-                self.of_string(self.load.asset_of(file).folder(), &string, space)
+                self.of_string(self.subject_of(file).folder(), &string, space)
             }
         }
     }
 
     /// The asset that a string is the path of, from `folder` if it is relative; or else what it is the name of.
     fn of_string(&self, folder: &str, string: &str, space: Option<Space>) -> Vec<Location> {
-        let catalog = &self.load.catalog;
+        let catalog = &self.catalog;
         let whole = if string.starts_with('/') { string.to_owned() } else { format!("{folder}/{string}") };
         if let Ok(Reference { path, sub, .. }) = Reference::parse(&whole)
             && let Some(asset) = catalog.assets.get(&path)
@@ -91,8 +89,8 @@ impl Insight {
 
     /// The line that set a value of a final asset.
     fn setter(&self, path: &AssetPath, find: impl FnOnce(&serde_json::Value) -> Option<Pointer>) -> Option<Location> {
-        let listed = self.load.catalog.assets.get_key_value(path)?;
-        let end = Story::as_checked(&self.load, listed, listed.1.chain.len())?.before;
+        let listed = self.catalog.assets.get_key_value(path)?;
+        let end = Story::as_checked(self, listed, listed.1.chain.len())?.before;
         Some(end.root.author_at(&find(&end.value.into_value())?).location())
     }
 }

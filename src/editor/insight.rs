@@ -3,34 +3,30 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::Span;
-use crate::assets::{Catalog, Finished, Listed, Loader, PatchKind, Scrutiny, make_alone, target_of};
+use crate::assets::{Catalog, Finished, Listed, PatchKind, Scripted, Scrutiny, World, make_alone, target_of};
 use crate::content::Known;
 use crate::disk::{real_path, shown_path};
+use crate::fingerprint::Fingerprint;
 use crate::json::Grammar;
 use crate::path::{AssetPath, has_script_ending};
 use crate::problem::Problem;
-use crate::source::{FileId, METADATA_NAMES, ModId};
+use crate::source::{METADATA_NAMES};
+use crate::id::{FileId, ModId};
 
 /// The most assets on which one script is followed line by line.
 pub(super) const MAX_FOLLOWED: usize = 10;
 
-/// A finished check. Its methods take a file's real path, its present text, and bytes of that text.
+/// A finished check. Its methods take a file's real path, its present text, and bytes of that text. None runs a script.
 #[derive(Clone)]
 pub struct Insight {
-    pub(super) load: Load,
-    pub(super) known: Arc<Vec<Known>>,
-}
-
-/// What holds for as long as a workspace's load does.
-#[derive(Clone)]
-pub(super) struct Load {
     pub(super) catalog: Arc<Catalog>,
+    pub(super) known: Arc<Vec<Known>>,
     /// The real path of each mod.
     roots: Arc<Vec<PathBuf>>,
-    scripted: Arc<HashMap<AssetPath, Arc<Finished>>>,
+    scripted: Arc<Scripted>,
     /// The scripts whose assets have their lines in `scripted`.
     followed: HashSet<FileId>,
 }
@@ -42,34 +38,41 @@ pub(super) enum Role {
     Metadata(ModId),
 }
 
-impl Load {
-    pub(super) fn of(loader: &Loader) -> Self {
-        let catalog = loader.catalog().clone();
-        let roots = catalog.lineup.mods.iter().map(|one| real_path(&one.source.path)).collect();
-        Self {
-            catalog: Arc::new(catalog),
-            roots: Arc::new(roots),
-            scripted: Arc::new(loader.scripted()),
-            followed: HashSet::default(),
+impl Insight {
+    /// It follows the `open` scripts line by line.
+    pub(super) fn new(world: &World, known: Vec<Known>, open: &[PathBuf]) -> Result<Self, Problem> {
+        let catalog = Arc::clone(world.catalog());
+        let roots = Arc::new(catalog.lineup.mods.iter().map(|one| real_path(&one.source.path)).collect());
+        let mut insight =
+            Self { catalog, known: known.into(), roots, scripted: world.scripted()?, followed: HashSet::default() };
+        for real in open {
+            if let Some(Role::File(file)) = insight.role(real)
+                && insight.is_script(file)
+            {
+                insight.follow(world, file)?;
+            }
         }
+        Ok(insight)
     }
 
-    pub(super) fn follow_scripts(&mut self, loader: &Loader, open: &[PathBuf]) -> Result<(), Problem> {
-        for real in open {
-            let Some(Role::File(file)) = self.role(real) else { continue };
-            if !self.is_script(file) || self.followed.contains(&file) {
-                continue;
+    fn follow(&mut self, world: &World, script: FileId) -> Result<(), Problem> {
+        let shelf = world.store().shelf_in_memory::<Scripted>("lines");
+        let key = world.scripted_print().zip(world.catalog_print()).map(|prints| Fingerprint::of((prints, script)));
+        let exact = match shelf.get(key) {
+            Some(known) => known,
+            None => {
+                let mut exact = Scripted::default();
+                for (listed, _) in self.patched_by(script).into_iter().take(MAX_FOLLOWED) {
+                    let Some(made) = self.scripted.get(listed.0) else { continue };
+                    exact.insert(listed.0.clone(), world.with_lines(listed, made)?);
+                }
+                shelf.put(key, exact)
             }
-            let mut exact = Vec::new();
-            for (listed, _) in self.patched_by(file).into_iter().take(MAX_FOLLOWED) {
-                let Some(made) = self.scripted.get(listed.0) else { continue };
-                exact.push((listed.0.clone(), loader.with_lines(listed, made)?));
-            }
-            if !exact.is_empty() {
-                Arc::make_mut(&mut self.scripted).extend(exact);
-            }
-            self.followed.insert(file);
+        };
+        if !exact.is_empty() {
+            Arc::make_mut(&mut self.scripted).extend(Scripted::clone(&exact));
         }
+        self.followed.insert(script);
         Ok(())
     }
 
@@ -111,7 +114,7 @@ impl Load {
     }
 
     /// The asset that a file patches or is.
-    pub(super) fn asset_of(&self, file: FileId) -> AssetPath {
+    pub(super) fn subject_of(&self, file: FileId) -> AssetPath {
         let path = self.catalog.path(file);
         let attached = || self.patched_by(file).first().map(|((path, _), _)| (*path).clone());
         attached().or_else(|| target_of(path, self.catalog.rules)).unwrap_or_else(|| path.clone())
@@ -124,21 +127,19 @@ impl Load {
             PatchKind::Script => Grammar::game(rules, strict),
         }
     }
-}
 
-impl Insight {
     /// Whether all can be said of this file that a later check could say of the same text.
     pub fn knows(&self, real: &Path) -> bool {
-        match self.load.role(real) {
-            Some(Role::File(file)) => !self.load.is_script(file) || self.load.followed.contains(&file),
+        match self.role(real) {
+            Some(Role::File(file)) => !self.is_script(file) || self.followed.contains(&file),
             role => role.is_some(),
         }
     }
 
     /// The path of the asset that a file patches or is.
     pub fn asset_of(&self, real: &Path) -> Option<String> {
-        let Role::File(file) = self.load.role(real)? else { return None };
-        Some(self.load.asset_of(file).to_string())
+        let Role::File(file) = self.role(real)? else { return None };
+        Some(self.subject_of(file).to_string())
     }
 
     /// The content of a span's file, for one that is inside an archive.
@@ -146,7 +147,7 @@ impl Insight {
         if let Some((text, _)) = span.bytes() {
             return Some(text.into());
         }
-        let catalog = &self.load.catalog;
+        let catalog = &self.catalog;
         let file = catalog.lineup.ids().find_map(|id| {
             let source = &catalog.lineup[id].source;
             Some(FileId::new(id, source.find(span.file().strip_prefix(source.path.as_str())?)?))

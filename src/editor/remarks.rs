@@ -11,11 +11,11 @@ use super::story::{Fate, Story};
 use super::{Finding, Span};
 use crate::assets::{Base, Catalog, LinkTrace, Listed, PatchKind};
 use crate::dialect::starbound::reach;
-use crate::dialect::{Operation, Site, Verdict};
+use crate::dialect::{AppliedOp, Site, OpVerdict};
 use crate::json::{Action, Document, Edit, Pointer, preview};
 use crate::problem::{Location, Problem};
 use crate::provenance::{Author, Moment};
-use crate::source::FileId;
+use crate::id::{FileId};
 use crate::text::{count, list, shorten};
 
 /// The most edits of one operation or line that a hover describes.
@@ -68,18 +68,18 @@ impl Insight {
 
     /// What a JSON patch would report with this text, on the value that it met in the last check.
     pub fn foresee(&self, real: &Path, text: &str) -> Option<Vec<Finding>> {
-        let Role::File(file) = self.load.role(real)? else { return None };
-        let (listed, index) = *self.load.patched_by(file).first().filter(|_| !self.load.is_script(file))?;
+        let Role::File(file) = self.role(real)? else { return None };
+        let (listed, index) = *self.patched_by(file).first().filter(|_| !self.is_script(file))?;
         let mut found = Vec::new();
         match self.parse(file, text, &mut found) {
-            Ok(patch) => found.extend(Story::with_patch(&self.load, listed, index, patch)?.problems),
+            Ok(patch) => found.extend(Story::with_patch(self, listed, index, patch)?.problems),
             Err(error) => found.push(error),
         }
         Some(Finding::all(found.into_iter().map(Problem::unrepaired)))
     }
 
     fn parse(&self, file: FileId, text: &str, found: &mut Vec<Problem>) -> Result<Document, Problem> {
-        Document::parse(self.load.catalog.origin(file), text.into(), self.load.grammar(file), found)
+        Document::parse(self.catalog.origin(file), text.into(), self.grammar(file), found)
     }
 
     pub(super) fn remark_at(&self, real: &Path, text: &str, at: usize) -> Option<Remark> {
@@ -88,19 +88,19 @@ impl Insight {
     }
 
     fn remarks(&self, real: &Path, text: &str, focus: Option<usize>) -> Vec<Remark> {
-        let Some(Role::File(file)) = self.load.role(real) else { return Vec::new() };
-        let catalog = &*self.load.catalog;
+        let Some(Role::File(file)) = self.role(real) else { return Vec::new() };
+        let catalog = &*self.catalog;
         let name = catalog.origin(file).file;
         let mut remarker = Remarker { insight: self, catalog, file, name, text, focus, remarks: Vec::new() };
-        let patched = self.load.patched_by(file);
-        if self.load.is_script(file) {
+        let patched = self.patched_by(file);
+        if self.is_script(file) {
             remarker.patch_lines(&patched);
             remarker.patch_function(&patched);
             remarker.load_script();
         } else if let Some(&(listed, index)) = patched.first() {
             let patch = self.parse(file, text, &mut Vec::new()).ok();
-            let story = patch.and_then(|patch| Story::with_patch(&self.load, listed, index, patch));
-            if let Some(story) = story.or_else(|| Story::as_checked(&self.load, listed, index)) {
+            let story = patch.and_then(|patch| Story::with_patch(self, listed, index, patch));
+            if let Some(story) = story.or_else(|| Story::as_checked(self, listed, index)) {
                 remarker.patch(listed, &story);
             }
         } else if let Some(listed) = catalog.assets.get_key_value(catalog.path(file)) {
@@ -156,7 +156,7 @@ impl Remarker<'_> {
     /// The lines of a patch script. Each shows what it did to the first asset in which it did anything.
     fn patch_lines(&mut self, patched: &[(Listed<'_>, usize)]) {
         for &(listed, index) in patched.iter().take(MAX_FOLLOWED) {
-            let Some(story) = Story::as_checked(&self.insight.load, listed, index) else { continue };
+            let Some(story) = Story::as_checked(self.insight, listed, index) else { continue };
             let earlier = self.remarks.len();
             self.patch(listed, &story);
             for mut remark in self.remarks.split_off(earlier) {
@@ -172,19 +172,19 @@ impl Remarker<'_> {
 
     /// The line that starts a script's `patch`, for what no other line shows.
     fn patch_function(&mut self, patched: &[(Listed<'_>, usize)]) {
-        let load = &self.insight.load;
+        let insight = self.insight;
         let Some(&(listed, index)) = patched.first() else { return };
-        let Some(made) = load.finished(listed) else { return };
+        let Some(made) = insight.finished(listed) else { return };
         let Some(step) = made.trace.steps.get(index) else { return };
-        let changed = patched.iter().filter(|((path, _), index)| load.is_changed_by(path, *index)).count();
+        let changed = patched.iter().filter(|((path, _), index)| insight.is_changed_by(path, *index)).count();
         let earlier = index.checked_sub(1).and_then(|index| made.trace.steps[index].picture.as_ref());
         let label = match (&step.verdict, &step.picture, &made.trace.base) {
-            (Verdict::Applied, Some(picture), Some(Base::Image(base))) => {
+            (OpVerdict::Applied, Some(picture), Some(Base::Image(base))) => {
                 let pixels = picture.pixels_unlike(earlier.unwrap_or(base)) as usize;
                 format!("changes {} of {}", count(pixels, "pixel"), listed.0)
             }
             _ if patched.len() > 1 => format!("changes {changed} of {}", count(patched.len(), "asset")),
-            (Verdict::Applied, ..) if changed > 0 => return,
+            (OpVerdict::Applied, ..) if changed > 0 => return,
             (verdict, ..) => outcome(verdict),
         };
         let Some(start) = self.text.find("function patch") else { return };
@@ -225,7 +225,7 @@ impl Remarker<'_> {
     /// The values of an asset's own file that patches change.
     fn base(&mut self, listed: Listed<'_>) {
         let catalog = self.catalog;
-        let story = Story::as_checked(&self.insight.load, listed, 0).filter(|_| listed.1.file == self.file);
+        let story = Story::as_checked(self.insight, listed, 0).filter(|_| listed.1.file == self.file);
         let Some(story) = story else { return };
         let mut replay = story.before.clone();
         let mut done = 0;
@@ -252,17 +252,17 @@ fn short(value: &Value) -> String {
     shorten(&preview(value), 32)
 }
 
-fn outcome(verdict: &Verdict) -> String {
+fn outcome(verdict: &OpVerdict) -> String {
     match verdict {
-        Verdict::Applied => "no change".to_owned(),
-        Verdict::Skipped(reason) => format!("skipped: {reason}"),
-        Verdict::Failed(_) => "failed".to_owned(),
+        OpVerdict::Applied => "no change".to_owned(),
+        OpVerdict::Skipped(reason) => format!("skipped: {reason}"),
+        OpVerdict::Failed(_) => "failed".to_owned(),
     }
 }
 
-fn label(operation: &Operation, edits: &[(Edit, Site)], names_place: bool) -> String {
+fn label(operation: &AppliedOp, edits: &[(Edit, Site)], names_place: bool) -> String {
     let Some(((first, _), more)) = edits.split_first() else {
-        let has_passed = operation.name == "test" && operation.verdict == Verdict::Applied;
+        let has_passed = operation.name == "test" && operation.verdict == OpVerdict::Applied;
         return if has_passed { "passes".to_owned() } else { outcome(&operation.verdict) };
     };
     let place = if names_place { format!("{}: ", first.at) } else { String::new() };
@@ -286,7 +286,7 @@ fn signature(catalog: &Catalog, author: &Author) -> String {
 fn describe(
     catalog: &Catalog,
     story: &Story,
-    (number, operation): (usize, &Operation),
+    (number, operation): (usize, &AppliedOp),
     (done, edits): (usize, &[(Edit, Site)]),
 ) -> (Vec<String>, Option<Author>) {
     let Some(step) = story.steps.first() else { return Default::default() };

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use serde_json::Value;
 
-use super::insight::Load;
+use super::insight::Insight;
 use crate::assets::{Base, Catalog, LinkTrace, Listed, PatchKind, rehearse};
 use crate::json::{Action, Document, Edit, Part, Pointer, Segment, Tree};
 use crate::problem::Problem;
@@ -25,9 +25,9 @@ pub(super) struct Story {
 
 impl Story {
     /// The chain from its link `index` on, as the last check ran it. `None` for a picture, or a file that is no JSON.
-    pub(super) fn as_checked(load: &Load, listed: Listed<'_>, index: usize) -> Option<Self> {
-        let catalog = &*load.catalog;
-        let made = load.finished(listed)?;
+    pub(super) fn as_checked(insight: &Insight, listed: Listed<'_>, index: usize) -> Option<Self> {
+        let catalog = &*insight.catalog;
+        let made = insight.finished(listed)?;
         let base = match &made.trace.base {
             Some(Base::Json(base)) => base.clone(),
             Some(Base::Image(_)) => return None,
@@ -41,9 +41,9 @@ impl Story {
     }
 
     /// The same, with `patch` as the JSON patch at `index`. `None` too if that cannot be run without the loader.
-    pub(super) fn with_patch(load: &Load, listed: Listed<'_>, index: usize, patch: Document) -> Option<Self> {
-        let catalog = &*load.catalog;
-        let checked = Self::as_checked(load, listed, index)?;
+    pub(super) fn with_patch(insight: &Insight, listed: Listed<'_>, index: usize, patch: Document) -> Option<Self> {
+        let catalog = &*insight.catalog;
+        let checked = Self::as_checked(insight, listed, index)?;
         let (link, later) = listed.1.chain[index..].split_first().filter(|(link, _)| !link.is_inline())?;
         let run = |chain: &[_]| rehearse(catalog, listed.0, checked.before.value.whole().to_value(), chain);
         let own = link.with_patch(patch);

@@ -4,19 +4,20 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::patches::{Effect, Joiner, PatchFile};
+use super::patches::{BeforeAndAfter, Joiner, PatchFile};
 use super::scene::{Scene, Scripts};
 use crate::assets::{Asset, Base, Basis, Catalog, Finished, Holder, Link, LinkTrace, Listed, PatchKind, Product};
-use crate::dialect::{Dialect, Subject, Verdict};
+use crate::dialect::{Dialect, Subject, OpVerdict};
 use crate::image::Image;
 use crate::json::{Grammar, Tree, pretty};
 use crate::path::AssetPath;
 use crate::problem::Problem;
-use crate::source::{FileId, Part};
+use crate::source::{FileContent};
+use crate::id::{FileId};
 
 pub(super) struct Shipment {
     pub(super) path: AssetPath,
-    pub(super) file: Option<Part>,
+    pub(super) file: Option<FileContent>,
     /// In the order in which they must apply.
     pub(super) patches: Vec<PatchFile>,
     /// The patches that were replaced with what they did.
@@ -29,7 +30,7 @@ impl Shipment {
         Self { path: path.clone(), file: None, patches: Vec::new(), frozen: Vec::new(), problems: Vec::new() }
     }
 
-    fn set_file(&mut self, content: Result<Part, Problem>) {
+    fn set_file(&mut self, content: Result<FileContent, Problem>) {
         self.file = None;
         match content {
             Ok(part) => self.file = Some(part),
@@ -110,7 +111,7 @@ impl Shipper<'_> {
     fn unloadable(self, (path, asset): Listed<'_>, finished: &Finished) -> Shipment {
         let steps = &finished.trace.steps;
         let mut links = asset.chain.clone();
-        if let Some(last) = steps.last().filter(|last| matches!(last.verdict, Verdict::Failed(_))) {
+        if let Some(last) = steps.last().filter(|last| matches!(last.verdict, OpVerdict::Failed(_))) {
             // With other sources, a script may well succeed.
             if last.kind != PatchKind::Script || self.scripts == Scripts::Frozen {
                 links.remove(steps.len() - 1);
@@ -132,7 +133,7 @@ impl Shipper<'_> {
     /// The picture as the steps leave it, if they change it.
     fn painted(self, mut shipment: Shipment, base: &Arc<Image>, steps: &[LinkTrace]) -> Shipment {
         if let Some(picture) = steps.last().and_then(|step| step.picture.as_ref()).filter(|last| *last != base) {
-            shipment.set_file(picture.encode().map(|png| Part::Made(png.into())));
+            shipment.set_file(picture.encode().map(|png| FileContent::Made(png.into())));
         }
         Shipment { frozen: self.unusual(steps), ..shipment }
     }
@@ -147,7 +148,7 @@ impl Shipper<'_> {
                 pretty(&value.into_value())
             }
         };
-        Shipment { file: Some(Part::Made(text.as_bytes().into())), ..Shipment::empty(path) }
+        Shipment { file: Some(FileContent::Made(text.as_bytes().into())), ..Shipment::empty(path) }
     }
 
     /// The chosen patches that are no plain JSON.
@@ -175,7 +176,7 @@ impl Shipper<'_> {
             let before = value.whole().to_value();
             advance(&mut value, step);
             let after = value.whole().as_value();
-            let effect = Some(Effect { before: &before, after: &after });
+            let effect = Some(BeforeAndAfter { before: &before, after: &after });
             let added = if is_only { joiner.add_only(&step.link, effect) } else { joiner.add(&step.link, effect) };
             shipment.problems.extend(added.err());
         }
@@ -196,7 +197,7 @@ impl Shipper<'_> {
         let read = |file| self.catalog.document(file, grammar, &mut Vec::new()).ok().map(|document| document.value);
         let (before, after) = (read(*theirs)?, finished.json().or_else(|| read(asset.file).map(Into::into))?);
         let mut joiner = Joiner::new(self.scene, self.catalog, path, self.scripts);
-        joiner.add_effect(Effect { before: &before, after: &after });
+        joiner.add_effect(BeforeAndAfter { before: &before, after: &after });
         Some(Shipment { patches: joiner.finish().0, ..Shipment::empty(path) })
     }
 }

@@ -15,7 +15,8 @@ use crate::order::ON_LOAD;
 use crate::output::container_at;
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
-use crate::source::{FileId, ModId, Part, Source};
+use crate::source::{FileContent, Source};
+use crate::id::{FileId, ModId};
 use crate::text::{count, list};
 
 /// Runs several mods' load scripts as if each mod had a list of its own.
@@ -44,7 +45,7 @@ pub(super) struct Bundle {
 pub(super) struct Packer<'a> {
     scene: &'a Scene<'a>,
     catalog: &'a Catalog,
-    files: HashMap<AssetPath, Part>,
+    files: HashMap<AssetPath, FileContent>,
     touched: HashSet<AssetPath>,
     /// The Lua that attaches patches and erases assets.
     setup: String,
@@ -111,7 +112,7 @@ impl<'a> Packer<'a> {
     }
 
     /// Stores a file under a name that makes it no asset and no patch of one, and gives that name.
-    fn add_helper(&mut self, ending: &str, content: Part) -> String {
+    fn add_helper(&mut self, ending: &str, content: FileContent) -> String {
         let folder = xxh3_64(name(self.scene).as_bytes()) as u32;
         loop {
             self.helpers += 1;
@@ -166,7 +167,7 @@ impl<'a> Packer<'a> {
         let scene = self.scene;
         let mut listed = LoadScripts::default();
         if !self.setup.is_empty() {
-            let setup = Part::Made(self.setup.as_bytes().into());
+            let setup = FileContent::Made(self.setup.as_bytes().into());
             listed.entry(ON_LOAD).or_default().push(self.add_helper(".patch.lua", setup));
         }
         let mut frozen = Vec::new();
@@ -211,14 +212,14 @@ impl<'a> Packer<'a> {
             let _ = writeln!(text, "  {{ name = {}, scripts = {{", quoted(self.catalog.label(group[0])));
             for file in group {
                 let code = [SCRIPT_START.as_bytes(), &self.catalog.text(*file)?.bytes].concat();
-                let copy = quoted(&self.add_helper(".patch.lua", Part::Made(code.into())));
+                let copy = quoted(&self.add_helper(".patch.lua", FileContent::Made(code.into())));
                 let _ =
                     writeln!(text, "    {{ path = {}, copy = {copy} }},", quoted(self.catalog.path(*file).as_str()));
             }
             text += "  } },\n";
         }
         text += "})\n";
-        Ok(vec![self.add_helper(".patch.lua", Part::Made(text.as_bytes().into()))])
+        Ok(vec![self.add_helper(".patch.lua", FileContent::Made(text.as_bytes().into()))])
     }
 
     /// Gives the path to list. It is the script's own, unless another mod's file has taken that.

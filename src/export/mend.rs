@@ -7,8 +7,8 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::scene::Scene;
-use crate::assets::{Catalog, Holder, Loader, PatchKind, Settings, is_patch_file};
+use crate::id::ModId;
+use crate::assets::{Catalog, Holder, PatchKind, Settings, World, is_patch_file};
 use crate::check::is_json;
 use crate::dialect::Dialect;
 use crate::diff::Contents;
@@ -18,65 +18,65 @@ use crate::order::Lineup;
 use crate::path::has_suffix;
 use crate::problem::{Problem, code};
 use crate::rules::Rules;
-use crate::source::FileId;
+use crate::id::{FileId};
 use crate::text::{decode_wide, decoded};
 
 const MEDIA: [&str; 3] = [".png", ".ogg", ".wav"];
 
 /// A file as the game can read it.
-struct Mended {
+struct ReadableFile {
     bytes: Vec<u8>,
     warnings: Vec<Problem>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
+enum MendKind {
     Json(Dialect),
     Script,
     /// Its name does not say. It is mended only if loading reads it.
     Unknown,
 }
 
-/// The scene's lineup, with the chosen mods mended. `settings` say whether repairs are allowed.
-pub(super) fn lineup(scene: &Scene<'_>, settings: &Settings, found: &mut Vec<Problem>) -> Result<Lineup, Problem> {
-    let (catalog, target) = (Catalog::new(Arc::clone(&scene.lineup), settings.project.strict), scene.to);
-    let mut files: Vec<_> = scene.chosen().flat_map(|id| scene.lineup.files(id)).collect();
+/// The sources, with the `chosen` mods mended. `settings` say whether repairs are allowed.
+pub(super) fn lineup(sources: &Arc<Lineup>, chosen: &[ModId], target: &Rules, settings: &Settings, found: &mut Vec<Problem>) -> Result<Lineup, Problem> {
+    let catalog = Catalog::new(Arc::clone(sources), settings.project.strict);
+    let mut files: Vec<_> = chosen.iter().flat_map(|id| sources.files(*id)).collect();
     files.retain(|file| !MEDIA.iter().any(|ending| has_suffix(catalog.path(*file).as_str(), ending)));
     let mut mended: Vec<_> =
         files.into_par_iter().filter_map(|file| Some((file, mend(&catalog, file, target)?))).collect();
-    let is_known = |file: FileId| kind(&catalog, file) != Kind::Unknown;
+    let is_known = |file: FileId| kind(&catalog, file) != MendKind::Unknown;
     if !mended.iter().all(|(file, _)| is_known(*file)) {
-        let read = repaired_by_loading(scene, settings)?;
+        let read = repaired_by_loading(sources, settings)?;
         mended.retain(|(file, _)| is_known(*file) || read.contains(&catalog.origin(*file).file));
     }
 
     let mut contents: HashMap<_, HashMap<_, _>> = HashMap::default();
-    for (file, Mended { bytes, warnings }) in mended {
+    for (file, ReadableFile { bytes, warnings }) in mended {
         found.extend(warnings.into_iter().map(|warning| warning.with_note("the export has it as patchbound read it")));
         contents.entry(catalog.owner(file.source)).or_default().insert(file.index(), bytes);
     }
-    let mut lineup = Lineup::clone(&scene.lineup);
+    let mut lineup = Lineup::clone(sources);
     for (id, contents) in contents {
         lineup.mods[id.index()].source.replace_contents(contents);
     }
     Ok(lineup)
 }
 
-fn kind(catalog: &Catalog, file: FileId) -> Kind {
+fn kind(catalog: &Catalog, file: FileId) -> MendKind {
     let (path, rules) = (catalog.path(file), catalog.rules);
     let is_lua = [".lua", ".pluto", ".frontload"].iter().any(|ending| has_suffix(path.as_str(), ending));
     match PatchKind::of(path, rules) {
-        _ if is_lua || catalog.is_load_script(file) => Kind::Script,
-        PatchKind::Json(dialect) if is_patch_file(path, rules) => Kind::Json(dialect),
-        _ if is_json(path, rules) => Kind::Json(Dialect::Starbound),
-        _ => Kind::Unknown,
+        _ if is_lua || catalog.is_load_script(file) => MendKind::Script,
+        PatchKind::Json(dialect) if is_patch_file(path, rules) => MendKind::Json(dialect),
+        _ if is_json(path, rules) => MendKind::Json(Dialect::Starbound),
+        _ => MendKind::Unknown,
     }
 }
 
 /// `None` if the file needs no mending, or is past it.
-fn mend(catalog: &Catalog, file: FileId, target: &Rules) -> Option<Mended> {
+fn mend(catalog: &Catalog, file: FileId, target: &Rules) -> Option<ReadableFile> {
     let kind = kind(catalog, file);
-    if kind == Kind::Unknown && !may_be_mendable(catalog, file) {
+    if kind == MendKind::Unknown && !may_be_mendable(catalog, file) {
         return None;
     }
     let text = catalog.text(file).ok()?;
@@ -86,12 +86,12 @@ fn mend(catalog: &Catalog, file: FileId, target: &Rules) -> Option<Mended> {
     };
     let as_script = || {
         let (bytes, flaw) = mended_script(&text).filter(|_| !catalog.strict)?;
-        Some(Mended { bytes, warnings: vec![flaw.repaired()] })
+        Some(ReadableFile { bytes, warnings: vec![flaw.repaired()] })
     };
     match kind {
-        Kind::Json(dialect) => as_json(dialect),
-        Kind::Script => as_script(),
-        Kind::Unknown => as_json(Dialect::Starbound).or_else(as_script),
+        MendKind::Json(dialect) => as_json(dialect),
+        MendKind::Script => as_script(),
+        MendKind::Unknown => as_json(Dialect::Starbound).or_else(as_script),
     }
 }
 
@@ -103,7 +103,7 @@ fn may_be_mendable(catalog: &Catalog, file: FileId) -> bool {
 }
 
 /// Text that is `read` in one grammar, for a target that `wants` another. Comments and layout stay if they can.
-fn mend_json(file: &Script, (read, wants): (Grammar, Grammar), is_target_stricter: bool) -> Option<Mended> {
+fn mend_json(file: &Script, (read, wants): (Grammar, Grammar), is_target_stricter: bool) -> Option<ReadableFile> {
     let mut warnings = Vec::new();
     let document = Document::parse(file.origin.clone(), file.bytes.clone(), read, &mut warnings).ok()?;
     let is_sound = |bytes: &[u8]| {
@@ -124,15 +124,14 @@ fn mend_json(file: &Script, (read, wants): (Grammar, Grammar), is_target_stricte
     if !is_sound(text.as_bytes()) {
         text = pretty(&document.value);
     }
-    Some(Mended { bytes: text.into(), warnings })
+    Some(ReadableFile { bytes: text.into(), warnings })
 }
 
 /// The files that are repaired when the sources load as they are.
-fn repaired_by_loading(scene: &Scene<'_>, settings: &Settings) -> Result<HashSet<String>, Problem> {
-    let loader = Loader::new(settings.clone(), Arc::clone(&scene.lineup));
+fn repaired_by_loading(sources: &Arc<Lineup>, settings: &Settings) -> Result<HashSet<String>, Problem> {
     let mut problems = Vec::new();
-    loader.load(&mut problems)?;
-    let (_, of_assets) = Contents::of_load_with(&loader, |_, finished| finished.problems.clone())?;
+    let world = World::load(settings.clone(), Arc::clone(sources), &mut problems)?;
+    let (_, of_assets) = Contents::of_load_with(&world, |_, finished| finished.problems.clone())?;
     problems.extend(of_assets.into_iter().flatten());
     problems.retain(|problem| problem.is(code::JSON_REPAIRED) || problem.is(code::ENCODING));
     Ok(problems.iter().filter_map(|problem| Some(problem.origin()?.file.clone())).collect())

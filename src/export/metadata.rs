@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::scene::Scene;
 use crate::json::Map;
 use crate::order::{BUNDLED, ENGINE_SOURCES, Mod};
-use crate::source::ModId;
+use crate::id::{ModId};
 
 /// The member that lists scripts for saved things which fail to load.
 const ERROR_HANDLERS: &str = "errorHandlers";

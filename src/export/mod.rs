@@ -27,7 +27,7 @@ use crate::rules::Engine;
 use crate::text::count;
 use bundle::Bundle;
 use scene::{Scene, Scripts};
-use verify::Verdict;
+use verify::BundleVerdict;
 
 /// What to export, for which engine, and where to.
 #[derive(Clone, Debug)]
@@ -88,7 +88,7 @@ pub(crate) fn export(job: &mut Job<'_>, options: &ExportOptions) -> Result<Expor
 }
 
 /// The bundle that adapts best to other mods, among those that give the right assets. Failing that, the last one tried.
-fn best_bundle(scene: &mut Scene<'_>, found: &mut Vec<Problem>) -> Result<(Bundle, Verdict), Problem> {
+fn best_bundle(scene: &mut Scene<'_>, found: &mut Vec<Problem>) -> Result<(Bundle, BundleVerdict), Problem> {
     let can_keep_scripts = scene.from.engine == scene.to.engine && scene.to.chain.load_scripts;
     let mut bundle = plan::bundle(scene, if can_keep_scripts { Scripts::Kept } else { Scripts::Frozen }, found)?;
     loop {

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::json::{Action, edits_between, equal};
+use crate::json::{Tree, Action, edits_between, equal};
 
 /// The members in which the engines tell `5` from `5.0`. They convert any other number to the kind that they want.
 ///
@@ -18,16 +18,16 @@ pub(super) fn read_alike(a: &Value, b: &Value) -> bool {
 
 /// `after`, except that a number which the engines read as before stays as `before` has it.
 pub(super) fn without_idle_changes(before: &Value, after: &Value) -> Value {
-    let mut result = before.clone();
+    let mut result = Tree::from(before.clone());
     for mut edit in edits_between(&levelled(before), &levelled(after)) {
         // A new value keeps its kind. Edits go from left to right, so it already has its final place.
         if let (Action::Insert(new) | Action::Replace { new, .. }, Some(real)) = (&mut edit.action, edit.at.get(after))
         {
             new.clone_from(real);
         }
-        edit.apply(&mut result);
+        result.apply(&edit);
     }
-    result
+    result.into_value()
 }
 
 /// A value with integers for its whole floats.

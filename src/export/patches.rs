@@ -9,19 +9,20 @@ use super::numbers::without_idle_changes;
 use super::scene::{Scene, Scripts};
 use crate::assets::{Catalog, Link, LinkTrace, PatchKind};
 use crate::dialect::starbound::port::{Obstacle, Port, Scope, guarded, independent_parts};
-use crate::dialect::{Context, Dialect, Outcome, PatchHost, Subject};
+use crate::dialect::{Context, Dialect, PatchOutcome, PatchHost, Subject};
 use crate::diff::{changes, patch_text};
 use crate::json::{Document, Grammar, Tree, pretty};
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
 use crate::rules::Rules;
-use crate::source::{FileId, Part};
+use crate::source::{FileContent};
+use crate::id::{FileId};
 
 /// One patch file of the export.
 pub(super) struct PatchFile {
     /// Such as `.patch.lua`.
     pub(super) ending: String,
-    pub(super) content: Part,
+    pub(super) content: FileContent,
 }
 
 impl PatchFile {
@@ -33,13 +34,13 @@ impl PatchFile {
         let is_joined = scopes.len() > 1;
         let guard = |scope| if is_joined && !rules.patch.nested_scopes { guarded(scope) } else { scope };
         let text = patch_text(&scopes.into_iter().map(guard).collect::<Vec<_>>(), is_joined);
-        Self { ending: ".patch".to_owned(), content: Part::Made(text.as_bytes().into()) }
+        Self { ending: ".patch".to_owned(), content: FileContent::Made(text.as_bytes().into()) }
     }
 }
 
 /// The value that a patch met, and the one that it left.
 #[derive(Clone, Copy)]
-pub(super) struct Effect<'a> {
+pub(super) struct BeforeAndAfter<'a> {
     pub(super) before: &'a Value,
     pub(super) after: &'a Value,
 }
@@ -69,7 +70,7 @@ impl<'a> Joiner<'a> {
     }
 
     /// Adds an asset's only patch. For the same engine, it keeps its comments and its layout.
-    pub(super) fn add_only(&mut self, link: &Link, effect: Option<Effect<'_>>) -> Result<(), Problem> {
+    pub(super) fn add_only(&mut self, link: &Link, effect: Option<BeforeAndAfter<'_>>) -> Result<(), Problem> {
         let is_plain = self.catalog.kind(link) == PatchKind::Json(Dialect::Starbound) && !link.is_inline();
         let is_readable =
             || self.catalog.document(link.file, Grammar::game(self.scene.to, true), &mut Vec::new()).is_ok();
@@ -81,7 +82,7 @@ impl<'a> Joiner<'a> {
     }
 
     /// Adds a patch. It fails if the patch must be frozen and its effect is not known.
-    pub(super) fn add(&mut self, link: &Link, effect: Option<Effect<'_>>) -> Result<(), Problem> {
+    pub(super) fn add(&mut self, link: &Link, effect: Option<BeforeAndAfter<'_>>) -> Result<(), Problem> {
         let obstacle = match self.catalog.kind(link) {
             PatchKind::Json(Dialect::Starbound) => return self.add_json(link, effect),
             PatchKind::Json(_) => "this dialect",
@@ -121,7 +122,7 @@ impl<'a> Joiner<'a> {
         independent_parts(&patch.value, self.scene.from).iter().map(|part| self.port(patch).scope(part)).collect()
     }
 
-    fn add_json(&mut self, link: &Link, effect: Option<Effect<'_>>) -> Result<(), Problem> {
+    fn add_json(&mut self, link: &Link, effect: Option<BeforeAndAfter<'_>>) -> Result<(), Problem> {
         let patch = match self.catalog.patch(link, Dialect::Starbound, &mut Vec::new()) {
             Ok(patch) => patch,
             // It did nothing, and the load has said why.
@@ -136,7 +137,7 @@ impl<'a> Joiner<'a> {
             (Ok(scopes), None) => self.push(scopes),
             (Ok(scopes), Some(effect)) if self.gives(&patch, &scopes, effect) => self.push(scopes),
             _ if self.scripts == Scripts::Kept => {
-                self.add_file(".patch", Part::Made(pretty(&patch.value).as_bytes().into()));
+                self.add_file(".patch", FileContent::Made(pretty(&patch.value).as_bytes().into()));
             }
             (Err(obstacle), None) => return Err(self.unknown(link, obstacle)),
             (_, Some(effect)) => self.add_part_by_part(link, &patch, effect),
@@ -145,12 +146,12 @@ impl<'a> Joiner<'a> {
     }
 
     /// Freezes only those parts of a patch that need it.
-    fn add_part_by_part(&mut self, link: &Link, patch: &Document, whole: Effect<'_>) {
+    fn add_part_by_part(&mut self, link: &Link, patch: &Document, whole: BeforeAndAfter<'_>) {
         let (scopes, frozen) = (self.scopes.len(), self.frozen.len());
         let mut before = whole.before.clone();
         for part in independent_parts(&patch.value, self.scene.from) {
             let (after, _) = self.run(patch, part.clone(), before.clone(), self.scene.from);
-            let effect = Effect { before: &before, after: &after };
+            let effect = BeforeAndAfter { before: &before, after: &after };
             match self.port(patch).scope(part).map(|scope| vec![scope]) {
                 Ok(ported) if self.gives(patch, &ported, effect) => self.push(ported),
                 _ => self.freeze(link, effect),
@@ -165,7 +166,7 @@ impl<'a> Joiner<'a> {
     }
 
     /// Whether scopes have this effect on the target, and leave the scopes after them to run.
-    fn gives(&self, patch: &Document, scopes: &[Scope], effect: Effect<'_>) -> bool {
+    fn gives(&self, patch: &Document, scopes: &[Scope], effect: BeforeAndAfter<'_>) -> bool {
         let (after, has_errors) = self.run(patch, self.joined(scopes), effect.before.clone(), self.scene.to);
         after == *effect.after && (self.scene.to.patch.nested_scopes || !has_errors)
     }
@@ -190,19 +191,19 @@ impl<'a> Joiner<'a> {
         part: Value,
         rules: &'static Rules,
         trace: bool,
-    ) -> Outcome {
+    ) -> PatchOutcome {
         let (target, strict) = (self.path.as_str(), self.catalog.strict);
         let context = Context { rules, strict, target, host: &Nothing, trace, lint: false };
         Dialect::Starbound.apply_in_chain(subject, &Document::from_value(patch.spot.origin().clone(), part), &context)
     }
 
-    fn freeze(&mut self, link: &Link, effect: Effect<'_>) {
+    fn freeze(&mut self, link: &Link, effect: BeforeAndAfter<'_>) {
         self.frozen.push(link.file);
         self.add_effect(effect);
     }
 
     /// Adds the plain operations that have an effect.
-    pub(super) fn add_effect(&mut self, Effect { before, after }: Effect<'_>) {
+    pub(super) fn add_effect(&mut self, BeforeAndAfter { before, after }: BeforeAndAfter<'_>) {
         let after = if self.scene.has_exact_numbers { after } else { &without_idle_changes(before, after) };
         self.push(vec![changes(before.clone(), after, self.scene.to, false).concat()]);
     }
@@ -211,7 +212,7 @@ impl<'a> Joiner<'a> {
         self.scopes.extend(scopes.into_iter().filter(|scope| !scope.is_empty()));
     }
 
-    fn add_file(&mut self, ending: &str, content: Part) {
+    fn add_file(&mut self, ending: &str, content: FileContent) {
         self.close_file();
         self.files.push(PatchFile { ending: ending.to_owned(), content });
     }

@@ -12,7 +12,7 @@ use crate::diff::Contents;
 use crate::lua::use_of_own_table;
 use crate::path::{AssetPath, has_suffix};
 use crate::problem::{Problem, code};
-use crate::source::FileId;
+use crate::id::{FileId};
 
 /// What the sources report is added to `found`.
 pub(super) fn bundle(scene: &Scene<'_>, scripts: Scripts, found: &mut Vec<Problem>) -> Result<Bundle, Problem> {
@@ -21,20 +21,19 @@ pub(super) fn bundle(scene: &Scene<'_>, scripts: Scripts, found: &mut Vec<Proble
     let mut lineup = Arc::clone(&scene.lineup);
     let mut wanted = None;
     if has_load_scripts {
-        let loader = scene.load(Arc::clone(&scene.lineup), Scrutiny::Results, found)?;
-        let (contents, problems) = Contents::of_load_with(&loader, |_, finished| finished.problems.clone())?;
+        let world = scene.load(Arc::clone(&scene.lineup), Scrutiny::Results, found)?;
+        let (contents, problems) = Contents::of_load_with(&world, |_, finished| finished.problems.clone())?;
         found.extend(problems.into_iter().flatten());
         wanted = Some(contents);
         scene.chosen().for_each(|id| Arc::make_mut(&mut lineup).mods[id.index()].groups.clear());
     }
 
     let mut reported = Vec::new();
-    let loader = scene.load(lineup, Scrutiny::Edits, &mut reported)?;
-    let catalog = &*loader.catalog();
+    let world = scene.load(lineup, Scrutiny::Edits, &mut reported)?;
+    let catalog = &**world.catalog();
     let shipper = Shipper { scene, catalog, scripts };
-    let (contents, made) = Contents::of_load_with(&loader, |listed, finished| {
-        (shipper.made(listed, finished), finished.problems.clone())
-    })?;
+    let (contents, made) =
+        Contents::of_load_with(&world, |listed, finished| (shipper.made(listed, finished), finished.problems.clone()))?;
     let (mut shipments, problems): (Vec<_>, Vec<_>) = made.into_iter().unzip();
     if !has_load_scripts {
         found.extend(reported.into_iter().chain(problems.into_iter().flatten()));

@@ -1,13 +1,12 @@
 //! What an export starts from: the sources, which of them are chosen, and the two engines.
 
-use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use foldhash::HashMap;
 
 use super::{ExportOptions, mend};
-use crate::assets::{Catalog, Link, Loader, Scrutiny, Settings};
+use crate::assets::{Catalog, Link, Scrutiny, Settings, World};
 use crate::disk::real_path;
 use crate::job::Job;
 use crate::order::{BASE, ENGINE_SOURCES, Lineup, Mod, Selection, named_as_sources};
@@ -15,7 +14,8 @@ use crate::output::container_at;
 use crate::path::AssetPath;
 use crate::problem::Problem;
 use crate::rules::{Layout, Rules};
-use crate::source::{Container, FileId, Ignore, ModId, OUTPUT_RECORD, Part, Source};
+use crate::source::{Container, Ignore, OUTPUT_RECORD, FileContent, Source};
+use crate::id::{FileId, ModId};
 use crate::text::shell_word;
 
 /// What becomes of the chosen mods' scripts.
@@ -79,7 +79,7 @@ impl<'a> Scene<'a> {
         let lineup = lineup.into();
         let mut scene =
             Self { options, from, to, lineup, selection, has_exact_numbers: false, sources, independent, settings };
-        scene.lineup = mend::lineup(&scene, &scene.settings, &mut job.found)?.into();
+        scene.lineup = mend::lineup(&scene.lineup, &Vec::from_iter(scene.chosen()), scene.to, &scene.settings, &mut job.found)?.into();
         scene.settings.project.strict = true;
         Ok(scene)
     }
@@ -135,15 +135,15 @@ impl<'a> Scene<'a> {
     }
 
     /// A file's content, as the export would hold it.
-    pub(super) fn part(&self, catalog: &Catalog, file: FileId) -> Result<Part, Problem> {
+    pub(super) fn part(&self, catalog: &Catalog, file: FileId) -> Result<FileContent, Problem> {
         let owner = catalog.owner(file.source);
         if let Some(source) = self.sources.get(&owner).filter(|_| !file.is_generated()) {
             let source = source.get_or_init(|| Arc::new(self.lineup[owner].source.clone()));
-            return Ok(Part::Borrowed(Arc::clone(source), file.index()));
+            return Ok(FileContent::Borrowed(Arc::clone(source), file.index()));
         }
         let content = catalog.content(file)?;
         let bytes = if catalog.path(file).is_png() { content.png()? } else { content.bytes() };
-        Ok(Part::Made(bytes[..].into()))
+        Ok(FileContent::Made(bytes[..].into()))
     }
 
     /// Registers the sources, and runs their load scripts.
@@ -152,19 +152,15 @@ impl<'a> Scene<'a> {
         lineup: Arc<Lineup>,
         scrutiny: Scrutiny,
         found: &mut Vec<Problem>,
-    ) -> Result<Rc<Loader>, Problem> {
-        let loader = Loader::new(Settings { scrutiny, ..self.settings.clone() }, lineup);
-        loader.load(found)?;
-        Ok(loader)
+    ) -> Result<World, Problem> {
+        World::load(Settings { scrutiny, ..self.settings.clone() }, lineup, found)
     }
 
     /// The same, with nothing that the game lacks.
-    pub(super) fn load_as_game(&self, lineup: Lineup, found: &mut Vec<Problem>) -> Result<Rc<Loader>, Problem> {
+    pub(super) fn load_as_game(&self, lineup: Lineup, found: &mut Vec<Problem>) -> Result<World, Problem> {
         let mut settings = self.settings.clone();
         settings.project.as_in_game = true;
-        let loader = Loader::new(settings, lineup.into());
-        loader.load(found)?;
-        Ok(loader)
+        World::load(settings, lineup.into(), found)
     }
 
     /// Whether the target would pass over a file of the export. It does so only in a folder.

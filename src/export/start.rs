@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::assets::{Listed, Loader};
+use crate::assets::{Listed, World};
 use crate::content::{add_effects, facts_of_file, gather, is_content, judge};
 use crate::order::Selection;
 use crate::path::AssetPath;
@@ -13,9 +13,9 @@ use crate::source::Source;
 use crate::text::count;
 
 /// The fatal faults of the content in which `export` has a part, and one warning for all that the game only logs.
-/// `loader` has loaded it.
-pub(super) fn faults(loader: &Loader, export: &Source) -> Result<Vec<Problem>, Problem> {
-    let catalog = &*loader.catalog();
+/// `world` has loaded it.
+pub(super) fn faults(world: &World, export: &Source) -> Result<Vec<Problem>, Problem> {
+    let catalog = &**world.catalog();
     // Nothing has read these files yet, so the game's refusal of one would be news.
     let read = |(path, asset): Listed<'_>| {
         let mut problems = Vec::new();
@@ -27,11 +27,11 @@ pub(super) fn faults(loader: &Loader, export: &Source) -> Result<Vec<Problem>, P
     let unread = catalog.sorted(|path, asset| asset.chain.is_empty() && is_content(path));
     let (mut known, refusals): (Vec<_>, Vec<_>) = unread.into_par_iter().map(read).unzip();
     let is_patched = |path: &AssetPath| is_content(path) && !catalog.assets[path].chain.is_empty();
-    known.extend(gather(loader, &is_patched, &|_, _| None)?);
+    known.extend(gather(world, &is_patched, &|_, _| None)?);
     known.sort_unstable_by(|(a, _), (b, _)| a.as_str().cmp(b.as_str()));
 
     let selection = Selection::new(&catalog.lineup, std::slice::from_ref(&export.label))?;
-    let problems = refusals.into_iter().flatten().chain(judge(loader, &known)?.problems);
+    let problems = refusals.into_iter().flatten().chain(judge(world, &known, None)?);
     let mut problems: Vec<_> = problems.filter(|problem| selection.concerns(problem)).collect();
     let mut logged = problems.iter().filter(|problem| problem.effect == Some(Effect::Logged) && problem.is_error());
     let first_logged =

@@ -13,24 +13,24 @@ use crate::diff::Contents;
 use crate::json::{edits_between, preview};
 use crate::path::AssetPath;
 use crate::problem::{Problem, code};
-use crate::source::{FileId, SourceId};
+use crate::id::{FileId, SourceId};
 
 /// What loading a bundle shows.
-pub(super) struct Verdict {
+pub(super) struct BundleVerdict {
     /// The bundle's own come first. An error means that it must not be written.
     pub(super) problems: Vec<Problem>,
     /// The faults of its content, which its mods have too. They do not keep it from being written.
     pub(super) at_start: Vec<Problem>,
 }
 
-impl Verdict {
+impl BundleVerdict {
     pub(super) fn faults(&self) -> usize {
         self.problems.iter().filter(|problem| problem.is_error()).count()
     }
 }
 
-pub(super) fn judge(scene: &Scene<'_>, bundle: &Bundle) -> Result<Verdict, Problem> {
-    let mut verdict = Verdict { problems: bundle.problems.clone(), at_start: Vec::new() };
+pub(super) fn judge(scene: &Scene<'_>, bundle: &Bundle) -> Result<BundleVerdict, Problem> {
+    let mut verdict = BundleVerdict { problems: bundle.problems.clone(), at_start: Vec::new() };
     if verdict.faults() > 0 {
         return Ok(verdict);
     }
@@ -44,11 +44,11 @@ pub(super) fn judge(scene: &Scene<'_>, bundle: &Bundle) -> Result<Verdict, Probl
         return Ok(verdict);
     }
 
-    let loader = scene.load_as_game(lineup, &mut Vec::new())?;
-    let got = Contents::of_load(&loader)?;
+    let world = scene.load_as_game(lineup, &mut Vec::new())?;
+    let got = Contents::of_load(&world)?;
     verdict.problems.extend(compare(scene, bundle, &got)?);
     if verdict.faults() == 0 {
-        verdict.at_start = start::faults(&loader, &bundle.source)?;
+        verdict.at_start = start::faults(&world, &bundle.source)?;
     }
     Ok(verdict)
 }
@@ -91,8 +91,8 @@ fn compare(scene: &Scene<'_>, bundle: &Bundle, got: &Contents) -> Result<Vec<Pro
 fn unlike_without_export(scene: &Scene<'_>) -> Result<HashSet<AssetPath>, Problem> {
     let others = scene.lineup.only(|id| !scene.is_chosen(id));
     let on_target = if scene.from.engine == scene.to.engine { others.clone() } else { scene.on_target(None) };
-    let here = Contents::of_load(&*scene.load(Arc::new(others), Scrutiny::Results, &mut Vec::new())?)?;
-    let there = Contents::of_load(&*scene.load_as_game(on_target, &mut Vec::new())?)?;
+    let here = Contents::of_load(&scene.load(Arc::new(others), Scrutiny::Results, &mut Vec::new())?)?;
+    let there = Contents::of_load(&scene.load_as_game(on_target, &mut Vec::new())?)?;
     Ok(differences(&here, &there)?.into_iter().collect())
 }
 

@@ -10,7 +10,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use foldhash::HashSet;
 use similar::TextDiff;
 
-use super::proof::Doubt;
+use super::doubt::Doubt;
 use crate::diagnostic::Diagnostic;
 use crate::disk::{has_other_names, real_path};
 use crate::problem::{Fix, TextEdit};

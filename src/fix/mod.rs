@@ -1,9 +1,10 @@
 //! Making the fixes that `check` offers as safe, once a load has shown that they are.
 //!
-//! All of it happens in memory. A [`Stage`] is the files as the fixes so far leave them, with a `trial` load of those.
+//! All of it happens in memory. A [`FixStage`] is the files as the fixes so far leave them, with a `trial` load of those.
 //! Some fixes lead to the next stage, which is kept if the `proof` finds nothing against it. Otherwise they are tried
 //! in smaller batches, down to the one that fails. Only the last stage is written, by `write`.
 
+mod doubt;
 mod draft;
 mod mentions;
 mod proof;
@@ -21,22 +22,22 @@ use crate::check::{CheckOptions, Checked};
 use crate::diagnostic::Diagnostic;
 use crate::problem::{Fix, Problem, code};
 use crate::project::Project;
-use proof::Doubt;
-use stage::{Remedy, Stage};
+use doubt::{Doubt, Remedy};
+use stage::FixStage;
 
 /// How often one fix may bring the next to light. Real files need a few rounds, and two fixes that undo each other
 /// would go on for ever.
 const MAX_ROUNDS: usize = 100;
 
 /// What may be fixed, and how it is loaded.
-struct Scope<'a> {
+struct FixScope<'a> {
     project: Project,
     /// The check of the files as they are, which knows the user's own folders.
     checked: &'a Checked,
     allow: &'a [String],
 }
 
-impl Scope<'_> {
+impl FixScope<'_> {
     fn fix_of<'a>(&self, problem: &'a Diagnostic) -> Option<&'a Fix> {
         if problem.is_allowed_by(self.allow) { None } else { self.checked.safe_fix(problem) }
     }
@@ -48,13 +49,13 @@ pub(crate) fn plan(project: &Project, options: &CheckOptions, allow: &[String]) 
     let first = trial::check(&project, options);
     // The check that follows says why the sources cannot be loaded.
     let Ok(checked) = &first.result else { return Fixes::default() };
-    let scope = Scope { project, checked, allow };
+    let scope = FixScope { project, checked, allow };
     let mut fixes = Fixes { folders: checked.own_folders.clone(), ..Fixes::default() };
     if first.diagnostics.iter().all(|problem| scope.fix_of(problem).is_none()) {
         return fixes;
     }
-    match Stage::first(&scope, &first.diagnostics) {
-        Ok(stage) => (fixes.files, fixes.skipped) = Search { scope: &scope, stage, refused: BTreeMap::new() }.run(),
+    match FixStage::first(&scope, &first.diagnostics) {
+        Ok(stage) => (fixes.files, fixes.skipped) = FixSearch { scope: &scope, stage, refused: BTreeMap::new() }.run(),
         Err(error) => fixes.skipped.push(error),
     }
     fixes
@@ -69,14 +70,14 @@ fn steady(project: &Project) -> Project {
 }
 
 /// The search for all the fixes that can be proved.
-struct Search<'a> {
-    scope: &'a Scope<'a>,
+struct FixSearch<'a> {
+    scope: &'a FixScope<'a>,
     /// The last one that was proved.
-    stage: Stage,
+    stage: FixStage,
     refused: BTreeMap<Remedy, Doubt>,
 }
 
-impl Search<'_> {
+impl FixSearch<'_> {
     /// Gives the mended files, and a message for each fix that is not made.
     fn run(mut self) -> (Vec<Mended>, Vec<Diagnostic>) {
         let has_ended = (0..MAX_ROUNDS).any(|_| !self.try_all());

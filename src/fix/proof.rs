@@ -1,73 +1,20 @@
 //! What speaks against some fixes: a problem that they bring, or an asset that they change and were not about.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use camino::Utf8Path;
 use foldhash::{HashMap, HashSet};
 
 use super::draft::Drafts;
-use super::stage::Remedy;
-use super::trial::Trial;
+use super::doubt::Doubt;
+use super::trial::FixTrial;
 use crate::assets::{Catalog, target_of};
 use crate::diagnostic::Diagnostic;
 use crate::disk::{folder_of, real_path};
 use crate::path::AssetPath;
-use crate::problem::{Location, Problem, Severity, code};
-use crate::source::{FileId, METADATA_NAMES};
-use crate::text::Origin;
-
-/// Why a fix is not made.
-#[derive(Clone, Debug)]
-pub(super) enum Doubt {
-    /// `file` is the real path, before any fix, of the file that it lies in.
-    NewProblem {
-        problem: Diagnostic,
-        file: Option<PathBuf>,
-    },
-    StrayChange(AssetPath),
-    /// This file or link refers to the one that would be renamed.
-    NameInUse(String),
-    NameTaken(String),
-    NotUtf8,
-    /// The problem is still there afterwards.
-    Endless,
-    /// It reads on from "because".
-    Unwritable(String),
-}
-
-impl Doubt {
-    /// The file in which it shows.
-    pub(super) fn file(&self) -> Option<&Path> {
-        match self {
-            Self::NewProblem { file, .. } => file.as_deref(),
-            _ => None,
-        }
-    }
-
-    pub(super) fn report(&self, remedy: &Remedy) -> Problem {
-        let why = match self {
-            Self::NewProblem { .. } => "that would bring a new problem".to_owned(),
-            Self::StrayChange(asset) => format!("that would also change {asset}"),
-            Self::NameInUse(user) => format!("{user} refers to it by its present name"),
-            Self::NameTaken(name) => format!("there is already a file {name}"),
-            Self::NotUtf8 => "it is not UTF-8".to_owned(),
-            Self::Endless => "the problem would not go away".to_owned(),
-            Self::Unwritable(why) => why.clone(),
-        };
-        let severity = if matches!(self, Self::Unwritable(_)) { Severity::Error } else { Severity::Note };
-        let message = format!("`{}` is not fixed in {}, because {why}", remedy.code, remedy.shown);
-        let mut report = Problem::new(severity, code::FIX_SKIPPED, message).in_file(&Origin::file(&remedy.shown));
-        if let Self::NewProblem { problem, .. } = self {
-            let line = problem.line.map(|line| format!(":{line}")).unwrap_or_default();
-            let place = problem.file.as_ref().map(|file| format!(" ({file}{line})")).unwrap_or_default();
-            report = report.with_note(format!("with the fix, {}{place}", problem.message));
-        }
-        match &remedy.hint {
-            Some(hint) => report.with_hint(format!("if you want it all the same, do it by hand: {hint}")),
-            None => report,
-        }
-    }
-}
+use crate::problem::{Location, Severity};
+use crate::source::{METADATA_NAMES};
+use crate::id::{FileId};
 
 /// What stays the same of a problem while others are fixed. Its words do not, as a mod may get another name.
 #[derive(PartialEq, Eq, Hash)]
@@ -89,9 +36,9 @@ impl Identity {
 }
 
 /// How many errors and warnings there are of each identity.
-pub(super) struct Tally(HashMap<Identity, usize>);
+pub(super) struct ProblemCounts(HashMap<Identity, usize>);
 
-impl Tally {
+impl ProblemCounts {
     pub(super) fn of(problems: &[Diagnostic], drafts: &Drafts) -> Self {
         let mut counts = HashMap::default();
         for problem in problems.iter().filter(|problem| problem.severity > Severity::Note) {
@@ -128,13 +75,13 @@ impl Tally {
 }
 
 /// The first asset that differs between two trials, and that none of the `mended` problems was about.
-pub(super) fn stray_change(before: &Trial, after: &Trial, mended: &[Diagnostic]) -> Option<Doubt> {
+pub(super) fn stray_change(before: &FixTrial, after: &FixTrial, mended: &[Diagnostic]) -> Option<Doubt> {
     let paths = before.assets.keys().chain(after.assets.keys());
     let mut changed: HashSet<_> = paths.filter(|path| before.assets.get(*path) != after.assets.get(*path)).collect();
     if changed.is_empty() {
         return None;
     }
-    let subject = Subject::of(mended);
+    let subject = Concern::of(mended);
     for catalog in [&before.catalog, &after.catalog] {
         for path in subject.assets_in(catalog) {
             changed.remove(&path);
@@ -145,7 +92,7 @@ pub(super) fn stray_change(before: &Trial, after: &Trial, mended: &[Diagnostic])
 
 /// What some problems are about.
 #[derive(Default)]
-struct Subject<'a> {
+struct Concern<'a> {
     /// The files that are mended, under their old and new names. Their part in an asset may change.
     files: HashSet<&'a str>,
     /// The real paths of the mods whose metadata was not being read. All that they do may change.
@@ -154,7 +101,7 @@ struct Subject<'a> {
     assets: Vec<AssetPath>,
 }
 
-impl<'a> Subject<'a> {
+impl<'a> Concern<'a> {
     fn of(problems: &'a [Diagnostic]) -> Self {
         let mut subject = Self::default();
         for problem in problems {

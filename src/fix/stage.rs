@@ -4,24 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use super::draft::{Drafts, Mended};
-use super::proof::{self, Doubt, Tally};
-use super::trial::Trial;
-use super::{MAX_ROUNDS, Scope, mentions};
+use super::doubt::{Doubt, Remedy};
+use super::proof::{self, ProblemCounts};
+use super::trial::FixTrial;
+use super::{MAX_ROUNDS, FixScope, mentions};
 use crate::diagnostic::Diagnostic;
 use crate::disk::real_path;
 use crate::problem::Fix;
-
-/// The fixes that stand or fall together: those of one kind in one file, such as all its trailing commas.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Remedy {
-    /// The real path that the file has on disk.
-    pub(super) file: PathBuf,
-    /// The same as the user would type it.
-    pub(super) shown: String,
-    pub(super) code: String,
-    /// What it does, in the words of the problem's hint.
-    pub(super) hint: Option<String>,
-}
 
 /// A problem that has a safe fix.
 struct Offer {
@@ -31,24 +20,24 @@ struct Offer {
     problem: Diagnostic,
 }
 
-pub(super) struct Stage {
+pub(super) struct FixStage {
     drafts: Drafts,
-    trial: Trial,
+    trial: FixTrial,
     offers: Vec<Offer>,
     obstacles: BTreeMap<Remedy, Doubt>,
 }
 
-impl Stage {
+impl FixStage {
     /// The stage before any fix. `problems` are those of an earlier check, and tell which files to start with.
-    pub(super) fn first(scope: &Scope<'_>, problems: &[Diagnostic]) -> Result<Self, Diagnostic> {
+    pub(super) fn first(scope: &FixScope<'_>, problems: &[Diagnostic]) -> Result<Self, Diagnostic> {
         let mut drafts = Drafts::default();
         drafts.include(problems.iter().filter_map(|problem| scope.fix_of(problem)).flat_map(Fix::files));
         Self::of(scope, drafts)
     }
 
-    fn of(scope: &Scope<'_>, mut drafts: Drafts) -> Result<Self, Diagnostic> {
+    fn of(scope: &FixScope<'_>, mut drafts: Drafts) -> Result<Self, Diagnostic> {
         loop {
-            let trial = Trial::run(&scope.project, &drafts)?;
+            let trial = FixTrial::run(&scope.project, &drafts)?;
             let fixes: Vec<_> = trial.problems.iter().filter_map(|one| Some((one, scope.fix_of(one)?))).collect();
             // A fix counts bytes of the text that was loaded. Only for a draft is it sure which text that was.
             if drafts.include(fixes.iter().flat_map(|(_, fix)| fix.files())) {
@@ -84,10 +73,10 @@ impl Stage {
 
     /// The stage after these remedies, and after the fixes of the problems that they bring to light. Fails with what
     /// speaks against it, which is never nothing.
-    pub(super) fn advance(&self, scope: &Scope<'_>, batch: &BTreeSet<Remedy>) -> Result<Self, Vec<Doubt>> {
+    pub(super) fn advance(&self, scope: &FixScope<'_>, batch: &BTreeSet<Remedy>) -> Result<Self, Vec<Doubt>> {
         let meant: Vec<_> = self.offers.iter().filter(|offer| batch.contains(&offer.remedy)).collect();
         let mut mended: Vec<_> = meant.iter().map(|offer| offer.problem.clone()).collect();
-        let left = Tally::of(&self.trial.problems, &self.drafts).without(&mended, &self.drafts);
+        let left = ProblemCounts::of(&self.trial.problems, &self.drafts).without(&mended, &self.drafts);
         let others = &self.remedies() - batch;
         let mut next = self.after(scope, &meant)?;
         for _ in 0..MAX_ROUNDS {
@@ -105,7 +94,7 @@ impl Stage {
     }
 
     /// The stage after as many of these fixes as can be made at once.
-    fn after(&self, scope: &Scope<'_>, offers: &[&Offer]) -> Result<Self, Vec<Doubt>> {
+    fn after(&self, scope: &FixScope<'_>, offers: &[&Offer]) -> Result<Self, Vec<Doubt>> {
         let mut by_place: BTreeMap<&PathBuf, Vec<&Diagnostic>> = BTreeMap::new();
         for offer in offers {
             by_place.entry(&offer.place).or_default().push(&offer.problem);

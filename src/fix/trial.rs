@@ -1,34 +1,38 @@
 //! One load of the sources with the drafts laid over them.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 
 use super::draft::Drafts;
-use crate::assets::{Catalog, Finished, Loader, Product, Scrutiny, target_of};
+use crate::assets::{Catalog, Finished, Product, Scrutiny, World, target_of};
 use crate::cancel::Cancel;
-use crate::check::{self, CheckOptions, Checked, LastCheck, is_json};
+use crate::check::{self, CheckOptions, Checked, is_json};
 use crate::diagnostic::Diagnostic;
-use crate::job::{Fingerprint, Job, Knowledge, Lifespan};
+use crate::fingerprint::Fingerprint;
+use crate::job::{Job, Sources};
 use crate::path::AssetPath;
 use crate::problem::Problem;
 use crate::project::{Answer, Project};
-use crate::source::FileId;
+use crate::id::{FileId};
+use crate::store::Store;
 
-pub(super) struct Trial {
+pub(super) struct FixTrial {
     /// Those of every source, whether or not the user asked about it.
     pub(super) problems: Vec<Diagnostic>,
-    pub(super) catalog: Catalog,
+    pub(super) catalog: Arc<Catalog>,
     /// Two trials give an asset the same fingerprint only if it is the same. If the game is absent, any patch without
     /// a target may be for one of its assets, so those have one too: of their patches, in order.
     pub(super) assets: HashMap<AssetPath, Fingerprint>,
 }
 
-impl Trial {
+impl FixTrial {
     pub(super) fn run(project: &Project, drafts: &Drafts) -> Result<Self, Diagnostic> {
         let answer = ask(project, drafts, |job| {
-            check::check(job, &CheckOptions::default(), &mut LastCheck::default())?;
-            let loader = job.load(Scrutiny::Mistakes)?;
-            let assets = fingerprints(&loader, drafts)?;
-            Ok((loader.catalog().clone(), assets))
+            check::check(job, &CheckOptions::default())?;
+            let world = job.load(Scrutiny::Mistakes)?;
+            let assets = fingerprints(&world, drafts)?;
+            Ok((world.catalog().clone(), assets))
         });
         let (catalog, assets) = answer.result?;
         Ok(Self { problems: answer.diagnostics, catalog, assets })
@@ -37,23 +41,23 @@ impl Trial {
 
 /// A check of the files as they are.
 pub(super) fn check(project: &Project, options: &CheckOptions) -> Answer<Checked> {
-    ask(project, &Drafts::default(), |job| check::check(job, options, &mut LastCheck::default()))
+    ask(project, &Drafts::default(), |job| check::check(job, options))
 }
 
 /// Nothing is remembered from one trial to the next. Broken metadata does not stop one, since it may be mended.
 fn ask<T: Send>(
     project: &Project,
     drafts: &Drafts,
-    work: impl FnMut(&mut Job<'_>) -> Result<T, Problem> + Send,
+    work: impl FnOnce(&mut Job<'_>) -> Result<T, Problem> + Send,
 ) -> Answer<T> {
-    let mut knowledge = Knowledge::new(Lifespan::OneJob);
-    knowledge.tolerates_refusals = true;
-    drafts.lay_over(knowledge.files());
-    Job::run(project, &mut knowledge, &Cancel::default(), work)
+    let mut sources = Sources::default();
+    sources.tolerates_refusals = true;
+    drafts.lay_over(&sources.files);
+    Job::new(project, &mut sources, &Store::default(), &Cancel::default()).run(work)
 }
 
-fn fingerprints(loader: &Loader, drafts: &Drafts) -> Result<HashMap<AssetPath, Fingerprint>, Problem> {
-    let catalog = &*loader.catalog();
+fn fingerprints(world: &World, drafts: &Drafts) -> Result<HashMap<AssetPath, Fingerprint>, Problem> {
+    let catalog = &*world.catalog();
     let assets = catalog.sorted(|_, _| true);
     let of_stored = |file: FileId| {
         let name = catalog.origin(file).file;
@@ -69,7 +73,7 @@ fn fingerprints(loader: &Loader, drafts: &Drafts) -> Result<HashMap<AssetPath, F
         Product::Image(image) => Fingerprint::default().and(image),
         Product::Failed => Fingerprint::default(),
     };
-    let prints = loader.make_all(&assets, |_, finished| fingerprint(finished))?;
+    let prints = world.make_all(&assets, |_, finished| fingerprint(finished))?;
     let mut prints: HashMap<_, _> = assets.iter().map(|(path, _)| (*path).clone()).zip(prints).collect();
     for &file in catalog.unmatched.iter().filter(|_| !catalog.lineup.has_base()) {
         if let Some(target) = target_of(catalog.path(file), catalog.rules) {

@@ -24,7 +24,7 @@ use crate::json::{Document, Grammar, Style, parse_text, pretty, query, write};
 use crate::path::Reference;
 use crate::problem::{Location, Problem};
 use crate::rules::Engine;
-use crate::source::pak;
+use crate::pak;
 use crate::text::Origin;
 
 const ENGINES: [Engine; 3] = [Engine::XStarbound, Engine::OpenStarbound, Engine::Vanilla];

@@ -1,13 +1,14 @@
 //! The targets for scripts, and for the libraries that they call.
 
-use std::rc::Rc;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use super::{show, text_and_cursor};
-use crate::assets::{Loader, Scrutiny, Settings};
+use crate::assets::{Scrutiny, Settings, World};
 use crate::cancel::Cancel;
-use crate::lua::{Entries, Script, Vetter, Vm, hint_for_error, required_paths, string_around};
+use crate::lua::{Script, Vetter, hint_for_error, required_paths, string_around};
 use crate::order::Lineup;
+use crate::problem::Problem;
 use crate::project::Project;
 use crate::rules::Engine;
 use crate::text::Origin;
@@ -53,9 +54,7 @@ pub fn compilers(bytes: &[u8]) -> Vec<Engine> {
 /// A script, which each engine that accepts it runs in a new state.
 pub fn scripts(bytes: &[u8]) {
     for engine in compilers(bytes) {
-        let loader = loaded(Project { engine: Some(engine), ..tight_limits() });
-        let (vm, entries) = loader.open_last_script().expect("enough memory");
-        drop(vm.enter(&entries, script(bytes)));
+        drop(run(&loaded(Project { engine: Some(engine), ..tight_limits() }), bytes));
     }
 }
 
@@ -81,23 +80,25 @@ pub fn scanning(bytes: &[u8]) {
 
 /// An even byte for `crypto.decompress` or an odd one for `bigint`, then their input.
 pub fn pluto(bytes: &[u8]) {
-    thread_local! {
-        static STATE: (&'static Vm, Entries) =
-            Box::leak(Box::new(loaded(Project::default()))).open_last_script().expect("enough memory");
-    }
+    static WORLD: LazyLock<World> = LazyLock::new(|| loaded(Project::default()));
     // Longer numbers are slow, and in the end refused.
     let Some((choice, data)) = bytes.split_first().filter(|(_, data)| data.len() <= 512) else { return };
     let escaped: String = data.iter().map(|byte| format!("\\{byte}")).collect();
     let code = format!("local choice, data = {choice}, '{escaped}' {LIBRARY_LAWS}");
-    STATE.with(|(vm, entries)| vm.enter(entries, script(code.as_bytes()))).expect("the laws hold");
+    run(&WORLD, code.as_bytes()).expect("the laws hold");
 }
 
 /// A load with no assets. Functions such as `bigint.new` refuse to be called without one.
-fn loaded(project: Project) -> Rc<Loader> {
+fn loaded(project: Project) -> World {
     let lineup = Lineup::empty(&project).into();
-    let loader = Loader::new(Settings { project, scrutiny: Scrutiny::Results, cancel: Cancel::default() }, lineup);
-    loader.load(&mut Vec::new()).expect("nothing to fail");
-    loader
+    World::load(Settings::new(project, Scrutiny::Results), lineup, &mut Vec::new()).expect("nothing to fail")
+}
+
+fn run(world: &World, code: &[u8]) -> Result<(), Problem> {
+    world.on_lua_thread(|loader| {
+        let (vm, entries) = loader.open_last_script().expect("enough memory");
+        vm.enter(&entries, script(code)).map(drop)
+    })
 }
 
 fn script(bytes: &[u8]) -> Script {

@@ -4,7 +4,7 @@
 //! all that out makes the decoder as tolerant, and shows how much pixel data there is before anything is allocated.
 
 use super::raster::check_size;
-use super::stream::{self, Fault};
+use super::stream::{self, StreamFault};
 use crate::problem::{Problem, code};
 
 const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
@@ -233,11 +233,11 @@ fn keep_pixels(header: &Header<'_>, mut rest: &[u8], kept: &mut Vec<u8>) -> Resu
     let Header { width, height, .. } = header;
     match stream::check(&sound, header.rows()) {
         Ok(()) => Ok(()),
-        Err(Fault::Starved) => Err(fault.unwrap_or_else(|| damaged("its pixel data is cut off"))),
-        Err(Fault::TooFewRows) => {
+        Err(StreamFault::Starved) => Err(fault.unwrap_or_else(|| damaged("its pixel data is cut off"))),
+        Err(StreamFault::TooFewRows) => {
             Err(damaged(&format!("it has too little data for the {width}x{height} pixels that it claims")))
         }
-        Err(Fault::Corrupt(error)) => Err(unreadable(error)),
+        Err(StreamFault::Corrupt(error)) => Err(unreadable(error)),
     }
 }
 

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::Image;
@@ -23,7 +24,7 @@ const MAX_FOLDER_BYTES: usize = 4096;
 type Rectangle = [i64; 4];
 
 /// A checked frames file.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Hash, Serialize, Deserialize)]
 pub(crate) struct Frames {
     named: BTreeMap<String, Rectangle>,
     /// A grid without `names`. Its cells hide named frames.
@@ -32,7 +33,7 @@ pub(crate) struct Frames {
     aliases: BTreeMap<String, String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash, Serialize, Deserialize)]
 struct Grid {
     begin: [i64; 2],
     size: [i64; 2],

@@ -1,5 +1,7 @@
 //! The pixel grid, and the edits that scripts make to it directly.
 
+use serde::{Deserialize, Serialize};
+
 use super::Pixel;
 use super::colour::{CLEAR, over};
 use crate::problem::{Problem, code};
@@ -15,7 +17,7 @@ const ALWAYS_TRIED: i64 = 1 << 26;
 const COPIES: usize = 4;
 
 /// A picture. Pixel (0, 0) is its bottom left.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, Default)]
 pub(crate) struct Image {
     width: u32,
     height: u32,
@@ -23,6 +25,13 @@ pub(crate) struct Image {
     alpha: bool,
     /// Top row first, as in a PNG, so that neither decoding nor encoding has to reorder them.
     pixels: Vec<Pixel>,
+}
+
+/// All pixels are hashed at once, which is far quicker than one by one.
+impl std::hash::Hash for Image {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        (self.width, self.alpha, self.pixels.as_flattened()).hash(state);
+    }
 }
 
 /// Refuses a size that no image may have.
@@ -52,6 +61,11 @@ fn is_memory_for(pixels: usize) -> bool {
 }
 
 impl Image {
+    /// Red, green, blue and alpha for each pixel, top row first.
+    pub(crate) fn rgba(&self) -> &[u8] {
+        self.pixels.as_flattened()
+    }
+
     /// A transparent image with alpha.
     pub(crate) fn new(width: i64, height: i64) -> Result<Self, Problem> {
         check_size(width, height)?;

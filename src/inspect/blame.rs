@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::assets::{Base, Catalog, Loader, Product, Scrutiny};
+use crate::assets::{Base, Catalog, Product, Scrutiny, World};
 use crate::job::Job;
 use crate::json::{Pointer, parts};
 use crate::path::AssetPath;
@@ -42,18 +42,18 @@ pub(crate) fn blame(job: &mut Job<'_>, asset: &str) -> Result<Option<Blame>, Pro
         return Err(Problem::usage(format!("{path} is a picture, so it has no values to blame"))
             .with_hint("`explain` shows what each patch did to it"));
     }
-    let loader = job.load(Scrutiny::LinesOf(path.clone()))?;
-    job.found.extend(loader.catalog().dropped_patches(&path));
-    Ok(credit_all(&loader, &path, &mut job.found).unwrap_or_else(|error| {
+    let world = job.load(Scrutiny::LinesOf(path.clone()))?;
+    job.found.extend(world.catalog().dropped_patches(&path));
+    Ok(credit_all(&world, &path, &mut job.found).unwrap_or_else(|error| {
         job.found.push(error);
         None
     }))
 }
 
-fn credit_all(loader: &Loader, path: &AssetPath, found: &mut Vec<Problem>) -> Result<Option<Blame>, Problem> {
-    let catalog = loader.catalog();
+fn credit_all(world: &World, path: &AssetPath, found: &mut Vec<Problem>) -> Result<Option<Blame>, Problem> {
+    let catalog = world.catalog();
     let (path, asset) = catalog.as_typed(path)?;
-    let finished = loader.make((path, asset))?;
+    let finished = world.make((path, asset))?;
     found.extend(finished.problems.iter().cloned());
     let (base, value) = match (&finished.trace.base, &finished.product) {
         (_, Product::Failed) => return Ok(None),

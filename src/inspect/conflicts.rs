@@ -22,8 +22,8 @@ pub struct Conflicts {
 /// The conflicts in which one of the mods named in `only` has a part. None at all means every mod.
 pub(crate) fn conflicts(job: &mut Job<'_>, only: &[String]) -> Result<Conflicts, Problem> {
     let selection = Selection::new(&*job.lineup()?, only)?;
-    let loader = job.load(Scrutiny::Edits)?;
-    let catalog = &*loader.catalog();
+    let world = job.load(Scrutiny::Edits)?;
+    let catalog = &**world.catalog();
     let assets = catalog.sorted(|path, asset| is_contested(catalog, path, asset));
     let study = |listed: Listed<'_>, finished: &Finished| {
         let mut conflicts = conflicts_in(catalog, listed, &finished.trace);
@@ -31,7 +31,7 @@ pub(crate) fn conflicts(job: &mut Job<'_>, only: &[String]) -> Result<Conflicts,
         (conflicts, finished.problems.clone())
     };
     let mut all = Vec::new();
-    for (conflicts, problems) in loader.study(&assets, study, |(conflicts, _)| !conflicts.is_empty())? {
+    for (conflicts, problems) in world.study(&assets, study, |(conflicts, _)| !conflicts.is_empty())? {
         all.extend(conflicts);
         job.found.extend(problems);
     }

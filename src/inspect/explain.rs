@@ -5,13 +5,13 @@ use serde_json::Value;
 
 use super::focus::Focus;
 use crate::assets::{Base, Catalog, Finished, LinkTrace, Listed, PatchKind, Scrutiny};
-use crate::dialect::{self, Verdict};
+use crate::dialect::{self, OpVerdict};
 use crate::image::Image;
 use crate::job::Job;
 use crate::json::{Action, Change, Edit, Size, edits_between};
 use crate::problem::Problem;
 use crate::provenance::{Author, Place};
-use crate::source::FileId;
+use crate::id::{FileId};
 
 /// A replaced container of more values than this is shown as the differences inside it.
 const SMALL: usize = 8;
@@ -106,8 +106,8 @@ pub struct Picture {
 pub(crate) fn explain(job: &mut Job<'_>, asset: &str, pointer: Option<&str>) -> Result<Option<Explanation>, Problem> {
     let path = super::asset_path(asset)?;
     let focus = pointer.map(Focus::parse).transpose()?;
-    let loader = job.load(Scrutiny::LinesOf(path.clone()))?;
-    let catalog = &*loader.catalog();
+    let world = job.load(Scrutiny::LinesOf(path.clone()))?;
+    let catalog = &**world.catalog();
     let dropped: Vec<_> = catalog.dropped(&path).map(|file| place_of(catalog, file)).collect();
     let listed = match catalog.as_typed(&path) {
         Ok(listed) => listed,
@@ -116,7 +116,7 @@ pub(crate) fn explain(job: &mut Job<'_>, asset: &str, pointer: Option<&str>) -> 
             return Ok(if dropped.is_empty() { None } else { Some(Explanation::of_absent(path.as_str(), dropped)) });
         }
     };
-    let finished = loader.make(listed)?;
+    let finished = world.make(listed)?;
     job.found.extend(finished.problems.iter().cloned());
     let explanation = match focus {
         None => Explanation::of(catalog, listed, &finished, &finished.trace.steps),
@@ -132,7 +132,7 @@ pub(crate) fn explain(job: &mut Job<'_>, asset: &str, pointer: Option<&str>) -> 
 
 /// Whether a narrowed step has nothing to show. A patch that did not run might have been meant for any value.
 fn is_beside_the_point(step: &LinkTrace) -> bool {
-    step.operations.is_empty() && step.verdict == Verdict::Applied && step.picture.is_none()
+    step.operations.is_empty() && step.verdict == OpVerdict::Applied && step.picture.is_none()
 }
 
 pub(super) fn place_of(catalog: &Catalog, file: FileId) -> Place {
@@ -184,23 +184,23 @@ impl Explanation {
 }
 
 impl Outcome {
-    fn of(verdict: &Verdict) -> Self {
+    fn of(verdict: &OpVerdict) -> Self {
         match verdict {
-            Verdict::Applied => Self::Applied,
-            Verdict::Skipped(reason) => Self::Skipped(reason.clone()),
-            Verdict::Failed(reason) => Self::Failed(reason.clone()),
+            OpVerdict::Applied => Self::Applied,
+            OpVerdict::Skipped(reason) => Self::Skipped(reason.clone()),
+            OpVerdict::Failed(reason) => Self::Failed(reason.clone()),
         }
     }
 
     fn of_step(step: &LinkTrace) -> Self {
         // An operation that another's failure undid or left out has nothing of its own to say.
         let mut verdicts = step.operations.iter().filter(|one| one.cause.is_none()).map(|one| &one.verdict);
-        let telling = if step.verdict != Verdict::Applied {
+        let telling = if step.verdict != OpVerdict::Applied {
             None
-        } else if let Some(failure) = verdicts.clone().find(|verdict| matches!(verdict, Verdict::Failed(_))) {
+        } else if let Some(failure) = verdicts.clone().find(|verdict| matches!(verdict, OpVerdict::Failed(_))) {
             Some(failure)
         } else if step.edits().next().is_none() {
-            verdicts.find(|verdict| **verdict != Verdict::Applied)
+            verdicts.find(|verdict| **verdict != OpVerdict::Applied)
         } else {
             None
         };
@@ -209,7 +209,7 @@ impl Outcome {
 }
 
 impl Operation {
-    fn of(operation: &dialect::Operation, place: Place, step: &Place) -> Self {
+    fn of(operation: &dialect::AppliedOp, place: Place, step: &Place) -> Self {
         Self {
             op: operation.name.clone(),
             path: operation.path.clone(),

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::assets::{Catalog, Finished, Listed, Loader, Product, Scrutiny};
+use crate::assets::{Catalog, Finished, Listed, Product, Scrutiny, World};
 use crate::check::is_json;
 use crate::content::{self, Known, Point, Target, gather, is_content};
 use crate::job::Job;
@@ -52,9 +52,9 @@ type Spotted = (Option<&'static str>, AssetPath, Point);
 
 pub(crate) fn find(job: &mut Job<'_>, name: &str) -> Result<Found, Problem> {
     job.assume_game();
-    let loader = job.load(Scrutiny::Results)?;
-    let (definitions, uses) = search(&loader, name, &mut job.found)?;
-    let catalog = &*loader.catalog();
+    let world = job.load(Scrutiny::Results)?;
+    let (definitions, uses) = search(&world, name, &mut job.found)?;
+    let catalog = &**world.catalog();
     let sightings = |all: Vec<(Spotted, Author)>| {
         let sighting = |((kind, path, point), author): (Spotted, Author)| {
             let (kind, pointer) = (kind.map(str::to_owned), point.pointer().map(Pointer::to_string));
@@ -68,16 +68,16 @@ pub(crate) fn find(job: &mut Job<'_>, name: &str) -> Result<Found, Problem> {
 /// A name's definitions, and its uses.
 type Search = (Vec<(Spotted, Author)>, Vec<(Spotted, Author)>);
 
-pub(crate) fn search(loader: &Loader, name: &str, found: &mut Vec<Problem>) -> Result<Search, Problem> {
-    let catalog = &*loader.catalog();
+pub(crate) fn search(world: &World, name: &str, found: &mut Vec<Problem>) -> Result<Search, Problem> {
+    let catalog = &**world.catalog();
     if catalog.rules.layout != Layout::Starbound {
         return Err(Problem::usage("`find` knows only Starbound's kinds of content"));
     }
-    let known = gather(loader, &is_content, &|_, _| None)?;
+    let known = gather(world, &is_content, &|_, _| None)?;
     let (definitions, mut uses) = by_the_table(&known, name);
     let texts = catalog.sorted(|path, _| is_json(path, catalog.rules) || is_script(path));
     for (path, point) in
-        loader.make_all(&texts, |index, finished| spot(catalog, texts[index], finished, name))?.into_iter().flatten()
+        world.make_all(&texts, |index, finished| spot(catalog, texts[index], finished, name))?.into_iter().flatten()
     {
         uses.push((None, path, point));
     }
@@ -91,7 +91,7 @@ pub(crate) fn search(loader: &Loader, name: &str, found: &mut Vec<Problem>) -> R
 
     let with_authors = |spotted: Vec<Spotted>| -> Result<Vec<_>, Problem> {
         let points: Vec<_> = spotted.iter().map(|(_, path, point)| (path, point)).collect();
-        let authors = content::authors(loader, &points)?;
+        let authors = content::authors(world, &points)?;
         Ok(spotted.into_iter().zip(authors).filter_map(|(one, author)| Some((one, author?))).collect())
     };
     Ok((with_authors(definitions)?, with_authors(uses)?))

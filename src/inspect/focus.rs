@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use serde_json::Value;
 
 use crate::assets::{Finished, LinkTrace};
-use crate::dialect::Operation;
+use crate::dialect::AppliedOp;
 use crate::json::{Action, Edit, Pointer, Segment, unescape};
 use crate::path::rooted;
 use crate::problem::Problem;
@@ -19,11 +19,11 @@ type Route = Vec<String>;
 /// The value, at one point of the chain.
 pub(super) struct Focus {
     route: Route,
-    presence: Presence,
+    presence: Existence,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Presence {
+enum Existence {
     Present,
     /// Nothing is at its place.
     Absent,
@@ -47,13 +47,13 @@ impl Focus {
             return Err(Problem::usage(format!("`{pointer}` is not a JSON pointer"))
                 .with_hint("in a key, write `~` as `~0` and `/` as `~1`"));
         };
-        Ok(Self { route, presence: Presence::Absent })
+        Ok(Self { route, presence: Existence::Absent })
     }
 
     /// The asset's steps, each with only the operations and edits that touch the value.
     pub(super) fn narrow(mut self, finished: &Finished) -> Vec<LinkTrace> {
         if finished.json().is_some_and(|value| follow(&value, &self.route).is_some()) {
-            self.presence = Presence::Present;
+            self.presence = Existence::Present;
         }
         let mut steps: Vec<_> = finished.trace.steps.iter().rev().map(|step| self.rewind(step)).collect();
         steps.reverse();
@@ -84,7 +84,7 @@ impl Focus {
 
     /// Steps back over an edit. Gives the part of it that touches the value.
     fn undo(&mut self, edit: &Edit) -> Option<Edit> {
-        if self.presence == Presence::Unborn {
+        if self.presence == Existence::Unborn {
             return None;
         }
         let shared = edit.at.iter().zip(&self.route).take_while(|(segment, text)| spell(segment) == **text).count();
@@ -110,7 +110,7 @@ impl Focus {
             Action::Insert(_) if edited < own => own - 1,
             Action::Remove(_) if edited < own => own.saturating_add(1),
             // The value is the one that took the removed element's place.
-            Action::Remove(_) if edited == own && self.presence == Presence::Present => own.saturating_add(1),
+            Action::Remove(_) if edited == own && self.presence == Existence::Present => own.saturating_add(1),
             _ => return false,
         };
         *text = earlier.to_string();
@@ -123,9 +123,9 @@ impl Focus {
         let old = edit.old_value().and_then(|old| follow(old, inner));
         let new = edit.new_value().and_then(|new| follow(new, inner));
         self.presence = match (&edit.action, edit.at.last()) {
-            (Action::Insert(_), Some(Segment::Index(_))) => Presence::Unborn,
-            _ if old.is_some() => Presence::Present,
-            _ => Presence::Absent,
+            (Action::Insert(_), Some(Segment::Index(_))) => Existence::Unborn,
+            _ if old.is_some() => Existence::Present,
+            _ => Existence::Absent,
         };
         let (way, action) = match (old, new) {
             (Some((way, old)), Some((_, new))) => (way, Action::Replace { old: old.clone(), new: new.clone() }),
@@ -137,7 +137,7 @@ impl Focus {
     }
 
     /// Puts the focus on the part `inner` of the value that `removal` took away.
-    fn jump_to(&mut self, removal: &Edit, inner: Route, presence: Presence) {
+    fn jump_to(&mut self, removal: &Edit, inner: Route, presence: Existence) {
         self.route = removal.at.iter().map(spell).chain(inner).collect();
         self.presence = presence;
     }
@@ -155,7 +155,7 @@ struct Rewinder<'a> {
 
 impl Rewinder<'_> {
     /// Keeps of an operation's edits the parts that touch the value. Gives whether it is worth showing.
-    fn narrow(&mut self, operation: &mut Operation) -> bool {
+    fn narrow(&mut self, operation: &mut AppliedOp) -> bool {
         if operation.edits.is_empty() {
             return self.focus.is_named_by(&operation.path);
         }
@@ -170,7 +170,7 @@ impl Rewinder<'_> {
         self.next -= 1;
         let edit = self.edits[self.next];
         if let Some(carried) = self.carried.take_if(|carried| carried.removal == self.next) {
-            self.focus.jump_to(edit, carried.inner, Presence::Absent);
+            self.focus.jump_to(edit, carried.inner, Existence::Absent);
         }
         let part = self.focus.undo(edit)?;
         if let Some(&removal) = self.moves.sources.get(&self.next)
@@ -185,10 +185,10 @@ impl Rewinder<'_> {
     fn follow_move(&mut self, removal: usize, inner: Route) {
         if removal < self.next {
             self.carried = Some(Carried { removal, inner });
-            self.focus.presence = Presence::Unborn;
+            self.focus.presence = Existence::Unborn;
         } else {
             // It was put down first, so here it still stands in its old place.
-            self.focus.jump_to(self.edits[removal], inner, Presence::Present);
+            self.focus.jump_to(self.edits[removal], inner, Existence::Present);
         }
     }
 }

@@ -32,11 +32,11 @@ pub struct ListedAsset {
 pub(crate) fn list(job: &mut Job<'_>, options: &ListOptions) -> Result<Vec<ListedAsset>, Problem> {
     let filter = Filter::new(&options.include, &options.exclude, options.changed_only)?;
     job.assume_game();
-    let loader = job.load(Scrutiny::Results)?;
-    let catalog = &*loader.catalog();
+    let world = job.load(Scrutiny::Results)?;
+    let catalog = &**world.catalog();
     job.found.extend(filter.unmatched(catalog));
     let assets = filter.select(catalog);
-    let made = loader.make_all(&assets, |index, finished| {
+    let made = world.make_all(&assets, |index, finished| {
         let entry = (!finished.has_failed()).then(|| describe(catalog, assets[index], finished.is_changed));
         (entry, finished.problems.clone())
     })?;

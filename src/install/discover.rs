@@ -6,15 +6,12 @@ use camino::{Utf8Path, Utf8PathBuf};
 use foldhash::{HashMap, HashSet};
 
 use super::mixups::{self, CROSSCODE_HINT, is_crosscode_mod};
-use super::{GameLog, Install, scan, workshop};
+use super::{GameLog, Install, expand, pattern, scan, workshop};
 use crate::disk::{real_path, resolved, shown_path, with_slashes};
 use crate::problem::{Problem, code};
 use crate::project::Project;
 use crate::rules::Engine;
 use crate::source::Files;
-use crate::text::Origin;
-
-const GLOB_MARKS: [char; 3] = ['*', '?', '['];
 
 /// How a source comes to be loaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +57,7 @@ impl Discovery {
 impl Project {
     /// The folders and files in which a change can change a result, for a program that watches them.
     pub fn folders(&self) -> Vec<Utf8PathBuf> {
-        let fixed_part = |source: &Utf8PathBuf| match split_pattern(source) {
+        let fixed_part = |source: &Utf8PathBuf| match pattern::split(source) {
             (fixed, _) if fixed == "" => ".".into(),
             (fixed, _) => fixed,
         };
@@ -178,28 +175,4 @@ fn add_named(sources: &mut Vec<Located>, named: Vec<Utf8PathBuf>) {
             None => sources.push(Located::named(path)),
         }
     }
-}
-
-/// The start of a path that is no pattern, and the rest. A folder that exists is meant as it is written.
-fn split_pattern(path: &Utf8Path) -> (Utf8PathBuf, Utf8PathBuf) {
-    let mut fixed = Utf8PathBuf::new();
-    let mut parts = path.iter().peekable();
-    while let Some(part) = parts.next_if(|part| !part.contains(GLOB_MARKS) || fixed.join(part).exists()) {
-        fixed.push(part);
-    }
-    (fixed, parts.collect())
-}
-
-/// The matches of a path that does not exist as written.
-pub(crate) fn expand(pattern: &Utf8Path) -> Result<Vec<Utf8PathBuf>, Problem> {
-    let missing = |message| Problem::error(code::SOURCE_MISSING, message).in_file(&Origin::file(pattern.as_str()));
-    if !pattern.as_str().contains(GLOB_MARKS) {
-        return Err(missing(format!("the source {pattern} does not exist")));
-    }
-    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-    let (fixed, rest) = split_pattern(pattern);
-    let matches = glob::glob_with(Utf8Path::new(&glob::Pattern::escape(fixed.as_str())).join(rest).as_str(), options)
-        .map_err(|error| missing(format!("{pattern} does not exist, and is no pattern: {}", error.msg)))?;
-    let paths: Vec<_> = matches.filter_map(|path| Some(with_slashes(Utf8Path::from_path(&path.ok()?)?))).collect();
-    if paths.is_empty() { Err(missing(format!("nothing matches {pattern}"))) } else { Ok(paths) }
 }

@@ -9,6 +9,7 @@ mod left_out;
 mod locate;
 mod log;
 mod mixups;
+mod pattern;
 mod scan;
 mod settings;
 mod workshop;
@@ -16,10 +17,11 @@ mod workshop;
 use camino::{Utf8Path, Utf8PathBuf};
 use serde_json::Value;
 
-pub(crate) use discover::{Discovery, Located, Provenance, discover, expand, listed_paths};
+pub(crate) use discover::{Discovery, Located, Provenance, discover, listed_paths};
 pub use left_out::LeftOut;
 pub(crate) use locate::{AUTO, game_root, not_an_install};
 pub(crate) use log::GameLog;
+pub(crate) use pattern::expand;
 pub(crate) use scan::entries;
 #[cfg(fuzzing)]
 pub(crate) use {boot::Boot as BootFile, workshop::subscribed};

@@ -1,10 +1,24 @@
 //! Counting the values in a text before any is made, so that too many cost no memory.
 
+use serde_json::Value;
+
 use super::Grammar;
-use super::parse::{Parsed, Parser};
+use super::parse::{Flaw, Parsed, Parser};
 
 /// The most values in one text. They take 600 MiB at least.
-pub(super) const MAX_VALUES: usize = 1 << 23;
+const MAX_VALUES: usize = 1 << 23;
+
+impl Parser<'_> {
+    /// The whole text as one value, unless it has too many.
+    pub(super) fn document(&mut self) -> Parsed<Value> {
+        self.begin()?;
+        if has_more_values(self.text, self.grammar, MAX_VALUES) {
+            let flaw = self.past_limit(format!("the JSON has more than the limit of {MAX_VALUES} values"));
+            return Err(Box::new(Flaw { is_of_whole: true, ..*flaw }));
+        }
+        self.rest_of_document()
+    }
+}
 
 /// No fewer than the values in a text. It is quick, as it does not tell strings and comments from the rest.
 pub(crate) fn most_values(text: &str) -> usize {
@@ -12,7 +26,7 @@ pub(crate) fn most_values(text: &str) -> usize {
 }
 
 /// Whether the text has more than `limit` values before its end or its first flaw. An empty container counts as two.
-pub(super) fn has_more_values(text: &str, grammar: Grammar, limit: usize) -> bool {
+fn has_more_values(text: &str, grammar: Grammar, limit: usize) -> bool {
     text.len() > limit && most_values(text) > limit && count_past(text, grammar, limit).unwrap_or(false)
 }
 

@@ -44,7 +44,7 @@ impl Edit {
         }
     }
 
-    /// Makes the change. Removing a key may reorder the others.
+    /// Makes the change in a value that must stay a plain one between edits. Removing a key may reorder the others.
     pub(crate) fn apply(self, root: &mut Value) {
         let Self { mut at, action } = self;
         let last = if matches!(action, Action::Replace { .. }) { None } else { at.pop() };

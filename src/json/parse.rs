@@ -5,7 +5,6 @@ use std::ops::Range;
 use serde_json::map::Entry;
 use serde_json::{Number, Value};
 
-use super::census::{MAX_VALUES, has_more_values};
 use super::grammar::{Grammar, Tolerance};
 use super::repair::{Liberty, MAX_REPAIRS, Repair};
 use super::{MAX_DEPTH, Map};
@@ -62,9 +61,9 @@ pub(crate) fn parse_sequence(text: &str, grammar: Grammar) -> Result<Value, Stri
 }
 
 pub(super) struct Parser<'a> {
-    text: &'a str,
+    pub(super) text: &'a str,
     pub(super) at: usize,
-    grammar: Grammar,
+    pub(super) grammar: Grammar,
     pub(super) repairs: Vec<Repair>,
     /// Where the latest string began.
     last_string: usize,
@@ -79,17 +78,17 @@ impl<'a> Parser<'a> {
         Self { text, at: 0, grammar, repairs: Vec::new(), last_string: 0, last_value_end: 0, pending: Vec::new() }
     }
 
-    pub(super) fn document(&mut self) -> Parsed<Value> {
+    pub(super) fn begin(&mut self) -> Parsed<()> {
         match self.next_token()? {
             None => return Err(self.flaw("the file holds no JSON value", None)),
             Some(b'{' | b'[') => {}
             Some(_) if self.grammar.scalar_root => {}
             Some(_) => return Err(self.unexpected("`{` or `[` at the top level")),
         }
-        if has_more_values(self.text, self.grammar, MAX_VALUES) {
-            let flaw = self.past_limit(format!("the JSON has more than the limit of {MAX_VALUES} values"));
-            return Err(Box::new(Flaw { is_of_whole: true, ..*flaw }));
-        }
+        Ok(())
+    }
+
+    pub(super) fn rest_of_document(&mut self) -> Parsed<Value> {
         let value = self.value(0)?;
         match self.next_token()? {
             None => Ok(value),
@@ -116,7 +115,7 @@ impl<'a> Parser<'a> {
         self.flaw_at(self.at..self.at + 1, message, hint)
     }
 
-    fn past_limit(&self, message: String) -> Box<Flaw> {
+    pub(super) fn past_limit(&self, message: String) -> Box<Flaw> {
         Box::new(Flaw { code: code::LIMIT_EXCEEDED, ..*self.flaw(message, None) })
     }
 

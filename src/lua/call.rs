@@ -12,7 +12,7 @@ use crate::json::{Style, write};
 use crate::path::{AssetPath, Reference};
 use crate::problem::{Cause, Problem, code};
 use crate::rules::Api;
-use crate::source::SourceId;
+use crate::id::{SourceId};
 
 /// Why an engine function raises.
 pub(super) enum Raise {
@@ -49,7 +49,7 @@ pub(super) const OPEN: Option<Api> = Some(Api::Open);
 
 /// The context that a function was made for.
 #[derive(Clone, Default)]
-pub(super) struct Scope {
+pub(super) struct CallScope {
     /// The source that supplied the context's scripts.
     pub(super) source: SourceId,
     /// For load scripts, the number of their group.
@@ -61,7 +61,7 @@ pub(super) struct Scope {
 pub(super) fn bind(
     lua: &Lua,
     state: &Rc<State>,
-    scope: &Scope,
+    scope: &CallScope,
     (table, owner): (&Table, &'static str),
     bindings: &[Binding],
 ) -> mlua::Result<()> {
@@ -81,7 +81,7 @@ pub(super) fn bind(
 }
 
 /// Makes `bindings` the methods of userdata that holds a `T`.
-pub(super) fn bind_methods<T: 'static>(
+pub(super) fn bind_methods<T: Default + 'static>(
     lua: &Lua,
     state: &Rc<State>,
     owner: &'static str,
@@ -89,18 +89,20 @@ pub(super) fn bind_methods<T: 'static>(
 ) -> mlua::Result<()> {
     use mlua::UserDataFields;
     let methods = lua.create_table()?;
-    bind(lua, state, &Scope::default(), (&methods, owner), bindings)?;
+    bind(lua, state, &CallScope::default(), (&methods, owner), bindings)?;
     lua.register_userdata_type::<T>(|registry| {
         registry.add_meta_field("__name", owner.trim_end_matches(':'));
         registry.add_meta_field("__index", methods);
-    })
+    })?;
+    // mlua makes a type's metatable with its first value, which must not shift the numbers of a script's objects.
+    lua.create_any_userdata(T::default()).map(drop)
 }
 
 /// Arguments count from 0. A method's receiver is argument 0.
 pub(super) struct Call<'a> {
     pub(super) lua: &'a Lua,
     pub(super) state: &'a Rc<State>,
-    pub(super) scope: &'a Scope,
+    pub(super) scope: &'a CallScope,
     owner: &'static str,
     name: &'static str,
     pub(super) arguments: MultiValue,

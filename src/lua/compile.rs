@@ -1,7 +1,7 @@
 //! From a script's bytes to a function, and from a stack frame back to the script's text.
 
 use std::borrow::Cow;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -88,11 +88,12 @@ pub(super) struct Compiler {
     strict: bool,
     /// The text of every script so far, by chunk name.
     texts: RefCell<HashMap<String, Arc<TextFile>>>,
+    pub(super) has_seen_finalizer: Cell<bool>,
 }
 
 impl Compiler {
     pub(super) fn new(rules: &'static Rules, strict: bool) -> Self {
-        Self { rules, strict, texts: RefCell::default() }
+        Self { rules, strict, texts: RefCell::default(), has_seen_finalizer: Cell::new(false) }
     }
 
     /// Compiles a script whose globals are `env`. Each repair is given to `warn`.
@@ -133,6 +134,7 @@ impl Compiler {
 
     /// Compiles text. Bytecode is refused.
     pub(super) fn chunk(&self, lua: &Lua, source: &[u8], name: &str, env: &Table) -> mlua::Result<Function> {
+        self.has_seen_finalizer.update(|seen| seen || memchr::memmem::find(source, b"__gc").is_some());
         lua.load(source).set_name(name).set_mode(ChunkMode::Text).set_environment(env.clone()).into_function()
     }
 

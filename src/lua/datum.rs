@@ -5,7 +5,7 @@ use std::sync::Arc;
 use mlua::{Lua, Value};
 
 use super::api::bytes::ByteArray;
-use super::api::image::Picture;
+use super::api::image::ScriptImage;
 use super::api::show;
 use super::native::{self, Originals};
 use crate::image::Image;
@@ -25,7 +25,7 @@ pub(crate) enum Datum {
 impl Datum {
     pub(super) fn of(lua: &Lua, value: &Value) -> mlua::Result<Self> {
         if let Some(object) = value.as_userdata() {
-            if let Ok(picture) = object.borrow::<Picture>() {
+            if let Ok(picture) = object.borrow::<ScriptImage>() {
                 return Ok(Self::Picture(picture.image()));
             } else if let Ok(array) = object.borrow::<ByteArray>() {
                 return Ok(Self::Bytes(array.bytes()));

@@ -5,7 +5,7 @@ use mlua::{Table, Value};
 use super::compile::Form;
 use super::{Datum, Script, Vm};
 use crate::problem::Problem;
-use crate::source::SourceId;
+use crate::id::{SourceId};
 use crate::text::Origin;
 
 /// The globals that the pieces share.

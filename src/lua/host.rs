@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::dialect::Dialect;
 use crate::image::{Image, png_size};
-use crate::path::AssetPath;
+use crate::path::{AssetPath, PathPattern};
 use crate::problem::Problem;
-use crate::source::SourceId;
+use crate::id::{SourceId};
 use crate::text::Origin;
 
 /// A script's undecoded text.
@@ -19,7 +20,7 @@ pub(crate) struct Script {
 }
 
 /// What a script can store as a file.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
 pub(crate) enum Content {
     Bytes(Arc<Vec<u8>>),
     Image(Arc<Image>),
@@ -108,8 +109,8 @@ pub(crate) trait ScriptHost {
     fn saved_settings(&self) -> Option<Value>;
 
     fn exists(&self, path: &str) -> bool;
-    /// The asset paths that pass a test, sorted.
-    fn list(&self, wanted: &dyn Fn(&AssetPath) -> bool) -> Vec<AssetPath>;
+    /// The asset paths that match, sorted.
+    fn list(&self, wanted: &PathPattern) -> Vec<AssetPath>;
     fn origin(&self, path: &str) -> Option<String>;
     /// Each patch's source, unless it is the running group's, and path.
     fn patches(&self, path: &str) -> Option<Vec<(Option<String>, AssetPath)>>;

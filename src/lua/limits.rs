@@ -55,6 +55,7 @@ impl Drop for Watchdog {
 }
 
 /// Memory outside Lua that counts against the limit for as long as this lives.
+#[derive(Default)]
 pub(super) struct Charge {
     total: Rc<Cell<usize>>,
     bytes: usize,

@@ -13,7 +13,7 @@ use serde_json::Value;
 use super::compile::{Compiler, Line};
 use super::failure::{SEARCHED, current_line};
 use super::mirror::Mirror;
-use super::native::{self, Key, Stack};
+use super::native::{self, TableKey, Stack};
 use super::state::State;
 use crate::dialect::{MAX_NESTING, Site};
 use crate::json::{Edit, edits_between};
@@ -33,7 +33,7 @@ struct Watch {
 }
 
 impl Watch {
-    fn note_store(&mut self, table: usize, key: Key<'_>, stack: &Stack, compiler: &Compiler) {
+    fn note_store(&mut self, table: usize, key: TableKey<'_>, stack: &Stack, compiler: &Compiler) {
         if self.mirror.effort < BUDGET && self.mirror.note_store(table, key) && self.writer.is_none() {
             self.writer = stack.find_map(SEARCHED, |chunk, number| Some(Line { file: compiler.text(chunk)?, number }));
         }
@@ -99,7 +99,7 @@ impl LineWatcher {
             Ok(VmState::Continue)
         })?;
         let (shared, own_state) = (Rc::clone(&watch), Rc::clone(state));
-        let observer = move |table, key: Key<'_>, stack: &Stack| {
+        let observer = move |table, key: TableKey<'_>, stack: &Stack| {
             if let Ok(mut watch) = shared.try_borrow_mut() {
                 watch.note_store(table, key, stack, &own_state.compiler);
             }

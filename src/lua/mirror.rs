@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use mlua::{Lua, Table};
 use serde_json::Value;
 
-use super::native::{self, Key, Originals, Places};
+use super::native::{self, TableKey, Originals, Places};
 use crate::json::{Action, Edit, MAX_DEPTH, Pointer, Segment, Size, edits_between};
 
 pub(super) struct Mirror {
@@ -50,18 +50,18 @@ impl Mirror {
     }
 
     /// Gives whether the store may have changed the data.
-    pub(super) fn note_store(&mut self, table: usize, key: Key<'_>) -> bool {
+    pub(super) fn note_store(&mut self, table: usize, key: TableKey<'_>) -> bool {
         if !self.places.has(table) {
             return self.is_lost;
         }
         let stores = self.stores.entry(table).or_default();
         match key {
-            Key::Name(name) => drop(stores.names.insert(name.to_owned())),
-            Key::Index(index) => {
+            TableKey::Name(name) => drop(stores.names.insert(name.to_owned())),
+            TableKey::Index(index) => {
                 let (first, last) = stores.indices.unwrap_or((index, index));
                 stores.indices = Some((first.min(index), last.max(index)));
             }
-            Key::Other => stores.has_others = true,
+            TableKey::Other => stores.has_others = true,
         }
         true
     }

@@ -4,14 +4,14 @@ use std::rc::Rc;
 
 use mlua::{Function, Lua, Table, Value};
 
-use super::call::{BOTH, Binding, Call, OPEN, Reply, Scope, X, bind};
+use super::call::{BOTH, Binding, Call, OPEN, Reply, CallScope, X, bind};
 use super::native::{self, Metatables};
 use super::state::{State, Surprise};
 use super::{api, own_table, pluto};
 use crate::dialect::{Dialect, MAX_NESTING};
 use crate::problem::{Problem, code};
 use crate::rules::Api;
-use crate::source::SourceId;
+use crate::id::{SourceId};
 use crate::text::shorten;
 
 /// What `prelude.lua` and `libraries.lua` ask of their host.
@@ -27,7 +27,7 @@ pub(super) struct Sandbox {
 
 impl Sandbox {
     pub(super) fn new(lua: &Lua, state: &Rc<State>) -> mlua::Result<Self> {
-        let (rules, anywhere) = (&state.rules.lua, Scope::default());
+        let (rules, anywhere) = (&state.rules.lua, CallScope::default());
         let host = lua.create_table()?;
         bind(lua, state, &anywhere, (&host, ""), PRELUDE_HOST)?;
         host.raw_set("pluto", rules.pluto)?;
@@ -56,6 +56,11 @@ impl Sandbox {
         Ok(Self { template: globals.pairs().collect::<Result<_, _>>()?, make_require })
     }
 
+    /// The values that every context starts with.
+    pub(super) fn globals(&self) -> impl Iterator<Item = &Value> {
+        self.template.iter().map(|(_, value)| value)
+    }
+
     /// The globals of a new context. Load scripts, which have a `group`, get an `assets` of their own.
     pub(super) fn context(
         &self,
@@ -65,7 +70,7 @@ impl Sandbox {
         group: Option<usize>,
     ) -> mlua::Result<Table> {
         let globals = lua.create_table_from(self.template.iter().map(|(name, value)| (name, value)))?;
-        let scope = Scope { source, group, globals: Some(globals.clone()) };
+        let scope = CallScope { source, group, globals: Some(globals.clone()) };
         bind(lua, state, &scope, (&globals, ""), PER_CONTEXT)?;
         if let Some(make_require) = &self.make_require {
             globals.raw_set("require", make_require.call::<Function>(globals.raw_get::<Function>("require")?)?)?;

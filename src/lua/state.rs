@@ -38,7 +38,7 @@ pub(super) struct State {
     pub(super) volatile: Cell<bool>,
     epoch: Option<i64>,
     seed: Option<u64>,
-    draws: Cell<u64>,
+    pub(super) draws: Cell<u64>,
     /// The lines that have had each warning.
     warned: RefCell<HashSet<(&'static str, *const (), usize)>>,
 }

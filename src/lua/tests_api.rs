@@ -6,11 +6,11 @@ use std::rc::Rc;
 use mlua::{Function, Table, Value};
 
 use super::api::{self, assets::content_of};
-use super::call::{BOTH, Binding, Call, Reply, Scope, bind};
+use super::call::{BOTH, Binding, Call, Reply, CallScope, bind};
 use super::{Content, Datum, Script, Vm};
 use crate::path::{AssetPath, Reference};
 use crate::problem::{Location, Problem};
-use crate::source::SourceId;
+use crate::id::{SourceId};
 
 const FUNCTIONS: &[Binding] = &[("test", BOTH, test), ("given", BOTH, given), ("expect", BOTH, expect)];
 
@@ -54,7 +54,7 @@ impl Vm {
 
     fn test_globals(&self, source: SourceId) -> mlua::Result<Table> {
         let globals = self.sandbox.context(&self.lua, &self.state, source, None)?;
-        let anywhere = Scope::default();
+        let anywhere = CallScope::default();
         bind(&self.lua, &self.state, &anywhere, (&globals, ""), FUNCTIONS)?;
         bind(&self.lua, &self.state, &anywhere, (&globals.raw_get("assets")?, "assets."), api::image::FOR_TESTS)?;
         Ok(globals)

@@ -8,9 +8,10 @@ use foldhash::HashMap;
 use mlua::{Function, IntoLuaMulti, Lua, MultiValue, StdLib, Table};
 use serde_json::Value;
 
-use super::api::{image::Picture, show};
+use super::api::{image::ScriptImage, show};
 use super::lines::{self, LineWatcher};
 use super::native::{self, Originals};
+use super::remains::Commons;
 use super::sandbox::Sandbox;
 use super::state::State;
 use super::{Script, ScriptHost, guesses};
@@ -22,7 +23,7 @@ use crate::path::AssetPath;
 use crate::problem::{Fix, Location, Problem, code};
 use crate::project::Project;
 use crate::rules::Rules;
-use crate::source::SourceId;
+use crate::id::{SourceId};
 use crate::text::Origin;
 
 /// After this many stops at a limit a patch script is given up, or each of its assets would wait in turn.
@@ -60,7 +61,7 @@ pub(crate) struct Returned {
     pub(crate) location: Location,
 }
 
-struct Context {
+struct Environment {
     globals: Table,
     origin: Origin,
     /// Why its top level failed, or why it was given up.
@@ -74,8 +75,12 @@ pub(crate) struct Vm {
     pub(super) sandbox: Sandbox,
     xpcall: Function,
     handler: Function,
-    contexts: RefCell<HashMap<(SourceId, AssetPath), Rc<Context>>>,
+    contexts: RefCell<HashMap<(SourceId, AssetPath), Rc<Environment>>>,
     groups: Cell<usize>,
+    /// How often a patch script has been turned to.
+    pub(super) patch_calls: Cell<usize>,
+    pub(super) step: Cell<Option<usize>>,
+    pub(super) as_new: Cell<Option<Commons>>,
 }
 
 impl Drop for Vm {
@@ -104,7 +109,8 @@ impl Vm {
                 seen.warn_if_in_require(lua, &error);
                 Ok(error)
             })?;
-            Ok(Self { lua, state, sandbox, xpcall, handler, contexts: RefCell::default(), groups: Cell::new(0) })
+            let (contexts, groups, patch_calls, step, as_new) = Default::default();
+            Ok(Self { lua, state, sandbox, xpcall, handler, contexts, groups, patch_calls, step, as_new })
         };
         start().map_err(|error| {
             Problem::error(code::SCRIPT_MEMORY, format!("cannot start Lua: {error}"))
@@ -112,9 +118,10 @@ impl Vm {
         })
     }
 
-    /// Whether a script has used the clock or random numbers that were not pinned.
-    pub(crate) fn is_volatile(&self) -> bool {
-        self.state.volatile.get()
+    /// Whether, since the last call, a script has used the clock or random numbers that were not pinned, or may have
+    /// left a finalizer, which runs at no set time.
+    pub(crate) fn take_volatile(&self) -> bool {
+        self.state.volatile.take() | self.state.compiler.has_seen_finalizer.take()
     }
 
     /// Whether the running script has passed a limit.
@@ -214,7 +221,8 @@ impl Vm {
     }
 
     /// The script's context. Its top level runs at first need, and never again.
-    fn context(&self, script: &PatchScript<'_>) -> Result<Rc<Context>, Problem> {
+    fn context(&self, script: &PatchScript<'_>) -> Result<Rc<Environment>, Problem> {
+        self.patch_calls.update(|calls| calls + 1);
         let key = (script.source, script.path.clone());
         if let Some(context) = self.contexts.borrow().get(&key) {
             return Ok(Rc::clone(context));
@@ -223,7 +231,7 @@ impl Vm {
         let origin = text.origin.clone();
         let globals =
             self.guarded(&origin, || self.checked(self.sandbox.context(&self.lua, &self.state, key.0, None)))?;
-        let context = Rc::new(Context { globals, origin, failure: RefCell::new(None), stops: Cell::new(0) });
+        let context = Rc::new(Environment { globals, origin, failure: RefCell::new(None), stops: Cell::new(0) });
         self.contexts.borrow_mut().insert(key, Rc::clone(&context));
         self.guarded(&context.origin, || self.call(&self.compile(text, &context.globals)?, ()))
             .inspect_err(|error| drop(context.failure.replace(Some(error.clone()))))?;
@@ -309,14 +317,14 @@ impl Vm {
     ) -> Result<(Arc<Image>, Option<Problem>), Problem> {
         self.with_patch(script, |function, definition| {
             let charge = self.state.limits.charge(&self.lua, image.byte_size(), 0)?;
-            let argument = self.checked(self.lua.create_any_userdata(Picture::new(image, charge)))?;
+            let argument = self.checked(self.lua.create_any_userdata(ScriptImage::new(image, charge)))?;
             let result = self.call(function, (&argument, path))?;
-            let picture = result.as_userdata().filter(|object| object.is::<Picture>());
+            let picture = result.as_userdata().filter(|object| object.is::<ScriptImage>());
             let wrong = (picture.is_none() && !result.is_nil()).then(|| {
                 let message = format!("`patch` returned a value of type {}, not an Image", result.type_name());
                 Problem::error(code::SCRIPT_ERROR, message).at(definition()).with_hint("return the image, or nothing")
             });
-            Ok((self.checked(picture.unwrap_or(&argument).borrow::<Picture>())?.image(), wrong))
+            Ok((self.checked(picture.unwrap_or(&argument).borrow::<ScriptImage>())?.image(), wrong))
         })
     }
 }

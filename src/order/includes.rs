@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 use super::Lineup;
 use crate::json::{Document, Spot};
 use crate::problem::{Fix, Safety, TextEdit};
-use crate::source::{Container, METADATA_NAMES, ModId, Source};
+use crate::source::{Container, METADATA_NAMES, Source};
+use crate::id::{ModId};
 
 impl Lineup {
     pub(crate) fn load_after_hint(&self, first: ModId) -> String {

@@ -9,14 +9,14 @@ use crate::rules::Rules;
 use crate::text::Owner;
 
 /// Names, each with the place where it is written.
-pub(super) type Names = Vec<(String, Spot)>;
+pub(super) type PlacedNames = Vec<(String, Spot)>;
 
 /// A mod that has no place yet.
 pub(super) struct Described {
     pub(super) inner: Mod,
-    pub(super) includes: Names,
-    pub(super) requires: Names,
-    pub(super) substitutes: Names,
+    pub(super) includes: PlacedNames,
+    pub(super) requires: PlacedNames,
+    pub(super) substitutes: PlacedNames,
 }
 
 /// What the engine does not put up with goes to `refusals`, and is then taken as a lenient engine would take it.
@@ -87,7 +87,7 @@ impl MetadataReader<'_> {
         Vec::new()
     }
 
-    fn names(&mut self, parent: &Value, spot: &Spot, key: &str) -> Names {
+    fn names(&mut self, parent: &Value, spot: &Spot, key: &str) -> PlacedNames {
         let what = format!("an item of `{key}`");
         self.items(parent, spot, key).into_iter().map(|(item, spot)| (self.name(item, &spot, &what), spot)).collect()
     }

@@ -9,7 +9,7 @@ mod starbound;
 mod workshop;
 
 use std::ops::Index;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use camino::Utf8Path;
@@ -25,7 +25,8 @@ use crate::json::{Grammar, Spot};
 use crate::problem::Problem;
 use crate::project::Project;
 use crate::rules::{Engine, Layout, Rules};
-use crate::source::{Container, FileId, Files, ModId, Opening, Source};
+use crate::source::{Container, Files, Opening, Source};
+use crate::id::{FileId, ModId};
 use crate::text::shell_word;
 
 /// The name of the source that holds Starbound's own assets.
@@ -273,6 +274,12 @@ impl Lineup {
         let mods = ids.filter(|id| !self.is_game(*id)).map(|id| &self[id]);
         let titles = mods.flat_map(|one| one.bundled().into_iter().chain([one.title()]));
         titles.filter(|title| seen.insert(*title)).collect()
+    }
+
+    /// The folders of the sources and of the install.
+    pub(crate) fn folders(&self) -> impl Iterator<Item = &Path> {
+        let sources = self.mods.iter().map(|one| one.source.path.as_std_path());
+        sources.chain(self.install.as_ref().map(|install| install.root().as_std_path()))
     }
 
     /// The settings that the installed game would start with.

@@ -8,7 +8,7 @@ use crate::disk::real_path;
 use crate::install::expand;
 use crate::problem::Problem;
 use crate::project::Project;
-use crate::source::ModId;
+use crate::id::{ModId};
 use crate::text::{list, nearest};
 
 #[derive(Debug)]

@@ -12,7 +12,7 @@ use crate::install::Provenance;
 use crate::json::Spot;
 use crate::problem::{Cause, Problem, code};
 use crate::rules::Rules;
-use crate::source::ModId;
+use crate::id::{ModId};
 use crate::text::{list, nearest};
 
 pub(super) fn arrange(opened: Vec<Mod>, rules: &'static Rules, assumed: &[String], found: &mut Vec<Problem>) -> Lineup {

@@ -4,11 +4,11 @@
 //! assets there are, depends on the list of all files and on the files that scripts read. While those hold,
 //! nothing is loaded and no script runs.
 
+use std::collections::BTreeSet;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 use serde_json::Value;
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::files::{Body, PutError};
 use super::folder::Folder;
@@ -18,12 +18,13 @@ use super::{BuildOptions, Summary};
 use crate::assets::{Asset, Catalog, Filter, Finished, Holder, Listed, Product, Scrutiny, make_alone};
 use crate::cancel::Cancel;
 use crate::diagnostic::Diagnostic;
-use crate::job::{Fingerprint, Fingerprints, Job};
+use crate::fingerprint::Fingerprint;
+use crate::job::Job;
 use crate::json::pretty;
-use crate::order::Lineup;
 use crate::path::AssetPath;
 use crate::problem::Problem;
-use crate::source::{FileId, Stamp};
+use crate::id::{FileId};
+use crate::store::{self, Store};
 
 /// With `trust_output`, the files of the last build are taken to be as it left them.
 pub(super) fn build(
@@ -34,19 +35,17 @@ pub(super) fn build(
 ) -> Result<Summary, Problem> {
     let lineup = job.stamped_lineup()?;
     let project = job.project;
-    let exe = std::env::current_exe().and_then(|exe| exe.metadata()).ok().map(|about| Stamp::of(&about));
     // `--strict` can change any result, so a ledger from a run without it is as useless as another program's.
-    let program = xxh3_64(format!("{} {exe:?} {}", env!("CARGO_PKG_VERSION"), project.strict).as_bytes());
+    let program = Fingerprint::of((store::program(), project.strict)).number() as u64;
     let (folder, ledger) = Folder::open(&options.output, program, &mut job.found)?;
-    let prints = Fingerprints::new(&lineup);
-    let listing = prints
-        .of_listing()
+    let unloaded = &Catalog::new(lineup.clone(), project.strict);
+    let listing = unloaded
+        .listing_print()
         .and((project.seed, project.epoch, project.script_timeout, project.script_memory))
         .and((options.changed_only, &options.include, &options.exclude));
     let ledger = ledger.unwrap_or_default();
-    let mut build = FolderBuild { lineup: &lineup, options, folder, prints, ledger, summary: Summary::new(&lineup) };
-    let unloaded = Catalog::new(lineup.clone(), project.strict);
-    if build.ledger.listing != listing || !build.refresh(&unloaded, trust_output, job.cancel)? {
+    let mut build = FolderBuild { unloaded, store: job.store, options, folder, ledger, summary: Summary::new(&lineup) };
+    if build.ledger.listing != listing || !build.refresh(trust_output, job.cancel)? {
         build.ledger.listing = listing;
         build.rebuild(job, filter)?;
     }
@@ -60,10 +59,10 @@ pub(super) fn build(
 }
 
 struct FolderBuild<'a> {
-    lineup: &'a Lineup,
+    unloaded: &'a Catalog,
+    store: &'a Store,
     options: &'a BuildOptions,
     folder: Folder,
-    prints: Fingerprints<'a>,
     ledger: Ledger,
     summary: Summary,
 }
@@ -79,11 +78,12 @@ type Take<'a> = &'a (dyn Fn(usize, &Finished) -> Option<bool> + Sync);
 
 impl FolderBuild<'_> {
     fn holds(&self, files: &[FileId], print: Option<Fingerprint>) -> bool {
-        print.is_some() && self.prints.of(files.iter().copied()) == print
+        print.is_some() && self.unloaded.files_print(files.iter().copied()) == print
     }
 
     /// Remakes the assets whose own files changed, without loading. Gives false if that is not enough.
-    fn refresh(&mut self, catalog: &Catalog, trust_output: bool, cancel: &Cancel) -> Result<bool, Problem> {
+    fn refresh(&mut self, trust_output: bool, cancel: &Cancel) -> Result<bool, Problem> {
+        let catalog = self.unloaded;
         if !self.ledger.scripts.as_ref().is_some_and(|(files, print)| self.holds(files, Some(*print))) {
             return Ok(false);
         }
@@ -115,8 +115,8 @@ impl FolderBuild<'_> {
     /// Loads everything, and makes all but the assets whose own files are as they were.
     fn rebuild(&mut self, job: &mut Job<'_>, filter: &Filter) -> Result<(), Problem> {
         let start = job.found.len();
-        let loader = job.load(Scrutiny::Results)?;
-        let catalog = &*loader.catalog();
+        let world = job.load(Scrutiny::Results)?;
+        let catalog = &**world.catalog();
         let mut problems = job.found.split_off(start);
         problems.extend(filter.unmatched(catalog));
         let mut assets = filter.select(catalog);
@@ -129,14 +129,13 @@ impl FolderBuild<'_> {
         let entries: Vec<_> = (0..assets.len()).filter(|entry| self.ledger.assets[*entry].inputs.is_none()).collect();
         let due = Due { assets: entries.iter().map(|entry| assets[*entry]).collect(), entries };
         drop(assets);
-        self.write(catalog, &due, |take| loader.make_all(&due.assets, |index, finished| take(index, finished)))?;
-        for ((_, asset), entry) in due.assets.iter().zip(&due.entries) {
-            if self.ledger.assets[*entry].recipe.is_empty() {
-                loader.note_inputs(asset.files());
-            }
-        }
-        let with_print = |files: Vec<FileId>| self.prints.of(files.iter().copied()).map(|print| (files, print));
-        self.ledger.scripts = loader.script_inputs().and_then(with_print);
+        self.write(catalog, &due, |take| world.make_all(&due.assets, |index, finished| take(index, finished)))?;
+        let scripted = due.assets.iter().zip(&due.entries).filter(|(_, at)| self.ledger.assets[**at].recipe.is_empty());
+        let their_files = scripted.flat_map(|((_, asset), _)| asset.files()).filter(|file| !file.is_generated());
+        let inputs = world.script_inputs().map(|read| BTreeSet::from_iter(read.into_iter().chain(their_files)));
+        let with_print =
+            |files: Vec<FileId>| self.unloaded.files_print(files.iter().copied()).map(|print| (files, print));
+        self.ledger.scripts = inputs.map(Vec::from_iter).and_then(with_print);
         self.commit()
     }
 
@@ -154,7 +153,7 @@ impl FolderBuild<'_> {
 
     /// The path and text of the output's own metadata.
     fn metadata(&self) -> Option<(AssetPath, String)> {
-        let members = metadata(self.lineup, self.options.changed_only)?;
+        let members = metadata(&self.unloaded.lineup, self.options.changed_only)?;
         Some((AssetPath::new("/_metadata").ok()?, pretty(&Value::Object(members))))
     }
 
@@ -183,11 +182,12 @@ impl FolderBuild<'_> {
         self.prepare(due)?;
         let progress = &self.options.progress;
         progress.start(due.assets.len());
-        let writer = AssetWriter { catalog, folder: &self.folder, prints: &self.prints };
+        let writer = AssetWriter { catalog, folder: &self.folder };
         let entries = Mutex::new(&mut self.ledger.assets);
         let failure = OnceLock::new();
         let results = make(&|index, finished| {
             progress.advance(1);
+            self.store.note(|| format!("make {}", due.assets[index].0));
             if failure.get().is_some() {
                 return None;
             }
@@ -222,7 +222,6 @@ impl FolderBuild<'_> {
 struct AssetWriter<'a> {
     catalog: &'a Catalog,
     folder: &'a Folder,
-    prints: &'a Fingerprints<'a>,
 }
 
 impl AssetWriter<'_> {
@@ -254,7 +253,7 @@ impl AssetWriter<'_> {
             path: path.clone(),
             changed: finished.is_changed,
             recipe: if has_recipe { asset.files().collect() } else { Box::default() },
-            inputs: if is_repeatable { self.prints.of(asset.files()) } else { None },
+            inputs: if is_repeatable { catalog.files_print(asset.files()) } else { None },
             output: put.map(|(stamp, _)| stamp),
             diagnostics: problems.iter().map(Diagnostic::from).collect(),
         };

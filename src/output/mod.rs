@@ -15,6 +15,7 @@ mod safety;
 mod whole;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use camino::Utf8PathBuf;
 
@@ -22,6 +23,7 @@ pub(crate) use safety::{check_output_file, check_place};
 pub(crate) use whole::{container_at, write_source};
 
 use crate::assets::{Filter, Scrutiny};
+use crate::fingerprint::Fingerprint;
 use crate::job::Job;
 use crate::order::Lineup;
 use crate::problem::{Problem, code};
@@ -93,31 +95,26 @@ impl Summary {
     }
 }
 
-/// What a workspace remembers of its last build.
-#[derive(Default)]
-pub(crate) struct LastBuild {
-    /// Where it wrote, and from which listing of the sources. `None` unless it came to an end.
-    finished: Option<(Utf8PathBuf, u64)>,
-}
-
-pub(crate) fn build(job: &mut Job<'_>, options: &BuildOptions, last: &mut LastBuild) -> Result<Summary, Problem> {
+pub(crate) fn build(job: &mut Job<'_>, options: &BuildOptions) -> Result<Summary, Problem> {
     options.progress.start(0);
-    let earlier = last.finished.take();
     let lineup = job.stamped_lineup()?;
     let filter = Filter::new(&options.include, &options.exclude, options.changed_only)?;
     safety::check_place(&options.output, job.project, &lineup)?;
-    let this = (options.output.clone(), job.listing_number());
+    // While the sources need no new listing, a job that follows a finished build takes its output to be as that left it.
+    let finished = job.store.shelf_in_memory::<AtomicBool>("finished-build");
+    let key = Some(Fingerprint::of((&options.output, job.listing_number())));
+    let is_finished = finished.get(key).unwrap_or_else(|| finished.put(key, AtomicBool::new(false)));
+    let trust_output = is_finished.swap(false, Ordering::Relaxed);
     let summary = if container_at(&options.output) == Container::Pak {
-        let loader = job.load(Scrutiny::Results)?;
-        pak::build(&loader, &filter, options, &mut job.found)?
+        let world = job.load(Scrutiny::Results)?;
+        pak::build(&world, &filter, options, &mut job.found)?
     } else {
-        let trust_output = earlier.as_ref() == Some(&this);
         incremental::build(job, &filter, options, trust_output)?
     };
     if !lineup.has_base() && summary.unmatched_patches > 0 {
         job.found.push(lost_patches(&lineup, summary.unmatched_patches));
     }
-    last.finished = Some(this);
+    is_finished.store(true, Ordering::Relaxed);
     Ok(summary)
 }
 

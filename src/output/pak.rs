@@ -11,14 +11,15 @@ use super::files::{STREAMED, same};
 use super::metadata::metadata;
 use super::safety::unsafe_place;
 use super::{BuildOptions, Summary, lock};
-use crate::assets::{Filter, Holder, Loader};
+use crate::assets::{Filter, Holder, World};
 use crate::disk::inside;
 use crate::held::patiently;
 use crate::json::Map;
 use crate::path::AssetPath;
 use crate::problem::Problem;
 use crate::project::Progress;
-use crate::source::{Entry, Source, pak};
+use crate::source::{Entry, Source};
+use crate::pak;
 
 /// How many files one thread copies at a time.
 const BATCH: usize = 256;
@@ -27,12 +28,12 @@ const BATCH: usize = 256;
 pub(super) type Stored<'a> = (&'a AssetPath, &'a Source, &'a Entry);
 
 pub(super) fn build(
-    loader: &Loader,
+    world: &World,
     filter: &Filter,
     options: &BuildOptions,
     found: &mut Vec<Problem>,
 ) -> Result<Summary, Problem> {
-    let catalog = &*loader.catalog();
+    let catalog = &**world.catalog();
     let progress = &*options.progress;
     found.extend(filter.unmatched(catalog));
     let mut stored = Vec::new();
@@ -48,7 +49,7 @@ pub(super) fn build(
     let mut copied = Ok(());
     let results = rayon::in_place_scope(|scope| {
         scope.spawn(|_| copied = writer.copy(&stored, progress));
-        loader.make_all(&due, |index, finished| {
+        world.make_all(&due, |index, finished| {
             progress.advance(1);
             let mut problems = finished.problems.clone();
             let mut bytes = finished.encode(catalog, due[index], &mut problems);

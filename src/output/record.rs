@@ -10,9 +10,10 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use crate::diagnostic::Diagnostic;
-use crate::job::Fingerprint;
+use crate::fingerprint::Fingerprint;
 use crate::path::AssetPath;
-use crate::source::{FileId, Stamp};
+use crate::source::{Stamp};
+use crate::id::{FileId};
 
 const HEADING: &str = "patchbound output 1\n";
 

@@ -5,14 +5,17 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::TextEdit;
+use crate::fingerprint::Fingerprint;
 use crate::text::{Origin, TextFile};
 
 /// A whole file, or some bytes of its text.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Location {
     File(Origin),
-    Bytes(Arc<TextFile>, Range<usize>),
+    Bytes(#[serde(with = "crate::stored::text")] Arc<TextFile>, Range<usize>),
 }
 
 impl Location {
@@ -42,6 +45,14 @@ impl Location {
         match self {
             Self::File(_) => None,
             Self::Bytes(_, range) => Some(range.clone()),
+        }
+    }
+
+    /// Unlike its hash, this also depends on the whole text of the file, and so on the line.
+    pub(crate) fn print(&self) -> Fingerprint {
+        match self {
+            Self::File(origin) => Fingerprint::of(origin),
+            Self::Bytes(file, range) => file.print().and(range),
         }
     }
 

@@ -63,7 +63,7 @@ pub enum Effect {
 }
 
 /// What a problem comes down to, where other code needs to know.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Cause {
     /// No source had this asset when it was wanted.
     AbsentAsset(AssetPath),
@@ -74,14 +74,19 @@ pub(crate) enum Cause {
     /// The value being patched had nothing at this JSON pointer.
     AbsentValue(String),
     /// The array at the JSON pointer `list` had no element that matched a `search`.
-    AbsentElement { list: String, search: serde_json::Value, exact: bool },
+    AbsentElement {
+        list: String,
+        #[serde(with = "crate::stored::json")]
+        search: serde_json::Value,
+        exact: bool,
+    },
 }
 
 /// One problem, and the error type inside the library. Read it through the fields of [`ProblemData`].
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Problem(Box<ProblemData>);
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct ProblemData {
     pub(crate) severity: Severity,
     pub(crate) code: Code,

@@ -9,7 +9,7 @@ use crate::assets::{Catalog, Erased, Link};
 use crate::dialect::Site;
 use crate::json::Segment;
 use crate::problem::Location;
-use crate::source::{FileId, ModId};
+use crate::id::{FileId, ModId};
 
 /// A mod, and a place in its files. What a script generated is put down to the line that generated it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]

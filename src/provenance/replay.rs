@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::{Author, Moves};
 use crate::assets::LinkTrace;
-use crate::dialect::{Operation, Site};
+use crate::dialect::{AppliedOp, Site};
 use crate::json::{Action, Document, Edit, Part, Pointer, Segment, Tree};
 
 /// The author of a value. Its parts get nodes of their own once an edit reaches inside it.
@@ -99,7 +99,7 @@ impl Authorship {
 /// What a replay meets.
 pub(crate) enum Moment<'a> {
     /// An operation is about to run.
-    Operation(&'a Operation),
+    Operation(&'a AppliedOp),
     /// An edit has been made.
     Edit(&'a Edit),
     /// A value has left the asset, and `new` has its place.

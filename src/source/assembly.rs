@@ -14,13 +14,13 @@ use crate::text::Origin;
 
 /// The content of one file.
 #[derive(Clone, Debug)]
-pub(crate) enum Part {
+pub(crate) enum FileContent {
     Made(Arc<[u8]>),
     /// A source, and the index of one of its files.
     Borrowed(Arc<Source>, usize),
 }
 
-impl Part {
+impl FileContent {
     pub(super) fn reader(&self) -> io::Result<FileReader> {
         match self {
             Self::Made(bytes) => Ok(FileReader::Overlaid(Cursor::new(Arc::clone(bytes)))),
@@ -42,7 +42,7 @@ impl Source {
         path: &Utf8Path,
         container: Container,
         metadata: Map,
-        files: impl IntoIterator<Item = (AssetPath, Part)>,
+        files: impl IntoIterator<Item = (AssetPath, FileContent)>,
     ) -> Self {
         let (mut entries, mut parts) = (Vec::new(), Vec::new());
         for (path, part) in files {
@@ -61,8 +61,8 @@ impl Source {
         let mut parts = Vec::new();
         for (index, entry) in self.files.iter_mut().enumerate() {
             let part = match contents.remove(&index) {
-                Some(bytes) => Part::Made(bytes.into()),
-                None => Part::Borrowed(Arc::clone(&original), index),
+                Some(bytes) => FileContent::Made(bytes.into()),
+                None => FileContent::Borrowed(Arc::clone(&original), index),
             };
             entry.size = part.size();
             entry.offset = index as u64;
@@ -74,7 +74,7 @@ impl Source {
     /// Where a file's bytes lie: the path of a source, and the index of a file there.
     pub(crate) fn home_of(&self, index: usize) -> (&Utf8Path, usize) {
         match self.parts.as_ref().map(|parts| &parts[self.files[index].offset as usize]) {
-            Some(Part::Borrowed(source, index)) => (&source.path, *index),
+            Some(FileContent::Borrowed(source, index)) => (&source.path, *index),
             _ => (&self.path, index),
         }
     }

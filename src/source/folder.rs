@@ -1,7 +1,6 @@
 //! Listing a folder source, on all threads.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 use std::fs::{self, DirEntry, Metadata};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -11,7 +10,8 @@ use rayon::prelude::*;
 
 use super::files::About;
 use super::ignore::is_hidden;
-use super::{Entry, Ignore, METADATA_NAMES, OUTPUT_RECORD, Opening, Symlink, misnamed, misplaced, shown};
+use super::listing::Listing;
+use super::{Entry, METADATA_NAMES, OUTPUT_RECORD, Opening, Symlink, misnamed, misplaced, shown};
 use crate::json::Document;
 use crate::path::AssetPath;
 use crate::problem::{Code, Problem, code};
@@ -60,42 +60,6 @@ pub(super) fn walk(
     Ok(listing)
 }
 
-#[derive(Default)]
-pub(super) struct Listing {
-    pub(super) files: Vec<Entry>,
-    pub(super) links: Vec<Symlink>,
-    /// The paths of metadata files, at any depth.
-    pub(super) metadata: Vec<String>,
-    /// The names at the top that resemble those of metadata.
-    pub(super) like_metadata: Vec<String>,
-    /// The paths of the folders that hold the output of a build.
-    pub(super) builds: Vec<String>,
-    skipped: Vec<Problem>,
-}
-
-impl Listing {
-    /// Puts files that are not read from disk in the place of any that are. One without an [`About`] is absent.
-    fn lay_over(&mut self, overlays: BTreeMap<String, Option<About>>, ignore: &Ignore) {
-        if overlays.is_empty() {
-            return;
-        }
-        self.files.retain(|entry| !overlays.contains_key(entry.path.as_str()));
-        self.metadata.retain(|path| !overlays.contains_key(path));
-        self.like_metadata.retain(|name| !overlays.contains_key(&format!("/{name}")));
-        for (path, about) in overlays {
-            let (Ok(path), Some(About { size, stamp })) = (AssetPath::new(&path), about) else { continue };
-            if METADATA_NAMES.contains(&path.file_name()) {
-                self.metadata.push(path.to_string());
-            } else if path.folder().is_empty() && misnamed::resembles_metadata(path.file_name()) {
-                self.like_metadata.push(path.file_name().to_owned());
-            }
-            if !ignore.covers(path.as_str()) {
-                self.files.push(Entry { path, size, stamp, offset: 0, turn: 0 });
-            }
-        }
-    }
-}
-
 /// A folder to list: its real path, its asset path, and whether a link led to it.
 type Pending = (PathBuf, String, bool);
 
@@ -139,66 +103,72 @@ impl Walker<'_> {
         Ok(listing)
     }
 
+    /// Adds one entry of a folder to the listing, or gives it as a folder to list next.
     fn entry(&self, entry: &DirEntry, prefix: &str, trail: &[&Path], listing: &mut Listing) -> Option<Pending> {
-        let name = entry.file_name();
-        let text = name.to_str().map_or_else(|| name.to_string_lossy(), Into::into);
-        let is_metadata = METADATA_NAMES.contains(&&*text);
-        if prefix.is_empty() && misnamed::resembles_metadata(&text) && entry.path().is_file() {
-            listing.like_metadata.push(text.to_string());
-        }
-        let path = [prefix, "/", &text].concat();
-        if text == OUTPUT_RECORD && !prefix.is_empty() {
-            listing.builds.push(prefix.to_owned());
-        } else if is_hidden(&text) && entry.path().join(OUTPUT_RECORD).exists() {
-            // Loading it would feed each build with the one before.
-            listing.builds.push(path);
+        let raw_name = entry.file_name();
+        let name = raw_name.to_str().map_or_else(|| raw_name.to_string_lossy(), Into::into);
+        let path = [prefix, "/", &name].concat();
+        if self.is_passed_over(entry, prefix, &name, listing) || self.except == Some(&path) {
             return None;
-        }
-        if text == OUTPUT_RECORD || (self.opening.ignore.hides(&text) && !is_metadata) {
+        } else if matches!(name, Cow::Owned(_)) {
+            let warning = self.skipped(code::FILE_SKIPPED, &path, "its name is not valid UTF-8");
+            listing.skipped.push(warning.with_hint("rename it"));
             return None;
-        }
-        if self.except == Some(&path) {
-            return None;
-        }
-        let mut skip = |warning| {
-            listing.skipped.push(warning);
-            None
-        };
-        if matches!(text, Cow::Owned(_)) {
-            return skip(self.skipped(code::FILE_SKIPPED, &path, "its name is not valid UTF-8").with_hint("rename it"));
         }
         // A file that vanishes while it is being listed was never there.
-        let mut kind = entry.file_type().ok()?;
-        let mut link = None;
-        if kind.is_symlink() {
-            let followed = self.follow(entry, &path, trail);
-            let target = followed.as_ref().ok().map(|(target, _)| target.clone());
-            listing.links.push(Symlink { path: shown(self.root, &path[1..]), target });
-            match followed {
-                Ok(target) => kind = link.insert(target).1.file_type(),
-                Err(warning) => return skip(warning),
-            }
-        }
-        if kind.is_dir() {
+        let own_kind = entry.file_type().ok()?;
+        let link = if own_kind.is_symlink() { Some(self.note_link(entry, &path, trail, listing)?) } else { None };
+        let kind = link.as_ref().map_or(own_kind, |(_, target)| target.file_type());
+        if kind.is_file() {
+            self.add_file(entry, &path, link.map(|(_, target)| target), listing);
+        } else if !kind.is_dir() {
+            listing.skipped.push(self.skipped(code::FILE_SKIPPED, &path, "it is not an ordinary file"));
+        } else if name != ".metadata" {
             self.links.fetch_add(usize::from(link.is_some()), Ordering::Relaxed);
-            let linked = link.is_some();
-            return (text != ".metadata").then(|| (link.map_or_else(|| entry.path(), |link| link.0), path, linked));
-        } else if !kind.is_file() {
-            return skip(self.skipped(code::FILE_SKIPPED, &path, "it is not an ordinary file"));
-        }
-        if is_metadata {
-            listing.metadata.push(path.clone());
-        }
-        if !self.opening.ignore.covers(&path) {
-            let metadata = match link {
-                Some((_, metadata)) => Some(metadata),
-                None if self.opening.stamps => Some(entry.metadata().ok()?),
-                None => None,
-            };
-            let About { size, stamp } = metadata.as_ref().map(About::on_disk).unwrap_or_default();
-            listing.files.push(Entry { path: AssetPath::new(&path).ok()?, size, stamp, offset: 0, turn: 0 });
+            return Some((link.map_or_else(|| entry.path(), |(real, _)| real), path, own_kind.is_symlink()));
         }
         None
+    }
+
+    /// Whether an entry is left out for its name. The listing learns of builds and of slips for metadata even so.
+    fn is_passed_over(&self, entry: &DirEntry, prefix: &str, name: &str, listing: &mut Listing) -> bool {
+        if prefix.is_empty() && misnamed::resembles_metadata(name) && entry.path().is_file() {
+            listing.like_metadata.push(name.to_owned());
+        }
+        if name == OUTPUT_RECORD {
+            listing.builds.extend((!prefix.is_empty()).then(|| prefix.to_owned()));
+            true
+        } else if is_hidden(name) && entry.path().join(OUTPUT_RECORD).exists() {
+            // Loading it would feed each build with the one before.
+            listing.builds.push(format!("{prefix}/{name}"));
+            true
+        } else {
+            self.opening.ignore.hides(name) && !METADATA_NAMES.contains(&name)
+        }
+    }
+
+    /// Gives the link's target, unless it is not to be followed.
+    fn note_link(&self, entry: &DirEntry, path: &str, trail: &[&Path], listing: &mut Listing) -> Option<(PathBuf, Metadata)> {
+        let followed = self.follow(entry, path, trail).map_err(|warning| listing.skipped.push(warning)).ok();
+        let target = followed.as_ref().map(|(target, _)| target.clone());
+        listing.links.push(Symlink { path: shown(self.root, &path[1..]), target });
+        followed
+    }
+
+    fn add_file(&self, entry: &DirEntry, path: &str, behind_link: Option<Metadata>, listing: &mut Listing) -> Option<()> {
+        let path = AssetPath::new(path).ok()?;
+        if METADATA_NAMES.contains(&path.file_name()) {
+            listing.metadata.push(path.to_string());
+        }
+        if !self.opening.ignore.covers(path.as_str()) {
+            let about = match behind_link {
+                Some(target) => About::on_disk(&target),
+                None if self.opening.stamps => About::on_disk(&entry.metadata().ok()?),
+                None => About::default(),
+            };
+            listing.files.push(Entry { path, size: about.size, stamp: about.stamp, offset: 0, turn: 0 });
+        }
+        Some(())
     }
 
     fn follow(&self, entry: &DirEntry, path: &str, trail: &[&Path]) -> Result<(PathBuf, Metadata), Problem> {

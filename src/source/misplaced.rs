@@ -2,7 +2,7 @@
 
 use camino::Utf8Path;
 
-use super::folder::Listing;
+use super::listing::Listing;
 use super::{misnamed, shown};
 use crate::disk::{folder_of, shown_path};
 use crate::path::has_suffix;

@@ -6,11 +6,11 @@ mod assembly;
 mod ccmod;
 mod files;
 mod folder;
-mod id;
 mod ignore;
+mod listing;
 mod misnamed;
 mod misplaced;
-pub(crate) mod pak;
+mod packed;
 mod reader;
 mod stamp;
 mod update;
@@ -24,10 +24,9 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rayon::slice::ParallelSliceMut;
 use serde_json::{Value, json};
 
-pub(crate) use assembly::Part;
+pub(crate) use assembly::FileContent;
 pub(crate) use ccmod::Package;
 pub(crate) use files::Files;
-pub(crate) use id::{FileId, GroupId, ModId, SourceId};
 pub(crate) use ignore::Ignore;
 pub(crate) use misplaced::{GAME_ASSETS, install_as_source};
 pub(crate) use reader::FileReader;
@@ -120,7 +119,7 @@ pub(crate) struct Source {
     pub(crate) builds: Vec<String>,
     package: Option<Package>,
     /// The content of a source that exists only in memory.
-    parts: Option<Arc<[Part]>>,
+    parts: Option<Arc<[FileContent]>>,
     disk: Files,
 }
 
@@ -156,7 +155,7 @@ impl Source {
             source.links = listing.links;
             source.builds = listing.builds;
         } else {
-            let (document, files) = pak::open(path, found)?;
+            let (document, files) = packed::open(path, found)?;
             metadata = Ok(Some(document));
             source = Self::new(path, Container::Pak, files, &opening.disk);
             // The games keep the first entry of a path.
@@ -196,7 +195,7 @@ impl Source {
 
     /// A source whose files exist only in memory.
     pub(crate) fn invented(name: &str, contents: impl IntoIterator<Item = (AssetPath, Vec<u8>)>) -> Self {
-        let files = contents.into_iter().map(|(path, content)| (path, Part::Made(content.into())));
+        let files = contents.into_iter().map(|(path, content)| (path, FileContent::Made(content.into())));
         Self { label: name.to_owned(), ..Self::assembled(name.into(), Container::Folder, Map::new(), files) }
     }
 

@@ -21,7 +21,8 @@ use crate::path::has_suffix;
 use crate::problem::{Cause, Problem, code};
 use crate::project::Project;
 use crate::rules::Engine;
-use crate::source::{Files, ModId, TESTS_FOLDER};
+use crate::source::{Files, TESTS_FOLDER};
+use crate::id::{ModId};
 use crate::text::{Origin, list};
 use files::test_files;
 use stage::Stage;
@@ -140,7 +141,7 @@ impl TestFile<'_> {
     fn run(&self, job: &Job<'_>, names: &[String], index: usize) -> Result<Vec<Problem>, Problem> {
         let stage = self.stage(job);
         let (vm, tests) = self.start(job, &stage)?;
-        let test = same_test(&tests, names, index, vm.is_volatile()).ok_or_else(|| {
+        let test = same_test(&tests, names, index, vm.take_volatile()).ok_or_else(|| {
             Problem::error(code::TEST_FAILED, "this file does not declare the same tests each time")
                 .in_file(&self.origin)
                 .with_note(format!("so the test `{}` cannot be found again", names[index]))

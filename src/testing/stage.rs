@@ -8,15 +8,16 @@ use foldhash::HashMap;
 use serde_json::Value;
 
 use super::compare::compare;
-use crate::assets::{Loader, Log, Settings};
+use crate::assets::{Loader, Log, Settings, World};
 use crate::dialect::Dialect;
 use crate::image::Image;
 use crate::install::Provenance;
 use crate::lua::{Content, Datum, Script, ScriptHost, SourceList, TestHost};
 use crate::order::Lineup;
-use crate::path::{AssetPath, Reference};
+use crate::path::{AssetPath, PathPattern, Reference};
 use crate::problem::{Problem, code};
-use crate::source::{ModId, Source, SourceId};
+use crate::source::{Source};
+use crate::id::{ModId, SourceId};
 use crate::text::Owner;
 
 /// The name of the source that holds a test's files.
@@ -32,7 +33,7 @@ pub(super) struct Stage {
     given: RefCell<HashMap<AssetPath, Vec<u8>>>,
     given_bytes: Cell<usize>,
     /// Made at first need, and dropped by `given`.
-    loader: RefCell<Option<Result<Rc<Loader>, Problem>>>,
+    world: RefCell<Option<Result<Rc<World>, Problem>>>,
     /// What this load has reported since the last `expect`. A test may load before it has given all that the mod needs,
     /// to make a picture for one, so `given` forgets these.
     pending: RefCell<Vec<Problem>>,
@@ -50,7 +51,7 @@ impl Stage {
             owner: all[subject].source.owner(),
             given: RefCell::default(),
             given_bytes: Cell::new(0),
-            loader: RefCell::default(),
+            world: RefCell::default(),
             pending: RefCell::default(),
             log: Log::default(),
         }
@@ -65,24 +66,23 @@ impl Stage {
     pub(super) fn finish(&self) -> Vec<Problem> {
         let mut given: Vec<_> = self.given.borrow().keys().cloned().collect();
         given.sort_unstable_by(|a, b| a.as_str().cmp(b.as_str()));
-        let made = self.loader().and_then(|loader| given.iter().try_for_each(|path| self.make(&loader, path)));
+        let made = self.world().and_then(|_| given.iter().try_for_each(|path| self.make(path)));
         let mut problems = self.log.take();
         problems.extend(self.pending.take().into_iter().chain(made.err()));
         problems
     }
 
-    fn loader(&self) -> Result<Rc<Loader>, Problem> {
-        self.loader.borrow_mut().get_or_insert_with(|| self.load()).clone()
+    fn world(&self) -> Result<Rc<World>, Problem> {
+        self.world.borrow_mut().get_or_insert_with(|| self.load()).clone()
     }
 
-    fn load(&self) -> Result<Rc<Loader>, Problem> {
+    fn load(&self) -> Result<Rc<World>, Problem> {
         let mut lineup = self.lineup.clone();
         lineup.underlay(Source::invented(GIVEN, self.given.borrow().clone()), self.before);
-        let loader = Loader::new(self.settings.clone(), Arc::new(lineup));
         let mut found = Vec::new();
-        let result = loader.load(&mut found);
+        let world = World::load(self.settings.clone(), Arc::new(lineup), &mut found);
         self.note(found);
-        result.map(|()| loader)
+        world.map(Rc::new)
     }
 
     /// Keeps the problems that are not another mod's. A file that the game refuses fails a test.
@@ -92,25 +92,24 @@ impl Stage {
     }
 
     /// Makes an asset as a build would, if it exists.
-    fn make(&self, loader: &Loader, path: &AssetPath) -> Result<(), Problem> {
-        if let Some(listed) = loader.catalog().assets.get_key_value(path).filter(|(_, asset)| asset.needs_making()) {
-            self.note(loader.make(listed)?.problems.clone());
+    fn make(&self, path: &AssetPath) -> Result<(), Problem> {
+        let world = self.world()?;
+        if let Some(listed) = world.catalog().assets.get_key_value(path).filter(|(_, asset)| asset.needs_making()) {
+            self.note(world.make(listed)?.problems.clone());
         }
         Ok(())
     }
 
     /// Asks the loader. What it logs of an error that it also raises is left to the test, which may catch that.
-    fn ask<T>(&self, question: impl FnOnce(&Loader) -> Result<T, Problem>) -> Result<T, Problem> {
-        let loader = self.loader()?;
-        let answer = question(&loader);
-        let mut logged = loader.take_log();
+    fn ask<T: Send>(&self, question: impl FnOnce(&Loader) -> Result<T, Problem> + Send) -> Result<T, Problem> {
+        let (answer, mut logged) = self.world()?.on_lua_thread(|loader| Ok((question(loader), loader.take_log())))?;
         logged.retain(|problem| !answer.as_ref().is_err_and(|error| error.message == problem.message));
         self.note(logged);
         answer
     }
 
     /// For a question that cannot fail. If loading does, [`Self::finish`] says so.
-    fn look<T: Default>(&self, question: impl FnOnce(&Loader) -> T) -> T {
+    fn look<T: Default + Send>(&self, question: impl FnOnce(&Loader) -> T + Send) -> T {
         self.ask(|loader| Ok(question(loader))).unwrap_or_default()
     }
 }
@@ -123,7 +122,7 @@ impl TestHost for Stage {
         };
         self.given_bytes.update(|total| total + bytes.len() + path.as_str().len());
         self.given.borrow_mut().insert(path, bytes);
-        self.loader.take();
+        self.world.take();
         self.pending.take();
         Ok(())
     }
@@ -143,7 +142,8 @@ impl ScriptHost for Stage {
     }
 
     fn json(&self, path: &AssetPath) -> Result<Arc<Value>, Problem> {
-        self.ask(|loader| self.make(loader, path).and_then(|()| loader.json(path)))
+        self.make(path)?;
+        self.ask(|loader| loader.json(path))
     }
 
     fn bytes(&self, path: &AssetPath) -> Result<Arc<Vec<u8>>, Problem> {
@@ -151,10 +151,8 @@ impl ScriptHost for Stage {
     }
 
     fn image(&self, reference: &str) -> Result<Arc<Image>, Problem> {
-        self.ask(|loader| {
-            Reference::parse(reference).iter().try_for_each(|reference| self.make(loader, &reference.path))?;
-            loader.image(reference)
-        })
+        Reference::parse(reference).iter().try_for_each(|reference| self.make(&reference.path))?;
+        self.ask(|loader| loader.image(reference))
     }
 
     fn process(&self, image: Image, directives: &str) -> Result<Image, Problem> {
@@ -181,7 +179,7 @@ impl ScriptHost for Stage {
         self.look(|loader| loader.exists(path))
     }
 
-    fn list(&self, wanted: &dyn Fn(&AssetPath) -> bool) -> Vec<AssetPath> {
+    fn list(&self, wanted: &PathPattern) -> Vec<AssetPath> {
         self.look(|loader| loader.list(wanted))
     }
 

@@ -3,6 +3,10 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use serde::{Deserialize, Serialize};
+
+use crate::fingerprint::Fingerprint;
+
 /// The most bytes that one JSON file or script may have.
 pub(crate) const MAX_TEXT_BYTES: usize = 256 << 20;
 
@@ -10,7 +14,7 @@ pub(crate) const MAX_TEXT_BYTES: usize = 256 << 20;
 const BLOCK: usize = 4096;
 
 /// Where a file came from, in the words that messages use.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Origin {
     /// The path as the user would type it.
     pub(crate) file: String,
@@ -19,7 +23,7 @@ pub(crate) struct Origin {
 }
 
 /// A mod, as messages know it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Owner {
     /// Its folder or archive, which no other mod has.
     pub(crate) path: String,
@@ -42,11 +46,16 @@ pub(crate) struct TextFile {
     line_starts: OnceLock<Vec<usize>>,
     /// The number of characters before each [`BLOCK`] of bytes.
     block_starts: OnceLock<Vec<usize>>,
+    print: OnceLock<Fingerprint>,
 }
 
 impl TextFile {
     pub(crate) fn new(origin: Origin, text: String) -> Self {
-        Self { origin, text, line_starts: OnceLock::new(), block_starts: OnceLock::new() }
+        Self { origin, text, line_starts: OnceLock::new(), block_starts: OnceLock::new(), print: OnceLock::new() }
+    }
+
+    pub(crate) fn print(&self) -> Fingerprint {
+        *self.print.get_or_init(|| Fingerprint::of((&self.origin, &self.text)))
     }
 
     fn line_starts(&self) -> &[usize] {

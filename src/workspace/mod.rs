@@ -1,5 +1,6 @@
 //! The loaded state under every command.
 
+mod library;
 mod project;
 mod rebuilder;
 mod trial;
@@ -11,17 +12,19 @@ use camino::Utf8Path;
 pub use rebuilder::Rebuilder;
 pub use trial::Trial;
 
+use crate::assets::Scrutiny;
 use crate::cancel::Cancel;
-use crate::check::{self, CheckOptions, Checked, LastCheck};
-use crate::editor::{self, LastReview, Review, Span};
+use crate::check::{self, CheckOptions, Checked};
+use crate::editor::{self, Review, Span};
 use crate::eval::{self, Evaluator};
 use crate::export::{self, ExportOptions, Exported};
 use crate::get;
 use crate::inspect::{self, Blame, Conflicts, Explanation, Found, ListOptions, ListedAsset, LoadOrder, Report};
-use crate::job::{Job, Knowledge, Lifespan};
-use crate::output::{self, BuildOptions, LastBuild, Summary};
+use crate::job::{Job, Sources};
+use crate::output::{self, BuildOptions, Summary};
 use crate::problem::Problem;
 use crate::project::{Answer, Project};
+use crate::store::Store;
 use crate::testing::{self, Tested};
 
 /// A project that stays loaded from one job to the next.
@@ -30,57 +33,53 @@ use crate::testing::{self, Tested};
 /// a new workspace would. Each job is the [`Project`] method of the same name.
 pub struct Workspace {
     project: Project,
-    knowledge: Knowledge,
+    sources: Sources,
+    store: Store,
     cancel: Cancel,
-    last_check: LastCheck,
-    last_build: LastBuild,
-    last_review: LastReview,
 }
 
 impl Workspace {
     /// Nothing is read before the first job.
     pub fn new(project: Project) -> Self {
-        Self::with_lifespan(project, Lifespan::Lasting)
+        Self::with_store(project, Store::in_memory())
     }
 
-    fn with_lifespan(project: Project, lifespan: Lifespan) -> Self {
-        Self {
-            project,
-            knowledge: Knowledge::new(lifespan),
-            cancel: Cancel::default(),
-            last_check: LastCheck::default(),
-            last_build: LastBuild::default(),
-            last_review: LastReview::default(),
-        }
+    fn with_store(project: Project, store: Store) -> Self {
+        Self { project, sources: Sources::default(), store, cancel: Cancel::default() }
     }
 
     /// Takes other sources or settings. Overlays stay.
     pub fn set_project(&mut self, project: &Project) {
         if self.project != *project {
             self.project = project.clone();
-            self.last_check = LastCheck::default();
-            self.knowledge.forget();
+            self.store = Store::in_memory();
+            self.sources.forget();
         }
     }
 
     /// Makes later jobs report an error in the metadata and go on, where the game would refuse to start.
     pub fn tolerate_broken_metadata(&mut self) {
-        self.knowledge.tolerates_refusals = true;
+        self.sources.tolerates_refusals = true;
     }
 
     /// Takes in that files or folders have changed, come or gone. The paths are absolute, with links resolved.
     pub fn changed(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
-        paths.into_iter().for_each(|path| self.knowledge.note_change(path));
+        self.sources.changes.extend(paths);
     }
 
     /// Takes in that anything may have changed.
     pub fn changed_anywhere(&mut self) {
-        self.knowledge.forget();
+        self.sources.forget();
     }
 
     /// Lays `content` over a file, which need not exist. `None` shows the disk again.
     pub fn overlay(&mut self, file: &Path, content: Option<Vec<u8>>) {
-        self.knowledge.set_overlay(file, content);
+        self.sources.set_overlay(file, content);
+    }
+
+    /// The steps that jobs have taken, and not reused, since the last call. Before the first call, none are noted.
+    pub fn steps_taken(&self) -> Vec<String> {
+        self.store.take_journal()
     }
 
     /// Gives later jobs the switch that ends them.
@@ -90,12 +89,12 @@ impl Workspace {
 
     /// The real paths behind the links that the last job followed.
     pub fn link_targets(&self) -> Vec<PathBuf> {
-        let mods = self.knowledge.last_lineup().into_iter().flat_map(|lineup| &lineup.mods);
+        let mods = self.sources.last_lineup().into_iter().flat_map(|lineup| &lineup.mods);
         mods.flat_map(|one| &one.source.links).filter_map(|link| link.target.clone()).collect()
     }
 
-    fn ask<T: Send>(&mut self, work: impl FnMut(&mut Job<'_>) -> Result<T, Problem> + Send) -> Answer<T> {
-        Job::run(&self.project, &mut self.knowledge, &self.cancel, work)
+    fn ask<T: Send>(&mut self, work: impl FnOnce(&mut Job<'_>) -> Result<T, Problem> + Send) -> Answer<T> {
+        Job::new(&self.project, &mut self.sources, &self.store, &self.cancel).run(work)
     }
 }
 
@@ -103,14 +102,12 @@ impl Workspace {
 impl Workspace {
     /// See [`Project::build`]. While only the content of the sources' files changes, the output is not looked at.
     pub fn build(&mut self, options: &BuildOptions) -> Answer<Summary> {
-        let Self { project, knowledge, cancel, last_build, .. } = self;
-        Job::run(project, knowledge, cancel, |job| output::build(job, options, last_build))
+        self.ask(|job| output::build(job, options))
     }
 
     /// See [`Project::check`].
     pub fn check(&mut self, options: &CheckOptions) -> Answer<Checked> {
-        let Self { project, knowledge, cancel, last_check, .. } = self;
-        Job::run(project, knowledge, cancel, |job| check::check(job, options, last_check))
+        self.ask(|job| check::check(job, options))
     }
 
     /// See [`Project::export`].
@@ -159,8 +156,8 @@ impl Workspace {
     }
 
     /// Loads the sources, and lends `work` the means to run code after their scripts.
-    pub fn eval<T: Send>(&mut self, mut work: impl FnMut(&Evaluator<'_>) -> T + Send) -> Answer<T> {
-        self.ask(|job| eval::eval(job, &mut work))
+    pub fn eval<T: Send>(&mut self, work: impl FnOnce(&Evaluator<'_>) -> T + Send) -> Answer<T> {
+        self.ask(|job| eval::eval(job, work))
     }
 
     /// Runs the tests of the mods that the project names, or those whose name or file holds `filter`.
@@ -170,8 +167,7 @@ impl Workspace {
 
     /// A check for an editor, in which these files are open. It fails only if it is cancelled.
     pub fn review(&mut self, options: &CheckOptions, open: &[PathBuf]) -> Answer<Review> {
-        let Self { project, knowledge, cancel, last_check, last_review, .. } = self;
-        Job::run(project, knowledge, cancel, |job| Ok(editor::review(job, (options, open), (last_check, last_review))))
+        self.ask(|job| Ok(editor::review(job, options, open)))
     }
 
     /// Where a name of content is used, after its definitions if those are wanted.
@@ -179,9 +175,12 @@ impl Workspace {
         self.ask(|job| editor::references(job, name, with_definitions))
     }
 
-    /// Like [`Self::get`], but it keeps the load of [`Self::review`].
+    /// Like [`Self::get`] for one asset, but the game may be absent, and a failure is an error.
     pub fn final_asset(&mut self, path: &str) -> Answer<Vec<u8>> {
-        self.ask(|job| editor::final_asset(job, path))
+        self.ask(|job| {
+            job.assume_game();
+            get::bytes(&*job.load(Scrutiny::Mistakes)?, path, &mut Vec::new())
+        })
     }
 
     fn check_output_file(&mut self, output: &Utf8Path) -> Answer<()> {

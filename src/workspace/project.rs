@@ -7,15 +7,15 @@ use crate::check::{CheckOptions, Checked};
 use crate::export::{ExportOptions, Exported};
 use crate::fix::{self, Fixes};
 use crate::inspect::{Blame, Conflicts, Explanation, Found, LoadOrder, Report};
-use crate::job::Lifespan;
 use crate::output::{BuildOptions, Summary};
 use crate::project::{Answer, Project};
+use crate::store::Store;
 
 impl Project {
     /// A workspace for one job.
     #[doc(hidden)]
     pub fn open(&self) -> Workspace {
-        Workspace::with_lifespan(self.clone(), Lifespan::OneJob)
+        Workspace::with_store(self.clone(), Store::on_disk(self))
     }
 
     /// Writes the final assets. Errors in mods do not stop it; they are among the answer's diagnostics.

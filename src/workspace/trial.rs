@@ -1,11 +1,14 @@
 //! A first answer for a saved JSON patch, when the whole answer may take a while.
 
+use std::path::PathBuf;
+
 use super::Workspace;
 use crate::assets::{Catalog, Scrutiny, make_alone, target_of};
 use crate::diagnostic::Diagnostic;
+use crate::disk::real_path;
 use crate::problem::Problem;
 use crate::project::Answer;
-use crate::source::FileId;
+use crate::id::{FileId};
 
 /// With fewer assets, the whole answer comes at once unless scripts must run again.
 const MANY_ASSETS: usize = 2000;
@@ -19,14 +22,25 @@ pub struct Trial {
 }
 
 impl Workspace {
-    /// Tries each patch that has changed since the last check, if a script read its asset or there are many assets.
+    /// Tries each patch that has changed since the last check, if a load script read its asset or there are many assets.
     pub fn try_changed_patches(&self) -> Vec<Trial> {
-        let Some((catalog, mut files)) = self.knowledge.changed_since_check() else { return Vec::new() };
-        files.retain(|(_, is_read)| *is_read || catalog.assets.len() >= MANY_ASSETS);
-        let try_all =
-            || Answer::new(Ok(files.iter().filter_map(|(file, _)| trial(catalog, *file)).collect()), Vec::new());
+        let Some(catalog) = &self.sources.last_checked else { return Vec::new() };
+        let mut files = changed_files(catalog, &self.sources.changes);
+        files.retain(|file| catalog.read_while_loading.contains(file) || catalog.assets.len() >= MANY_ASSETS);
+        let try_all = || Answer::new(Ok(files.iter().filter_map(|file| trial(catalog, *file)).collect()), Vec::new());
         self.project.on_threads(try_all).result.unwrap_or_default()
     }
+}
+
+/// The catalog's files that have one of these real paths.
+fn changed_files(catalog: &Catalog, changes: &[PathBuf]) -> Vec<FileId> {
+    let names: Vec<_> = changes.iter().filter_map(|real| real.file_name()?.to_str()).collect();
+    let has_changed = |file: &FileId| {
+        // The name rules out nearly all files, without a call to the system.
+        names.iter().any(|name| catalog.path(*file).as_str().ends_with(name))
+            && changes.contains(&real_path(&catalog.origin(*file).file))
+    };
+    catalog.lineup.ids().flat_map(|id| catalog.lineup.files(id)).filter(has_changed).collect()
 }
 
 /// `None` unless the file is a patch in a chain that needs no script.

@@ -29,18 +29,23 @@ pub(crate) fn search_of(cases: u32) -> Config {
     })
 }
 
-pub(crate) struct Sandbox(TempDir);
+/// The folder with the files, and beside it one for the cache.
+pub(crate) struct Sandbox(TempDir, TempDir);
 
 impl Sandbox {
     /// A fresh folder with these paths and texts.
     pub(crate) fn new(files: &[(&str, &str)]) -> Self {
-        let sandbox = Self(tempfile::tempdir().unwrap());
+        let sandbox = Self(tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
         files.iter().for_each(|(path, text)| sandbox.write(path, text));
         sandbox
     }
 
     pub(crate) fn path(&self, path: &str) -> PathBuf {
         self.0.path().join(path)
+    }
+
+    pub(crate) fn cache(&self) -> &Path {
+        self.1.path()
     }
 
     pub(crate) fn write(&self, path: &str, content: impl AsRef<[u8]>) {
@@ -113,7 +118,7 @@ impl Sandbox {
     pub(crate) fn command(&self) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_patchbound"));
         command.current_dir(self.0.path()).env("HOME", self.path("home"));
-        command.env("XDG_CONFIG_HOME", "").env("XDG_DATA_HOME", "");
+        command.env("XDG_CONFIG_HOME", "").env("XDG_DATA_HOME", "").env("XDG_CACHE_HOME", self.cache());
         for name in ["SNAP_USER_DATA", "SOURCE_DATE_EPOCH", "CLICOLOR_FORCE", "NO_COLOR", "COLUMNS"] {
             command.env_remove(name);
         }
@@ -130,7 +135,7 @@ impl Sandbox {
     pub(crate) fn run_after(&self, setup: &str, line: &str) -> Run {
         let mut command = Command::new("sh");
         command.current_dir(self.0.path()).arg("-c").arg(format!(r#"{setup} && exec "$0" "$@""#));
-        command.arg(env!("CARGO_BIN_EXE_patchbound")).args(line.split_whitespace());
+        command.arg(env!("CARGO_BIN_EXE_patchbound")).args(line.split_whitespace()).env("XDG_CACHE_HOME", self.cache());
         Run::of(command)
     }
 

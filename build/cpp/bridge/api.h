@@ -121,6 +121,7 @@ using pb_Writer = int (*)(pb_State *, const void *, size_t, void *);
   X(int, pb_opennatives, (pb_State *L), (L)) \
   X(int, pb_resultswanted, (pb_State *L), (L)) \
   X(void, pb_setobserver, (pb_State *L, pb_Observer observer), (L, observer)) \
+  X(void, pb_setserial, (pb_State *L, unsigned int serial), (L, serial)) \
   X(void, pb_setstop, (pb_State *L, std::atomic<int> *stop), (L, stop))
 
 // These differ, so an interpreter supplies each as `pb_` and its name.

@@ -14,6 +14,8 @@ static int pb_resultswanted(lua_State *L) { return L->ci->nresults; }
 
 static void pb_setstop(lua_State *L, std::atomic<int> *stop) { G(L)->pb.stop = stop; }
 
+static void pb_setserial(lua_State *L, unsigned int serial) { G(L)->pb.serial = serial; }
+
 static void pb_setobserver(lua_State *L, pb_Observer observer) { G(L)->pb.observer = observer; }
 
 static int pb_collect(lua_State *L, int what) { return lua_gc(L, what, 0); }

@@ -7,7 +7,7 @@ use crate::check::extensions;
 use crate::json::Pointer;
 use crate::problem::{Problem, codes};
 use crate::rules::Layout;
-use crate::source::FileId;
+use crate::id::{FileId};
 use crate::text::{count, list};
 
 codes! {

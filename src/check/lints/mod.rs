@@ -27,7 +27,7 @@ use super::survey::Survey;
 use crate::assets::{Asset, Catalog, Finished, LinkTrace, PatchKind};
 use crate::order::Lineup;
 use crate::path::AssetPath;
-use crate::problem::{Code, Problem};
+use crate::problem::{BookEntry, Problem};
 
 /// In the order in which they report.
 pub(super) const LINTS: &[Lint] = &[
@@ -54,7 +54,7 @@ pub(super) const LINTS: &[Lint] = &[
 /// look at nothing else.
 pub(super) struct Lint {
     /// The codes that only this lint raises.
-    pub(super) codes: &'static [Code],
+    pub(super) codes: &'static [BookEntry],
     /// Before loading: the mods' metadata.
     pub(super) mods: fn(&Lineup, &mut Vec<Problem>),
     /// After loading: which files there are, and their chains. It may not read a stored file.

@@ -6,7 +6,7 @@ use super::{Lint, Survey};
 use crate::assets::{Asset, Catalog};
 use crate::problem::{Problem, Safety, codes};
 use crate::rules::Layout;
-use crate::source::{FileId, ModId};
+use crate::id::{FileId, ModId};
 use crate::text::count;
 
 codes! {

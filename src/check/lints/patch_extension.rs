@@ -6,7 +6,7 @@ use crate::assets::{is_patch_file, target_of};
 use crate::check::extensions;
 use crate::path::{AssetPath, has_suffix};
 use crate::problem::{Fix, Problem, Safety, codes};
-use crate::source::FileId;
+use crate::id::{FileId};
 
 codes! {
     /// The name is not `TARGET.patch` or another [patch suffix](sources.md#the-chain). Typical are `.pacth`,

@@ -7,7 +7,7 @@ use crate::assets::{Catalog, target_of};
 use crate::path::AssetPath;
 use crate::problem::{Cause, Fix, Problem, Safety, Severity, codes};
 use crate::rules::Layout;
-use crate::source::{FileId, ModId};
+use crate::id::{FileId, ModId};
 use crate::text::list;
 
 codes! {

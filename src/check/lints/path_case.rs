@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::{Lint, Survey};
 use crate::assets::{Asset, Catalog};
 use crate::problem::{Problem, code};
-use crate::source::{FileId, ModId};
+use crate::id::{FileId, ModId};
 
 pub(super) const LINT: Lint = Lint { catalog: look, ..Lint::IDLE };
 

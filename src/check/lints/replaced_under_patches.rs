@@ -4,7 +4,7 @@ use super::{Lint, Made};
 use crate::assets::{Basis, Catalog, Holder};
 use crate::order::ON_LOAD;
 use crate::problem::{Problem, codes};
-use crate::source::{FileId, ModId, SourceId};
+use crate::id::{FileId, ModId, SourceId};
 use crate::text::count;
 
 codes! {

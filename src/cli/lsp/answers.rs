@@ -13,14 +13,14 @@ use super::problems::location;
 use super::uri;
 
 /// A file that is asked about.
-pub(super) struct Subject<'a> {
+pub(super) struct AskedFile<'a> {
     pub(super) insight: &'a Insight,
     pub(super) real: &'a Path,
     pub(super) text: &'a str,
     pub(super) lines: Lines<'a>,
 }
 
-impl Subject<'_> {
+impl AskedFile<'_> {
     /// It is plain text or else a block of code, so that nothing of a mod's can become a link or a picture.
     pub(super) fn hover(&self, at: usize, is_plain: bool) -> Option<Value> {
         let (bytes, lines) = self.insight.hover(self.real, self.text, at)?;

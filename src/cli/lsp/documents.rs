@@ -12,14 +12,14 @@ use tempfile::TempDir;
 use super::lines::{BYTE_ORDER_MARK, Lines};
 use super::uri;
 
-pub(super) struct Document {
+pub(super) struct OpenFile {
     uri: String,
     pub(super) version: Option<i64>,
     /// With the byte-order mark that the file has on disk, which an editor hides and writes back.
     pub(super) text: String,
 }
 
-impl Document {
+impl OpenFile {
     pub(super) fn open(uri: &str, version: Option<i64>, text: &str, real: &Path) -> Self {
         let mut document = Self { uri: uri.to_owned(), version, text: text.to_owned() };
         document.follow_mark(real);
@@ -72,7 +72,7 @@ pub(super) struct Documents {
     root: PathBuf,
     real_root: PathBuf,
     /// By real path.
-    pub(super) open: BTreeMap<PathBuf, Document>,
+    pub(super) open: BTreeMap<PathBuf, OpenFile>,
     /// Finding a real path takes several system calls.
     real_paths: HashMap<String, Option<PathBuf>>,
     copies: Option<TempDir>,

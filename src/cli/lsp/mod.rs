@@ -10,6 +10,7 @@ mod documents;
 mod lines;
 mod problems;
 mod project;
+mod question;
 mod requests;
 mod server;
 mod uri;

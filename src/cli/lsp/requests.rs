@@ -1,70 +1,27 @@
 //! When each request is answered, and by whom.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use lsp_server::{ErrorCode, Request, RequestId};
-use lsp_types::{Position, Range};
 use patchbound::Diagnostic;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::answers::{Subject, locations};
+use super::answers::{AskedFile, locations};
 use super::client::{refuse, reply};
 use super::documents::Documents;
 use super::lines::Lines;
+use super::question::{Question, Waiting};
 use super::server::Server;
 use super::uri;
-use super::worker::{Answer, Order};
+use super::worker::{Lookup, Errand};
 use crate::cli::watch::guarded;
 
 /// A young run may be about to end, and then gives the better answer.
 const GRACE: Duration = Duration::from_millis(10);
 /// The longest wait for a run without which there is nothing to say.
 const PATIENCE: Duration = Duration::from_secs(5);
-
-#[derive(Clone, Copy)]
-enum Question {
-    Hover(Position),
-    Completion(Position),
-    Definition(Position),
-    References {
-        at: Position,
-        with_definitions: bool,
-    },
-    Hints(Range),
-    Fixes(Range),
-    /// Our own request. It gives the URI of a read-only copy of the asset that a file patches or is.
-    FinalAsset,
-}
-
-impl Question {
-    /// `None` for a method that we do not have.
-    fn of(Request { method, params, .. }: &Request) -> serde_json::Result<Option<Self>> {
-        let position = || Position::deserialize(&params["position"]);
-        let range = || Range::deserialize(&params["range"]);
-        Ok(Some(match method.as_str() {
-            "textDocument/hover" => Self::Hover(position()?),
-            "textDocument/completion" => Self::Completion(position()?),
-            "textDocument/definition" => Self::Definition(position()?),
-            "textDocument/references" => {
-                Self::References { at: position()?, with_definitions: params["context"]["includeDeclaration"] == true }
-            }
-            "textDocument/inlayHint" => Self::Hints(range()?),
-            "textDocument/codeAction" => Self::Fixes(range()?),
-            "patchbound/finalAsset" => Self::FinalAsset,
-            _ => return Ok(None),
-        }))
-    }
-}
-
-/// A request that has yet to be answered.
-pub(super) struct Waiting {
-    id: RequestId,
-    since: Instant,
-    question: Question,
-    real: PathBuf,
-}
 
 impl Server<'_> {
     /// Refuses a request, or has it wait for its turn.
@@ -122,7 +79,7 @@ impl Server<'_> {
         let (Some(insight), Some(text)) = (&self.insight, self.documents.text(&real)) else {
             return reply(id, Value::Null);
         };
-        let subject = Subject { insight, real: &real, text: &text, lines: Lines::new(&text) };
+        let subject = AskedFile { insight, real: &real, text: &text, lines: Lines::new(&text) };
         let byte = |position| subject.lines.byte(position);
         let cancel = self.cancel.clone();
         let result = match question {
@@ -135,10 +92,10 @@ impl Server<'_> {
             Question::References { at, with_definitions }
                 if let Some(name) = insight.string_at(&real, &text, byte(at)).filter(|name| !name.is_empty()) =>
             {
-                return self.order(Order::References { id, name, with_definitions, cancel });
+                return self.order(Errand::References { id, name, with_definitions, cancel });
             }
             Question::FinalAsset if let Some(path) = insight.asset_of(&real) => {
-                return self.order(Order::FinalAsset { id, path, cancel });
+                return self.order(Errand::FinalAsset { id, path, cancel });
             }
             _ => None,
         };
@@ -146,10 +103,10 @@ impl Server<'_> {
     }
 
     /// Sends what the worker has found for a request.
-    pub(super) fn pass_on(&mut self, id: RequestId, answer: Result<Answer, Diagnostic>) {
+    pub(super) fn pass_on(&mut self, id: RequestId, answer: Result<Lookup, Diagnostic>) {
         let result = answer.and_then(|answer| match answer {
-            Answer::Places(spans) => Ok(locations(&spans, self.insight.as_ref(), &mut self.documents)),
-            Answer::Asset(path, content) => match self.documents.copy(&path, &content) {
+            Lookup::Places(spans) => Ok(locations(&spans, self.insight.as_ref(), &mut self.documents)),
+            Lookup::Asset(path, content) => match self.documents.copy(&path, &content) {
                 Ok(copy) => Ok(json!({ "asset": path, "uri": uri::from_path(&copy) })),
                 Err(error) => Err(Diagnostic::io("write", "a copy of the asset", &error)),
             },

@@ -14,12 +14,12 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::client::{self, Abilities, Messages};
-use super::documents::{Document, Documents};
+use super::documents::{OpenFile, Documents};
 use super::problems::{Mark, Problems, publish};
 use super::project::Setup;
-use super::requests::Waiting;
+use super::question::Waiting;
 use super::wire::Incoming;
-use super::worker::{self, Order, Report};
+use super::worker::{self, Event, Errand, Notice};
 use crate::cli::Status;
 use crate::cli::print::to_diagnostic;
 use crate::cli::watch::{Changes, DEBOUNCE, Phase, Reason, Watched, Watchers, cannot_watch, guarded};
@@ -27,23 +27,15 @@ use crate::cli::watch::{Changes, DEBOUNCE, Phase, Reason, Watched, Watchers, can
 /// If a check takes longer, the problems of the edited patch alone are sent ahead.
 const FORESIGHT_AFTER: Duration = Duration::from_millis(10);
 
-pub(super) enum Event {
-    Client(Incoming),
-    /// It has said to exit, or closed the input.
-    ClientGone,
-    Notice(notify::Result<notify::Event>),
-    Report(Report),
-}
-
 /// A check that has been ordered, and has not ended.
-pub(super) struct Run {
+pub(super) struct RunningCheck {
     number: u64,
     pub(super) start: Instant,
 }
 
 pub(super) struct Server<'a> {
     load: &'a dyn Fn() -> Result<Setup>,
-    orders: Sender<Order>,
+    orders: Sender<Errand>,
     pub(super) abilities: Abilities,
     config: Config,
     /// The settings file that has an error shown.
@@ -52,7 +44,7 @@ pub(super) struct Server<'a> {
     pub(super) documents: Documents,
     pub(super) problems: Problems,
     pub(super) insight: Option<Insight>,
-    pub(super) run: Option<Run>,
+    pub(super) run: Option<RunningCheck>,
     runs: u64,
     /// Ends the latest run, and the jobs after it.
     pub(super) cancel: Cancel,
@@ -149,7 +141,7 @@ impl Server<'_> {
                 Event::Client(Incoming::Request(request)) => {
                     client::refuse(request.id, ErrorCode::InvalidRequest, "the server has been shut down");
                 }
-                Event::Report(Report::Answer(id, answer)) => self.pass_on(id, answer),
+                Event::Report(Notice::Answer(id, answer)) => self.pass_on(id, answer),
                 Event::ClientGone => break,
                 _ => {}
             }
@@ -164,7 +156,7 @@ impl Server<'_> {
         }
     }
 
-    pub(super) fn order(&self, order: Order) {
+    pub(super) fn order(&self, order: Errand) {
         // The worker ends only when this sender is dropped.
         let _ = self.orders.send(order);
     }
@@ -179,7 +171,7 @@ impl Server<'_> {
         }
         self.watchers.clear();
         self.watch();
-        self.order(Order::ChangedAnywhere);
+        self.order(Errand::ChangedAnywhere);
         if let Err(error) = self.watched.enter() {
             return self.messages.show_error(&error);
         }
@@ -199,7 +191,7 @@ impl Server<'_> {
                 }
             }
         }
-        self.order(Order::Project(Box::new(self.config.project.clone())));
+        self.order(Errand::Project(Box::new(self.config.project.clone())));
         self.watched.update(&self.config, &self.link_targets);
         self.watch();
         self.documents.open.keys().for_each(|real| self.lay_over(real));
@@ -219,9 +211,9 @@ impl Server<'_> {
     fn check(&mut self) {
         std::mem::take(&mut self.cancel).cancel();
         self.runs += 1;
-        self.run = Some(Run { number: self.runs, start: Instant::now() });
+        self.run = Some(RunningCheck { number: self.runs, start: Instant::now() });
         let open = self.documents.open.keys().cloned().collect();
-        self.order(Order::Run { number: self.runs, open, cancel: self.cancel.clone() });
+        self.order(Errand::Run { number: self.runs, open, cancel: self.cancel.clone() });
     }
 
     fn is_input(&self, real: &Path) -> bool {
@@ -231,7 +223,7 @@ impl Server<'_> {
     fn lay_over(&self, real: &Path) {
         if self.is_input(real) {
             let content = self.documents.open.get(real).and_then(|document| document.overlay(real));
-            self.order(Order::Overlay(real.to_owned(), content));
+            self.order(Errand::Overlay(real.to_owned(), content));
         }
     }
 
@@ -275,7 +267,7 @@ impl Server<'_> {
         match (method, self.documents.open.get_mut(real)) {
             ("textDocument/didOpen", _) => {
                 let (uri, text) = (<&str>::deserialize(&item["uri"])?, <&str>::deserialize(&item["text"])?);
-                self.documents.open.insert(real.to_owned(), Document::open(uri, version, text, real));
+                self.documents.open.insert(real.to_owned(), OpenFile::open(uri, version, text, real));
             }
             ("textDocument/didChange", Some(document)) => {
                 let changes = Vec::<TextDocumentContentChangeEvent>::deserialize(&params["contentChanges"])?;
@@ -315,14 +307,14 @@ impl Server<'_> {
         for real in changes.paths.iter().filter(|real| self.documents.open.contains_key(*real) && real.exists()) {
             self.lay_over(real);
         }
-        self.order(Order::Changed(changes.paths.into_iter().collect()));
+        self.order(Errand::Changed(changes.paths.into_iter().collect()));
         self.check();
     }
 
-    fn take(&mut self, report: Report) {
+    fn take(&mut self, report: Notice) {
         let is_latest = |number| self.run.as_ref().is_some_and(|run| run.number == number);
         match report {
-            Report::Reviewed { number, review, link_targets } if is_latest(number) => {
+            Notice::Reviewed { number, review, link_targets } if is_latest(number) => {
                 self.take_review(review);
                 if link_targets != self.link_targets {
                     self.watched.update(&self.config, &link_targets);
@@ -330,13 +322,13 @@ impl Server<'_> {
                     self.watch();
                 }
             }
-            Report::Failed(number, error) if is_latest(number) => {
+            Notice::Failed(number, error) if is_latest(number) => {
                 self.run = None;
                 self.messages.show_error(&error);
             }
-            Report::Reviewed { .. } | Report::Failed(..) => {}
-            Report::Panicked(panic) => self.messages.show_error(&panic),
-            Report::Answer(id, answer) => self.pass_on(id, answer),
+            Notice::Reviewed { .. } | Notice::Failed(..) => {}
+            Notice::Panicked(panic) => self.messages.show_error(&panic),
+            Notice::Answer(id, answer) => self.pass_on(id, answer),
         }
     }
 

@@ -8,10 +8,10 @@ use lsp_server::RequestId;
 use patchbound::internal::{Cancel, Review, Span, Workspace};
 use patchbound::{CheckOptions, Diagnostic, Project};
 
-use super::server::Event;
+use super::wire::Incoming;
 use crate::cli::watch::guarded;
 
-pub(super) enum Order {
+pub(super) enum Errand {
     Project(Box<Project>),
     Overlay(PathBuf, Option<Vec<u8>>),
     Changed(Vec<PathBuf>),
@@ -35,7 +35,7 @@ pub(super) enum Order {
     },
 }
 
-pub(super) enum Report {
+pub(super) enum Notice {
     Reviewed {
         number: u64,
         review: Review,
@@ -44,17 +44,26 @@ pub(super) enum Report {
     /// The run with this number has ended with no review.
     Failed(u64, Diagnostic),
     Panicked(Diagnostic),
-    Answer(RequestId, Result<Answer, Diagnostic>),
+    Answer(RequestId, Result<Lookup, Diagnostic>),
 }
 
-pub(super) enum Answer {
+pub(super) enum Lookup {
     Places(Vec<Span>),
     /// An asset's path and content.
     Asset(String, Vec<u8>),
 }
 
+/// All that the server waits for.
+pub(super) enum Event {
+    Client(Incoming),
+    /// It has said to exit, or closed the input.
+    ClientGone,
+    Notice(notify::Result<notify::Event>),
+    Report(Notice),
+}
+
 /// Follows orders until there are no more.
-pub(super) fn work(orders: &Receiver<Order>, events: &Sender<Event>) {
+pub(super) fn work(orders: &Receiver<Errand>, events: &Sender<Event>) {
     let mut worker = Worker::new(events);
     orders.iter().for_each(|order| worker.follow(order));
 }
@@ -75,42 +84,42 @@ impl<'a> Worker<'a> {
         Self { events, workspace: open(&project, &overlays), options: CheckOptions::default(), project, overlays }
     }
 
-    fn report(&self, report: Report) {
+    fn report(&self, report: Notice) {
         drop(self.events.send(Event::Report(report)));
     }
 
-    fn follow(&mut self, order: Order) {
+    fn follow(&mut self, order: Errand) {
         match order {
-            Order::Project(project) => {
+            Errand::Project(project) => {
                 self.options.only = own_sources(&project);
                 self.workspace.set_project(&project);
                 self.project = *project;
             }
-            Order::Overlay(file, content) => {
+            Errand::Overlay(file, content) => {
                 self.workspace.overlay(&file, content.clone());
                 match content {
                     Some(content) => self.overlays.insert(file, content),
                     None => self.overlays.remove(&file),
                 };
             }
-            Order::Changed(paths) => self.workspace.changed(paths),
-            Order::ChangedAnywhere => self.workspace.changed_anywhere(),
-            Order::Run { cancel, .. } if cancel.is_cancelled() => {}
-            Order::Run { number, open, cancel } => {
+            Errand::Changed(paths) => self.workspace.changed(paths),
+            Errand::ChangedAnywhere => self.workspace.changed_anywhere(),
+            Errand::Run { cancel, .. } if cancel.is_cancelled() => {}
+            Errand::Run { number, open, cancel } => {
                 let options = self.options.clone();
                 let report = match self.attempt(&cancel, |workspace| workspace.review(&options, &open).result) {
-                    Ok(review) => Report::Reviewed { number, review, link_targets: self.workspace.link_targets() },
-                    Err(error) => Report::Failed(number, error),
+                    Ok(review) => Notice::Reviewed { number, review, link_targets: self.workspace.link_targets() },
+                    Err(error) => Notice::Failed(number, error),
                 };
                 self.report(report);
             }
-            Order::References { id, name, with_definitions, cancel } => {
+            Errand::References { id, name, with_definitions, cancel } => {
                 let spans = self.attempt(&cancel, |workspace| workspace.references(&name, with_definitions).result);
-                self.report(Report::Answer(id, spans.map(Answer::Places)));
+                self.report(Notice::Answer(id, spans.map(Lookup::Places)));
             }
-            Order::FinalAsset { id, path, cancel } => {
+            Errand::FinalAsset { id, path, cancel } => {
                 let content = self.attempt(&cancel, |workspace| workspace.final_asset(&path).result);
-                self.report(Report::Answer(id, content.map(|content| Answer::Asset(path, content))));
+                self.report(Notice::Answer(id, content.map(|content| Lookup::Asset(path, content))));
             }
         }
     }
@@ -124,7 +133,7 @@ impl<'a> Worker<'a> {
         let mut once = || {
             self.workspace.set_cancel(cancel.clone());
             guarded(|| job(&mut self.workspace)).inspect_err(|panic| {
-                self.report(Report::Panicked(panic.clone()));
+                self.report(Notice::Panicked(panic.clone()));
                 self.workspace = open(&self.project, &self.overlays);
             })
         };
@@ -156,8 +165,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let (events, reports) = std::sync::mpsc::channel();
         let mut worker = Worker::new(&events);
-        worker.follow(Order::Project(Box::new(Project::new([folder.path().to_str().unwrap()]))));
-        worker.follow(Order::Overlay(real_path(folder.path().join("a.txt")), Some(b"unsaved".into())));
+        worker.follow(Errand::Project(Box::new(Project::new([folder.path().to_str().unwrap()]))));
+        worker.follow(Errand::Overlay(real_path(folder.path().join("a.txt")), Some(b"unsaved".into())));
         for (panics, expected) in [(2, Err("patchbound failed: try 2".to_owned())), (1, Ok(b"unsaved".into()))] {
             let mut tries = 0;
             let content = worker.attempt(&Cancel::default(), |workspace| {
@@ -166,7 +175,7 @@ mod tests {
                 workspace.final_asset("/a.txt").result
             });
             assert_eq!(content.map_err(|error| error.message.clone()), expected);
-            let is_panic = |event: &Event| matches!(event, Event::Report(Report::Panicked(_)));
+            let is_panic = |event: &Event| matches!(event, Event::Report(Notice::Panicked(_)));
             assert_eq!(reports.try_iter().filter(is_panic).count(), panics);
         }
     }

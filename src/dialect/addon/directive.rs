@@ -11,7 +11,7 @@ const ACTIONS: &[&str] = &["REPLACE", "FIND"];
 const FUNCTIONS: &[&str] = &["DIFF", "REPLACE", "FIND"];
 const MODES: &[&str] = &["merge", "replace"];
 
-enum Directive<'a> {
+enum AddonDirective<'a> {
     /// With the new content.
     Replace(Node<'a>),
     Find(Find<'a>),
@@ -57,8 +57,8 @@ impl Merger<'_> {
         }
         for action in actions.one_or_many() {
             match self.read_action(&action) {
-                Some(Directive::Replace(content)) => self.replace(member, &content),
-                Some(Directive::Find(find)) => self.find(member, &find),
+                Some(AddonDirective::Replace(content)) => self.replace(member, &content),
+                Some(AddonDirective::Find(find)) => self.find(member, &find),
                 None => {}
             }
         }
@@ -82,7 +82,7 @@ impl Merger<'_> {
                     continue;
                 }
                 Some((_, "REPLACE")) => continue,
-                Some((_, "FIND")) => self.read_find(&argument).map(Directive::Find).into_iter().collect(),
+                Some((_, "FIND")) => self.read_find(&argument).map(AddonDirective::Find).into_iter().collect(),
                 Some((_, "DIFF")) => actions.iter().filter_map(|action| self.read_action(action)).collect(),
                 Some((_, function)) => {
                     self.fail(|_| argument.at_key(unknown_function(function)));
@@ -90,7 +90,7 @@ impl Merger<'_> {
                 }
             };
             for action in read {
-                if let Directive::Find(Find { merges: true, content, .. }) = action {
+                if let AddonDirective::Find(Find { merges: true, content, .. }) = action {
                     self.vet(&content);
                 }
             }
@@ -98,11 +98,11 @@ impl Merger<'_> {
     }
 
     /// Reports a malformed action, and then gives `None`.
-    fn read_action<'n>(&mut self, action: &'n Node<'_>) -> Option<Directive<'n>> {
+    fn read_action<'n>(&mut self, action: &'n Node<'_>) -> Option<AddonDirective<'n>> {
         let name = self.argument(action, "an action", "action")?;
         match name.value.as_str() {
-            Some("FIND") => self.read_find(action).map(Directive::Find),
-            Some("REPLACE") => self.argument(action, "`REPLACE`", "content").map(Directive::Replace),
+            Some("FIND") => self.read_find(action).map(AddonDirective::Find),
+            Some("REPLACE") => self.argument(action, "`REPLACE`", "content").map(AddonDirective::Replace),
             _ => {
                 self.fail(|_| unknown("action", &name, ACTIONS));
                 None
@@ -201,10 +201,10 @@ mod tests {
 
     use super::*;
     use crate::dialect::Dialect;
-    use crate::dialect::common::testing::{Files, edits};
+    use crate::dialect::common::testing::{TestFiles, edits};
 
     fn only_report(addon: &str) -> Problem {
-        let (_, mut outcome) = Files::default().apply(Dialect::Addon, json!({"price": 1, "l": [1]}), addon);
+        let (_, mut outcome) = TestFiles::default().apply(Dialect::Addon, json!({"price": 1, "l": [1]}), addon);
         assert_eq!(outcome.problems.len(), 1);
         outcome.problems.remove(0)
     }
@@ -236,7 +236,7 @@ mod tests {
     #[test]
     fn a_found_member_is_marked_by_its_key() {
         let addon = "{\"o::FIND\": {\"query\": 2.0, \"mode\": \"replace\",\n\"content\": 3}}";
-        let (value, outcome) = Files::default().apply(Dialect::Addon, json!({"o": {"a": 1, "b": 2}}), addon);
+        let (value, outcome) = TestFiles::default().apply(Dialect::Addon, json!({"o": {"a": 1, "b": 2}}), addon);
         assert_eq!((value, edits(&outcome)), (json!({"o": {"a": 1, "b": 3}}), vec!["/o/b@2".to_owned()]));
     }
 }

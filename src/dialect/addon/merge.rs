@@ -22,7 +22,7 @@ pub(super) fn include(base: &mut Value, file: &Node<'_>, target: &str, journal: 
     Merger::new(target, journal, false).merge(base, file);
 }
 
-enum Undo {
+enum MergeUndo {
     /// Cut an array or object back to this length.
     Truncate(usize),
     Restore(Value),
@@ -33,7 +33,7 @@ pub(super) struct Merger<'a> {
     target: &'a str,
     at: Pointer,
     directives: bool,
-    undo: Vec<(Pointer, Undo)>,
+    undo: Vec<(Pointer, MergeUndo)>,
 }
 
 impl<'a> Merger<'a> {
@@ -49,7 +49,7 @@ impl<'a> Merger<'a> {
                 }
             }
             (Value::Array(items), Value::Array(more)) => {
-                self.undo.push((self.at.clone(), Undo::Truncate(items.len())));
+                self.undo.push((self.at.clone(), MergeUndo::Truncate(items.len())));
                 self.journal.inserted(&self.at, items.len(), items.len(), addon.elements());
                 self.warn_of_literal_directives(addon);
                 items.extend_from_slice(more);
@@ -68,7 +68,7 @@ impl<'a> Merger<'a> {
         if let Some(existing) = map.get_mut(key) {
             return self.within(key, |merger| merger.merge(existing, member));
         }
-        self.undo.push((self.at.clone(), Undo::Truncate(map.len())));
+        self.undo.push((self.at.clone(), MergeUndo::Truncate(map.len())));
         self.journal.wrote_part(&self.at, key, member);
         self.warn_of_literal_directives(member);
         map.insert(key.to_owned(), member.value.clone());
@@ -80,7 +80,7 @@ impl<'a> Merger<'a> {
         }
         self.warn_of_literal_directives(content);
         self.journal.wrote(&self.at, content);
-        self.undo.push((self.at.clone(), Undo::Restore(std::mem::replace(old, content.value.clone()))));
+        self.undo.push((self.at.clone(), MergeUndo::Restore(std::mem::replace(old, content.value.clone()))));
     }
 
     pub(super) fn within(&mut self, step: impl Into<Segment>, work: impl FnOnce(&mut Self)) {
@@ -139,9 +139,9 @@ impl<'a> Merger<'a> {
         }
         for (at, undo) in self.undo.into_iter().rev() {
             match (at.get_mut(root), undo) {
-                (Some(value), Undo::Restore(old)) => *value = old,
-                (Some(Value::Array(items)), Undo::Truncate(length)) => items.truncate(length),
-                (Some(Value::Object(map)), Undo::Truncate(length)) => {
+                (Some(value), MergeUndo::Restore(old)) => *value = old,
+                (Some(Value::Array(items)), MergeUndo::Truncate(length)) => items.truncate(length),
+                (Some(Value::Object(map)), MergeUndo::Truncate(length)) => {
                     let added: Vec<_> = map.keys().rev().take(map.len().saturating_sub(length)).cloned().collect();
                     for key in added {
                         map.shift_remove(&key);
@@ -165,13 +165,13 @@ mod tests {
     use serde_json::json;
 
     use crate::dialect::Dialect;
-    use crate::dialect::common::testing::{Files, edits, messages};
+    use crate::dialect::common::testing::{TestFiles, edits, messages};
 
     #[test]
     fn every_clash_is_reported_and_the_addon_is_undone() {
         let base = json!({"l": [1], "hp": 5, "o": {}, "s": "old"});
         let addon = "{\"l\": [2], \"new\": 1, \"s::REPLACE\": 0,\n\"hp\": 7,\n\"o\": []}";
-        let (value, outcome) = Files::default().apply(Dialect::Addon, base.clone(), addon);
+        let (value, outcome) = TestFiles::default().apply(Dialect::Addon, base.clone(), addon);
         assert_eq!(value.to_string(), base.to_string());
         assert_eq!(
             messages(&outcome.problems),
@@ -187,7 +187,7 @@ mod tests {
     #[test]
     fn edits_name_the_line_of_each_addition() {
         let addon = "{\"l\": [\n2,\n3],\n\"new\": {\"a::DIFF\": 1}}";
-        let (_, outcome) = Files::default().apply(Dialect::Addon, json!({"l": [1]}), addon);
+        let (_, outcome) = TestFiles::default().apply(Dialect::Addon, json!({"l": [1]}), addon);
         assert_eq!(edits(&outcome), ["/l/1@2", "/l/2@3", "/new@4"]);
         assert_eq!(
             messages(&outcome.problems),

@@ -12,16 +12,16 @@ use serde_json::Value;
 pub(crate) use world::assemble;
 
 use super::common::{Journal, Node};
-use super::{Context, Dialect, Outcome};
+use super::{Context, Dialect, PatchOutcome};
 use crate::json::Document;
 use crate::problem::Problem;
 
 /// Applies one addon. Any error leaves `value` as it was. `includes` is an ordinary member here.
-pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
+pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> PatchOutcome {
     let mut journal = Journal::for_patch(value, context);
     merge::apply(value, &Node::root(patch), context.target, &mut journal);
     let untouched = journal.has_errors();
-    Outcome { untouched, ..journal.finish(Dialect::Addon, patch, value) }
+    PatchOutcome { untouched, ..journal.finish(Dialect::Addon, patch, value) }
 }
 
 /// The directives that are malformed, whatever the base.

@@ -177,11 +177,11 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::dialect::common::testing::{Files, document, messages};
+    use crate::dialect::common::testing::{TestFiles, document, messages};
 
     fn run(files: &[(&str, &str)], world: &str, names: &[&str]) -> (Value, Vec<Problem>) {
         let names: Vec<_> = names.iter().map(|name| (*name).to_owned()).collect();
-        assemble(document("w/master.json", world), &[], &names, &Files(files).context())
+        assemble(document("w/master.json", world), &[], &names, &TestFiles(files).context())
     }
 
     #[test]

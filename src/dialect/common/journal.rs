@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use serde_json::Value;
 
 use super::{Budget, Node, Trail};
-use crate::dialect::{Context, Dialect, Operation, Outcome};
+use crate::dialect::{Context, Dialect, AppliedOp, PatchOutcome};
 use crate::json::{Document, Pointer, Segment, edits_between};
 use crate::problem::{Problem, dialect_code};
 use crate::text::count;
@@ -118,12 +118,12 @@ impl Journal {
     }
 
     /// Ends the run of a `patch`, which has left `value`.
-    pub(crate) fn finish(mut self, dialect: Dialect, patch: &Document, value: &Value) -> Outcome {
+    pub(crate) fn finish(mut self, dialect: Dialect, patch: &Document, value: &Value) -> PatchOutcome {
         let mut operations = Vec::new();
         if let (Some(before), Some(trail)) = (self.before.take(), self.trail.take()) {
             let edits = trail.attribute(edits_between(&before, value), &patch.spot);
-            operations = Operation::by_line(&dialect.to_string(), edits);
+            operations = AppliedOp::by_line(&dialect.to_string(), edits);
         }
-        Outcome { problems: self.into_problems(), operations, ..Outcome::default() }
+        PatchOutcome { problems: self.into_problems(), operations, ..PatchOutcome::default() }
     }
 }

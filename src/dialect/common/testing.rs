@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::dialect::{Context, Dialect, Outcome, PatchHost};
+use crate::dialect::{Context, Dialect, PatchOutcome, PatchHost};
 use crate::json::{Document, Grammar};
 use crate::problem::{Problem, code};
 use crate::rules::Engine;
@@ -10,9 +10,9 @@ use crate::text::Origin;
 
 /// Files by name: assets with a leading `/`, mod files without. The one loaded mod is `present`.
 #[derive(Default)]
-pub(crate) struct Files<'a>(pub(crate) &'a [(&'a str, &'a str)]);
+pub(crate) struct TestFiles<'a>(pub(crate) &'a [(&'a str, &'a str)]);
 
-impl PatchHost for Files<'_> {
+impl PatchHost for TestFiles<'_> {
     fn asset(&self, path: &str) -> Result<Value, Problem> {
         self.mod_file(path, Grammar::plain(true)).map(|document| document.value)
     }
@@ -28,7 +28,7 @@ impl PatchHost for Files<'_> {
     }
 }
 
-impl Files<'_> {
+impl TestFiles<'_> {
     /// A context that traces and lints.
     pub(crate) fn context(&self) -> Context<'_> {
         let rules = Engine::CrossCode.rules();
@@ -36,7 +36,7 @@ impl Files<'_> {
     }
 
     /// Applies `patch`, as the file `patch`, to the asset `/base`.
-    pub(crate) fn apply(&self, dialect: Dialect, mut base: Value, patch: &str) -> (Value, Outcome) {
+    pub(crate) fn apply(&self, dialect: Dialect, mut base: Value, patch: &str) -> (Value, PatchOutcome) {
         let outcome = dialect.apply(&mut base, &document("patch", patch), &self.context());
         (base, outcome)
     }
@@ -51,7 +51,7 @@ pub(crate) fn messages(problems: &[Problem]) -> Vec<String> {
 }
 
 /// Each edit as `pointer@line`.
-pub(crate) fn edits(outcome: &Outcome) -> Vec<String> {
+pub(crate) fn edits(outcome: &PatchOutcome) -> Vec<String> {
     let edits = outcome.operations.iter().flat_map(|operation| &operation.edits);
     edits.map(|(edit, site)| format!("{}@{}", edit.at, site.line().unwrap())).collect()
 }

@@ -7,22 +7,22 @@
 use regress::Regex;
 
 /// The structure of a pattern, as far as it affects cost.
-pub(super) struct Shape {
-    root: Part,
+pub(super) struct PatternShape {
+    root: PatternPart,
     /// It has escapes, back-references, flags or look-behind, whose characters are not worked out here.
     opaque: bool,
 }
 
-enum Part {
+enum PatternPart {
     /// One character, and which if it is a plain one.
     Single(Option<char>),
     /// `^`, `$`, `\b` or `\B`.
     Boundary,
-    LookAhead(Box<Part>),
+    LookAhead(Box<PatternPart>),
     BackReference,
-    Choice(Vec<Vec<Part>>),
+    Choice(Vec<Vec<PatternPart>>),
     Repeat {
-        body: Box<Part>,
+        body: Box<PatternPart>,
         min: f64,
         max: f64,
         /// Matches runs of the characters that `body` can consume.
@@ -30,7 +30,7 @@ enum Part {
     },
 }
 
-impl Part {
+impl PatternPart {
     fn can_be_empty(&self) -> bool {
         match self {
             Self::Single(_) => false,
@@ -48,10 +48,10 @@ struct Cost {
     steps: f64,
 }
 
-impl Shape {
+impl PatternShape {
     /// Accepts any text. What it makes of an invalid pattern does not matter, since that is never run.
     pub(super) fn of(pattern: &str) -> Self {
-        let mut reader = Reader { rest: pattern, characters: Vec::new(), opaque: false };
+        let mut reader = PatternReader { rest: pattern, characters: Vec::new(), opaque: false };
         Self { root: reader.choice(), opaque: reader.opaque }
     }
 
@@ -64,24 +64,24 @@ impl Shape {
     }
 
     /// `regress` can loop for ever on a repeat that can match nothing, inside another repeat: `((a*)?)+b`.
-    fn may_not_end(&self, part: &Part, in_repeat: bool) -> bool {
+    fn may_not_end(&self, part: &PatternPart, in_repeat: bool) -> bool {
         match part {
-            Part::Single(_) | Part::Boundary | Part::BackReference => false,
-            Part::LookAhead(inner) => self.may_not_end(inner, in_repeat),
-            Part::Choice(branches) => branches.iter().flatten().any(|part| self.may_not_end(part, in_repeat)),
-            Part::Repeat { body, .. } => {
-                let unsure = self.opaque && !matches!(**body, Part::Single(_));
+            PatternPart::Single(_) | PatternPart::Boundary | PatternPart::BackReference => false,
+            PatternPart::LookAhead(inner) => self.may_not_end(inner, in_repeat),
+            PatternPart::Choice(branches) => branches.iter().flatten().any(|part| self.may_not_end(part, in_repeat)),
+            PatternPart::Repeat { body, .. } => {
+                let unsure = self.opaque && !matches!(**body, PatternPart::Single(_));
                 in_repeat && (unsure || body.can_be_empty()) || self.may_not_end(body, true)
             }
         }
     }
 
-    fn cost(&self, part: &Part, text: &str) -> Cost {
+    fn cost(&self, part: &PatternPart, text: &str) -> Cost {
         match part {
-            Part::Single(_) | Part::Boundary => Cost { ways: 1.0, steps: 1.0 },
-            Part::LookAhead(inner) => self.cost(inner, text),
-            Part::BackReference => Cost { ways: 1.0, steps: (text.len() + 1) as f64 },
-            Part::Choice(branches) => {
+            PatternPart::Single(_) | PatternPart::Boundary => Cost { ways: 1.0, steps: 1.0 },
+            PatternPart::LookAhead(inner) => self.cost(inner, text),
+            PatternPart::BackReference => Cost { ways: 1.0, steps: (text.len() + 1) as f64 },
+            PatternPart::Choice(branches) => {
                 let exclusive = !self.opaque && start_differently(branches);
                 let costs = branches.iter().map(|branch| self.sequence(branch, text));
                 costs.fold(Cost { ways: 0.0, steps: 1.0 }, |all, one| Cost {
@@ -89,7 +89,7 @@ impl Shape {
                     steps: all.steps + one.steps,
                 })
             }
-            Part::Repeat { body, min, max, run } => {
+            PatternPart::Repeat { body, min, max, run } => {
                 let reach = match run.as_ref().filter(|_| !self.opaque) {
                     Some(run) => run.find_iter(text).map(|found| found.range.len()).max().unwrap_or(0),
                     None => text.len(),
@@ -104,7 +104,7 @@ impl Shape {
         }
     }
 
-    fn sequence(&self, parts: &[Part], text: &str) -> Cost {
+    fn sequence(&self, parts: &[PatternPart], text: &str) -> Cost {
         let costs = parts.iter().map(|part| self.cost(part, text));
         costs.fold(Cost { ways: 1.0, steps: 0.0 }, |before, next| Cost {
             ways: before.ways * next.ways,
@@ -114,19 +114,19 @@ impl Shape {
 }
 
 /// Whether each branch starts with a plain character of its own, so that only one of them can match.
-fn start_differently(branches: &[Vec<Part>]) -> bool {
+fn start_differently(branches: &[Vec<PatternPart>]) -> bool {
     let mut seen = foldhash::HashSet::default();
-    branches.iter().all(|branch| matches!(branch.first(), Some(Part::Single(Some(first))) if seen.insert(*first)))
+    branches.iter().all(|branch| matches!(branch.first(), Some(PatternPart::Single(Some(first))) if seen.insert(*first)))
 }
 
-struct Reader<'a> {
+struct PatternReader<'a> {
     rest: &'a str,
     /// The source of each part so far that consumes one character.
     characters: Vec<&'a str>,
     opaque: bool,
 }
 
-impl Reader<'_> {
+impl PatternReader<'_> {
     fn next(&mut self) -> Option<char> {
         let next = self.rest.chars().next()?;
         self.rest = &self.rest[next.len_utf8()..];
@@ -138,7 +138,7 @@ impl Reader<'_> {
     }
 
     /// Reads to the end of the group or of the pattern.
-    fn choice(&mut self) -> Part {
+    fn choice(&mut self) -> PatternPart {
         let (mut branches, mut branch) = (Vec::new(), Vec::new());
         while !self.rest.is_empty() && !self.eat(")") {
             if self.eat("|") {
@@ -149,21 +149,21 @@ impl Reader<'_> {
             let mut part = self.atom();
             if let Some((min, max)) = self.quantifier() {
                 let run = Regex::new(&format!("(?:{})+", self.characters[first_character..].join("|")));
-                part = Part::Repeat { body: Box::new(part), min, max, run: run.ok().map(Box::new) };
+                part = PatternPart::Repeat { body: Box::new(part), min, max, run: run.ok().map(Box::new) };
             }
             branch.push(part);
         }
         branches.push(branch);
-        Part::Choice(branches)
+        PatternPart::Choice(branches)
     }
 
-    fn atom(&mut self) -> Part {
+    fn atom(&mut self) -> PatternPart {
         let start = self.rest;
         let plain = match self.next() {
             Some('(') => return self.group(),
-            Some('^' | '$') | None => return Part::Boundary,
+            Some('^' | '$') | None => return PatternPart::Boundary,
             Some('\\') => match self.next() {
-                Some('b' | 'B') => return Part::Boundary,
+                Some('b' | 'B') => return PatternPart::Boundary,
                 Some('k' | '0'..='9') => return self.back_reference(),
                 escaped => {
                     self.opaque |= matches!(escaped, Some('c' | 'x' | 'u' | 'p' | 'P'));
@@ -182,22 +182,22 @@ impl Reader<'_> {
             plain => plain,
         };
         self.characters.push(&start[..start.len() - self.rest.len()]);
-        Part::Single(plain)
+        PatternPart::Single(plain)
     }
 
-    fn back_reference(&mut self) -> Part {
+    fn back_reference(&mut self) -> PatternPart {
         self.opaque = true;
         let name = self.rest.strip_prefix('<').and_then(|rest| rest.split_once('>'));
         self.rest = match name.filter(|(name, _)| !name.contains(['(', ')', '|', '*', '+', '?', '[', '{'])) {
             Some((_, rest)) => rest,
             None => self.rest.trim_start_matches(|c: char| c.is_ascii_digit()),
         };
-        Part::BackReference
+        PatternPart::BackReference
     }
 
-    fn group(&mut self) -> Part {
+    fn group(&mut self) -> PatternPart {
         if self.eat("?=") || self.eat("?!") {
-            return Part::LookAhead(Box::new(self.choice()));
+            return PatternPart::LookAhead(Box::new(self.choice()));
         }
         if self.eat("?") && !self.eat(":") {
             // A name or flags are left to be read as characters, which only raises the bound.

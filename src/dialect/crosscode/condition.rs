@@ -4,17 +4,17 @@ use crate::dialect::MAX_NESTING;
 
 /// `None` if any part of the condition is outside that subset.
 pub(super) fn evaluate(text: &str, is_loaded: &dyn Fn(&str) -> bool) -> Option<bool> {
-    let mut reader = Reader { rest: text, is_loaded };
+    let mut reader = ConditionReader { rest: text, is_loaded };
     let holds = reader.any(0)?;
     reader.rest.trim().is_empty().then_some(holds)
 }
 
-struct Reader<'a> {
+struct ConditionReader<'a> {
     rest: &'a str,
     is_loaded: &'a dyn Fn(&str) -> bool,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ConditionReader<'a> {
     fn eat(&mut self, token: &str) -> bool {
         self.rest = self.rest.trim_start();
         self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()

@@ -10,7 +10,7 @@ use crate::json::{Pointer, Segment, Size, kind, preview};
 use crate::problem::{Problem, dialect_code};
 
 /// Entering a child takes it out of its parent, and leaving puts it back, so no step walks down from the root.
-pub(super) struct Cursor<'a> {
+pub(super) struct Descent<'a> {
     pub(super) journal: Journal,
     target: &'a str,
     value: Value,
@@ -21,7 +21,7 @@ pub(super) struct Cursor<'a> {
     deleted: HashSet<String>,
 }
 
-impl<'a> Cursor<'a> {
+impl<'a> Descent<'a> {
     pub(super) fn new(root: Value, context: &Context<'a>) -> Self {
         let journal = Journal::for_patch(&root, context);
         let deleted = HashSet::default();

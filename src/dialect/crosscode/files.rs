@@ -97,13 +97,13 @@ mod tests {
     use serde_json::json;
 
     use crate::dialect::Dialect;
-    use crate::dialect::common::testing::{Files, messages};
+    use crate::dialect::common::testing::{TestFiles, messages};
 
     #[test]
     fn an_error_ends_only_the_included_file() {
         let inner = "[{\"type\": \"ENTER\", \"index\": \"o\"},\n{\"type\": \"INCLUDE\", \"src\": \"inner\"}]";
         let patch = r#"[{"type": "INCLUDE", "src": "inner"}, {"type": "SET_KEY", "index": "k", "content": 1}]"#;
-        let (value, outcome) = Files(&[("inner", inner)]).apply(Dialect::CrossCode, json!({"o": {}}), patch);
+        let (value, outcome) = TestFiles(&[("inner", inner)]).apply(Dialect::CrossCode, json!({"o": {}}), patch);
         assert_eq!(value, json!({"o": {}, "k": 1}));
         assert_eq!(messages(&outcome.problems), ["error[include-cycle]: `mod:inner` includes itself (inner:2:28)"]);
     }
@@ -111,7 +111,7 @@ mod tests {
     #[test]
     fn an_import_names_the_file_that_lacks_the_key() {
         let patch = r#"[{"type": "IMPORT", "src": "a.json", "path": ["l", 3]}]"#;
-        let (_, outcome) = Files(&[("/a.json", r#"{"l": []}"#)]).apply(Dialect::CrossCode, json!({}), patch);
+        let (_, outcome) = TestFiles(&[("/a.json", r#"{"l": []}"#)]).apply(Dialect::CrossCode, json!({}), patch);
         assert_eq!(
             messages(&outcome.problems),
             ["error[step-key-missing]: `IMPORT` found no key `3` at `/l` of game:a.json (patch:1:52)"]

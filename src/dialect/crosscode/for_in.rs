@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::key::number_text;
 use super::keyword::Keyword;
-use super::machine::{Machine, Scope};
+use super::machine::{Machine, FileState};
 use super::steps::{is_truthy, mistyped, required, required_array};
 use crate::dialect::common::{Budget, Fallible, Node};
 use crate::json::{Size, kind};
@@ -22,7 +22,7 @@ struct Variable<'a> {
 }
 
 impl Machine<'_> {
-    pub(super) fn for_in(&mut self, step: &Node<'_>, scope: &mut Scope) -> Fallible {
+    pub(super) fn for_in(&mut self, step: &Node<'_>, scope: &mut FileState) -> Fallible {
         let (values, body) = (required_array(step, "values")?, required_array(step, "body")?);
         let keyword = required(step, "keyword")?;
         let mut variables = self.variables(&keyword)?;
@@ -120,7 +120,7 @@ mod tests {
 
     use super::*;
     use crate::dialect::Dialect;
-    use crate::dialect::common::testing::{Files, messages};
+    use crate::dialect::common::testing::{TestFiles, messages};
 
     fn nest(levels: usize, values: &Value) -> String {
         let add = json!([{"type": "ADD_ARRAY_ELEMENT", "content": "_N_"}]);
@@ -130,7 +130,7 @@ mod tests {
 
     #[test]
     fn a_runaway_nest_is_refused_before_it_changes_anything() {
-        let (value, outcome) = Files::default().apply(Dialect::CrossCode, json!([]), &nest(30, &json!([1, 2])));
+        let (value, outcome) = TestFiles::default().apply(Dialect::CrossCode, json!([]), &nest(30, &json!([1, 2])));
         assert_eq!(value, json!([]));
         assert_eq!(
             messages(&outcome.problems),
@@ -142,7 +142,7 @@ mod tests {
 
     #[test]
     fn loops_nest_up_to_the_limit() {
-        let run = |levels| Files::default().apply(Dialect::CrossCode, json!([]), &nest(levels, &json!([1.0])));
+        let run = |levels| TestFiles::default().apply(Dialect::CrossCode, json!([]), &nest(levels, &json!([1.0])));
         assert_eq!(run(64).0, json!(["1"]));
         assert!(run(65).1.problems[0].message.ends_with("nested deeper than the limit of 64 levels"));
     }
@@ -151,7 +151,7 @@ mod tests {
     fn an_error_points_into_the_body_and_shows_the_replaced_text() {
         let patch = "[{\"type\": \"FOR_IN\", \"keyword\": \"K\", \"values\": [\"x\"], \"body\": [\n\
                      {\"type\": \"ENTER\", \"index\": \"K\"}]}]";
-        let (_, outcome) = Files::default().apply(Dialect::CrossCode, json!({}), patch);
+        let (_, outcome) = TestFiles::default().apply(Dialect::CrossCode, json!({}), patch);
         assert_eq!(
             messages(&outcome.problems),
             ["error[step-key-missing]: `ENTER` found no key `x` at the root of /base (patch:2:28)"]

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use regress::Regex;
 
-use super::backtracking::Shape;
+use super::backtracking::PatternShape;
 use crate::dialect::common::{Budget, Fallible, quoted};
 use crate::problem::{Problem, code, dialect_code};
 
@@ -16,7 +16,7 @@ const MAX_FIXED_STEPS: f64 = 1e6;
 
 pub(super) enum Keyword {
     Word(String),
-    Pattern(Box<Regex>, Shape),
+    Pattern(Box<Regex>, PatternShape),
 }
 
 impl Keyword {
@@ -28,7 +28,7 @@ impl Keyword {
             let message = format!("the keyword is longer than the limit of {MAX_PATTERN_BYTES} bytes for a pattern");
             return Err(Problem::error(code::LIMIT_EXCEEDED, message));
         }
-        let shape = Shape::of(pattern);
+        let shape = PatternShape::of(pattern);
         let steps = shape.steps("");
         if steps > MAX_FIXED_STEPS {
             return Err(too_slow("any text"));
@@ -64,11 +64,11 @@ fn too_slow(text: &str) -> Problem {
         .with_hint("use a plain word, or avoid repeating a group that can match in several ways, such as `(a+)+`")
 }
 
-type Groups = Vec<Option<Range<usize>>>;
+type Captures = Vec<Option<Range<usize>>>;
 
 fn rewrite(
     text: &str,
-    matches: impl Iterator<Item = (Range<usize>, Groups)>,
+    matches: impl Iterator<Item = (Range<usize>, Captures)>,
     template: &str,
     budget: &mut Budget,
 ) -> Fallible<Option<String>> {
@@ -92,7 +92,7 @@ fn rewrite(
 }
 
 /// What the start of a template stands for, and how many bytes of it that takes.
-fn next_piece<'a>(template: &'a str, text: &'a str, found: &Range<usize>, groups: &Groups) -> (&'a str, usize) {
+fn next_piece<'a>(template: &'a str, text: &'a str, found: &Range<usize>, groups: &Captures) -> (&'a str, usize) {
     let slice = |range: Range<usize>| text.get(range).unwrap_or_default();
     let group = |digits: usize| {
         let number = template.get(1..=digits).filter(|number| number.bytes().all(|byte| byte.is_ascii_digit()))?;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use serde_json::Value;
 
-use super::cursor::Cursor;
+use super::cursor::Descent;
 use super::keyword::Keyword;
 use super::object;
 use super::url::Url;
@@ -20,7 +20,7 @@ pub(super) const ERROR_COST: usize = 4500;
 /// State that lasts through included files.
 pub(super) struct Machine<'a> {
     pub(super) context: &'a Context<'a>,
-    pub(super) cursor: Cursor<'a>,
+    pub(super) cursor: Descent<'a>,
     /// The files being run, outermost first.
     pub(super) running: Vec<String>,
     pub(super) loaded: HashMap<Url, Rc<Loaded>>,
@@ -28,7 +28,7 @@ pub(super) struct Machine<'a> {
     /// An `IF` has kept steps from running.
     pub(super) has_skipped: bool,
     /// What is done with each step.
-    pub(super) treat: fn(&mut Self, &Node<'_>, &mut Scope) -> Fallible,
+    pub(super) treat: fn(&mut Self, &Node<'_>, &mut FileState) -> Fallible,
     /// How many lists of steps are open.
     nesting: usize,
 }
@@ -43,7 +43,7 @@ pub(super) struct Loaded {
 
 /// State that each file has to itself.
 #[derive(Default)]
-pub(super) struct Scope {
+pub(super) struct FileState {
     /// The cursor's depth when the file began, which `EXIT` cannot go above.
     pub(super) floor: usize,
     pub(super) clips: HashMap<String, Value>,
@@ -54,7 +54,7 @@ impl<'a> Machine<'a> {
     pub(super) fn new(root: Value, context: &'a Context<'a>) -> Self {
         Self {
             context,
-            cursor: Cursor::new(root, context),
+            cursor: Descent::new(root, context),
             running: Vec::new(),
             loaded: HashMap::default(),
             keywords: HashMap::default(),
@@ -67,7 +67,7 @@ impl<'a> Machine<'a> {
     /// Runs a patch of either format at the cursor, and puts the cursor back. It reports its own errors, and
     /// fails only when a limit is reached.
     pub(super) fn run_file(&mut self, name: String, patch: &Node<'_>) -> Fallible {
-        let mut scope = Scope { floor: self.cursor.depth(), ..Scope::default() };
+        let mut scope = FileState { floor: self.cursor.depth(), ..FileState::default() };
         self.running.push(name);
         let result = match patch.value {
             Value::Object(_) if self.cursor.journal.is_rehearsal => Ok(()),
@@ -89,7 +89,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub(super) fn run_steps(&mut self, steps: &Node<'_>, scope: &mut Scope) -> Fallible {
+    pub(super) fn run_steps(&mut self, steps: &Node<'_>, scope: &mut FileState) -> Fallible {
         check_nesting(self.nesting, "`INCLUDE`, `FOR_IN` and `IF` steps")?;
         self.nesting += 1;
         let run = self.treat;

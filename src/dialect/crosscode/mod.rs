@@ -19,14 +19,14 @@ mod url;
 use serde_json::Value;
 
 use super::common::Node;
-use super::{Context, Dialect, Outcome};
+use super::{Context, Dialect, PatchOutcome};
 use crate::json::Document;
 use machine::Machine;
 pub(super) use rehearsal::vet;
 
 /// Applies one patch file. As in the game, a failed step ends only the file that it is in, and earlier changes
 /// stay. Reaching a limit ends the including files too.
-pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
+pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> PatchOutcome {
     let mut machine = Machine::new(std::mem::take(value), context);
     if let Err(error) = machine.run_file(patch.spot.origin().file.clone(), &Node::root(patch)) {
         machine.cursor.journal.error(|| error);

@@ -2,14 +2,14 @@
 
 use serde_json::Value;
 
-use super::cursor::Cursor;
+use super::cursor::Descent;
 use super::key::Key;
 use crate::dialect::common::{Fallible, Node};
 use crate::json::kind;
 use crate::problem::dialect_code;
 
 /// Applies an object patch at the cursor. After an error the cursor is wherever the error was.
-pub(super) fn apply(cursor: &mut Cursor<'_>, patch: &Node<'_>) -> Fallible {
+pub(super) fn apply(cursor: &mut Descent<'_>, patch: &Node<'_>) -> Fallible {
     for key in Key::of_members(patch, cursor.value()) {
         if key.node.value.is_object() && !cursor.is_length(&key) && cursor.has(&key)? {
             if key.node.members().next().is_none() {
@@ -26,7 +26,7 @@ pub(super) fn apply(cursor: &mut Cursor<'_>, patch: &Node<'_>) -> Fallible {
 }
 
 /// Writes an object's members, or appends an array's elements.
-pub(super) fn merge_shallow(cursor: &mut Cursor<'_>, content: &Node<'_>) -> Fallible {
+pub(super) fn merge_shallow(cursor: &mut Descent<'_>, content: &Node<'_>) -> Fallible {
     match content.value {
         Value::Object(_) => {
             Key::of_members(content, cursor.value()).iter().try_for_each(|key| cursor.write(key, &key.node))
@@ -46,12 +46,12 @@ mod tests {
     use serde_json::json;
 
     use crate::dialect::Dialect;
-    use crate::dialect::common::testing::{Files, edits, messages};
+    use crate::dialect::common::testing::{TestFiles, edits, messages};
 
     #[test]
     fn indexes_go_first_and_other_keys_are_lost() {
         let patch = "{\"l\": {\"length\": 3, \"name\": 0,\n\"4\": \"e\",\n\"1\": \"b\"}}";
-        let (value, outcome) = Files::default().apply(Dialect::CrossCode, json!({"l": ["a"]}), patch);
+        let (value, outcome) = TestFiles::default().apply(Dialect::CrossCode, json!({"l": ["a"]}), patch);
         assert_eq!(value, json!({"l": ["a", "b", null]}));
         assert_eq!(edits(&outcome), ["/l/1@3", "/l/2@2"]);
         assert_eq!(
@@ -65,7 +65,7 @@ mod tests {
     #[test]
     fn changes_before_an_error_stay() {
         let (value, outcome) =
-            Files::default().apply(Dialect::CrossCode, json!({"n": 1}), r#"{"a": 1, "n": {"k": 2}, "z": 3}"#);
+            TestFiles::default().apply(Dialect::CrossCode, json!({"n": 1}), r#"{"a": 1, "n": {"k": 2}, "z": 3}"#);
         assert_eq!(value, json!({"n": 1, "a": 1}));
         assert_eq!(
             messages(&outcome.problems),
@@ -76,7 +76,7 @@ mod tests {
     #[test]
     fn runaway_padding_is_refused() {
         for patch in [r#"{"99999999999999999999999": 1}"#, r#"{"length": 1e300}"#] {
-            let (value, outcome) = Files::default().apply(Dialect::CrossCode, json!([]), patch);
+            let (value, outcome) = TestFiles::default().apply(Dialect::CrossCode, json!([]), patch);
             assert_eq!((value, outcome.problems[0].code.name()), (json!([]), "limit-exceeded"));
         }
     }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::key::Key;
-use super::machine::{ERROR_COST, Machine, Scope};
+use super::machine::{ERROR_COST, Machine, FileState};
 use super::steps::{required, required_array};
 use super::url::Root;
 use crate::dialect::Context;
@@ -44,7 +44,7 @@ fn mistakes_of(machine: &mut Machine<'_>, patch: &Document) -> Vec<Problem> {
 
 impl Machine<'_> {
     /// Reads a step whose success depends on the target, and goes on as if it had succeeded. Runs any other.
-    fn rehearse(&mut self, step: &Node<'_>, scope: &mut Scope) -> Fallible {
+    fn rehearse(&mut self, step: &Node<'_>, scope: &mut FileState) -> Fallible {
         match step.value.get("type").and_then(Value::as_str).unwrap_or_default() {
             "ENTER" => {
                 let (keys, stand_in) = (required(step, "index")?, json!({}));
@@ -65,7 +65,7 @@ impl Machine<'_> {
     }
 
     /// Only reads the files of the mod that a step names, whatever its condition. A failure ends nothing.
-    fn read_files(&mut self, step: &Node<'_>, scope: &mut Scope) -> Fallible {
+    fn read_files(&mut self, step: &Node<'_>, scope: &mut FileState) -> Fallible {
         let is_turned_off = step.value["cond"] == false || step.value["cond"] == "false";
         let result = match step.value["type"].as_str().unwrap_or_default() {
             "IMPORT" | "INCLUDE" | "FOR_IN" => self.rehearse(step, scope),
@@ -85,10 +85,10 @@ impl Machine<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dialect::common::testing::{Files, document};
+    use crate::dialect::common::testing::{TestFiles, document};
 
     fn codes(steps: &str) -> Vec<&'static str> {
-        let files = Files(&[("inner", r#"[{"type": "EXIT"}]"#), ("object", r#"{"a": {"b": 1}}"#)]);
+        let files = TestFiles(&[("inner", r#"[{"type": "EXIT"}]"#), ("object", r#"{"a": {"b": 1}}"#)]);
         let found = vet(&document("patch", &format!("[{steps}]")), &files.context());
         found.iter().map(|problem| problem.code.name()).collect()
     }

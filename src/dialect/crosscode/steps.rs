@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::key::{Key, numeric};
-use super::machine::{Machine, Scope};
+use super::machine::{Machine, FileState};
 use super::{condition, object};
 use crate::dialect::common::{Fallible, Node, quoted, suspect_misspelling, text_of};
 use crate::json::{Size, kind};
@@ -30,7 +30,7 @@ const TYPES: &[&str] = &[
 ];
 
 impl Machine<'_> {
-    pub(super) fn step(&mut self, step: &Node<'_>, scope: &mut Scope) -> Fallible {
+    pub(super) fn step(&mut self, step: &Node<'_>, scope: &mut FileState) -> Fallible {
         let name = required(step, "type")?;
         match name.value.as_str().unwrap_or_default() {
             "ENTER" => self.enter(&required(step, "index")?),
@@ -68,7 +68,7 @@ impl Machine<'_> {
         keys.one_or_many().try_for_each(|key| self.cursor.enter(&Key::read(key)?))
     }
 
-    fn exit(&mut self, step: &Node<'_>, scope: &Scope) -> Fallible {
+    fn exit(&mut self, step: &Node<'_>, scope: &FileState) -> Fallible {
         let given = step.get("count");
         let levels = match &given {
             Some(given) => numeric(given.value).ok_or_else(|| mistyped(given, "count", "a number"))?.ceil() as usize,
@@ -102,13 +102,13 @@ impl Machine<'_> {
         if self.cursor.has(&key)? { Ok(()) } else { self.cursor.write(&key, &content) }
     }
 
-    fn copy(&mut self, step: &Node<'_>, scope: &mut Scope) -> Fallible {
+    fn copy(&mut self, step: &Node<'_>, scope: &mut FileState) -> Fallible {
         let alias = Key::read(required(step, "alias")?)?;
         scope.clips.insert(alias.name.into_owned(), self.cursor.snapshot()?);
         Ok(())
     }
 
-    fn paste(&mut self, step: &Node<'_>, scope: &Scope) -> Fallible {
+    fn paste(&mut self, step: &Node<'_>, scope: &FileState) -> Fallible {
         let alias = Key::read(required(step, "alias")?)?;
         let clip = scope.clip(&alias)?;
         self.cursor.journal.budget.create(Size::of(clip).values)?;
@@ -124,7 +124,7 @@ impl Machine<'_> {
         }
     }
 
-    fn run_if(&mut self, step: &Node<'_>, scope: &mut Scope) -> Fallible {
+    fn run_if(&mut self, step: &Node<'_>, scope: &mut FileState) -> Fallible {
         let (cond, then) = (required(step, "cond")?, required_array(step, "thenSteps")?);
         let holds = match cond.value {
             Value::Bool(flag) => Some(*flag),
@@ -143,7 +143,7 @@ impl Machine<'_> {
     }
 }
 
-impl Scope {
+impl FileState {
     pub(super) fn clip(&self, alias: &Key<'_>) -> Fallible<&Value> {
         self.clips.get(&*alias.name).ok_or_else(|| unknown_alias(alias, self))
     }
@@ -192,7 +192,7 @@ fn cannot_run(name: &Node<'_>) -> Problem {
     }
 }
 
-fn unknown_alias(alias: &Key<'_>, scope: &Scope) -> Problem {
+fn unknown_alias(alias: &Key<'_>, scope: &FileState) -> Problem {
     let mut known: Vec<_> = scope.clips.keys().map(String::as_str).collect();
     known.sort_unstable();
     let label = if known.is_empty() { "nothing".to_owned() } else { list(&known) };
@@ -208,11 +208,11 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::dialect::common::testing::{Files, edits, messages};
-    use crate::dialect::{Dialect, Outcome};
+    use crate::dialect::common::testing::{TestFiles, edits, messages};
+    use crate::dialect::{Dialect, PatchOutcome};
 
-    fn run(base: Value, steps: &[&str]) -> (Value, Outcome) {
-        Files::default().apply(Dialect::CrossCode, base, &format!("[{}]", steps.join(",\n")))
+    fn run(base: Value, steps: &[&str]) -> (Value, PatchOutcome) {
+        TestFiles::default().apply(Dialect::CrossCode, base, &format!("[{}]", steps.join(",\n")))
     }
 
     #[test]

@@ -8,16 +8,16 @@ use serde_json::{Value, json};
 
 use super::flag::{Flag, distinct};
 use super::patcher::Patcher;
-use super::reference::Reference;
-use super::store::Store;
+use super::reference::NymphReference;
+use super::store::NymphStore;
 use crate::dialect::common::{Fallible, Journal, Node};
-use crate::dialect::{Context, Dialect, Outcome};
+use crate::dialect::{Context, Dialect, PatchOutcome};
 use crate::json::Document;
 use crate::problem::{Problem, code, dialect_code};
 
 /// Applies a patch object, or each object of a plugin or of an array in turn. Flags are checked against the
 /// result of this file. After an error, which only a limit or a cycle of assets causes, earlier changes stay.
-pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> Outcome {
+pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> PatchOutcome {
     let mut journal = Journal::for_patch(value, context);
     if let Err(error) = run(value, &Node::root(patch), context, &mut journal) {
         journal.error(|| error.with_note("the rest of the patch is skipped; earlier changes stay"));
@@ -80,7 +80,7 @@ impl Assets<'_> {
     }
 }
 
-impl Store for Assets<'_> {
+impl NymphStore for Assets<'_> {
     fn is_own(&self, id: &str) -> bool {
         let target = self.context.target.trim_start_matches('/');
         self.alias == Some(id) || id.strip_prefix('/').unwrap_or(id).eq_ignore_ascii_case(target)
@@ -90,7 +90,7 @@ impl Store for Assets<'_> {
         if self.is_own(id) { self.own.clone() } else { self.read(id).ok() }
     }
 
-    fn explain_absence(&self, reference: &Reference<'_>) -> Problem {
+    fn explain_absence(&self, reference: &NymphReference<'_>) -> Problem {
         let Err(error) = self.read(reference.id) else { return reference.unresolved("the asset cannot be read") };
         let hint = error.hint.as_deref().unwrap_or("here a reference starts with an asset path: `/items/a.item#price`");
         reference.unresolved(&error.message).with_hint(hint)
@@ -107,9 +107,9 @@ mod tests {
     use serde_json::json;
 
     use crate::dialect::Dialect;
-    use crate::dialect::common::testing::{Files, edits, messages};
+    use crate::dialect::common::testing::{TestFiles, edits, messages};
 
-    const ASSETS: Files<'_> = Files(&[("/lamp.item", r#"{"price": 5, "data": {"$ref": "not an operator"}}"#)]);
+    const ASSETS: TestFiles<'_> = TestFiles(&[("/lamp.item", r#"{"price": 5, "data": {"$ref": "not an operator"}}"#)]);
 
     #[test]
     fn ids_are_asset_paths_and_assets_are_data() {

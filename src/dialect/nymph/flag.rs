@@ -9,13 +9,13 @@ use crate::json::{Pointer, Spot};
 pub(super) struct Flag {
     pub(super) id: String,
     pub(super) at: Pointer,
-    pub(super) rule: Rule,
+    pub(super) rule: FlagRule,
     pub(super) spot: Spot,
     /// The plugin that set it, which the loader fills in.
     pub(super) plugin: usize,
 }
 
-pub(super) enum Rule {
+pub(super) enum FlagRule {
     Keep,
     Remove,
     KeepRef(String),
@@ -27,7 +27,7 @@ pub(super) enum Rule {
     FindsRef(Finder, String),
 }
 
-impl Rule {
+impl FlagRule {
     pub(super) fn operator(&self) -> &'static str {
         match self {
             Self::Keep => "$keep",
@@ -49,8 +49,8 @@ impl Rule {
 impl Flag {
     fn identity(&self) -> Value {
         let detail = match &self.rule {
-            Rule::Finds(finder) | Rule::FindsRef(finder, _) => finder.identity(),
-            Rule::Holds(elements) => json!({"elements": elements}),
+            FlagRule::Finds(finder) | FlagRule::FindsRef(finder, _) => finder.identity(),
+            FlagRule::Holds(elements) => json!({"elements": elements}),
             _ => Value::Null,
         };
         json!([self.id, self.at.to_string(), self.rule.operator(), self.rule.reference(), detail])

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::flag::{Flag, Rule};
+use super::flag::{Flag, FlagRule};
 use super::matcher::{Finder, Locator};
 use super::operator::{Operator, Operators, mistyped};
 use super::patcher::Patcher;
@@ -12,7 +12,7 @@ use crate::problem::dialect_code;
 
 impl Patcher<'_> {
     /// Flags a member of the current place, or with no key that place itself.
-    pub(super) fn record(&mut self, key: Option<&str>, rule: Rule, by: &Node<'_>) {
+    pub(super) fn record(&mut self, key: Option<&str>, rule: FlagRule, by: &Node<'_>) {
         // Elements have no stable path.
         if self.at.iter().all(|step| matches!(step, Segment::Key(_))) {
             let at = key.map_or_else(|| self.at.clone(), |key| self.at.child(key));
@@ -24,9 +24,9 @@ impl Patcher<'_> {
     pub(super) fn record_keeps(&mut self, operators: &Operators<'_>) {
         for keep in operators.all(Operator::Keep) {
             if keep.value == "exist" {
-                self.record(None, Rule::Keep, keep);
+                self.record(None, FlagRule::Keep, keep);
             } else if keep.value != "ref" {
-                keep.one_or_many().for_each(|key| self.record(key.value.as_str(), Rule::Keep, &key));
+                keep.one_or_many().for_each(|key| self.record(key.value.as_str(), FlagRule::Keep, &key));
             } else if !operators.all(Operator::KeepRef).any(|reference| reference.value.is_string()) {
                 self.journal.warn(|| {
                     keep.warning(
@@ -41,7 +41,7 @@ impl Patcher<'_> {
             let own = keep.value.is_string().then_some((None, *keep));
             for (key, reference) in keep.members().map(|(key, reference)| (Some(key), reference)).chain(own) {
                 match reference.value.as_str() {
-                    Some(text) => self.record(key, Rule::KeepRef(text.to_owned()), &reference),
+                    Some(text) => self.record(key, FlagRule::KeepRef(text.to_owned()), &reference),
                     None => self.journal.warn(|| mistyped(&reference, "$keep-ref", "a reference for each key")),
                 }
             }
@@ -51,11 +51,11 @@ impl Patcher<'_> {
     pub(super) fn record_list_keeps(&mut self, list: &[Value], operators: &Operators<'_>) -> Fallible {
         for entry in operators.all(Operator::ListKeep).flat_map(Node::elements) {
             let rule = match Locator::read(&entry, self.journal) {
-                Some(Locator::Finder(finder)) => Rule::Finds(finder),
+                Some(Locator::Finder(finder)) => FlagRule::Finds(finder),
                 Some(Locator::Selector(selector)) => {
                     let budget = &mut self.journal.budget;
                     let selected = selector.select(list.len(), budget)?.into_iter();
-                    Rule::Holds(selected.map(|index| budget.copy(&list[index])).collect::<Fallible<_>>()?)
+                    FlagRule::Holds(selected.map(|index| budget.copy(&list[index])).collect::<Fallible<_>>()?)
                 }
                 None => continue,
             };
@@ -67,7 +67,7 @@ impl Patcher<'_> {
                 continue;
             };
             if let Some(finder) = Finder::read(&entry, &["$matcher", "$find-strategy", "$keep-ref"], self.journal) {
-                self.record(None, Rule::FindsRef(finder, reference.to_owned()), &entry);
+                self.record(None, FlagRule::FindsRef(finder, reference.to_owned()), &entry);
             }
         }
         Ok(())

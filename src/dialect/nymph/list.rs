@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::operator::{self, Operator, Operators, mistyped, unknown_choice};
-use super::patcher::{Patch, Patcher, Replacement};
+use super::patcher::{Patch, Patcher, NewValue};
 use crate::dialect::common::{Fallible, Node, quoted};
 
 const STRATEGIES: &[&str] = &["append", "prepend", "replace"];
@@ -16,7 +16,7 @@ impl Patcher<'_> {
         patch: &Node<'_>,
         operators: &Operators<'_>,
         import: Option<&Node<'_>>,
-    ) -> Replacement {
+    ) -> NewValue {
         if let Some((key, member)) = operator::members(patch).next() {
             self.does_nothing(&member, |site| format!("{site} is a list, so the member {} is ignored", quoted(key)));
         }
@@ -45,7 +45,7 @@ impl Patcher<'_> {
     }
 
     /// Applies a plain array. `old` is a list or absent.
-    pub(super) fn extend_list(&mut self, old: Option<&mut Value>, patch: &Patch<'_>) -> Replacement {
+    pub(super) fn extend_list(&mut self, old: Option<&mut Value>, patch: &Patch<'_>) -> NewValue {
         let incoming: Vec<_> = patch.node.elements().map(|element| patch.child(element)).collect();
         let mut built = None;
         let list = self.open_list(old, &mut built, &patch.node)?;
@@ -82,7 +82,7 @@ impl Patcher<'_> {
     }
 
     /// Builds an element that is to stand at about `index`. The caller marks it, once it has a place.
-    pub(super) fn build_element(&mut self, index: usize, patch: &Patch<'_>) -> Replacement {
+    pub(super) fn build_element(&mut self, index: usize, patch: &Patch<'_>) -> NewValue {
         let trail = self.journal.trail.take();
         let built = self.apply_at(index, None, patch);
         self.journal.trail = trail;
@@ -122,14 +122,14 @@ mod tests {
     use serde_json::json;
 
     use crate::dialect::Dialect;
-    use crate::dialect::common::testing::{Files, edits};
+    use crate::dialect::common::testing::{TestFiles, edits};
 
     #[test]
     fn edits_name_final_positions() {
         let patch = "{\"l\": {\"$list-strategy\": \"prepend\", \"$value\": [\n\"front\",\n{\"n\": 2}],\n\
                      \"$list-remove\": \"0\",\n\
                      \"$list-mutate\": [{\"$strategy\": \"merge\", \"$source\": 1, \"$to\": 1}]}}";
-        let (value, outcome) = Files::default().apply(Dialect::Nymph, json!({"l": ["a", "b", {"n": 1}]}), patch);
+        let (value, outcome) = TestFiles::default().apply(Dialect::Nymph, json!({"l": ["a", "b", {"n": 1}]}), patch);
         assert_eq!(value, json!({"l": ["front", "b", {"n": 2}]}));
         assert_eq!(edits(&outcome), ["/l/0@2", "/l/2/n@3"]);
     }

@@ -14,14 +14,14 @@ use crate::text::count;
 const SKIPPED: &str = "the entry is skipped";
 
 /// What an entry does, and at which index.
-enum Change {
+enum Mutation {
     Replace(usize),
     Merge(usize),
     Insert(usize),
 }
 
 /// Why an entry that found its place is skipped.
-enum Flaw<'a> {
+enum SkipReason<'a> {
     Missing(&'static str),
     Choice(Node<'a>, &'static str, &'static [&'static str]),
     Source(Node<'a>),
@@ -58,9 +58,9 @@ impl Patcher<'_> {
     }
 
     /// An entry's change and the index of its source, or `None` if it is skipped.
-    fn plan(&mut self, list: &[Value], entry: &Node<'_>, sources: usize) -> Fallible<Option<(Change, usize)>> {
+    fn plan(&mut self, list: &[Value], entry: &Node<'_>, sources: usize) -> Fallible<Option<(Mutation, usize)>> {
         let Some(to) = entry.get("$to") else {
-            self.journal.warn(|| Flaw::Missing("$to").explain(entry, sources));
+            self.journal.warn(|| SkipReason::Missing("$to").explain(entry, sources));
             return Ok(None);
         };
         warn_of_strangers(entry, &["$source", "$to", "$strategy", "$insert-type"], self.journal);
@@ -74,11 +74,11 @@ impl Patcher<'_> {
         Ok(plan.map_err(|flaw| self.journal.warn(|| flaw.explain(entry, sources))).ok())
     }
 
-    fn change(&mut self, list: &mut Vec<Value>, change: Change, source: &Patch<'_>) -> Fallible {
+    fn change(&mut self, list: &mut Vec<Value>, change: Mutation, source: &Patch<'_>) -> Fallible {
         let (index, old) = match change {
-            Change::Replace(index) => (index, None),
-            Change::Merge(index) => (index, Some(&mut list[index]).filter(|old| old.is_object() || old.is_array())),
-            Change::Insert(index) => {
+            Mutation::Replace(index) => (index, None),
+            Mutation::Merge(index) => (index, Some(&mut list[index]).filter(|old| old.is_object() || old.is_array())),
+            Mutation::Insert(index) => {
                 if let Some(element) = self.build_element(index, source)? {
                     self.journal.budget.shift(list.len() - index)?;
                     self.journal.inserted(&self.at, list.len(), index, [source.node]);
@@ -94,29 +94,29 @@ impl Patcher<'_> {
     }
 }
 
-fn read_change<'n>(entry: &'n Node<'_>, first: usize, last: usize) -> Result<Change, Flaw<'n>> {
-    let strategy = entry.get("$strategy").ok_or(Flaw::Missing("$strategy"))?;
+fn read_change<'n>(entry: &'n Node<'_>, first: usize, last: usize) -> Result<Mutation, SkipReason<'n>> {
+    let strategy = entry.get("$strategy").ok_or(SkipReason::Missing("$strategy"))?;
     match strategy.value.as_str() {
-        Some("replace") => Ok(Change::Replace(first)),
-        Some("merge") => Ok(Change::Merge(first)),
+        Some("replace") => Ok(Mutation::Replace(first)),
+        Some("merge") => Ok(Mutation::Merge(first)),
         Some("insert") => {
-            let side = entry.get("$insert-type").ok_or(Flaw::Missing("$insert-type"))?;
+            let side = entry.get("$insert-type").ok_or(SkipReason::Missing("$insert-type"))?;
             match side.value.as_str() {
-                Some("before") => Ok(Change::Insert(first)),
-                Some("after") => Ok(Change::Insert(last + 1)),
-                _ => Err(Flaw::Choice(side, "$insert-type", &["before", "after"])),
+                Some("before") => Ok(Mutation::Insert(first)),
+                Some("after") => Ok(Mutation::Insert(last + 1)),
+                _ => Err(SkipReason::Choice(side, "$insert-type", &["before", "after"])),
             }
         }
-        _ => Err(Flaw::Choice(strategy, "$strategy", &["replace", "merge", "insert"])),
+        _ => Err(SkipReason::Choice(strategy, "$strategy", &["replace", "merge", "insert"])),
     }
 }
 
-fn read_source<'n>(entry: &'n Node<'_>, sources: usize) -> Result<usize, Flaw<'n>> {
-    let source = entry.get("$source").ok_or(Flaw::Missing("$source"))?;
-    integer(source.value).filter(|index| *index < sources).ok_or(Flaw::Source(source))
+fn read_source<'n>(entry: &'n Node<'_>, sources: usize) -> Result<usize, SkipReason<'n>> {
+    let source = entry.get("$source").ok_or(SkipReason::Missing("$source"))?;
+    integer(source.value).filter(|index| *index < sources).ok_or(SkipReason::Source(source))
 }
 
-impl Flaw<'_> {
+impl SkipReason<'_> {
     fn explain(&self, entry: &Node<'_>, sources: usize) -> Problem {
         match self {
             Self::Missing(name) => {

@@ -3,9 +3,9 @@
 use foldhash::{HashMap, HashSet};
 use serde_json::Value;
 
-use super::flag::Rule;
+use super::flag::FlagRule;
 use super::operator::{self, Operator, Operators, mistyped, unknown_choice};
-use super::patcher::{Patch, Patcher, Replacement, is_scalar};
+use super::patcher::{Patch, Patcher, NewValue, is_scalar};
 use super::store::Resolved;
 use crate::dialect::common::{Fallible, Node, quoted, remove_members};
 use crate::json::{Map, kind};
@@ -24,12 +24,12 @@ enum Strategy {
 
 /// The members of a patch. A later one takes the place of an earlier one with its key.
 #[derive(Default)]
-struct Members<'a> {
+struct PatchMembers<'a> {
     list: Vec<(&'a str, Patch<'a>)>,
     places: HashMap<&'a str, usize>,
 }
 
-impl<'a> Members<'a> {
+impl<'a> PatchMembers<'a> {
     fn set(&mut self, key: &'a str, patch: Patch<'a>) {
         let place = *self.places.entry(key).or_insert(self.list.len());
         match self.list.get_mut(place) {
@@ -47,7 +47,7 @@ impl Patcher<'_> {
         patch: &Node<'_>,
         operators: &Operators<'_>,
         import: Option<&Node<'_>>,
-    ) -> Replacement {
+    ) -> NewValue {
         let source = import.and_then(|import| self.import_source(import));
         let mapped = self.resolve_map(operators)?;
         let strategies = Vec::from_iter(operators.all(Operator::ImportStrategy).flat_map(Node::members));
@@ -73,7 +73,7 @@ impl Patcher<'_> {
     }
 
     pub(super) fn merge_imported(&mut self, old: &mut Map, patch: &Patch<'_>) -> Fallible {
-        let mut members = Members::default();
+        let mut members = PatchMembers::default();
         patch.node.members().for_each(|(key, node)| members.set(key, Patch::imported(node)));
         self.apply_members(old, &members, patch.strategy)
     }
@@ -94,11 +94,11 @@ impl Patcher<'_> {
         &mut self,
         source: Option<&'n Node<'_>>,
         operators: &Operators<'_>,
-    ) -> Fallible<Members<'n>> {
+    ) -> Fallible<PatchMembers<'n>> {
         let pick = operators.get(Operator::ImportPick);
         let listed = pick.or(operators.get(Operator::ImportNoPick)).into_iter().flat_map(Node::elements);
         let listed: HashSet<_> = listed.filter_map(|key| key.value.as_str()).collect();
-        let mut members = Members::default();
+        let mut members = PatchMembers::default();
         for (key, node) in source.into_iter().flat_map(Node::members) {
             self.journal.budget.work(1)?;
             if !node.value.is_null() && listed.contains(key) == pick.is_some() {
@@ -123,7 +123,7 @@ impl Patcher<'_> {
         Ok(mapped)
     }
 
-    fn assign_strategies<'n>(&mut self, members: &mut Members<'n>, strategies: &'n [(&str, Node<'n>)]) {
+    fn assign_strategies<'n>(&mut self, members: &mut PatchMembers<'n>, strategies: &'n [(&str, Node<'n>)]) {
         for (key, strategy) in strategies {
             let member = members.places.get(key).map(|place| &mut members.list[*place].1);
             let Some(member) = member.filter(|member| member.imported) else {
@@ -164,7 +164,7 @@ impl Patcher<'_> {
         })
     }
 
-    fn apply_members(&mut self, map: &mut Map, members: &Members<'_>, name: Option<&Node<'_>>) -> Fallible {
+    fn apply_members(&mut self, map: &mut Map, members: &PatchMembers<'_>, name: Option<&Node<'_>>) -> Fallible {
         let Some(strategy) = self.strategy(name) else { return Ok(()) };
         if let Some(name) = name.filter(|_| strategy == Strategy::Replace) {
             map.retain(|key, _| {
@@ -194,7 +194,7 @@ impl Patcher<'_> {
         let mut doomed = HashSet::default();
         for node in operators.all(Operator::Remove).flat_map(Node::one_or_many) {
             let key = node.value.as_str().unwrap_or_default();
-            self.record(Some(key), Rule::Remove, &node);
+            self.record(Some(key), FlagRule::Remove, &node);
             if map.contains_key(key) {
                 self.journal.wrote_part(&self.at, key, &node);
                 doomed.insert(key);

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::flag::Flag;
 use super::matcher;
 use super::operator::{self, Operator, Operators};
-use super::store::{Resolved, Snapshot, Store};
+use super::store::{Resolved, Snapshot, NymphStore};
 use crate::dialect::common::{Fallible, Journal, Node, check_depth, contents, quoted, site};
 use crate::json::{Pointer, Segment, Size, kind};
 use crate::problem::dialect_code;
@@ -35,11 +35,11 @@ impl<'a> Patch<'a> {
 }
 
 /// The value to store in place of the old one. `None` leaves that, changed in place or not at all.
-pub(super) type Replacement = Fallible<Option<Value>>;
+pub(super) type NewValue = Fallible<Option<Value>>;
 
 /// Applies one top-level object. Only a limit, or an asset that cannot be read, makes it fail.
 pub(super) struct Patcher<'a> {
-    pub(super) store: &'a dyn Store,
+    pub(super) store: &'a dyn NymphStore,
     pub(super) journal: &'a mut Journal,
     pub(super) flags: &'a mut Vec<Flag>,
     pub(super) snapshot: Snapshot,
@@ -50,12 +50,12 @@ pub(super) struct Patcher<'a> {
 }
 
 impl<'a> Patcher<'a> {
-    pub(super) fn new(id: &'a str, store: &'a dyn Store, journal: &'a mut Journal, flags: &'a mut Vec<Flag>) -> Self {
+    pub(super) fn new(id: &'a str, store: &'a dyn NymphStore, journal: &'a mut Journal, flags: &'a mut Vec<Flag>) -> Self {
         Self { store, journal, flags, snapshot: Snapshot::default(), id, at: Pointer::default(), outer_depth: 0 }
     }
 
     /// Patches or defines the object. Unless `old` is something else, the result has to be an object.
-    pub(super) fn run(mut self, old: Option<&mut Value>, patch: &Node<'_>) -> Replacement {
+    pub(super) fn run(mut self, old: Option<&mut Value>, patch: &Node<'_>) -> NewValue {
         if let Some(old) = &old {
             self.snapshot.take(patch, old, self.store, &mut self.journal.budget)?;
         }
@@ -69,7 +69,7 @@ impl<'a> Patcher<'a> {
         Ok(None)
     }
 
-    pub(super) fn apply(&mut self, old: Option<&mut Value>, patch: &Patch<'_>) -> Replacement {
+    pub(super) fn apply(&mut self, old: Option<&mut Value>, patch: &Patch<'_>) -> NewValue {
         let old = old.filter(|old| !old.is_null());
         let result = if patch.node.value.is_object() && !patch.imported {
             self.operate(old, &patch.node)
@@ -80,7 +80,7 @@ impl<'a> Patcher<'a> {
     }
 
     /// A patch that has no operators at its top.
-    fn apply_plain(&mut self, old: Option<&mut Value>, patch: &Patch<'_>) -> Replacement {
+    fn apply_plain(&mut self, old: Option<&mut Value>, patch: &Patch<'_>) -> NewValue {
         self.journal.budget.work(1)?;
         match (old, patch.node.value) {
             (old @ Some(Value::Array(_)), Value::Array(_)) => self.extend_list(old, patch),
@@ -98,7 +98,7 @@ impl<'a> Patcher<'a> {
         }
     }
 
-    fn operate(&mut self, old: Option<&mut Value>, patch: &Node<'_>) -> Replacement {
+    fn operate(&mut self, old: Option<&mut Value>, patch: &Node<'_>) -> NewValue {
         if !self.passes_guard(old.as_deref(), patch)? && !self.journal.is_rehearsal {
             return Ok(None);
         }
@@ -127,7 +127,7 @@ impl<'a> Patcher<'a> {
         patch: &Node<'_>,
         operators: &Operators<'_>,
         import: Option<&Node<'_>>,
-    ) -> Replacement {
+    ) -> NewValue {
         let defining = old.is_none() && self.at.is_empty();
         if operators.only_observe() && operator::members(patch).next().is_none() && !defining {
             return Ok(None);
@@ -171,7 +171,7 @@ impl<'a> Patcher<'a> {
         Ok(found.is_some())
     }
 
-    fn mismatch(&mut self, old: &Value, new: &str, patch: &Node<'_>) -> Replacement {
+    fn mismatch(&mut self, old: &Value, new: &str, patch: &Node<'_>) -> NewValue {
         self.journal.warn(|| {
             let message = format!("cannot apply {new} to {}, which is {}", site(&self.at, &quoted(self.id)), kind(old));
             patch
@@ -198,7 +198,7 @@ impl<'a> Patcher<'a> {
         step: impl Into<Segment>,
         old: Option<&mut Value>,
         patch: &Patch<'_>,
-    ) -> Replacement {
+    ) -> NewValue {
         self.at.push(step);
         let result = self.apply(old, patch);
         self.at.pop();

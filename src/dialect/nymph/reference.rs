@@ -10,14 +10,14 @@ use crate::json::{Pointer, kind, unescape};
 use crate::problem::{Problem, dialect_code};
 
 #[derive(Clone, Copy)]
-pub(super) struct Reference<'t> {
+pub(super) struct NymphReference<'t> {
     pub(super) text: &'t str,
     pub(super) id: &'t str,
     path: &'t str,
 }
 
 /// Where a reference leads.
-pub(super) struct Found<'v> {
+pub(super) struct Referent<'v> {
     pub(super) value: &'v Value,
     pub(super) at: Pointer,
     /// What to take from `value`, which is then a list.
@@ -25,13 +25,13 @@ pub(super) struct Found<'v> {
 }
 
 /// Where following a reference stopped, and at which segment.
-pub(super) struct Miss<'v> {
-    found: Found<'v>,
+pub(super) struct DeadEnd<'v> {
+    found: Referent<'v>,
     segment: String,
-    fault: Fault,
+    fault: ReferenceFault,
 }
 
-enum Fault {
+enum ReferenceFault {
     NoKey,
     NoElement,
     NotList,
@@ -40,37 +40,37 @@ enum Fault {
     Escape,
 }
 
-impl<'t> Reference<'t> {
+impl<'t> NymphReference<'t> {
     pub(super) fn parse(text: &'t str) -> Self {
         let (id, path) = text.split_once('#').unwrap_or((text, ""));
         Self { text, id, path }
     }
 
-    pub(super) fn follow<'v>(&self, root: &'v Value) -> Result<Found<'v>, Box<Miss<'v>>> {
+    pub(super) fn follow<'v>(&self, root: &'v Value) -> Result<Referent<'v>, Box<DeadEnd<'v>>> {
         self.follow_through(root, |value| value)
     }
 
     /// Follows the path through a patch as it was written, where a list patch stands for its `$value`.
-    pub(super) fn follow_written<'v>(&self, root: &'v Value) -> Result<Found<'v>, Box<Miss<'v>>> {
+    pub(super) fn follow_written<'v>(&self, root: &'v Value) -> Result<Referent<'v>, Box<DeadEnd<'v>>> {
         self.follow_through(root, |value| value.get("$value").unwrap_or(value))
     }
 
-    fn follow_through<'v>(&self, root: &'v Value, view: fn(&Value) -> &Value) -> Result<Found<'v>, Box<Miss<'v>>> {
-        let mut found = Found { value: root, at: Pointer::default(), selector: None };
+    fn follow_through<'v>(&self, root: &'v Value, view: fn(&Value) -> &Value) -> Result<Referent<'v>, Box<DeadEnd<'v>>> {
+        let mut found = Referent { value: root, at: Pointer::default(), selector: None };
         if let Some(pointer) = self.path.strip_prefix('/') {
             for segment in pointer.split('/') {
                 found = found.past_selector(segment, view)?;
                 found = match unescape(segment) {
                     _ if found.value.is_array() => found.select(segment)?,
                     Some(key) => found.member(&key, view)?,
-                    None => return Err(found.miss(segment, Fault::Escape)),
+                    None => return Err(found.miss(segment, ReferenceFault::Escape)),
                 };
             }
         } else if !self.path.is_empty() {
             let (keys, selector) =
                 self.path.split_once('/').map_or((self.path, None), |(keys, rest)| (keys, Some(rest)));
             found = keys.split('.').try_fold(found, |found, key| found.member(key, view))?;
-            found = selector.into_iter().try_fold(found, Found::select)?;
+            found = selector.into_iter().try_fold(found, Referent::select)?;
         }
         Ok(found)
     }
@@ -81,7 +81,7 @@ impl<'t> Reference<'t> {
     }
 }
 
-impl<'v> Found<'v> {
+impl<'v> Referent<'v> {
     /// The value that the reference stands for. Only a selection of several elements is copied.
     pub(super) fn pick(&self, budget: &mut Budget) -> Fallible<Cow<'v, Value>> {
         let Some(selector) = &self.selector else { return Ok(Cow::Borrowed(self.value)) };
@@ -103,18 +103,18 @@ impl<'v> Found<'v> {
         })
     }
 
-    fn member(mut self, key: &str, view: fn(&Value) -> &Value) -> Result<Self, Box<Miss<'v>>> {
-        let Some(member) = self.value.get(key) else { return Err(self.miss(key, Fault::NoKey)) };
+    fn member(mut self, key: &str, view: fn(&Value) -> &Value) -> Result<Self, Box<DeadEnd<'v>>> {
+        let Some(member) = self.value.get(key) else { return Err(self.miss(key, ReferenceFault::NoKey)) };
         self.at.push(key);
         Ok(Self { value: view(member), ..self })
     }
 
-    fn select(self, segment: &str) -> Result<Self, Box<Miss<'v>>> {
+    fn select(self, segment: &str) -> Result<Self, Box<DeadEnd<'v>>> {
         let fault = match (self.value.as_array(), Selector::parse(segment)) {
-            (None, _) => Fault::NotList,
-            (_, None) => Fault::Selector,
+            (None, _) => ReferenceFault::NotList,
+            (_, None) => ReferenceFault::Selector,
             (Some(items), Some(selector)) if selector.lone.is_some_and(|index| index >= items.len()) => {
-                Fault::NoElement
+                ReferenceFault::NoElement
             }
             (_, selector) => return Ok(Self { selector, ..self }),
         };
@@ -122,10 +122,10 @@ impl<'v> Found<'v> {
     }
 
     /// Moves into the selected element, as the path goes on with `segment`.
-    fn past_selector(mut self, segment: &str, view: fn(&Value) -> &Value) -> Result<Self, Box<Miss<'v>>> {
+    fn past_selector(mut self, segment: &str, view: fn(&Value) -> &Value) -> Result<Self, Box<DeadEnd<'v>>> {
         match self.selector.take().map(|selector| selector.lone) {
             None => Ok(self),
-            Some(None) => Err(self.miss(segment, Fault::PastSelector)),
+            Some(None) => Err(self.miss(segment, ReferenceFault::PastSelector)),
             Some(Some(index)) => {
                 self.at.push(index);
                 Ok(Self { value: view(&self.value[index]), ..self })
@@ -133,29 +133,29 @@ impl<'v> Found<'v> {
         }
     }
 
-    fn miss(self, segment: &str, fault: Fault) -> Box<Miss<'v>> {
-        Box::new(Miss { found: self, segment: segment.to_owned(), fault })
+    fn miss(self, segment: &str, fault: ReferenceFault) -> Box<DeadEnd<'v>> {
+        Box::new(DeadEnd { found: self, segment: segment.to_owned(), fault })
     }
 }
 
-impl Miss<'_> {
-    pub(super) fn explain(&self, reference: &Reference<'_>) -> Problem {
+impl DeadEnd<'_> {
+    pub(super) fn explain(&self, reference: &NymphReference<'_>) -> Problem {
         let (value, segment) = (self.found.value, quoted(&self.segment));
         let site = site(&self.found.at, &quoted(reference.id));
         let warning = reference.unresolved(&match self.fault {
-            Fault::NoKey => format!("{site} has no key {segment}"),
-            Fault::NoElement => format!("{site} has no element {segment}"),
-            Fault::NotList => format!("{site} is {}, not a list", kind(value)),
-            Fault::Selector => format!("{segment} is not a selector"),
-            Fault::PastSelector => "a path can go on only after a single index".to_owned(),
-            Fault::Escape => format!("in {segment}, `~` must be followed by `0` or `1`"),
+            ReferenceFault::NoKey => format!("{site} has no key {segment}"),
+            ReferenceFault::NoElement => format!("{site} has no element {segment}"),
+            ReferenceFault::NotList => format!("{site} is {}, not a list", kind(value)),
+            ReferenceFault::Selector => format!("{segment} is not a selector"),
+            ReferenceFault::PastSelector => "a path can go on only after a single index".to_owned(),
+            ReferenceFault::Escape => format!("in {segment}, `~` must be followed by `0` or `1`"),
         });
         let warning = warning.with_label(contents(value));
         match self.fault {
-            Fault::NoKey if value.is_array() => warning.with_hint("put `/` before an index, as in `id#list/0`"),
-            Fault::NoKey => warning.suggesting(nearest_key(&self.segment, value)),
-            Fault::NotList => warning.with_hint("separate keys with dots, as in `id#a.b`, or start the path with `/`"),
-            Fault::Selector => warning.with_hint(selector::SYNTAX),
+            ReferenceFault::NoKey if value.is_array() => warning.with_hint("put `/` before an index, as in `id#list/0`"),
+            ReferenceFault::NoKey => warning.suggesting(nearest_key(&self.segment, value)),
+            ReferenceFault::NotList => warning.with_hint("separate keys with dots, as in `id#a.b`, or start the path with `/`"),
+            ReferenceFault::Selector => warning.with_hint(selector::SYNTAX),
             _ => warning,
         }
     }
@@ -175,7 +175,7 @@ mod tests {
     }
 
     fn resolve(text: &str) -> Result<Value, String> {
-        let (root, reference) = (sample(), Reference::parse(text));
+        let (root, reference) = (sample(), NymphReference::parse(text));
         let found = reference.follow(&root).map_err(|miss| miss.explain(&reference).message.clone())?;
         Ok(found.pick(&mut Budget::default()).unwrap().into_owned())
     }

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::matcher::{FINDER_KEYS, Finder, Locator};
 use super::operator::{Operator, Operators};
 use super::patcher::Patcher;
-use super::reference::{Found, Reference};
+use super::reference::{Referent, NymphReference};
 use super::selector::Selector;
 use super::value_set::{ByContent, ValueSet};
 use crate::dialect::common::{Fallible, Node, quoted};
@@ -79,12 +79,12 @@ impl Patcher<'_> {
                 self.journal.warn(|| entry.locate(warning));
                 Ok(None)
             }
-            None => self.pick_by_value(list, &Reference::parse(text), entry),
+            None => self.pick_by_value(list, &NymphReference::parse(text), entry),
         }
     }
 
     /// The elements that equal those of another object, or those that a plugin wrote for this one.
-    fn pick_by_value(&mut self, list: &[Value], reference: &Reference<'_>, entry: &Node<'_>) -> Fallible<Option<Pick>> {
+    fn pick_by_value(&mut self, list: &[Value], reference: &NymphReference<'_>, entry: &Node<'_>) -> Fallible<Option<Pick>> {
         let store = self.store;
         if let Some(written) = store.written_by(reference.id).filter(|_| store.object(reference.id).is_none()) {
             self.journal.budget.work(written.len())?;
@@ -101,7 +101,7 @@ impl Patcher<'_> {
         found.ok().map(|found| self.equal_to(list, &found)).transpose()
     }
 
-    fn equal_to(&mut self, list: &[Value], found: &Found<'_>) -> Fallible<Pick> {
+    fn equal_to(&mut self, list: &[Value], found: &Referent<'_>) -> Fallible<Pick> {
         let unwanted = found.elements(&mut self.journal.budget)?;
         self.journal.budget.work(unwanted.iter().copied().chain(list).map(|value| Size::of(value).values).sum())?;
         let unwanted: ValueSet<'_> = unwanted.into_iter().map(ByContent).collect();

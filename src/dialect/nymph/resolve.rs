@@ -6,14 +6,14 @@ use std::rc::Rc;
 use serde_json::Value;
 
 use super::patcher::Patcher;
-use super::reference::Reference;
+use super::reference::NymphReference;
 use super::store::Resolved;
 use crate::dialect::common::{Fallible, Node};
 
 impl Patcher<'_> {
     /// The value of the reference written at `node`. If there is none, that has been reported.
     pub(super) fn resolve(&mut self, node: &Node<'_>) -> Fallible<Option<Resolved>> {
-        let reference = Reference::parse(node.value.as_str().unwrap_or_default());
+        let reference = NymphReference::parse(node.value.as_str().unwrap_or_default());
         if let Some(own) = self.snapshot.value(reference.text) {
             return Ok(own.clone().map_err(|warning| self.journal.warn(|| node.locate(warning))).ok());
         }
@@ -35,7 +35,7 @@ impl Patcher<'_> {
     }
 
     /// The other object that a reference starts from. If there is none, that has been reported.
-    pub(super) fn object(&mut self, reference: &Reference<'_>, node: &Node<'_>) -> Fallible<Option<Rc<Value>>> {
+    pub(super) fn object(&mut self, reference: &NymphReference<'_>, node: &Node<'_>) -> Fallible<Option<Rc<Value>>> {
         let object = self.store.object(reference.id);
         if object.is_some() {
             if let Some(warning) = self.store.trespass(reference.id) {

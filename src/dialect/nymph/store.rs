@@ -7,20 +7,20 @@ use foldhash::HashMap;
 use serde_json::Value;
 
 use super::operator::Operator;
-use super::reference::Reference;
+use super::reference::NymphReference;
 use super::selector::Selector;
 use crate::dialect::common::{Budget, Fallible, Node};
 use crate::json::Pointer;
 use crate::problem::Problem;
 
-pub(super) trait Store {
+pub(super) trait NymphStore {
     /// Whether `id` names the object that is being patched. That one is read from a [`Snapshot`].
     fn is_own(&self, id: &str) -> bool;
 
     fn object(&self, id: &str) -> Option<Rc<Value>>;
 
     /// The warning that a reference's id names nothing.
-    fn explain_absence(&self, reference: &Reference<'_>) -> Problem;
+    fn explain_absence(&self, reference: &NymphReference<'_>) -> Problem;
 
     /// The error, if failing to read this object is more than an unresolved reference.
     fn refusal(&self, _id: &str) -> Option<Problem> {
@@ -73,7 +73,7 @@ pub(super) struct Snapshot {
 const MISS_COST: usize = 1 << 14;
 
 impl Snapshot {
-    pub(super) fn take(&mut self, patch: &Node<'_>, own: &Value, store: &dyn Store, budget: &mut Budget) -> Fallible {
+    pub(super) fn take(&mut self, patch: &Node<'_>, own: &Value, store: &dyn NymphStore, budget: &mut Budget) -> Fallible {
         for element in patch.elements() {
             self.take(&element, own, store, budget)?;
         }
@@ -89,7 +89,7 @@ impl Snapshot {
             };
             for node in references {
                 if let Some(reference) =
-                    node.value.as_str().map(Reference::parse).filter(|found| store.is_own(found.id))
+                    node.value.as_str().map(NymphReference::parse).filter(|found| store.is_own(found.id))
                 {
                     let selector_only = operator == Some(Operator::ListRemove);
                     self.add(&reference, selector_only, own, budget).map_err(|error| node.locate(error))?;
@@ -99,7 +99,7 @@ impl Snapshot {
         Ok(())
     }
 
-    fn add(&mut self, reference: &Reference<'_>, selector_only: bool, own: &Value, budget: &mut Budget) -> Fallible {
+    fn add(&mut self, reference: &NymphReference<'_>, selector_only: bool, own: &Value, budget: &mut Budget) -> Fallible {
         let found = reference.follow(own).map_err(|miss| miss.explain(reference));
         budget.work(if found.is_err() { MISS_COST } else { 0 })?;
         if selector_only {

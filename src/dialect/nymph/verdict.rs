@@ -2,9 +2,9 @@
 
 use serde_json::Value;
 
-use super::flag::{Flag, Rule};
-use super::reference::Reference;
-use super::store::Store;
+use super::flag::{Flag, FlagRule};
+use super::reference::NymphReference;
+use super::store::NymphStore;
 use super::value_set::{ByContent, ValueSet};
 use crate::dialect::common::{Budget, Fallible, quoted, site};
 use crate::json::{Size, equal, preview};
@@ -17,7 +17,7 @@ const CHECK_COST: usize = 16;
 type Breach = Fallible<Option<String>>;
 
 impl Flag {
-    pub(super) fn breach(&self, store: &dyn Store, budget: &mut Budget) -> Breach {
+    pub(super) fn breach(&self, store: &dyn NymphStore, budget: &mut Budget) -> Breach {
         self.check(store, budget)
             .map_err(|error| if error.has_range() { error } else { error.at(self.spot.location()) })
     }
@@ -29,16 +29,16 @@ impl Flag {
         Problem::warning(dialect_code::NYMPH_FLAG, message).at(self.spot.location())
     }
 
-    fn check(&self, store: &dyn Store, budget: &mut Budget) -> Breach {
+    fn check(&self, store: &dyn NymphStore, budget: &mut Budget) -> Breach {
         budget.work(CHECK_COST)?;
         let object = store.object(&self.id);
         let breach = |text: &str| Ok(Some(text.to_owned()));
         match (&self.rule, object.as_deref().and_then(|object| self.at.get(object))) {
-            (Rule::Keep, Some(_)) | (Rule::Remove, None) => Ok(None),
-            (Rule::Remove, Some(_)) => breach("exists again"),
+            (FlagRule::Keep, Some(_)) | (FlagRule::Remove, None) => Ok(None),
+            (FlagRule::Remove, Some(_)) => breach("exists again"),
             (_, None) => breach("is missing"),
-            (Rule::KeepRef(reference), Some(value)) => compare("is", &[value], reference, store, budget),
-            (Rule::Finds(finder) | Rule::FindsRef(finder, _), Some(Value::Array(list))) => {
+            (FlagRule::KeepRef(reference), Some(value)) => compare("is", &[value], reference, store, budget),
+            (FlagRule::Finds(finder) | FlagRule::FindsRef(finder, _), Some(Value::Array(list))) => {
                 let found: Vec<_> = finder.find(list, budget)?.into_iter().map(|index| &list[index]).collect();
                 match self.rule.reference() {
                     _ if found.is_empty() => breach("has no element that matches"),
@@ -46,7 +46,7 @@ impl Flag {
                     None => Ok(None),
                 }
             }
-            (Rule::Holds(elements), Some(Value::Array(list))) => {
+            (FlagRule::Holds(elements), Some(Value::Array(list))) => {
                 Ok(first_lost(elements, list, budget)?.map(|lost| format!("no longer has `{}`", preview(lost))))
             }
             _ => breach("is no longer a list"),
@@ -66,8 +66,8 @@ fn first_lost<'v>(elements: &'v [Value], list: &[Value], budget: &mut Budget) ->
 }
 
 /// Whether each of `values` equals the value of a reference.
-fn compare(verb: &str, values: &[&Value], text: &str, store: &dyn Store, budget: &mut Budget) -> Breach {
-    let reference = Reference::parse(text);
+fn compare(verb: &str, values: &[&Value], text: &str, store: &dyn NymphStore, budget: &mut Budget) -> Breach {
+    let reference = NymphReference::parse(text);
     let object = store.object(reference.id);
     let Some(found) = object.as_deref().and_then(|object| reference.follow(object).ok()) else {
         let breach = format!("cannot be compared with {}, which is unresolved", quoted(text));

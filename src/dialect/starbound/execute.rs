@@ -3,9 +3,9 @@
 use serde_json::Value;
 
 use super::draft::Draft;
-use super::locate::{Goal, Miss, Patience, resolve};
+use super::locate::{Goal, PathMiss, Patience, resolve};
 use super::manual::Topic;
-use super::op::{Kind, Op};
+use super::op::{OpKind, Op};
 use super::search;
 use crate::dialect::{Context, Subject};
 use crate::json::{MAX_DEPTH, MAX_NEW_VALUES, Part, Pointer, Segment, Size, Spot, preview};
@@ -68,31 +68,31 @@ impl<'a> Executor<'a> {
         if op.search.is_some() {
             self.prepare_search(text);
         }
-        if op.kind == Kind::Test {
+        if op.kind == OpKind::Test {
             return self.test(op);
         }
-        let goal = if op.kind == Kind::Add && op.search.is_none() { Goal::Vacancy } else { Goal::Existing };
+        let goal = if op.kind == OpKind::Add && op.search.is_none() { Goal::Vacancy } else { Goal::Existing };
         let mut at = self.locate(op, member, text, goal)?;
         if op.search.is_some() {
             let Some(index) = self.search(op, &at)? else { return Ok(Ending::NoMatch) };
-            at.push(index + usize::from(op.kind == Kind::Add && self.rules().search_adds_after));
+            at.push(index + usize::from(op.kind == OpKind::Add && self.rules().search_adds_after));
         }
         let (value, by) = (op.value.unwrap_or(&Value::Null), op.spot.child("value"));
         match op.kind {
-            Kind::Add => {
+            OpKind::Add => {
                 if op.search.is_some() && self.draft.tree.get(&at).is_none_or(|found| *found.as_value() != *value) {
                     self.warn_of(Topic::SearchAdd, &op.spot.child("search"));
                 }
                 self.add(op, at, value.clone(), &by)?;
             }
-            Kind::Replace => {
+            OpKind::Replace => {
                 check_depth(op, &at, Part::Closed(value))?;
                 self.draft.replace(at, value.clone(), &by);
             }
-            Kind::Merge => self.merge(op, at, value, &by)?,
-            Kind::Remove => self.draft.remove(at, &op.spot),
-            Kind::Move if op.search.is_some() && self.rules().search_move_rewrites => self.move_match(op, at)?,
-            Kind::Move => self.relocate(op, at)?,
+            OpKind::Merge => self.merge(op, at, value, &by)?,
+            OpKind::Remove => self.draft.remove(at, &op.spot),
+            OpKind::Move if op.search.is_some() && self.rules().search_move_rewrites => self.move_match(op, at)?,
+            OpKind::Move => self.relocate(op, at)?,
             _ => self.copy(op, at)?,
         }
         Ok(Ending::Done)
@@ -181,7 +181,7 @@ impl<'a> Executor<'a> {
         let size = self.weigh(op, &from)?;
         self.draft.weigh_for_trace(&from);
         let value = self.draft.at(&from).to_value();
-        *self.copied += if op.kind == Kind::Move { 0 } else { size };
+        *self.copied += if op.kind == OpKind::Move { 0 } else { size };
         let to = self.locate(op, "path", op.path, Goal::Vacancy)?;
         self.add(op, to, value, &op.spot.child("from"))
     }
@@ -274,8 +274,8 @@ impl<'a> Executor<'a> {
     fn judge(&self, op: &Op<'_>, rules: &PatchRules) -> Result<Ending, Problem> {
         let found = match resolve(self.draft.root(), op.path, Goal::Existing, rules) {
             Ok(found) => Some(found),
-            Err(Miss::Absent { .. }) => None,
-            Err(Miss::Malformed(fault)) => return Err(fault.problem(op.path).at(op.spot.child("path").location())),
+            Err(PathMiss::Absent { .. }) => None,
+            Err(PathMiss::Malformed(fault)) => return Err(fault.problem(op.path).at(op.spot.child("path").location())),
         };
         let wanted = op.value.filter(|value| rules.test_compares_null || !value.is_null());
         let holds = match &found {

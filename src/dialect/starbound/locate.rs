@@ -34,7 +34,7 @@ impl Malformed {
 }
 
 #[derive(Debug)]
-pub(super) enum Miss {
+pub(super) enum PathMiss {
     Malformed(Malformed),
     /// The value at `parent` has no `segment`.
     Absent {
@@ -56,12 +56,12 @@ pub(super) fn resolve<'a>(
     text: &str,
     goal: Goal,
     rules: &PatchRules,
-) -> Result<(Pointer, Part<'a>), Miss> {
+) -> Result<(Pointer, Part<'a>), PathMiss> {
     let text = if rules.slash_is_root && text == "/" { "" } else { text };
     let (mut at, mut value) = (Pointer::default(), root);
     let mut segments = segments(text).peekable();
     while let Some(segment) = segments.next() {
-        let segment = segment.map_err(Miss::Malformed)?;
+        let segment = segment.map_err(PathMiss::Malformed)?;
         let vacancy = goal == Goal::Vacancy && segments.peek().is_none();
         let child = match value.length() {
             Some(length) => {
@@ -80,7 +80,7 @@ pub(super) fn resolve<'a>(
         };
         match child {
             Some(child) => value = child,
-            None => return Err(Miss::Absent { parent: at, segment: segment.into_owned() }),
+            None => return Err(PathMiss::Absent { parent: at, segment: segment.into_owned() }),
         }
     }
     Ok((at, value))
@@ -90,8 +90,8 @@ pub(super) fn resolve<'a>(
 pub(crate) fn reach(root: Part<'_>, text: &str, rules: &PatchRules) -> (Pointer, bool) {
     match resolve(root, text, Goal::Existing, rules) {
         Ok((at, _)) => (at, true),
-        Err(Miss::Absent { parent, .. }) => (parent, false),
-        Err(Miss::Malformed(_)) => (Pointer::default(), false),
+        Err(PathMiss::Absent { parent, .. }) => (parent, false),
+        Err(PathMiss::Malformed(_)) => (Pointer::default(), false),
     }
 }
 
@@ -124,7 +124,7 @@ impl Patience {
     }
 }
 
-impl Miss {
+impl PathMiss {
     /// The error of operation `name`, whose pointer `text` led nowhere in `root`. It has no position yet.
     pub(super) fn problem(
         &self,

@@ -18,12 +18,12 @@ pub(crate) use locate::reach;
 pub(crate) use op::NAMES as OPERATIONS;
 pub(crate) use search::{contains, find as find_match};
 
-use super::{Context, Outcome, Subject};
+use super::{Context, PatchOutcome, Subject};
 use crate::json::{Document, Map, Spot, kind};
 use crate::problem::{Fix, Problem, Safety, TextEdit, code};
 use crate::rules::Rules;
 
-pub(super) fn apply(subject: &mut Subject, patch: &Document, context: &Context<'_>) -> Outcome {
+pub(super) fn apply(subject: &mut Subject, patch: &Document, context: &Context<'_>) -> PatchOutcome {
     let mut run = scope::Run::new(subject, context);
     match &patch.value {
         Value::Array(items) => run.file(items, &patch.spot),

@@ -9,10 +9,10 @@ use crate::rules::Rules;
 use crate::text::{list, nearest, shorten};
 
 pub(crate) const NAMES: [&str; 7] = ["add", "remove", "replace", "move", "copy", "test", "merge"];
-const KINDS: [Kind; 7] = [Kind::Add, Kind::Remove, Kind::Replace, Kind::Move, Kind::Copy, Kind::Test, Kind::Merge];
+const KINDS: [OpKind; 7] = [OpKind::Add, OpKind::Remove, OpKind::Replace, OpKind::Move, OpKind::Copy, OpKind::Test, OpKind::Merge];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum OpKind {
     Add,
     Remove,
     Replace,
@@ -24,7 +24,7 @@ pub(super) enum Kind {
 
 /// An operation whose members have the right types. Members that the engine ignores read as absent.
 pub(super) struct Op<'a> {
-    pub(super) kind: Kind,
+    pub(super) kind: OpKind,
     pub(super) spot: Spot,
     pub(super) path: &'a str,
     /// Empty unless the operation is `move` or `copy`.
@@ -47,18 +47,18 @@ impl<'a> Op<'a> {
             };
             return Err(invalid(&spot, format!("expected an operation, found {}", kind(item))).with_hint(hint));
         };
-        let reader = Reader { members, spot: &spot };
+        let reader = OpReader { members, spot: &spot };
         let kind = reader.kind(rules)?;
         let path = reader.text("path")?;
-        let from = if matches!(kind, Kind::Move | Kind::Copy) { reader.text("from")? } else { "" };
+        let from = if matches!(kind, OpKind::Move | OpKind::Copy) { reader.text("from")? } else { "" };
         let value = match kind {
-            Kind::Add | Kind::Replace | Kind::Merge => Some(reader.required("value")?),
+            OpKind::Add | OpKind::Replace | OpKind::Merge => Some(reader.required("value")?),
             _ => members.get("value"),
         };
         let search = members.get("search").filter(|_| rules.patch.search);
-        let inverse = kind == Kind::Test && reader.flag("inverse")?;
+        let inverse = kind == OpKind::Test && reader.flag("inverse")?;
         let exact = rules.patch.exact_and_nulling && search.is_some() && reader.flag("exact")?;
-        let nulling = rules.patch.exact_and_nulling && kind == Kind::Merge && reader.flag("nulling")?;
+        let nulling = rules.patch.exact_and_nulling && kind == OpKind::Merge && reader.flag("nulling")?;
         Ok(Self { kind, spot, path, from, value, search, inverse, exact, nulling, members })
     }
 
@@ -69,7 +69,7 @@ impl<'a> Op<'a> {
     /// The member that names what the operation reads, and its text.
     pub(super) fn subject(&self) -> (&'static str, &'a str) {
         match self.kind {
-            Kind::Move | Kind::Copy => ("from", self.from),
+            OpKind::Move | OpKind::Copy => ("from", self.from),
             _ => ("path", self.path),
         }
     }
@@ -105,12 +105,12 @@ fn invalid(spot: &Spot, message: String) -> Problem {
     Problem::error(code::PATCH_INVALID, message).at(spot.location())
 }
 
-struct Reader<'a, 's> {
+struct OpReader<'a, 's> {
     members: &'a Map,
     spot: &'s Spot,
 }
 
-impl<'a> Reader<'a, '_> {
+impl<'a> OpReader<'a, '_> {
     fn required(&self, member: &str) -> Result<&'a Value, Problem> {
         self.members.get(member).ok_or_else(|| {
             let missing = invalid(self.spot, format!("this operation has no `{member}`"));
@@ -139,7 +139,7 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn kind(&self, rules: &Rules) -> Result<Kind, Problem> {
+    fn kind(&self, rules: &Rules) -> Result<OpKind, Problem> {
         let name = self.text("op")?;
         let known = &NAMES[..NAMES.len() - usize::from(!rules.patch.merge_op)];
         known.iter().position(|known| *known == name).map(|index| KINDS[index]).ok_or_else(|| {

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::locate::segments;
-use super::op::{Kind, Op};
+use super::op::{OpKind, Op};
 use crate::json::{Spot, parts};
 use crate::rules::{NullMerge, Rules};
 
@@ -69,7 +69,7 @@ impl Port<'_> {
         let mut steps = segments(op.path).chain(segments(op.from)).flatten();
         if op.search.is_some() && !to.search {
             return Err("`search`");
-        } else if op.kind == Kind::Merge && !to.merge_op {
+        } else if op.kind == OpKind::Merge && !to.merge_op {
             return Err("`merge`");
         } else if (op.exact || op.nulling) && !to.exact_and_nulling {
             return Err("`exact` or `nulling`");

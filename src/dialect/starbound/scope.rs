@@ -5,11 +5,11 @@ use std::mem;
 use serde_json::Value;
 
 use super::execute::{Ending, Executor};
-use super::locate::{Goal, Miss, as_written, resolve};
+use super::locate::{Goal, PathMiss, as_written, resolve};
 use super::manual::Topic;
-use super::op::{Kind, Op};
+use super::op::{OpKind, Op};
 use super::verified::Verified;
-use crate::dialect::{Context, MAX_NESTING, Operation, Outcome, Site, Subject, Verdict};
+use crate::dialect::{Context, MAX_NESTING, AppliedOp, PatchOutcome, Site, Subject, OpVerdict};
 use crate::json::{Document, Part, Pointer, Segment, Spot, edits_between, preview};
 use crate::path::Reference;
 use crate::problem::{Cause, Problem, Severity, code};
@@ -24,7 +24,7 @@ enum Stop {
 
 /// A moment to undo to.
 #[derive(Clone, Copy, Default)]
-struct Start {
+struct UndoPoint {
     changes: usize,
     operations: usize,
     applied: usize,
@@ -33,7 +33,7 @@ struct Start {
 pub(super) struct Run<'a> {
     executor: Executor<'a>,
     context: &'a Context<'a>,
-    operations: Vec<Operation>,
+    operations: Vec<AppliedOp>,
     /// The number of operations whose changes stand.
     applied: usize,
     /// Only kept for the trace.
@@ -54,33 +54,33 @@ impl<'a> Run<'a> {
         }
     }
 
-    pub(super) fn finish(mut self, patch: &Document) -> Outcome {
+    pub(super) fn finish(mut self, patch: &Document) -> PatchOutcome {
         if self.executor.has_overdrawn() {
-            self.undo(Start::default(), "undone, because the patch copies too much", None);
+            self.undo(UndoPoint::default(), "undone, because the patch copies too much", None);
         }
         let root = self.executor.draft.root();
         if self.context.rules.patch.scalar_result_ignored && !root.is_object() && !root.is_array() {
             let reason = format!("the game ignores this patch because it turns the whole asset into {}", root.kind());
-            self.undo(Start::default(), &reason, None);
+            self.undo(UndoPoint::default(), &reason, None);
             self.executor.problems.push(Problem::warning(code::PATCH_ROOT, reason).at(patch.spot.location()));
         }
         let untouched = self.executor.draft.len() == 0;
         self.drop_idle_warnings(patch);
         self.sum_up_untraced(patch);
         let Self { executor, operations, asset_failed, .. } = self;
-        Outcome { problems: executor.problems, asset_failed, untouched, operations }
+        PatchOutcome { problems: executor.problems, asset_failed, untouched, operations }
     }
 
     /// If the trace was given up, one operation with all the changes stands for those that were applied.
     fn sum_up_untraced(&mut self, patch: &Document) {
         let draft = &mut self.executor.draft;
         let Some(original) = draft.untraced_since.take() else { return };
-        self.operations.retain(|operation| operation.verdict != Verdict::Applied);
+        self.operations.retain(|operation| operation.verdict != OpVerdict::Applied);
         self.operations.iter_mut().for_each(|operation| operation.cause = None);
         let site = Site::Text(patch.spot.location());
         let edits = draft.tree.with_value(|result| edits_between(&original, result));
         let edits = edits.into_iter().map(|edit| (edit, site.clone())).collect();
-        self.operations.push(Operation { edits, ..Operation::new(site, "patch", "") });
+        self.operations.push(AppliedOp { edits, ..AppliedOp::new(site, "patch", "") });
     }
 
     /// Takes back the warnings about the manual if the whole patch gives the result that the manual promises.
@@ -109,7 +109,7 @@ impl<'a> Run<'a> {
         if let Some(null) = clash.filter(|_| nulls == NullMerge::Store) {
             self.executor.warn_of(Topic::MergeNull, &null);
         }
-        self.trace(&patch.spot, ("merge", ""), Verdict::Applied, Vec::new());
+        self.trace(&patch.spot, ("merge", ""), OpVerdict::Applied, Vec::new());
     }
 
     pub(super) fn file(&mut self, items: &[Value], file: &Spot) {
@@ -135,7 +135,7 @@ impl<'a> Run<'a> {
     /// Gives false if the scope ended in an error.
     fn scope(&mut self, items: &[Value], scope: &Spot, depth: usize) -> bool {
         let start =
-            Start { changes: self.executor.draft.len(), operations: self.operations.len(), applied: self.applied };
+            UndoPoint { changes: self.executor.draft.len(), operations: self.operations.len(), applied: self.applied };
         let verified = self.verified.len();
         // The first search without a match, and the number of changes at that moment.
         let mut missed: Option<(Spot, usize)> = None;
@@ -161,7 +161,7 @@ impl<'a> Run<'a> {
         clean
     }
 
-    fn stop(&mut self, stop: Stop, spot: &Spot, start: Start, later: usize, depth: usize) {
+    fn stop(&mut self, stop: Stop, spot: &Spot, start: UndoPoint, later: usize, depth: usize) {
         let undone = if self.context.rules.patch.failed_scope_undone { self.applied - start.applied } else { 0 };
         let skips = (later > 0).then(|| format!("skips the {}", count(later, "later operation")));
         if let Stop::Error(mut error) = stop {
@@ -193,18 +193,18 @@ impl<'a> Run<'a> {
                 continue;
             }
             let text = |member| item.get(member).and_then(Value::as_str).unwrap_or_default();
-            let verdict = Verdict::Skipped(format!("not reached, because the operation on line {line} failed"));
-            let operation = Operation::new(Site::Json(scope.child(index)), text("op"), text("path"));
-            self.operations.push(Operation { verdict, cause, ..operation });
+            let verdict = OpVerdict::Skipped(format!("not reached, because the operation on line {line} failed"));
+            let operation = AppliedOp::new(Site::Json(scope.child(index)), text("op"), text("path"));
+            self.operations.push(AppliedOp { verdict, cause, ..operation });
         }
     }
 
-    fn undo(&mut self, Start { changes, operations, applied }: Start, reason: &str, cause: Option<usize>) {
+    fn undo(&mut self, UndoPoint { changes, operations, applied }: UndoPoint, reason: &str, cause: Option<usize>) {
         self.executor.draft.undo_to(changes);
         self.applied = applied;
         for operation in self.operations.iter_mut().skip(operations).filter(|operation| !operation.edits.is_empty()) {
             operation.edits.clear();
-            operation.verdict = Verdict::Skipped(reason.to_owned());
+            operation.verdict = OpVerdict::Skipped(reason.to_owned());
             operation.cause = cause;
         }
     }
@@ -223,7 +223,7 @@ impl<'a> Run<'a> {
             }
             Value::String(path) if rules.patch.asset_references && Reference::without_directives(path).is_err() => {
                 let message = format!("{} is no asset path, so the game silently ends this scope", preview(item));
-                self.trace(spot, ("", ""), Verdict::Skipped(message.clone()), Vec::new());
+                self.trace(spot, ("", ""), OpVerdict::Skipped(message.clone()), Vec::new());
                 let warning = Problem::warning(code::PATCH_INVALID, message).at(spot.location());
                 self.executor.problems.push(warning.with_hint("a string among operations names an asset to load"));
                 return Err(Stop::Test);
@@ -238,7 +238,7 @@ impl<'a> Run<'a> {
             },
         };
         let text = |member| item.get(member).and_then(Value::as_str).unwrap_or_default();
-        self.trace(spot, (text("op"), text("path")), Verdict::Failed(error.message.clone()), Vec::new());
+        self.trace(spot, (text("op"), text("path")), OpVerdict::Failed(error.message.clone()), Vec::new());
         Err(Stop::Error(error))
     }
 
@@ -254,22 +254,22 @@ impl<'a> Run<'a> {
             other => other,
         };
         let (verdict, result) = match ending {
-            Ok(Ending::Done) => (Verdict::Applied, Ok(true)),
+            Ok(Ending::Done) => (OpVerdict::Applied, Ok(true)),
             Ok(Ending::Verified(at)) => {
                 if self.context.trace {
                     self.verified.add(&at);
                 }
-                (Verdict::Applied, Ok(true))
+                (OpVerdict::Applied, Ok(true))
             }
-            Ok(Ending::Refused(reason)) => (Verdict::Skipped(reason), Err(Stop::Test)),
+            Ok(Ending::Refused(reason)) => (OpVerdict::Skipped(reason), Err(Stop::Test)),
             Ok(Ending::NoMatch) => {
                 if self.context.lint {
                     self.executor.problems.push(self.no_match(op, Severity::Warning));
                 }
                 let wanted = op.search.map(preview).unwrap_or_default();
-                (Verdict::Skipped(format!("`search` found no match for {wanted}")), Ok(false))
+                (OpVerdict::Skipped(format!("`search` found no match for {wanted}")), Ok(false))
             }
-            Err(error) => (Verdict::Failed(error.message.clone()), Err(Stop::Error(error))),
+            Err(error) => (OpVerdict::Failed(error.message.clone()), Err(Stop::Error(error))),
         };
         self.applied += usize::from(result.is_ok() && self.executor.draft.len() > before);
         self.trace(&op.spot, (op.name(), op.path), verdict, indexed);
@@ -297,36 +297,36 @@ impl<'a> Run<'a> {
     fn indexed(&self, op: &Op<'_>) -> Vec<Pointer> {
         let text = op.subject().1;
         let at = match resolve(self.executor.draft.root(), text, Goal::Existing, &self.context.rules.patch) {
-            _ if op.kind == Kind::Test => return Vec::new(),
+            _ if op.kind == OpKind::Test => return Vec::new(),
             Ok((at, _)) => at,
-            Err(Miss::Absent { parent, segment }) => match segment.parse::<usize>() {
+            Err(PathMiss::Absent { parent, segment }) => match segment.parse::<usize>() {
                 Ok(index) => parent.child(index),
                 Err(_) => parent,
             },
-            Err(Miss::Malformed(_)) => return Vec::new(),
+            Err(PathMiss::Malformed(_)) => return Vec::new(),
         };
         // An insertion names a gap, not an element.
         let end = at.len()
-            - usize::from(op.kind == Kind::Add && op.search.is_none() && text == at.to_string() && !at.is_empty());
+            - usize::from(op.kind == OpKind::Add && op.search.is_none() && text == at.to_string() && !at.is_empty());
         let numbered = (1..=end).zip(text.split('/').skip(1)).filter(|(_, segment)| *segment != "-");
         let elements =
             numbered.map(|(length, _)| &at[..length]).filter(|way| matches!(way.last(), Some(Segment::Index(_))));
         elements.map(Pointer::from).filter(|element| !self.verified.contains(element)).collect()
     }
 
-    fn trace(&mut self, spot: &Spot, (name, path): (&str, &str), verdict: Verdict, indexed: Vec<Pointer>) {
+    fn trace(&mut self, spot: &Spot, (name, path): (&str, &str), verdict: OpVerdict, indexed: Vec<Pointer>) {
         if self.context.trace {
             let mut edits = self.executor.draft.take_edits();
-            edits.retain(|_| verdict == Verdict::Applied);
-            let operation = Operation::new(Site::Json(spot.clone()), name, path);
-            self.operations.push(Operation { verdict, edits, indexed, ..operation });
+            edits.retain(|_| verdict == OpVerdict::Applied);
+            let operation = AppliedOp::new(Site::Json(spot.clone()), name, path);
+            self.operations.push(AppliedOp { verdict, edits, indexed, ..operation });
         }
     }
 }
 
 /// The place and the value that an operation asks for, if it is a `test` of that kind.
 fn comparison(op: &Op<'_>, root: Part<'_>) -> Option<(Pointer, Value)> {
-    if op.kind != Kind::Test || op.inverse || op.search.is_some() {
+    if op.kind != OpKind::Test || op.inverse || op.search.is_some() {
         return None;
     }
     Some((as_written(root, op.path)?, op.value?.clone()))

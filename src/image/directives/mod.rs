@@ -11,7 +11,7 @@ mod tone;
 
 use std::sync::Arc;
 
-use self::parse::Fault;
+use self::parse::DirectiveFault;
 use super::colour::{over, times};
 use super::{Image, Pixel};
 use crate::problem::{Code, Problem, code};
@@ -113,9 +113,9 @@ fn read<'t>(text: &'t str, rules: &Rules, usage: Usage) -> Result<Vec<(&'t str, 
     let mut directives = Vec::new();
     for (index, text) in text.split('?').filter(|piece| !piece.is_empty()).enumerate() {
         let skips = |fault| match (usage, fault) {
-            (_, Fault::NotFinite(_)) => false,
+            (_, DirectiveFault::NotFinite(_)) => false,
             (Usage::Process, _) => true,
-            (Usage::Path, _) => fault == Fault::Unknown && index == 0,
+            (Usage::Path, _) => fault == DirectiveFault::Unknown && index == 0,
         };
         match parse::parse(text, &rules.image) {
             Ok(directive) => directives.push((text, directive)),

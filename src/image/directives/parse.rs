@@ -43,7 +43,7 @@ const EXTRA: &[(&str, &str)] = &[
 
 /// Why some text is not a directive. An engine may skip some kinds and fail on others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fault<'a> {
+pub(super) enum DirectiveFault<'a> {
     Unknown,
     MissingArgument,
     /// An argument, and what it should have been.
@@ -52,7 +52,7 @@ pub(super) enum Fault<'a> {
     NotFinite(&'a str),
 }
 
-impl Fault<'_> {
+impl DirectiveFault<'_> {
     pub(super) fn describe(self, text: &str) -> Problem {
         let name = parts(text).next().unwrap_or_default();
         let known = || COMMON.iter().chain(EXTRA);
@@ -84,49 +84,32 @@ fn parts(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// `text` has no `?`.
-pub(super) fn parse<'a>(text: &'a str, rules: &ImageRules) -> Result<Directive<'a>, Fault<'a>> {
+pub(super) fn parse<'a>(text: &'a str, rules: &ImageRules) -> Result<Directive<'a>, DirectiveFault<'a>> {
     let extra = rules.extra_directives;
     let mut parts = parts(text);
-    let name = parts.next().ok_or(Fault::MissingArgument)?;
+    let name = parts.next().ok_or(DirectiveFault::MissingArgument)?;
     let drops_skip = extra && name.starts_with("scale");
     let parts: Vec<_> = parts.filter(|part| !(drops_skip && *part == "skip")).collect();
     let given = Arguments { parts: &parts, extra };
 
-    let layers = |blend| {
-        let paths = given.text(0)?.split('+').collect();
-        Ok(Directive::Layers { blend, paths, offset: given.offset()? })
-    };
-    let scale = |sampling| {
-        let across = given.number(0)?;
-        Ok(Directive::Scale { sampling, factors: [across, given.or(1, Arguments::number, across)?] })
-    };
-    let fade = |first| Ok((given.colour(first)?, given.number(first + 1)?));
-    let edge = |index| given.number(index).map(|edge| i64::from(edge as i32));
     Ok(match name {
         "hueshift" => Directive::HueShift(given.number(0)?),
         "saturation" => Directive::Saturation(given.number(0)?),
         "brightness" => Directive::Brightness(given.number(0)?),
-        "fade" => Directive::Fade([fade(0)?; 2]),
-        "scanlines" => Directive::Fade([fade(0)?, fade(2)?]),
+        "fade" => Directive::Fade([given.fade(0)?; 2]),
+        "scanlines" => Directive::Fade([given.fade(0)?, given.fade(2)?]),
         "setcolor" => Directive::SetColour(given.colour(0)?),
         "multiply" => Directive::Multiply(given.colour(0)?),
-        "replace" => {
-            let pairs = (0..parts.len() / 2).map(|pair| Ok((given.colour(2 * pair)?, given.colour(2 * pair + 1)?)));
-            Directive::Replace(pairs.collect::<Result<_, _>>()?)
-        }
-        "addmask" => layers(Blend::AddMask)?,
-        "submask" => layers(Blend::SubMask)?,
-        "blendmult" => layers(Blend::Multiply)?,
-        "blendscreen" => layers(Blend::Screen)?,
-        "border" | "outline" => {
-            let (width, inner) = (given.width(0)?, given.colour(1)?);
-            let colours = [inner, given.or(2, Arguments::colour, inner)?];
-            Directive::Border { width, colours, hollow: name == "outline" }
-        }
-        "scalenearest" => scale(Sampling::Nearest)?,
-        "scale" | "scalebilinear" => scale(Sampling::Bilinear)?,
-        "scalebicubic" => scale(Sampling::Bicubic)?,
-        "crop" => Directive::Crop([edge(0)?, edge(1)?, edge(2)?, edge(3)?]),
+        "replace" => Directive::Replace(given.colour_pairs()?),
+        "addmask" => given.layers(Blend::AddMask)?,
+        "submask" => given.layers(Blend::SubMask)?,
+        "blendmult" => given.layers(Blend::Multiply)?,
+        "blendscreen" => given.layers(Blend::Screen)?,
+        "border" | "outline" => given.border(name == "outline")?,
+        "scalenearest" => given.scale(Sampling::Nearest)?,
+        "scale" | "scalebilinear" => given.scale(Sampling::Bilinear)?,
+        "scalebicubic" => given.scale(Sampling::Bicubic)?,
+        "crop" => Directive::Crop([given.edge(0)?, given.edge(1)?, given.edge(2)?, given.edge(3)?]),
         "flipx" | "flipy" | "flipxy" => Directive::Flip { x: name != "flipy", y: name != "flipx" },
         "setpixel" | "blendpixel" if extra => Directive::Dot {
             at: [given.integer(0)?, given.integer(1)?],
@@ -136,7 +119,7 @@ pub(super) fn parse<'a>(text: &'a str, rules: &ImageRules) -> Result<Directive<'
         "copyinto" | "drawinto" if extra => {
             Directive::Paste { path: given.text(0)?, at: given.offset()?, blends: name == "drawinto" }
         }
-        _ => return Err(Fault::Unknown),
+        _ => return Err(DirectiveFault::Unknown),
     })
 }
 
@@ -146,29 +129,62 @@ struct Arguments<'a, 'list> {
     extra: bool,
 }
 
+/// The arguments of whole directives.
 impl<'a> Arguments<'a, '_> {
-    fn text(&self, index: usize) -> Result<&'a str, Fault<'a>> {
-        self.parts.get(index).copied().ok_or(Fault::MissingArgument)
+    fn layers(&self, blend: Blend) -> Result<Directive<'a>, DirectiveFault<'a>> {
+        let paths = self.text(0)?.split('+').collect();
+        Ok(Directive::Layers { blend, paths, offset: self.offset()? })
     }
 
-    fn or<T>(&self, index: usize, read: fn(&Self, usize) -> Result<T, Fault<'a>>, default: T) -> Result<T, Fault<'a>> {
+    fn scale(&self, sampling: Sampling) -> Result<Directive<'a>, DirectiveFault<'a>> {
+        let across = self.number(0)?;
+        Ok(Directive::Scale { sampling, factors: [across, self.or(1, Self::number, across)?] })
+    }
+
+    fn border(&self, hollow: bool) -> Result<Directive<'a>, DirectiveFault<'a>> {
+        let width = self.width(0)?;
+        let inner = self.colour(1)?;
+        Ok(Directive::Border { width, colours: [inner, self.or(2, Self::colour, inner)?], hollow })
+    }
+
+    /// A last colour without a partner is passed over.
+    fn colour_pairs<C: FromIterator<(Pixel, Pixel)>>(&self) -> Result<C, DirectiveFault<'a>> {
+        (0..self.parts.len() / 2).map(|pair| Ok((self.colour(2 * pair)?, self.colour(2 * pair + 1)?))).collect()
+    }
+
+    fn fade(&self, first: usize) -> Result<(Pixel, f32), DirectiveFault<'a>> {
+        Ok((self.colour(first)?, self.number(first + 1)?))
+    }
+
+    fn edge(&self, index: usize) -> Result<i64, DirectiveFault<'a>> {
+        self.number(index).map(|edge| i64::from(edge as i32))
+    }
+}
+
+/// Single arguments.
+impl<'a> Arguments<'a, '_> {
+    fn text(&self, index: usize) -> Result<&'a str, DirectiveFault<'a>> {
+        self.parts.get(index).copied().ok_or(DirectiveFault::MissingArgument)
+    }
+
+    fn or<T>(&self, index: usize, read: fn(&Self, usize) -> Result<T, DirectiveFault<'a>>, default: T) -> Result<T, DirectiveFault<'a>> {
         if index < self.parts.len() { read(self, index) } else { Ok(default) }
     }
 
-    fn colour(&self, index: usize) -> Result<Pixel, Fault<'a>> {
+    fn colour(&self, index: usize) -> Result<Pixel, DirectiveFault<'a>> {
         let text = self.text(index)?;
-        colour::from_hex(text).ok_or(Fault::BadArgument(text, "a colour of 3, 4, 6 or 8 hex digits with no `#`"))
+        colour::from_hex(text).ok_or(DirectiveFault::BadArgument(text, "a colour of 3, 4, 6 or 8 hex digits with no `#`"))
     }
 
-    fn decimal<T: std::str::FromStr>(&self, index: usize, wanted: &'static str) -> Result<T, Fault<'a>> {
+    fn decimal<T: std::str::FromStr>(&self, index: usize, wanted: &'static str) -> Result<T, DirectiveFault<'a>> {
         let text = self.text(index)?;
         if text.starts_with('+') && !self.extra {
-            return Err(Fault::BadArgument(text, "a number with no `+`"));
+            return Err(DirectiveFault::BadArgument(text, "a number with no `+`"));
         }
-        text.parse().map_err(|_| Fault::BadArgument(text, wanted))
+        text.parse().map_err(|_| DirectiveFault::BadArgument(text, wanted))
     }
 
-    fn whole<T: TryFrom<i64> + std::str::FromStr>(&self, index: usize, wanted: &'static str) -> Result<T, Fault<'a>> {
+    fn whole<T: TryFrom<i64> + std::str::FromStr>(&self, index: usize, wanted: &'static str) -> Result<T, DirectiveFault<'a>> {
         let text = self.text(index)?;
         let numerals = if self.extra { Numerals::C } else { Numerals::Decimal };
         if let Some(whole) = numerals.integer(text).and_then(|whole| whole.try_into().ok()) {
@@ -176,24 +192,24 @@ impl<'a> Arguments<'a, '_> {
         }
         // What is sound as a decimal number has failed as an octal one.
         self.decimal::<T>(index, wanted)?;
-        Err(Fault::BadArgument(text, "a whole number with no leading 0"))
+        Err(DirectiveFault::BadArgument(text, "a whole number with no leading 0"))
     }
 
-    fn number(&self, index: usize) -> Result<f32, Fault<'a>> {
+    fn number(&self, index: usize) -> Result<f32, DirectiveFault<'a>> {
         let number: f32 = self.decimal(index, "a number")?;
-        if number.is_finite() { Ok(number) } else { Err(Fault::NotFinite(self.text(index)?)) }
+        if number.is_finite() { Ok(number) } else { Err(DirectiveFault::NotFinite(self.text(index)?)) }
     }
 
-    fn integer(&self, index: usize) -> Result<i64, Fault<'a>> {
+    fn integer(&self, index: usize) -> Result<i64, DirectiveFault<'a>> {
         self.whole::<i32>(index, "a whole number").map(i64::from)
     }
 
-    fn width(&self, index: usize) -> Result<u32, Fault<'a>> {
+    fn width(&self, index: usize) -> Result<u32, DirectiveFault<'a>> {
         self.whole(index, "a whole number that is not negative")
     }
 
     /// The optional x and y after an image argument.
-    fn offset(&self) -> Result<[i64; 2], Fault<'a>> {
+    fn offset(&self) -> Result<[i64; 2], DirectiveFault<'a>> {
         Ok([self.or(1, Self::integer, 0)?, self.or(2, Self::integer, 0)?])
     }
 }
@@ -214,7 +230,7 @@ mod tests {
     #[test]
     fn every_listed_name_is_known() {
         for (name, _) in COMMON.iter().chain(EXTRA) {
-            assert_ne!(parse(name, &X.rules().image), Err(Fault::Unknown), "{name}");
+            assert_ne!(parse(name, &X.rules().image), Err(DirectiveFault::Unknown), "{name}");
         }
     }
 

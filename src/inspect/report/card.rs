@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::assets::{Asset, Catalog, Finished, Product};
 use crate::inspect::Explanation;
-use crate::source::FileId;
+use crate::id::{FileId};
 use crate::text::shorten;
 
 /// The most rows of operations and changes in one step.

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::explain::{Explanation, place_of};
 use super::order::LoadOrder;
 use crate::assets::{Asset, Catalog, Finished, Listed, MAX_RETRACED, Scrutiny, target_of};
-use crate::check::{CheckOptions, LastCheck, check_with_facts};
+use crate::check::{CheckOptions, check_with_facts};
 use crate::conflict::{Conflict, conflicts_in, is_content, merge_repeats};
 use crate::content::Known;
 use crate::job::Job;
@@ -42,12 +42,12 @@ pub struct Report {
 /// The page leaves out the warnings and notes whose code is in `allow`.
 pub(crate) fn report(job: &mut Job<'_>, allow: &[String]) -> Result<Report, Problem> {
     job.assume_game();
-    let loader = job.load(Scrutiny::Edits)?;
-    let (_, known) = check_with_facts(job, &CheckOptions::default(), &mut LastCheck::default())?;
+    let world = job.load(Scrutiny::Edits)?;
+    let known = check_with_facts(job, &CheckOptions::default())?;
     let mut problems = job.diagnostics();
     problems.retain(|one| !one.is_allowed_by(allow));
 
-    let catalog = &*loader.catalog();
+    let catalog = &**world.catalog();
     let assets = catalog.sorted(|path, asset| is_listed(catalog, path, asset));
     let pictures = assets.iter().filter(|(path, _)| path.is_png()).count();
     let picture_bytes = MAX_PICTURE_BYTES.min(MAX_GALLERY_BYTES / (2 * pictures).max(1));
@@ -68,7 +68,7 @@ pub(crate) fn report(job: &mut Job<'_>, allow: &[String]) -> Result<Report, Prob
     };
     // In a large pack, only the assets with conflicts are worth following line by line.
     let few = assets.len() <= MAX_RETRACED;
-    let studied = loader.study(&assets, study, |(_, conflicts)| few || !conflicts.is_empty())?;
+    let studied = world.study(&assets, study, |(_, conflicts)| few || !conflicts.is_empty())?;
     let (cards, conflicts): (Vec<_>, Vec<_>) = studied.into_iter().unzip();
 
     let conflicts = merge_repeats(conflicts.into_iter().flatten());

@@ -10,7 +10,7 @@ use crate::lua::call::{BOTH, Binding, Call, OPEN, Reply, X};
 use crate::lua::compile::Line;
 use crate::lua::state::Surprise;
 use crate::lua::{Content, Datum, SourceList};
-use crate::path::{AssetPath, Reference, has_prefix, has_suffix};
+use crate::path::{AssetPath, PathPattern, Reference};
 use crate::problem::{Problem, code};
 use crate::rules::Api;
 
@@ -55,7 +55,7 @@ fn exists(call: &Call<'_>) -> Reply {
 fn by_extension(call: &Call<'_>) -> Reply {
     let text = call.text(0)?;
     let wanted = text.strip_prefix('.').unwrap_or(&text);
-    listing(call, &|path| has_suffix(path.as_str(), wanted) && path.extension().len() == wanted.len())
+    listing(call, &PathPattern::Extension(wanted.to_owned()))
 }
 
 fn scan(call: &Call<'_>) -> Reply {
@@ -63,10 +63,10 @@ fn scan(call: &Call<'_>) -> Reply {
         (prefix, Some(suffix)) => (prefix.unwrap_or_default(), suffix),
         (suffix, None) => (String::new(), suffix.unwrap_or_default()),
     };
-    listing(call, &|path| has_prefix(path.as_str(), &prefix) && has_suffix(path.as_str(), &suffix))
+    listing(call, &PathPattern::Between { prefix, suffix })
 }
 
-fn listing(call: &Call<'_>, wanted: &dyn Fn(&AssetPath) -> bool) -> Reply {
+fn listing(call: &Call<'_>, wanted: &PathPattern) -> Reply {
     let paths = call.host()?.list(wanted);
     if paths.is_empty()
         && let Some(line) = call.state.line(call.lua)

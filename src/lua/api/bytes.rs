@@ -29,6 +29,7 @@ pub(super) const METHODS: &[Binding] = &[
     ("append", X, append),
 ];
 
+#[derive(Default)]
 pub(in crate::lua) struct ByteArray {
     bytes: Arc<Vec<u8>>,
     echo: Echo,

@@ -23,6 +23,12 @@ pub(super) fn fraction(bits: u64) -> f64 {
     (bits & u64::MAX >> 1) as f64 / (1u64 << 63) as f64
 }
 
+impl Default for Generator {
+    fn default() -> Self {
+        Self::new(0)
+    }
+}
+
 impl Generator {
     pub(super) fn new(seed: u64) -> Self {
         let mut words = [0; 256];

@@ -31,13 +31,14 @@ pub(super) const METHODS: &[Binding] = &[
 ];
 
 /// An Image as scripts hold it. Copies share their pixels until one is changed.
-pub(in crate::lua) struct Picture {
+#[derive(Default)]
+pub(in crate::lua) struct ScriptImage {
     image: Arc<Image>,
     echo: Echo,
     _charge: Charge,
 }
 
-impl Picture {
+impl ScriptImage {
     pub(in crate::lua) fn new(image: Arc<Image>, charge: Charge) -> Self {
         Self { image, echo: Echo::default(), _charge: charge }
     }
@@ -49,11 +50,11 @@ impl Picture {
 
 fn give(call: &Call<'_>, image: impl Into<Arc<Image>>, echo: Echo) -> Reply {
     let image = image.into();
-    call.give_object(Picture { _charge: call.charge(image.byte_size())?, image, echo })
+    call.give_object(ScriptImage { _charge: call.charge(image.byte_size())?, image, echo })
 }
 
 fn own(call: &Call<'_>) -> Reply<Arc<Image>> {
-    Ok(call.receiver::<Picture>()?.image())
+    Ok(call.receiver::<ScriptImage>()?.image())
 }
 
 fn load(call: &Call<'_>) -> Reply {
@@ -103,7 +104,7 @@ fn colour(call: &Call<'_>) -> Reply<Pixel> {
 
 /// Edits the receiver, and gives what the engine gives after an edit.
 fn change(call: &Call<'_>, edit: impl FnOnce(&mut Image) -> Result<(), Problem>) -> Reply {
-    let mut picture = call.receiver::<Picture>()?;
+    let mut picture = call.receiver::<ScriptImage>()?;
     picture.echo.check(call);
     edit(Arc::make_mut(&mut picture.image))?;
     // Without this shortcut, every `set` in a loop would copy the whole picture.
@@ -139,7 +140,7 @@ fn set_hex(call: &Call<'_>) -> Reply {
 
 fn paste(call: &Call<'_>, paste: fn(&mut Image, i64, i64, &Image)) -> Reply {
     let [x, y] = call.pair(1, Call::as_integer)?;
-    let Some(other) = call.object::<Picture>(2).map(|other| other.image()) else { return call.mismatch(2, "an Image") };
+    let Some(other) = call.object::<ScriptImage>(2).map(|other| other.image()) else { return call.mismatch(2, "an Image") };
     if call.state.rules.warn_of_manual && other.has_alpha() && !own(call)?.has_alpha() {
         let (mut without, mut with) = (Image::clone(&*own(call)?), Image::clone(&*own(call)?));
         with.add_alpha();

@@ -1,4 +1,4 @@
-//! The engines' Lua tables and objects. `scripts/definitions` describes the same names to editors.
+//! The engines' Lua tables and objects. `api.toml` describes the same names.
 
 pub(super) mod assets;
 pub(super) mod bytes;
@@ -16,11 +16,11 @@ use std::rc::Rc;
 
 use mlua::{Lua, Table};
 
-use super::call::{Scope, bind, bind_methods};
+use super::call::{CallScope, bind, bind_methods};
 use super::state::State;
 
 pub(super) fn register_types(lua: &Lua, state: &Rc<State>) -> mlua::Result<()> {
-    bind_methods::<image::Picture>(lua, state, "Image:", image::METHODS)?;
+    bind_methods::<image::ScriptImage>(lua, state, "Image:", image::METHODS)?;
     bind_methods::<bytes::ByteArray>(lua, state, "ByteArray:", bytes::METHODS)?;
     bind_methods::<generator::Generator>(lua, state, "RandomSource:", random::METHODS)?;
     bind_methods::<perlin::Perlin>(lua, state, "PerlinSource:", perlin::METHODS)
@@ -29,12 +29,12 @@ pub(super) fn register_types(lua: &Lua, state: &Rc<State>) -> mlua::Result<()> {
 pub(super) fn sb_table(lua: &Lua, state: &Rc<State>) -> mlua::Result<Table> {
     let table = lua.create_table()?;
     for bindings in [sb::FUNCTIONS, log::FUNCTIONS, random::FUNCTIONS, perlin::FUNCTIONS] {
-        bind(lua, state, &Scope::default(), (&table, "sb."), bindings)?;
+        bind(lua, state, &CallScope::default(), (&table, "sb."), bindings)?;
     }
     Ok(table)
 }
 
-pub(super) fn assets_table(lua: &Lua, state: &Rc<State>, scope: &Scope) -> mlua::Result<Table> {
+pub(super) fn assets_table(lua: &Lua, state: &Rc<State>, scope: &CallScope) -> mlua::Result<Table> {
     let table = lua.create_table()?;
     let changing = if scope.group.is_some() { assets::CHANGING } else { &[] };
     for bindings in [assets::READING, changing, settings::FUNCTIONS, image::FUNCTIONS, bytes::FUNCTIONS] {

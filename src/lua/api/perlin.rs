@@ -12,15 +12,17 @@ const SIZE: usize = 512;
 /// Single precision has run out long before this.
 const MAX_OCTAVES: f32 = 4096.0;
 
-#[derive(Clone, Copy)]
-enum Kind {
+#[derive(Clone, Copy, Default)]
+enum NoiseKind {
+    #[default]
     Plain,
     Billow,
     Ridged,
 }
 
+#[derive(Default)]
 pub(super) struct Perlin {
-    kind: Kind,
+    kind: NoiseKind,
     octaves: usize,
     frequency: f32,
     amplitude: f32,
@@ -44,9 +46,9 @@ fn make(call: &Call<'_>) -> Reply {
         }
     };
     let kind = match config["type"].as_str().map(str::to_ascii_lowercase).as_deref() {
-        Some("perlin") => Kind::Plain,
-        Some("billow") => Kind::Billow,
-        Some("ridgedmulti") => Kind::Ridged,
+        Some("perlin") => NoiseKind::Plain,
+        Some("billow") => NoiseKind::Billow,
+        Some("ridgedmulti") => NoiseKind::Ridged,
         _ => return call.refuse("needs a `type` of `perlin`, `billow` or `ridgedMulti`"),
     };
     let Some(seed) = config["seed"].as_i64().or_else(|| config["seed"].as_f64().map(|seed| seed as i64)) else {
@@ -97,9 +99,9 @@ impl Perlin {
         for _ in 0..self.octaves {
             let noise = self.blend(&point, [0; 3], point.len());
             sum += match self.kind {
-                Kind::Plain => noise,
-                Kind::Billow => 2.0 * noise.abs() - 1.0,
-                Kind::Ridged => {
+                NoiseKind::Plain => noise,
+                NoiseKind::Billow => 2.0 * noise.abs() - 1.0,
+                NoiseKind::Ridged => {
                     let ridge = (self.offset - noise.abs()).powi(2) * weight;
                     weight = (ridge * self.gain).clamp(0.0, 1.0);
                     ridge
@@ -109,9 +111,9 @@ impl Perlin {
             point.iter_mut().for_each(|coordinate| *coordinate *= self.beta);
         }
         let sum = match self.kind {
-            Kind::Plain => sum,
-            Kind::Billow => sum + 0.5,
-            Kind::Ridged => sum * 1.25 - 1.0,
+            NoiseKind::Plain => sum,
+            NoiseKind::Billow => sum + 0.5,
+            NoiseKind::Ridged => sum * 1.25 - 1.0,
         };
         sum * self.amplitude + self.bias
     }

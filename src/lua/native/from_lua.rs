@@ -30,10 +30,10 @@ pub(in crate::lua) fn to_json(
     // SAFETY: the value is on top of the stack, and the call is protected.
     unsafe {
         lua.exec_raw::<()>(value, |state| {
-            result = Reader { state, originals, budget, open: Vec::new() }.value(like);
+            result = TableReader { state, originals, budget, open: Vec::new() }.value(like);
         })?;
     }
-    Ok(result.map_err(|Fault { what, mut way }| {
+    Ok(result.map_err(|ConversionFault { what, mut way }| {
         way.reverse();
         let at =
             if way.is_empty() || way.len() > 16 { String::new() } else { format!(" at `{}`", Pointer::from(&way[..])) };
@@ -41,24 +41,24 @@ pub(in crate::lua) fn to_json(
     }))
 }
 
-struct Fault {
+struct ConversionFault {
     what: String,
     /// From the inside out.
     way: Vec<Segment>,
 }
 
-fn fault<T>(what: impl Into<String>) -> Result<T, Fault> {
-    Err(Fault { what: what.into(), way: Vec::new() })
+fn fault<T>(what: impl Into<String>) -> Result<T, ConversionFault> {
+    Err(ConversionFault { what: what.into(), way: Vec::new() })
 }
 
 /// A table's entries. Of two with one key, the later wins.
 #[derive(Default)]
-struct Entries {
+struct TableEntries {
     positions: Vec<(i64, Value)>,
     names: Vec<(String, Value)>,
 }
 
-struct Reader<'a, 'o> {
+struct TableReader<'a, 'o> {
     state: *mut lua_State,
     originals: &'o Originals<'a>,
     budget: usize,
@@ -66,8 +66,8 @@ struct Reader<'a, 'o> {
     open: Vec<usize>,
 }
 
-impl<'a: 'o, 'o> Reader<'a, 'o> {
-    fn spend(&mut self, values: usize) -> Result<(), Fault> {
+impl<'a: 'o, 'o> TableReader<'a, 'o> {
+    fn spend(&mut self, values: usize) -> Result<(), ConversionFault> {
         let Some(left) = self.budget.checked_sub(values) else {
             return fault(format!("this much: one conversion has a limit of {ALWAYS_CONVERTED} values"));
         };
@@ -80,7 +80,7 @@ impl<'a: 'o, 'o> Reader<'a, 'o> {
     /// # Safety
     ///
     /// The state is in a protected call, and its stack is not empty.
-    unsafe fn value(&mut self, like: Option<&'o Value>) -> Result<Value, Fault> {
+    unsafe fn value(&mut self, like: Option<&'o Value>) -> Result<Value, ConversionFault> {
         let state = self.state;
         self.spend(1)?;
         // SAFETY: each read matches the type that was just checked.
@@ -102,7 +102,7 @@ impl<'a: 'o, 'o> Reader<'a, 'o> {
     /// # Safety
     ///
     /// A number is at `index`.
-    unsafe fn number(&self, index: c_int) -> Result<Number, Fault> {
+    unsafe fn number(&self, index: c_int) -> Result<Number, ConversionFault> {
         // SAFETY: reading a number neither allocates nor raises.
         unsafe {
             if ffi::lua_isinteger(self.state, index) != 0 {
@@ -115,7 +115,7 @@ impl<'a: 'o, 'o> Reader<'a, 'o> {
     /// # Safety
     ///
     /// A string is at `index`.
-    unsafe fn text(&mut self, index: c_int) -> Result<String, Fault> {
+    unsafe fn text(&mut self, index: c_int) -> Result<String, ConversionFault> {
         let mut length = 0;
         // SAFETY: the bytes live as long as the string is on the stack, and are copied before it leaves.
         let bytes = unsafe {
@@ -132,7 +132,7 @@ impl<'a: 'o, 'o> Reader<'a, 'o> {
     /// # Safety
     ///
     /// As for `value`, and the value is a table.
-    unsafe fn table(&mut self, like: Option<&'o Value>) -> Result<Value, Fault> {
+    unsafe fn table(&mut self, like: Option<&'o Value>) -> Result<Value, ConversionFault> {
         let state = self.state;
         // SAFETY: the stack is grown first, and cut back to the table before it is read.
         unsafe {
@@ -146,7 +146,7 @@ impl<'a: 'o, 'o> Reader<'a, 'o> {
             }
             self.open.push(identity);
             let like = self.originals.get(identity).or(like);
-            let (mut entries, mut hint) = (Entries::default(), 0);
+            let (mut entries, mut hint) = (TableEntries::default(), 0);
             if ffi::lua_getmetatable(state, table) != 0 {
                 if self.field(table + 1, c"__typehint") == ffi::LUA_TNUMBER {
                     hint = ffi::lua_tointeger(state, -1);
@@ -180,10 +180,10 @@ impl<'a: 'o, 'o> Reader<'a, 'o> {
     /// # Safety
     ///
     /// As for `table`, with two free slots.
-    unsafe fn entries(&mut self, entries: &mut Entries, like: Option<&'o Value>, nulls: bool) -> Result<(), Fault> {
+    unsafe fn entries(&mut self, entries: &mut TableEntries, like: Option<&'o Value>, nulls: bool) -> Result<(), ConversionFault> {
         let state = self.state;
         let within = |step: Segment| {
-            move |mut fault: Fault| {
+            move |mut fault: ConversionFault| {
                 fault.way.push(step);
                 fault
             }
@@ -216,8 +216,8 @@ impl<'a: 'o, 'o> Reader<'a, 'o> {
         Ok(())
     }
 
-    fn shape(&mut self, entries: Entries, hint: i64, like: Option<&Value>) -> Result<Value, Fault> {
-        let Entries { mut positions, mut names } = entries;
+    fn shape(&mut self, entries: TableEntries, hint: i64, like: Option<&Value>) -> Result<Value, ConversionFault> {
+        let TableEntries { mut positions, mut names } = entries;
         if names.is_empty() && hint != 2 {
             positions.sort_by_key(|(position, _)| *position);
             let first = positions.first().map_or(1, |(position, _)| *position);

@@ -12,20 +12,21 @@ mod stores;
 mod to_lua;
 
 use std::cell::Cell;
-use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ffi::{CStr, c_char, c_int, c_uint, c_void};
 use std::sync::atomic::AtomicI32;
 
 use mlua::ffi::{self, lua_State};
-use mlua::{Function, LightUserData, Lua, LuaOptions, StdLib, Table, Value};
+use mlua::{Function, LightUserData, Lua, LuaOptions, MultiValue, StdLib, Table, Value};
 
 pub(super) use from_lua::{MemoryLimit, to_json};
 pub(super) use places::Places;
-pub(super) use stores::{Key, Stack, observe_stores};
+pub(super) use stores::{TableKey, Stack, observe_stores};
 pub(super) use to_lua::{Metatables, Originals, to_lua};
 
 // SAFETY: these match the definitions in `build/cpp/bridge`.
 unsafe extern "C-unwind" {
     fn pb_setstop(state: *mut lua_State, stop: *const AtomicI32);
+    fn pb_setserial(state: *mut lua_State, serial: c_uint);
     fn pb_choose(pluto: c_int);
     fn pb_opennatives(state: *mut lua_State) -> c_int;
     fn pb_resultswanted(state: *mut lua_State) -> c_int;
@@ -90,6 +91,26 @@ pub(super) fn identity(lua: &Lua, value: &Value) -> mlua::Result<usize> {
     // SAFETY: the value is on top of the stack.
     unsafe { lua.exec_raw::<()>(value, |state| identity = pb_identity(state, -1).addr()) }?;
     Ok(identity)
+}
+
+/// Has the objects that are made from now on numbered from `serial`.
+pub(super) fn set_serial(lua: &Lua, serial: u32) {
+    // SAFETY: this only stores a number in the state.
+    unsafe { pb_setserial(lua.state(), serial) }
+}
+
+/// The values that a function has captured.
+pub(super) fn upvalues(lua: &Lua, function: &Function) -> mlua::Result<MultiValue> {
+    // SAFETY: the function is the only value on the stack, and there is room for each value before it is pushed.
+    unsafe {
+        lua.exec_raw(function, |state| {
+            let mut index = 1;
+            while ffi::lua_checkstack(state, 2) != 0 && !ffi::lua_getupvalue(state, 1, index).is_null() {
+                index += 1;
+            }
+            ffi::lua_remove(state, 1);
+        })
+    }
 }
 
 /// Wraps a binding so that its errors are plain strings, as the games' are. mlua's own are userdata.

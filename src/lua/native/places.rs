@@ -14,16 +14,16 @@ pub(in crate::lua) struct Places {
     latest: HashMap<usize, usize>,
     /// The tables that bear on the value from a place that has no pointer, as a metatable does.
     unplaced: HashSet<usize>,
-    sightings: Vec<Sighting>,
+    sightings: Vec<SeenAt>,
 }
 
-struct Sighting {
-    way: Way,
+struct SeenAt {
+    way: WayThere,
     /// Of the same table.
     earlier: Option<usize>,
 }
 
-enum Way {
+enum WayThere {
     Whole(Pointer),
     /// A step from another sighting.
     Below(usize, Segment),
@@ -46,13 +46,13 @@ impl Places {
 
     /// Adds one place of a table, and nothing that is in it.
     pub(in crate::lua) fn add(&mut self, table: usize, at: Pointer) {
-        self.note(table, Some(Way::Whole(at)));
+        self.note(table, Some(WayThere::Whole(at)));
     }
 
     fn pointer(&self, sighting: usize) -> Pointer {
         match &self.sightings[sighting].way {
-            Way::Whole(pointer) => pointer.clone(),
-            Way::Below(holder, step) => self.pointer(*holder).child(step.clone()),
+            WayThere::Whole(pointer) => pointer.clone(),
+            WayThere::Below(holder, step) => self.pointer(*holder).child(step.clone()),
         }
     }
 
@@ -62,17 +62,17 @@ impl Places {
             return Ok(());
         }
         // SAFETY: the table is on top of the stack, and the call is protected.
-        unsafe { lua.exec_raw(value, |state| self.table(state, Some(Way::Whole(at)), 0)) }
+        unsafe { lua.exec_raw(value, |state| self.table(state, Some(WayThere::Whole(at)), 0)) }
     }
 
     /// Gives the number of the sighting, if there is a way to it.
-    fn note(&mut self, table: usize, way: Option<Way>) -> Option<usize> {
+    fn note(&mut self, table: usize, way: Option<WayThere>) -> Option<usize> {
         let Some(way) = way else {
             self.unplaced.insert(table);
             return None;
         };
         let number = self.sightings.len();
-        self.sightings.push(Sighting { way, earlier: self.latest.insert(table, number) });
+        self.sightings.push(SeenAt { way, earlier: self.latest.insert(table, number) });
         Some(number)
     }
 
@@ -81,7 +81,7 @@ impl Places {
     /// # Safety
     ///
     /// The state is in a protected call, with a table on top.
-    unsafe fn table(&mut self, state: *mut lua_State, way: Option<Way>, depth: usize) {
+    unsafe fn table(&mut self, state: *mut lua_State, way: Option<WayThere>, depth: usize) {
         // SAFETY: the stack is grown first. Each turn pops the value and leaves the key, unconverted, for `lua_next`.
         unsafe {
             ffi::luaL_checkstack(state, 4, std::ptr::null());
@@ -90,7 +90,7 @@ impl Places {
             ffi::lua_pushnil(state);
             while ffi::lua_next(state, -2) != 0 {
                 if ffi::lua_type(state, -1) == ffi::LUA_TTABLE && depth < MAX_DEPTH {
-                    let way = here.zip(step(state)).map(|(holder, step)| Way::Below(holder, step));
+                    let way = here.zip(step(state)).map(|(holder, step)| WayThere::Below(holder, step));
                     self.table(state, way, depth + 1);
                 }
                 ffi::lua_pop(state, 1);

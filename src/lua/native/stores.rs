@@ -16,7 +16,7 @@ unsafe extern "C-unwind" {
 
 /// Where in a table a store went.
 #[derive(Clone, Copy)]
-pub(in crate::lua) enum Key<'a> {
+pub(in crate::lua) enum TableKey<'a> {
     Name(&'a str),
     /// From 0.
     Index(usize),
@@ -25,7 +25,7 @@ pub(in crate::lua) enum Key<'a> {
 }
 
 /// It gets the table's identity. It runs in the middle of an instruction, so it must not use Lua.
-pub(in crate::lua) type Observer = Rc<dyn Fn(usize, Key<'_>, &Stack)>;
+pub(in crate::lua) type Observer = Rc<dyn Fn(usize, TableKey<'_>, &Stack)>;
 
 thread_local! {
     static OBSERVER: RefCell<Option<Observer>> = const { RefCell::new(None) };
@@ -46,10 +46,10 @@ unsafe extern "C" fn on_store(
     length: usize,
 ) {
     let key = if name.is_null() {
-        usize::try_from(position).ok().and_then(|position| position.checked_sub(1)).map_or(Key::Other, Key::Index)
+        usize::try_from(position).ok().and_then(|position| position.checked_sub(1)).map_or(TableKey::Other, TableKey::Index)
     } else {
         // SAFETY: these are the bytes of the key, which outlives this call.
-        str::from_utf8(unsafe { std::slice::from_raw_parts(name, length) }).map_or(Key::Other, Key::Name)
+        str::from_utf8(unsafe { std::slice::from_raw_parts(name, length) }).map_or(TableKey::Other, TableKey::Name)
     };
     OBSERVER.with_borrow(|observer| observer.iter().for_each(|observer| observer(table.addr(), key, &Stack(state))));
 }

@@ -7,7 +7,7 @@ use mlua::{Function, Lua, Table, UserDataFields, Value};
 use num_bigint::{BigInt, BigUint, Sign};
 use num_integer::Integer;
 
-use crate::lua::call::{Binding, Call, Reply, Scope, X, bind};
+use crate::lua::call::{Binding, Call, Reply, CallScope, X, bind};
 use crate::lua::limits::Charge;
 use crate::lua::state::State;
 
@@ -69,19 +69,19 @@ impl Number {
     }
 }
 
-struct Object {
+struct BigintObject {
     number: Number,
     _charge: Charge,
 }
 
 pub(super) fn library(lua: &Lua, state: &Rc<State>) -> mlua::Result<Table> {
     let library = lua.create_table()?;
-    bind(lua, state, &Scope::default(), (&library, "bigint."), FUNCTIONS)?;
+    bind(lua, state, &CallScope::default(), (&library, "bigint."), FUNCTIONS)?;
     let mut operators = Vec::new();
     for (metamethod, name) in OPERATORS {
         operators.push((metamethod, library.raw_get::<Function>(name)?));
     }
-    lua.register_userdata_type::<Object>(|registry| {
+    lua.register_userdata_type::<BigintObject>(|registry| {
         registry.add_meta_field("__name", "pluto:bigint");
         for (metamethod, function) in operators {
             registry.add_meta_field(metamethod, function);
@@ -99,12 +99,12 @@ fn give(call: &Call<'_>, negative: bool, size: BigUint) -> Reply {
         return too_large(call);
     }
     let charge = call.charge(size.bits() as usize / 8)?;
-    call.give_object(Object { number: Number { negative, size }, _charge: charge })
+    call.give_object(BigintObject { number: Number { negative, size }, _charge: charge })
 }
 
 /// A bigint or a whole number.
 fn operand(call: &Call<'_>, index: usize) -> Reply<Number> {
-    if let Some(object) = call.object::<Object>(index) {
+    if let Some(object) = call.object::<BigintObject>(index) {
         return Ok(object.number.clone());
     }
     let integer = match call.argument(index) {

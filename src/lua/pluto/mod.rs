@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use mlua::{Lua, Table};
 
-use super::call::{Scope, X, bind};
+use super::call::{CallScope, X, bind};
 use super::state::State;
 
 /// Each is run with the scripts' globals, what `helpers.lua` gives, and the host. The last wraps the others' work.
@@ -26,8 +26,8 @@ const PARTS: &[&str] = &[
 /// Adds them to `globals`. `host` is the table that `prelude.lua` describes.
 pub(super) fn open(lua: &Lua, state: &Rc<State>, host: &Table, globals: &Table) -> mlua::Result<()> {
     host.raw_set("bigint", bigint::library(lua, state)?)?;
-    bind(lua, state, &Scope::default(), (host, "crypto."), &[("decompress", X, inflate::inflate)])?;
-    bind(lua, state, &Scope::default(), (host, "canvas."), &[("topng", X, canvas::to_png)])?;
+    bind(lua, state, &CallScope::default(), (host, "crypto."), &[("decompress", X, inflate::inflate)])?;
+    bind(lua, state, &CallScope::default(), (host, "canvas."), &[("topng", X, canvas::to_png)])?;
     let load = |source: &'static str| lua.load(source).set_name("=patchbound");
     let helpers: Table = load(include_str!("helpers.lua")).call(())?;
     for part in PARTS {

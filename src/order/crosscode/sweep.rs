@@ -6,7 +6,8 @@ use super::manifest::{Manifest, Need};
 use super::provider::{BUNDLED, Providers};
 use crate::order::Dependency;
 use crate::problem::{Problem, code};
-use crate::source::{ModId, Source};
+use crate::source::{Source};
+use crate::id::{ModId};
 use crate::text::list;
 
 /// The mods that can be loaded, in load order. Their positions count the game, if there is one.

@@ -9,7 +9,7 @@ use super::Database;
 use crate::dialect::common::{Budget, Journal, MAX_REPORTS, quoted};
 use crate::dialect::nymph::flag::{Flag, distinct};
 use crate::dialect::nymph::plugin::Object;
-use crate::dialect::nymph::reference::Reference;
+use crate::dialect::nymph::reference::NymphReference;
 use crate::problem::Problem;
 
 /// A plugin, and its object after which a flag stopped holding.
@@ -49,7 +49,7 @@ pub(super) fn audit(database: &Database<'_>, flags: &[Flag]) -> Vec<Problem> {
 }
 
 fn referenced_id(flag: &Flag) -> Option<&str> {
-    flag.rule.reference().map(|text| Reference::parse(text).id)
+    flag.rule.reference().map(|text| NymphReference::parse(text).id)
 }
 
 /// For each flag, the last object that turned it from holding to broken. A flag that never held has none.

@@ -11,8 +11,8 @@ use serde_json::Value;
 use super::flag::Flag;
 use super::patcher::Patcher;
 use super::plugin::{Groups, Object, Plugin, in_load_order, plain_name};
-use super::reference::Reference;
-use super::store::Store;
+use super::reference::NymphReference;
+use super::store::NymphStore;
 use crate::dialect::Context;
 use crate::dialect::common::{Fallible, Journal, quoted};
 use crate::json::Document;
@@ -42,7 +42,7 @@ pub(crate) fn load(plugins: Vec<Document>, context: &Context<'_>) -> (Value, Vec
     (database.into_value(), problems)
 }
 
-struct Entry {
+struct DatabaseEntry {
     value: Rc<Value>,
     /// The plugin that defined it.
     plugin: usize,
@@ -51,7 +51,7 @@ struct Entry {
 struct Database<'p> {
     plugins: &'p [Plugin<'p>],
     groups: &'p Groups,
-    entries: HashMap<&'p str, Entry>,
+    entries: HashMap<&'p str, DatabaseEntry>,
     /// In order of definition.
     ids: Vec<&'p str>,
     /// By the name of each plugin so far, the objects that it holds for each id.
@@ -120,7 +120,7 @@ impl<'p> Database<'p> {
         if let Some(value) = value {
             let define = || {
                 self.ids.push(object.id);
-                Entry { value: Rc::default(), plugin }
+                DatabaseEntry { value: Rc::default(), plugin }
             };
             *Rc::make_mut(&mut self.entries.entry(object.id).or_insert_with(define).value) = value;
         }
@@ -148,7 +148,7 @@ impl<'p> Database<'p> {
     }
 }
 
-impl Store for Database<'_> {
+impl NymphStore for Database<'_> {
     fn is_own(&self, id: &str) -> bool {
         id == self.current.1
     }
@@ -157,7 +157,7 @@ impl Store for Database<'_> {
         self.entries.get(id).map(|entry| Rc::clone(&entry.value))
     }
 
-    fn explain_absence(&self, reference: &Reference<'_>) -> Problem {
+    fn explain_absence(&self, reference: &NymphReference<'_>) -> Problem {
         reference
             .unresolved(&format!("no object {} is defined at this point", quoted(reference.id)))
             .with_hint("a reference sees earlier plugins, and the objects that its own plugin has already defined")
