@@ -43,88 +43,51 @@
 #[cfg(panic = "abort")]
 compile_error!("patchbound needs `panic = \"unwind\"`: with `abort`, an error in a mod's script would end the program");
 
-mod apply;
-mod assets;
-mod cancel;
-mod check;
-mod config;
-mod conflict;
-mod content;
-mod diagnostic;
-mod dialect;
-mod diff;
-mod disk;
-mod editor;
-mod eval;
-mod export;
-mod fingerprint;
-mod fix;
-#[cfg(fuzzing)]
-pub mod fuzzing;
-mod get;
-mod held;
-mod id;
-mod image;
-pub mod inspect;
-mod install;
-mod job;
-mod json;
-mod lua;
-mod neighbours;
-mod numerals;
-mod pak;
-mod order;
-mod output;
-mod path;
-mod portable;
-mod problem;
-mod project;
-mod protected;
-mod provenance;
-mod repeats;
-mod rules;
-mod source;
-mod store;
-mod stored;
-mod testing;
-mod text;
-mod threads;
-mod workspace;
+// Each uses only those after it: `commands`, `analysis`, `load`, `script`, `formats`, `base`.
+mod analysis;
+mod base;
+mod commands;
+mod formats;
+mod load;
+mod script;
 
-pub use apply::ApplyOptions;
-pub use assets::World;
-pub use check::{CheckOptions, Checked};
-pub use diagnostic::{Details, Diagnostic, Excerpt};
-pub use dialect::Dialect;
-pub use diff::{DiffOptions, Difference};
-pub use export::{ExportOptions, Exported};
-pub use output::{BuildOptions, Summary};
-pub use problem::{Effect, Severity};
-pub use project::{Answer, Progress, Project};
-pub use rules::Engine;
-pub use text::printable;
-pub use workspace::Rebuilder;
+pub use analysis::check::{CheckOptions, Checked};
+pub use base::diagnostic::{Details, Diagnostic, Excerpt};
+pub use base::problem::{Effect, Severity};
+pub use base::project::{Answer, Progress, Project};
+pub use base::rules::Engine;
+pub use base::text::printable;
+pub use commands::apply::ApplyOptions;
+pub use commands::diff::{DiffOptions, Difference};
+pub use commands::export::{ExportOptions, Exported};
+#[cfg(fuzzing)]
+pub use commands::fuzzing;
+pub use commands::inspect;
+pub use commands::output::{BuildOptions, Summary};
+pub use commands::workspace::Rebuilder;
+pub use formats::dialect::Dialect;
+pub use load::assets::World;
 
 /// What the `patchbound` binary shares with the library. Like all that the documentation hides, it is no part of the
 /// public API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::cancel::Cancel;
-    pub use crate::check::{Baseline, code_pages};
-    pub use crate::config::Config;
-    pub use crate::diff::{Compared, FileChange, Installed, ModChange, Presence, is_source};
-    pub use crate::disk::{folder_of, real_path, shown_path, typed_path, write_whole};
-    pub use crate::editor::{Completions, Finding, Hint, Insight, Review, Span, Suggestion};
-    pub use crate::eval::{Evaluated, Evaluator};
-    pub use crate::fix::{Fixes, Mended};
-    pub use crate::inspect::{ListOptions, ListedAsset};
-    pub use crate::install::{Install, LeftOut};
-    pub use crate::lua::{ApiName, ApiReference, Restriction};
-    pub use crate::problem::{Fix, Rename, Safety, TextEdit};
-    pub use crate::source::{METADATA_NAMES, TESTS_FOLDER};
-    pub use crate::store::cache_folder;
-    pub use crate::testing::{TestResult, Tested};
-    pub use crate::text::{count, decoded, shell_word, shorten};
-    pub use crate::threads::STACK_BYTES;
-    pub use crate::workspace::{Trial, Workspace};
+    pub use crate::analysis::check::{Baseline, code_pages};
+    pub use crate::base::cancel::Cancel;
+    pub use crate::base::disk::{folder_of, real_path, shown_path, typed_path, write_whole};
+    pub use crate::base::problem::{Fix, Rename, Safety, TextEdit};
+    pub use crate::base::text::{count, decoded, shell_word, shorten};
+    pub use crate::base::threads::STACK_BYTES;
+    pub use crate::commands::config::Config;
+    pub use crate::commands::diff::{Compared, FileChange, Installed, ModChange, Presence, is_source};
+    pub use crate::commands::editor::{Completions, Finding, Hint, Insight, Review, Span, Suggestion};
+    pub use crate::commands::eval::{Evaluated, Evaluator};
+    pub use crate::commands::fix::{Fixes, Mended};
+    pub use crate::commands::inspect::{ListOptions, ListedAsset};
+    pub use crate::commands::testing::{TestResult, Tested};
+    pub use crate::commands::workspace::{Trial, Workspace};
+    pub use crate::load::install::{Install, LeftOut};
+    pub use crate::load::source::{METADATA_NAMES, TESTS_FOLDER};
+    pub use crate::load::store::cache_folder;
+    pub use crate::script::{ApiName, ApiReference, Restriction};
 }

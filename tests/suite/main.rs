@@ -19,6 +19,7 @@ mod fix;
 mod incremental;
 mod inspect;
 mod installs;
+mod layers;
 mod licences;
 mod limits;
 mod lsp;

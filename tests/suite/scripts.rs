@@ -9,14 +9,15 @@ use regress::Regex;
 use serde_json::{Value, json};
 
 /// Each engine that has scripts.
-const ENGINES: [(&str, Restriction); 2] = [("xstarbound", Restriction::Xstarbound), ("openstarbound", Restriction::Openstarbound)];
+const ENGINES: [(&str, Restriction); 2] =
+    [("xstarbound", Restriction::Xstarbound), ("openstarbound", Restriction::Openstarbound)];
 
 /// Each kind of userdata, and the file that binds its methods.
 const CLASSES: [(&str, &str); 4] = [
-    ("Image", include_str!("../../src/lua/api/image.rs")),
-    ("ByteArray", include_str!("../../src/lua/api/bytes.rs")),
-    ("RandomSource", include_str!("../../src/lua/api/random.rs")),
-    ("PerlinSource", include_str!("../../src/lua/api/perlin.rs")),
+    ("Image", include_str!("../../src/script/api/image.rs")),
+    ("ByteArray", include_str!("../../src/script/api/bytes.rs")),
+    ("RandomSource", include_str!("../../src/script/api/random.rs")),
+    ("PerlinSource", include_str!("../../src/script/api/perlin.rs")),
 ];
 
 /// The globals of Lua and of Pluto, which editors know already, and the probe's own `patch`.
@@ -104,7 +105,11 @@ fn the_definitions_name_what_scripts_see() {
     for (engine, engine_mark) in ENGINES {
         run_cleanly(&sandbox, &format!("build assets-sample/game probe --engine {engine} -o {engine}"));
         for (file, kind_mark) in [("load.json", "load scripts"), ("patch.json", "patch scripts")] {
-            let here = [Some(engine_mark), Some(Restriction::Patchbound), (file == "load.json").then_some(Restriction::LoadScripts)];
+            let here = [
+                Some(engine_mark),
+                Some(Restriction::Patchbound),
+                (file == "load.json").then_some(Restriction::LoadScripts),
+            ];
             let applies = |one: &&ApiName| one.only.iter().all(|place| here.contains(&Some(*place)));
             let defined: BTreeSet<_> = definitions().into_iter().filter(applies).map(|one| one.name.as_str()).collect();
 

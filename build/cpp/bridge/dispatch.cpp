@@ -1,4 +1,4 @@
-// The C functions that mlua and `src/lua/native` link to. Each passes its call on to the state's own interpreter.
+// The C functions that mlua and `src/script/native` link to. Each passes its call on to the state's own interpreter.
 
 #include <atomic>
 #include <cstdint>

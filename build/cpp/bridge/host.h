@@ -5,7 +5,7 @@
 
 #include "bridge/api.h"
 
-// The values of the stop flag. `src/lua/limits.rs` stores others too.
+// The values of the stop flag. `src/script/limits.rs` stores others too.
 enum { PB_RUNNING = 0, PB_OUT_OF_MEMORY = 2 };
 
 struct pb_Host {

@@ -106,7 +106,7 @@ static TValue pb_nodekey(lua_State *, const Node *node) { return *gkey(node); }
 #include "bridge/resume.h"
 #include "stores/report.h"
 
-// Gives what `src/lua/libraries.lua` needs from C++.
+// Gives what `src/script/libraries.lua` needs from C++.
 static int pb_opennatives(lua_State *L) {
   static const luaL_Reg natives[] = {{"resume", pb_resume}, {nullptr, nullptr}};
   luaL_newlib(L, natives);

@@ -47,7 +47,7 @@ static int set_compile_time_libraries(lua_State *L) {
   return 0;
 }
 
-// Gives what the Lua files in `src/lua` need from C++.
+// Gives what the Lua files in `src/script` need from C++.
 static int pb_opennatives(lua_State *L) {
   static const luaL_Reg libraries[] = {
       {"base32", luaopen_base32}, {"base64", luaopen_base64},       {"canvas", luaopen_canvas},

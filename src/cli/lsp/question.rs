@@ -49,4 +49,3 @@ pub(super) struct Waiting {
     pub(super) question: Question,
     pub(super) real: PathBuf,
 }
-

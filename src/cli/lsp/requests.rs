@@ -15,7 +15,7 @@ use super::lines::Lines;
 use super::question::{Question, Waiting};
 use super::server::Server;
 use super::uri;
-use super::worker::{Lookup, Errand};
+use super::worker::{Errand, Lookup};
 use crate::cli::watch::guarded;
 
 /// A young run may be about to end, and then gives the better answer.

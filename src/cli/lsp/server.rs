@@ -14,12 +14,12 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::client::{self, Abilities, Messages};
-use super::documents::{OpenFile, Documents};
+use super::documents::{Documents, OpenFile};
 use super::problems::{Mark, Problems, publish};
 use super::project::Setup;
 use super::question::Waiting;
 use super::wire::Incoming;
-use super::worker::{self, Event, Errand, Notice};
+use super::worker::{self, Errand, Event, Notice};
 use crate::cli::Status;
 use crate::cli::print::to_diagnostic;
 use crate::cli::watch::{Changes, DEBOUNCE, Phase, Reason, Watched, Watchers, cannot_watch, guarded};

@@ -1,4 +1,4 @@
-// What Pluto 0.12 changes in `crypto`, other than what `src/lua/pluto/crypto.lua` adds. Part of `lcryptolib.cpp`.
+// What Pluto 0.12 changes in `crypto`, other than what `src/script/pluto/crypto.lua` adds. Part of `lcryptolib.cpp`.
 
 #include "limits/guards.h"
 #include "pluto-src/vendor/Soup/soup/Curve25519.hpp"

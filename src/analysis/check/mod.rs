@@ -1,0 +1,237 @@
+//! Running everything, writing nothing, and reporting every problem.
+//!
+//! `made` reports what goes wrong while assets are made. `unread` parses the files that this never touches, and each of
+//! the `lints` looks for one kind of mistake that the game passes over in silence. Last, `content` judges what the game
+//! would make of the result. Each of these is a step in the store, and so is the whole.
+
+mod ahead;
+mod baseline;
+mod book;
+mod extensions;
+mod lints;
+mod made;
+mod survey;
+mod unread;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use foldhash::HashSet;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+pub use baseline::Baseline;
+pub(crate) use book::all_codes;
+pub use book::code_pages;
+pub(crate) use extensions::is_json;
+pub(crate) use lints::other_engine::other_readers;
+
+use crate::analysis::content::{self, Known};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::disk::real_path;
+use crate::base::path::AssetPath;
+use crate::base::portable;
+use crate::base::problem::{Effect, Fix, Problem, Safety};
+use crate::base::project::Progress;
+use crate::base::rules::{Engine, Layout};
+use crate::load::assets::{Catalog, Listed, Scrutiny, World};
+use crate::load::job::Job;
+use crate::load::order::{Lineup, Selection, named_as_sources};
+use lints::{LINTS, Lint};
+use survey::Survey;
+
+/// What to report on.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CheckOptions {
+    /// The sources whose problems are wanted, each by path, name or friendly name. Empty means all.
+    /// The others are still loaded.
+    pub only: Vec<String>,
+    /// Updated as the check goes.
+    pub progress: Arc<Progress>,
+}
+
+/// What a check covered. The problems are the answer's diagnostics.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Checked {
+    /// The engine whose rules were followed.
+    pub engine: Engine,
+    /// The number of sources loaded.
+    pub sources: usize,
+    /// The number of assets that a build would write.
+    pub assets: usize,
+    /// How many of those were changed by a patch or made by a script.
+    pub changed: usize,
+    /// The number of patch files, in the sources reported on, that found no target.
+    pub unmatched_patches: usize,
+    /// The number of problems that keep the game from starting, in any source.
+    pub fatal: usize,
+    /// The real paths of the folders in which fixes may be made.
+    pub(crate) own_folders: Vec<PathBuf>,
+}
+
+impl Checked {
+    /// A problem's fix, if `check --fix` would try it: it is offered as safe, and changes only the user's own files.
+    #[doc(hidden)]
+    pub fn safe_fix<'a>(&self, diagnostic: &'a Diagnostic) -> Option<&'a Fix> {
+        let is_own = |file: &str| {
+            let real = real_path(file);
+            !real.is_dir() && self.own_folders.iter().any(|folder| real.starts_with(folder))
+        };
+        diagnostic.fix.as_ref().filter(|fix| fix.safety == Safety::Safe && fix.files().all(is_own))
+    }
+}
+
+/// The figures of [`Checked`] that take a check to find.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Counts {
+    assets: usize,
+    changed: usize,
+    unmatched_patches: usize,
+    fatal: usize,
+}
+
+pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions) -> Result<Checked, Problem> {
+    let (lineup, selection) = begin(job, options)?;
+    let shelf = job.store.shelf::<(Counts, Vec<Diagnostic>)>("check");
+    let sources = job.store.is_lasting().then(|| Catalog::new(Arc::clone(&lineup), false).sources_print());
+    let key = sources.flatten().map(|sources| sources.and((&options.only, &job.found)));
+    let counts = if let Some(known) = shelf.get(key) {
+        job.found.clear();
+        job.replay(known.1.clone());
+        known.0
+    } else {
+        let counts = check_loaded(job, options, &selection);
+        let is_repeatable = !job.found.iter().any(Problem::is_transient);
+        unrepair(job);
+        let (counts, known) = counts?;
+        // Freeing so many small things takes a while, so another thread does it while the answer is drawn up.
+        rayon::spawn(move || drop(known));
+        if key.is_some() && is_repeatable && job.load(Scrutiny::Mistakes)?.is_repeatable() {
+            shelf.put(key, (counts, job.diagnostics()));
+        }
+        counts
+    };
+    let Counts { assets, changed, unmatched_patches, fatal } = counts;
+    let own_folders = own_folders(job, &lineup, options, &selection);
+    Ok(Checked {
+        engine: lineup.rules.engine,
+        sources: lineup.mods.len(),
+        assets,
+        changed,
+        unmatched_patches,
+        fatal,
+        own_folders,
+    })
+}
+
+/// Like [`check`], but it gives the facts of the content, and leaves its problems in `job.found`.
+pub(crate) fn check_with_facts(job: &mut Job<'_>, options: &CheckOptions) -> Result<Vec<Known>, Problem> {
+    let (_, selection) = begin(job, options)?;
+    let checked = check_loaded(job, options, &selection);
+    unrepair(job);
+    Ok(checked?.1)
+}
+
+/// Opens the sources, and reports all that needs no load.
+fn begin(job: &mut Job<'_>, options: &CheckOptions) -> Result<(Arc<Lineup>, Selection), Problem> {
+    job.assume_game();
+    options.progress.start(0);
+    let lineup = job.lineup().inspect_err(|_| unrepair(job))?;
+    let selection = Selection::new(&lineup, &options.only).inspect_err(|_| job.found.clear())?;
+    LINTS.iter().for_each(|lint| (lint.mods)(&lineup, &mut job.found));
+    Ok((lineup, selection))
+}
+
+fn unrepair(job: &mut Job<'_>) {
+    job.found = job.found.drain(..).map(Problem::unrepaired).collect();
+}
+
+fn check_loaded(
+    job: &mut Job<'_>,
+    options: &CheckOptions,
+    selection: &Selection,
+) -> Result<(Counts, Vec<Known>), Problem> {
+    let world = &*ahead::load(job)?;
+    let catalog = &**world.catalog();
+    let survey = Survey::new(catalog, selection);
+    let (of_catalog, files) = rayon::join(|| look_at_catalog(world, &survey, options), || unread::select(&survey));
+    job.found.extend(of_catalog.unportable.iter().cloned());
+
+    let made = made::look_at_all(world, &of_catalog.left_out, &options.progress)?;
+    job.found.extend(made.from_loader);
+    let mut known = made.known;
+    known.extend(unread::check(world, &files, &made.sound_patches, &mut job.found)?);
+    job.found.extend(of_catalog.from_lints.iter().cloned());
+    job.found.extend(made.from_lints);
+
+    if catalog.rules.layout == Layout::Starbound {
+        known.par_sort_unstable_by(|(a, _), (b, _)| a.as_str().cmp(b.as_str()));
+        job.found.extend(content::judge(world, &known, made.scripted_print)?);
+    }
+
+    let fatal = job.found.iter().filter(|problem| problem.effect == Some(Effect::Fatal)).count();
+    job.found.retain(|problem| selection.concerns(problem));
+    LINTS.iter().for_each(|lint| (lint.sum_up)(&survey, &mut job.found));
+    let assets = of_catalog.assets - made.failed;
+    Ok((Counts { assets, changed: made.changed, unmatched_patches: of_catalog.unmatched_patches, fatal }, known))
+}
+
+/// The real paths of the folders that the user has named.
+fn own_folders(job: &Job<'_>, lineup: &Lineup, options: &CheckOptions, selection: &Selection) -> Vec<PathBuf> {
+    let own = match options.only[..] {
+        [] => named_as_sources(lineup, job.project),
+        _ => lineup.ids().filter(|id| selection.has(*id) && !lineup[*id].source.path.is_file()).collect(),
+    };
+    own.into_iter().map(|id| real_path(&lineup[id].source.path)).collect()
+}
+
+/// What follows from the catalog alone.
+#[derive(Serialize, Deserialize)]
+struct CatalogFindings {
+    /// The number of assets that a build would try to write, and those that it could not.
+    assets: usize,
+    left_out: HashSet<AssetPath>,
+    /// The errors for those that not even their own mod could hold on every system.
+    unportable: Vec<Problem>,
+    from_lints: Vec<Problem>,
+    unmatched_patches: usize,
+}
+
+fn look_at_catalog(world: &World, survey: &Survey<'_>, options: &CheckOptions) -> Arc<CatalogFindings> {
+    let shelf = world.store().shelf("catalog");
+    let key = world.catalog_print().map(|print| print.and(&options.only));
+    if let Some(known) = shelf.get(key) {
+        return known;
+    }
+    world.store().note(|| "look at the catalog".to_owned());
+    let catalog = survey.catalog;
+    let names = || {
+        let all = catalog.sorted(|_, _| true);
+        let faults = portable::faults(all.iter().map(|(path, _)| *path));
+        let left_out: HashSet<_> = faults.iter().map(|(index, _)| all[*index].0.clone()).collect();
+        let unportable = if faults.is_empty() { Vec::new() } else { unportable_within_mods(catalog, &all) };
+        (all.len() - left_out.len(), left_out, unportable)
+    };
+    let look = |lint: &Lint| {
+        let mut found = Vec::new();
+        (lint.catalog)(survey, &mut found);
+        found
+    };
+    let ((assets, left_out, unportable), from_lints) =
+        rayon::join(names, || LINTS.par_iter().flat_map_iter(look).collect());
+    let unmatched_patches = survey.unmatched().count();
+    shelf.put(key, CatalogFindings { assets, left_out, unportable, from_lints, unmatched_patches })
+}
+
+/// The game keeps each mod in a folder of its own, so names that clash between two mods matter only to a build.
+fn unportable_within_mods(catalog: &Catalog, assets: &[Listed<'_>]) -> Vec<Problem> {
+    let mut by_mod = vec![Vec::new(); catalog.lineup.mods.len()];
+    for &listed @ (_, asset) in assets {
+        by_mod[catalog.owner(asset.file.source).index()].push(listed);
+    }
+    let mut found = Vec::new();
+    by_mod.iter_mut().for_each(|assets| catalog.keep_portable(assets, &mut found));
+    found
+}

@@ -1,0 +1,52 @@
+//! Where one mod undoes another's work.
+//!
+//! `files` compares the files that two mods supply. `values` replays an asset's patches, with `losses` for what a
+//! replaced value held and `shifts` for the history of each list. Both write their findings down through `contest`.
+
+mod contest;
+mod files;
+mod losses;
+mod record;
+mod repeats;
+mod runs;
+mod shifts;
+mod values;
+
+pub(crate) use files::is_content;
+pub use record::{Conflict, ConflictKind, Excuse, Repeat, Side};
+pub(crate) use repeats::merge_repeats;
+
+use crate::base::id::ModId;
+use crate::base::path::AssetPath;
+use crate::load::assets::{Asset, Catalog, Listed, Trace};
+
+/// Whether two mods have a hand in an asset, so that it is worth looking at.
+pub(crate) fn is_contested(catalog: &Catalog, path: &AssetPath, asset: &Asset) -> bool {
+    has_rival_files(catalog, path, asset) || has_rival_patches(catalog, path, asset)
+}
+
+/// An asset's conflicts, in the order in which they arise.
+pub(crate) fn conflicts_in(catalog: &Catalog, (path, asset): Listed<'_>, trace: &Trace) -> Vec<Conflict> {
+    let mut contest = contest::Contest::new(catalog, path);
+    if has_rival_files(catalog, path, asset) {
+        files::compare(&mut contest, asset);
+    }
+    if has_rival_patches(catalog, path, asset) {
+        values::replay(&mut contest, asset, trace);
+    }
+    contest.conflicts
+}
+
+fn has_rival_files(catalog: &Catalog, path: &AssetPath, asset: &Asset) -> bool {
+    let owners = asset.replaced.iter().chain([&asset.file]).map(|file| catalog.owner(file.source));
+    !asset.replaced.is_empty() && has_two_mods(catalog, owners) && is_content(catalog, path)
+}
+
+fn has_rival_patches(catalog: &Catalog, path: &AssetPath, asset: &Asset) -> bool {
+    !path.is_png() && has_two_mods(catalog, asset.chain.iter().map(|link| catalog.answerable(link)))
+}
+
+fn has_two_mods(catalog: &Catalog, owners: impl Iterator<Item = ModId>) -> bool {
+    let mut mods = owners.filter(|owner| !catalog.lineup.is_game(*owner));
+    mods.next().is_some_and(|first| mods.any(|other| other != first))
+}

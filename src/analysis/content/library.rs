@@ -1,0 +1,140 @@
+//! The final assets, as references meet them. Any thread may ask.
+
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use foldhash::{HashMap, HashSet};
+use serde_json::Value;
+
+use super::facts::Facts;
+use super::gather::Known;
+use super::loose;
+use crate::base::id::FileId;
+use crate::base::path::AssetPath;
+use crate::formats::image::{Frames, Image};
+use crate::load::assets::{Asset, Catalog, Listed, Product, Scripted, Scrutiny, make_alone};
+
+type Memo<K, V> = Mutex<HashMap<K, V>>;
+
+pub(super) struct Library<'a> {
+    pub(super) catalog: &'a Catalog,
+    pub(super) known: &'a [Known],
+    facts: HashMap<&'a AssetPath, &'a Facts>,
+    /// The assets that only the Lua thread can make.
+    scripted: Arc<Scripted>,
+    values: Memo<AssetPath, Option<Arc<Value>>>,
+    patterns: Memo<Vec<String>, bool>,
+    /// Every asset's path in lower case, sorted.
+    paths: OnceLock<Vec<String>>,
+    inputs: Mutex<HashSet<FileId>>,
+    /// Also look into the pictures that no mod has a part in.
+    looks_at_all: bool,
+}
+
+impl<'a> Library<'a> {
+    pub(super) fn new(catalog: &'a Catalog, known: &'a [Known], scripted: Arc<Scripted>) -> Self {
+        let facts = known.iter().map(|(path, facts)| (path, &**facts)).collect();
+        let (values, patterns, paths, inputs) = Default::default();
+        Self { catalog, known, facts, scripted, values, patterns, paths, inputs, looks_at_all: false }
+    }
+
+    pub(super) fn looking_at_all(self) -> Self {
+        Self { looks_at_all: true, ..self }
+    }
+
+    pub(super) fn into_inputs(self) -> HashSet<FileId> {
+        self.inputs.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn note_inputs(&self, files: impl IntoIterator<Item = FileId>) {
+        self.inputs.lock().unwrap_or_else(PoisonError::into_inner).extend(files);
+    }
+
+    /// Without the game's own assets, anything may be among them.
+    pub(super) fn is_complete(&self) -> bool {
+        self.catalog.lineup.has_base()
+    }
+
+    pub(super) fn asset(&self, path: &AssetPath) -> Option<Listed<'a>> {
+        self.catalog.assets.get_key_value(path)
+    }
+
+    /// A JSON asset's final value. `None` if it is missing or broken.
+    pub(super) fn json(&self, path: &AssetPath) -> Option<Arc<Value>> {
+        remembered(&self.values, path, || {
+            let (path, asset) = self.asset(path)?;
+            self.note_inputs(asset.files());
+            if asset.chain.is_empty() {
+                return self.catalog.json(asset.file, &mut Vec::new()).ok().map(|file| Arc::new(file.value));
+            }
+            match self.scripted.get(path) {
+                Some(finished) => finished.json(),
+                None => make_alone(self.catalog, (path, asset), &Scrutiny::Results)?.json(),
+            }
+        })
+    }
+
+    /// Whether a JSON asset cannot be loaded. Only those that a mod has a part in are looked at.
+    pub(super) fn is_broken(&self, path: &AssetPath) -> bool {
+        let is_suspect = self.asset(path).is_some_and(|(_, asset)| self.looks_at_all || self.catalog.is_modded(asset));
+        is_suspect && self.json(path).is_none()
+    }
+
+    pub(super) fn picture(&self, path: &AssetPath) -> Option<Arc<Image>> {
+        let (path, asset) = self.asset(path)?;
+        self.note_inputs(asset.files());
+        match self.scripted.get(path).map(|finished| &finished.product) {
+            Some(Product::Image(image)) => Some(Arc::clone(image)),
+            _ => self.catalog.content(asset.file).and_then(|content| content.image()).ok(),
+        }
+    }
+
+    /// A picture's size, if a mod has a part in it or in its `frames`.
+    pub(super) fn size_if_modded(&self, (path, asset): Listed<'_>, frames: &Asset) -> Option<[u32; 2]> {
+        if !(self.catalog.is_modded(asset) || self.catalog.is_modded(frames) || self.looks_at_all) {
+            return None;
+        }
+        if let Some(facts) = self.facts.get(path) {
+            return facts.size;
+        }
+        self.note_inputs([asset.file]);
+        self.catalog.picture_size(asset.file).ok().filter(|_| asset.chain.is_empty())
+    }
+
+    /// The frames file that the game takes for a picture, and its frames unless it is broken.
+    pub(super) fn frames_for(&self, picture: &AssetPath) -> Option<(Listed<'a>, Option<&'a Frames>)> {
+        let file = Frames::candidates(picture).find_map(|candidate| self.asset(&candidate))?;
+        Some((file, self.facts.get(file.0).and_then(|facts| facts.frames.as_ref())))
+    }
+
+    /// Whether some asset has this path, with any text for each tag.
+    pub(super) fn has_match(&self, path: &str) -> bool {
+        let pieces = loose::fixed_pieces(path);
+        if pieces.len() == 1 {
+            return self.catalog.get(path).is_some();
+        }
+        remembered(&self.patterns, &pieces, || {
+            let paths = self.paths.get_or_init(|| {
+                let mut paths: Vec<_> =
+                    self.catalog.assets.keys().map(|path| path.as_str().to_ascii_lowercase()).collect();
+                paths.sort_unstable();
+                paths
+            });
+            let from = paths.partition_point(|path| *path < pieces[0]);
+            paths[from..]
+                .iter()
+                .take_while(|path| path.starts_with(&pieces[0]))
+                .any(|path| loose::matches(&pieces, path))
+        })
+    }
+}
+
+/// The lock is not held while a value is made, so two threads may both make it.
+fn remembered<K: Clone + Eq + std::hash::Hash, V: Clone>(shelf: &Memo<K, V>, key: &K, make: impl FnOnce() -> V) -> V {
+    let lock = || shelf.lock().unwrap_or_else(PoisonError::into_inner);
+    let known = lock().get(key).cloned();
+    known.unwrap_or_else(|| {
+        let value = make();
+        lock().insert(key.clone(), value.clone());
+        value
+    })
+}

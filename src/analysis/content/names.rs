@@ -1,0 +1,173 @@
+//! Every name that the content defines.
+
+use std::borrow::Cow;
+
+use foldhash::{HashMap, HashSet};
+
+use super::codes::{CONTENT_DUPLICATE, CONTENT_NAME};
+use super::facts::{Advice, AssetFault, Definition, Fault, Point, Purpose, Standing, Target};
+use super::gather::Known;
+use super::space::{Case, ITEM, POOL, Space, is_built_in};
+use super::terms::Noticed;
+use crate::base::path::AssetPath;
+use crate::base::text::shorten;
+use crate::formats::json::Segment;
+
+type Definer<'a> = (&'a AssetPath, &'a Definition);
+
+pub(super) struct Names<'a> {
+    known: &'a [Known],
+    /// By the space's noun, and then by the name as the game keeps it. The first holder is the one that counts.
+    spaces: HashMap<&'static str, HashMap<Cow<'a, str>, Vec<Definer<'a>>>>,
+    /// The items that the game makes while it starts.
+    made_at_start: HashSet<&'a str>,
+    /// The texts of the content that cannot be loaded.
+    unloaded: Vec<&'a str>,
+}
+
+impl<'a> Names<'a> {
+    pub(super) fn new(known: &'a [Known]) -> Self {
+        let (spaces, made_at_start, unloaded) = Default::default();
+        let mut names = Self { known, spaces, made_at_start, unloaded };
+        for (path, facts) in known {
+            for definition in &facts.definitions {
+                let space = names.spaces.entry(definition.space.noun).or_default();
+                space.entry(definition.space.as_kept(&definition.name)).or_default().push((path, definition));
+            }
+            for mention in &facts.mentions {
+                if let Target::Name(_, name, Purpose::MadeAtStart) = &mention.target {
+                    names.made_at_start.insert(name);
+                }
+            }
+            names.unloaded.extend(facts.unloaded.as_deref());
+        }
+        for holders in names.spaces.values_mut().flat_map(HashMap::values_mut) {
+            holders.sort_by_key(|(_, definition)| definition.standing);
+        }
+        names
+    }
+
+    fn first(&self, space: Space, name: &str) -> Option<Definer<'a>> {
+        self.spaces.get(space.noun)?.get(&*space.as_looked_up(name))?.first().copied()
+    }
+
+    /// Whether the game finds the name, or would once the broken files were mended.
+    pub(super) fn has(&self, space: Space, name: &str, purpose: Purpose) -> bool {
+        match self.first(space, name) {
+            // Recipes are read before the blueprints are made from them.
+            Some((_, definition)) => purpose == Purpose::Plain || definition.standing != Standing::Blueprint,
+            None if is_built_in(space, name) => true,
+            None => {
+                let stem = name.trim_end_matches("-recipe").trim_end_matches("-codex");
+                let quoted = format!("\"{stem}\"");
+                self.unloaded.iter().any(|text| text.contains(&quoted))
+            }
+        }
+    }
+
+    /// The names of a space, as they are kept.
+    pub(super) fn all(&self, space: Space) -> impl Iterator<Item = &str> {
+        self.spaces.get(space.noun).into_iter().flat_map(HashMap::keys).map(|name| &**name)
+    }
+
+    /// Whether the game makes an item of this asset while it starts.
+    pub(super) fn is_made_at_start(&self, definitions: &[Definition]) -> bool {
+        let is_item = |definition: &&Definition| definition.space == ITEM && definition.standing != Standing::Blueprint;
+        definitions.iter().filter(is_item).any(|item| self.made_at_start.contains(item.name.as_str()))
+    }
+
+    pub(super) fn duplicates(&self) -> Vec<AssetFault> {
+        let mut findings = Vec::new();
+        for (path, definition) in
+            self.known.iter().flat_map(|(path, facts)| facts.definitions.iter().map(move |one| (path, one)))
+        {
+            let Definition { space, name, .. } = definition;
+            let first = self.spaces[space.noun][&space.as_kept(name)][0];
+            if is_built_in(*space, name) && definition.is_written() {
+                let message =
+                    format!("the {} name `{name}` in {path} is one that the game keeps for itself", space.noun);
+                findings.push(Fault::new(CONTENT_DUPLICATE, Noticed::Fatal, point(definition), name, message).of(path));
+            } else if !std::ptr::eq(first.1, definition) {
+                findings.extend(duplicate(first, (path, definition)));
+            }
+        }
+        findings
+    }
+
+    /// The treasure pools that lead back to themselves.
+    pub(super) fn pool_cycles(&self) -> Vec<AssetFault> {
+        let mut leads: HashMap<&str, Vec<_>> = HashMap::default();
+        let mut starts = Vec::new();
+        for (path, facts) in
+            self.known.iter().filter(|(_, facts)| facts.definitions.first().is_some_and(|first| first.space == POOL))
+        {
+            for mention in &facts.mentions {
+                if let (Target::Name(POOL, to, _), Some([Segment::Key(from), ..])) =
+                    (&mention.target, mention.point.pointer().map(|at| &**at))
+                {
+                    leads.entry(from).or_default().push((to.as_str(), path, &mention.point));
+                    starts.push(from.as_str());
+                }
+            }
+        }
+        // For each pool that has been reached, whether the search is still inside it.
+        let mut is_open: HashMap<&str, bool> = HashMap::default();
+        let mut findings = Vec::new();
+        for start in starts {
+            let mut trail = if is_open.contains_key(start) { Vec::new() } else { vec![(start, 0)] };
+            while let Some((pool, next)) = trail.pop() {
+                let lead = leads.get(pool).and_then(|leads| leads.get(next));
+                is_open.insert(pool, lead.is_some());
+                let Some(&(to, path, point)) = lead else { continue };
+                trail.push((pool, next + 1));
+                match is_open.get(to) {
+                    None => trail.push((to, 0)),
+                    Some(true) => {
+                        let message =
+                            format!("the treasure pool `{pool}` in {path} draws from `{to}`, which leads back to it");
+                        findings.push(Fault::new(CONTENT_NAME, Noticed::AtUse, point.clone(), to, message).of(path));
+                    }
+                    Some(false) => {}
+                }
+            }
+        }
+        findings
+    }
+}
+
+fn point(definition: &Definition) -> Point {
+    Point::Value(definition.pointer.clone())
+}
+
+fn duplicate((first_path, first): Definer<'_>, (path, second): Definer<'_>) -> Option<AssetFault> {
+    let space = second.space;
+    let is_lower = |definition: &Definition| definition.name == definition.name.to_lowercase();
+    let noticed = match (first.standing, second.standing) {
+        // Two objects or codexes of one name are a fault of their own.
+        (Standing::ObjectItem, Standing::ObjectItem) | (Standing::CodexItem, Standing::CodexItem) => return None,
+        (_, Standing::Derived | Standing::Blueprint) => return None,
+        (_, Standing::CodexItem) => Noticed::Logged,
+        _ if space.case == Case::Lower && !is_lower(first) && !is_lower(second) => Noticed::Silent,
+        _ => space.duplicate?,
+    };
+    let name = shorten(&second.name, 100);
+    let message = match first_path == path {
+        true => format!("the {} `{name}` is defined twice in {path}", space.noun),
+        false => format!("the {} `{name}` is defined twice, in {first_path} and in {path}", space.noun),
+    };
+    let subject = format!("{} {name} {}", space.noun, first_path.as_str().to_ascii_lowercase());
+    let fault = Fault::new(CONTENT_DUPLICATE, noticed, point(second), subject, message);
+    let fault = match second.standing {
+        Standing::Id(greatest) => {
+            fault.advising(Advice::FreeId(space, second.name.parse().unwrap_or_default(), greatest))
+        }
+        _ => fault.hinting("rename one of them, or remove one file or mod".to_owned()),
+    };
+    let fault = match (noticed, second.standing) {
+        (_, Standing::ObjectItem) => fault.noting("an object is also an item, unless its `hasObjectItem` is false"),
+        (_, Standing::CodexItem) => fault.noting("a codex is also an item, named by its `id` and `-codex`"),
+        (Noticed::Fatal, _) => fault,
+        _ => fault.noting("only one of them is used, and the load order does not decide which"),
+    };
+    Some(fault.shared_with(first_path, point(first), "defines it too").of(path))
+}

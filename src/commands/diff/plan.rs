@@ -1,0 +1,155 @@
+//! From the edits between two values to the operations of a patch.
+//!
+//! Each edit is planned against the value as the edits before it leave it, which is what its operation will meet.
+
+use serde_json::{Value, json};
+
+use super::identity::Namer;
+use crate::base::rules::{NullMerge, Rules};
+use crate::formats::json::{Action, Edit, Pointer, Segment, edits_between, merge};
+
+/// One operation, after its guards if it has any.
+pub(crate) type GuardedOp = Vec<Value>;
+
+pub(crate) fn changes(mut current: Value, new: &Value, rules: &'static Rules, guard: bool) -> Vec<GuardedOp> {
+    let planner = Planner { rules, guard, namer: Namer::new(rules) };
+    let mut edits = edits_between(&current, new);
+    if edits.iter().any(|edit| !planner.can_name(&edit.at)) {
+        let action = Action::Replace { old: current.clone(), new: new.clone() };
+        edits = vec![Edit { at: Pointer::default(), action }];
+    }
+    let plan = |edit: Edit| {
+        let change = planner.by_search(&current, &edit).unwrap_or_else(|| planner.by_path(&current, &edit));
+        edit.apply(&mut current);
+        change
+    };
+    edits.into_iter().map(plan).collect()
+}
+
+struct Planner {
+    rules: &'static Rules,
+    guard: bool,
+    namer: Namer,
+}
+
+impl Planner {
+    /// Where the engine or its manual takes `/` for the root, the root's empty key has no pointer.
+    fn can_name(&self, at: &[Segment]) -> bool {
+        let is_slash = matches!(at, [Segment::Key(key)] if key.is_empty());
+        !is_slash || !self.rules.manual().unwrap_or(self.rules).patch.slash_is_root
+    }
+
+    fn can_search(&self, array: &[Segment]) -> bool {
+        self.rules.patch.search && self.can_name(array)
+    }
+
+    /// The change with the innermost index of its pointer replaced by a `search`, if that does the same.
+    fn by_search(&self, root: &Value, edit: &Edit) -> Option<GuardedOp> {
+        let (depth, index) = indices(&edit.at).last()?;
+        let (array, inside) = (Pointer::from(&edit.at[..depth]), &edit.at[depth + 1..]);
+        let items = array.get(root)?.as_array().filter(|_| self.can_search(&array))?;
+        let name = |index| self.namer.search_for(items, index);
+        // `expected` is what a guard searches for, beyond the element's name.
+        let (op, search, value, expected) = match (&edit.action, inside.is_empty()) {
+            (Action::Remove(old), true) => ("remove", name(index)?, None, Some(old.clone())),
+            (Action::Replace { old, new }, true) => ("replace", name(index)?, Some(new.clone()), Some(old.clone())),
+            (Action::Insert(new), true) => ("add", name(self.anchor(index, items)?)?, Some(new.clone()), None),
+            (Action::Insert(new), false) => ("merge", name(index)?, Some(nest(inside, new)), None),
+            (Action::Replace { old, new }, false) if !new.is_null() => {
+                ("merge", name(index)?, Some(nest(inside, new)), Some(nest(inside, old)))
+            }
+            // A merge can neither remove a key nor overwrite it with null.
+            _ => return None,
+        };
+        let mut change = Vec::new();
+        if self.guard {
+            let mut wanted = search.clone();
+            if let Some(expected) = expected {
+                merge(&mut wanted, expected, NullMerge::Store);
+            }
+            change = self.identities(root, &array);
+            change.push(operation("test", &array, [("search", Some(wanted))]));
+        }
+        change.push(operation(op, &array, [("search", Some(search)), ("value", value)]));
+        Some(change)
+    }
+
+    /// The element to search for in order to insert at `index`, unless engine and manual disagree on the side.
+    fn anchor(&self, index: usize, items: &[Value]) -> Option<usize> {
+        let after = self.rules.patch.search_adds_after;
+        let agreed = self.rules.manual().is_none_or(|manual| manual.patch.search_adds_after == after);
+        index.checked_sub(usize::from(after)).filter(|_| agreed && index < items.len())
+    }
+
+    fn by_path(&self, root: &Value, edit: &Edit) -> GuardedOp {
+        let (at, mut parent) = (&edit.at, edit.at.clone());
+        let last = parent.pop();
+        let siblings = parent.get(root).and_then(Value::as_array);
+        let appended_to = siblings.filter(|items| last == Some(Segment::Index(items.len())));
+        let mut change = if self.guard { self.guards(root, edit, &parent, appended_to) } else { Vec::new() };
+        change.push(match &edit.action {
+            Action::Insert(new) if appended_to.is_some() => {
+                operation("add", &parent.child("-"), [("value", Some(new.clone()))])
+            }
+            Action::Insert(new) => operation("add", at, [("value", Some(new.clone()))]),
+            Action::Replace { new, .. } => operation("replace", at, [("value", Some(new.clone()))]),
+            Action::Remove(_) => operation("remove", at, []),
+        });
+        change
+    }
+
+    fn guards(&self, root: &Value, edit: &Edit, parent: &Pointer, appended_to: Option<&Vec<Value>>) -> Vec<Value> {
+        let mut guards = self.identities(root, parent);
+        let inverse = || ("inverse", Some(Value::Bool(true)));
+        match (edit.at.get(root), &edit.action) {
+            (None, Action::Insert(new)) => {
+                // An inverse test also passes when the parent is gone.
+                if !parent.is_empty() && self.can_name(parent) {
+                    guards.push(operation("test", parent, []));
+                }
+                match appended_to {
+                    None => guards.push(operation("test", &edit.at, [inverse()])),
+                    Some(items) if self.can_search(parent) && self.namer.is_absent(items, new) => {
+                        guards.push(operation("test", parent, [("search", Some(new.clone())), inverse()]));
+                    }
+                    Some(_) => {}
+                }
+            }
+            // The games' `test` cannot compare with null.
+            (old, _) => guards.push(operation("test", &edit.at, [("value", old.filter(|v| !v.is_null()).cloned())])),
+        }
+        guards.dedup();
+        guards
+    }
+
+    /// Tests that the elements which `at` passes through by index are still the same ones.
+    fn identities(&self, root: &Value, at: &Pointer) -> Vec<Value> {
+        let test = |(depth, index)| {
+            let array = Pointer::from(&at[..depth]);
+            let (key, text) = self.namer.naming_member(array.get(root)?.as_array()?, index)?;
+            Some(operation("test", &array.child(index).child(key), [("value", Some(text.clone()))]))
+        };
+        indices(at).filter_map(test).collect()
+    }
+}
+
+/// Each index in a pointer, after the number of steps before it.
+fn indices(at: &[Segment]) -> impl Iterator<Item = (usize, usize)> {
+    at.iter().enumerate().filter_map(|(depth, step)| match step {
+        Segment::Index(index) => Some((depth, *index)),
+        Segment::Key(_) => None,
+    })
+}
+
+fn operation<const N: usize>(op: &str, path: &Pointer, members: [(&str, Option<Value>); N]) -> Value {
+    let head = [("op", Some(op.into())), ("path", Some(path.to_string().into()))];
+    head.into_iter().chain(members).filter_map(|(key, member)| Some((key, member?))).collect()
+}
+
+/// `value` inside one object for each key.
+fn nest(keys: &[Segment], value: &Value) -> Value {
+    keys.iter().rev().fold(value.clone(), |inner, step| match step {
+        Segment::Key(key) => json!({ key: inner }),
+        Segment::Index(_) => inner,
+    })
+}

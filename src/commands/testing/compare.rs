@@ -1,0 +1,111 @@
+//! Whether a value is what a test expects, and where it is not.
+
+use serde_json::Value;
+
+use crate::base::problem::{Problem, code};
+use crate::base::text::count;
+use crate::formats::image::{Image, colour};
+use crate::formats::json::{Action, Edit, edits_between, equal, preview};
+use crate::script::Datum;
+
+/// The most differences that one message lists.
+const SHOWN: usize = 10;
+
+pub(super) fn compare(actual: &Datum, expected: &Datum) -> Result<(), Problem> {
+    match (actual, expected) {
+        (Datum::Other { why, .. }, _) | (_, Datum::Other { why, .. }) => {
+            Err(Problem::error(code::SCRIPT_ERROR, format!("`expect` cannot compare this: {why}")))
+        }
+        (Datum::Json(actual), Datum::Json(expected)) => values(actual, expected),
+        (Datum::Picture(actual), Datum::Picture(expected)) => pictures(actual, expected),
+        _ => match (bytes_of(actual), bytes_of(expected)) {
+            (Some(actual), Some(expected)) => bytes(actual, expected),
+            _ => Err(failure(format!("expected {}, found {}", summary(expected), summary(actual)))),
+        },
+    }
+}
+
+fn failure(message: String) -> Problem {
+    Problem::error(code::TEST_FAILED, message)
+}
+
+fn summary(datum: &Datum) -> String {
+    match datum {
+        Datum::Json(value) => preview(value),
+        Datum::Picture(_) => "a picture".to_owned(),
+        Datum::Bytes(bytes) => count(bytes.len(), "byte"),
+        Datum::Other { text, .. } => text.clone(),
+    }
+}
+
+fn bytes_of(datum: &Datum) -> Option<&[u8]> {
+    match datum {
+        Datum::Bytes(bytes) => Some(bytes),
+        Datum::Json(Value::String(text)) => Some(text.as_bytes()),
+        _ => None,
+    }
+}
+
+fn values(actual: &Value, expected: &Value) -> Result<(), Problem> {
+    if equal(actual, expected) {
+        return Ok(());
+    }
+    let mut edits = edits_between(expected, actual);
+    edits.retain(|edit| !matches!(&edit.action, Action::Replace { old, new } if equal(old, new)));
+    let mut problem = match &edits[..] {
+        [only] => failure(difference(only)),
+        _ => failure(format!("the value differs from what is expected in {}", count(edits.len(), "place"))),
+    };
+    if edits.len() > 1 {
+        problem = edits.iter().take(SHOWN).map(difference).fold(problem, Problem::with_note);
+    }
+    let wants_list = |edit: &Edit| {
+        edit.old_value() == Some(&serde_json::json!({})) && edit.new_value() == Some(&serde_json::json!([]))
+    };
+    if edits.iter().any(wants_list) {
+        problem = problem.with_hint("`{}` is an empty object; write `jarray()` for an empty list");
+    }
+    Err(problem)
+}
+
+fn difference(edit: &Edit) -> String {
+    let place = if edit.at.is_empty() { String::new() } else { format!("at {}: ", edit.at) };
+    let side = |value: Option<&Value>| value.map_or_else(|| "nothing".to_owned(), preview);
+    let (expected, found) = (side(edit.old_value()), side(edit.new_value()));
+    match &edit.action {
+        // Long texts can have the same start, which is all that a preview shows.
+        Action::Replace { old: Value::String(old), new: Value::String(new) } if expected == found => {
+            let same = old.chars().zip(new.chars()).take_while(|(a, b)| a == b).count();
+            let rest = |text: &str| preview(&text.chars().skip(same).collect::<String>());
+            format!("{place}after {}, expected {}, found {}", count(same, "character"), rest(old), rest(new))
+        }
+        _ => format!("{place}expected {expected}, found {found}"),
+    }
+}
+
+fn pictures(actual: &Image, expected: &Image) -> Result<(), Problem> {
+    let size = |image: &Image| format!("{}x{}", image.width(), image.height());
+    if size(actual) != size(expected) {
+        return Err(failure(format!("expected a picture of {}, found one of {}", size(expected), size(actual))));
+    }
+    let unlike = actual.pixels_unlike(expected);
+    if unlike == 0 {
+        return Ok(());
+    }
+    let places = (0..actual.height().into()).flat_map(|y| (0..actual.width().into()).map(move |x| (x, y)));
+    let difference = |(x, y): (i64, i64)| {
+        let (wanted, found) = (colour::to_hex(expected.get(x, y).ok()?), colour::to_hex(actual.get(x, y).ok()?));
+        (wanted != found).then(|| format!("at {x}, {y} from the bottom left: expected {wanted}, found {found}"))
+    };
+    let problem = failure(format!("the picture differs from what is expected in {}", count(unlike as usize, "pixel")));
+    Err(places.filter_map(difference).take(SHOWN).fold(problem, Problem::with_note))
+}
+
+fn bytes(actual: &[u8], expected: &[u8]) -> Result<(), Problem> {
+    if actual == expected {
+        return Ok(());
+    }
+    let same = actual.iter().zip(expected).take_while(|(a, b)| a == b).count();
+    let sizes = format!("expected {}, found {}", count(expected.len(), "byte"), actual.len());
+    Err(failure(format!("{sizes}, which differ from byte {} on", same + 1)))
+}
