@@ -42,12 +42,17 @@ class Cost:
 Job = Callable[[], Cost]
 
 
-def run(command: list[str | Path]) -> Cost:
-    """The memory figure is never below this script's own, which the system counts for a child too."""
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
-        _, status, usage = os.wait4(child.pid, 0)
-    seconds = time.perf_counter() - start
+def run(command: list[str | Path], cache: Path | None = None) -> Cost:
+    """Without `cache` it is a first run, which finds an empty cache folder and fills it.
+
+    The memory figure is never below this script's own, which the system counts for a child too.
+    """
+    with tempfile.TemporaryDirectory() as empty:
+        environment = os.environ | {"XDG_CACHE_HOME": str(cache or empty)}
+        start = time.perf_counter()
+        with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+            _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - start
     # Status 1 only says that the mods have mistakes, as real ones do.
     if os.waitstatus_to_exitcode(status) not in (0, 1):
         raise SystemExit(f"failed: {shlex.join(map(str, command))}")
@@ -95,16 +100,36 @@ class Bench:
         patched = [name for name in names if any((source / f"{name}.patch").exists() for source in sources)]
         return patched[len(patched) // 2]
 
+    def own_mod(self, asset: str) -> tuple[Path, Callable[[], None]]:
+        """A last mod that patches the asset, and a way to edit that patch."""
+        mod = self.fresh()
+        write(mod / "_metadata", {"name": "benchmark", "priority": 1e30})
+
+        def edit() -> None:
+            write(mod / f"{asset}.patch", {"saved": next(self.numbers)})
+
+        edit()
+        time.sleep(SETTLE)
+        return mod, edit
+
+    def after_edit(self, command: list[str | Path], asset: str) -> Job:
+        """A job that saves a patch and runs the command anew, with the cache of its last run."""
+        (mod, edit), cache = self.own_mod(asset), self.fresh()
+
+        def job() -> Cost:
+            edit()
+            time.sleep(SETTLE)
+            return run([*command, mod], cache)
+
+        return job
+
     @contextmanager
     def watching(self, command: list[str | Path], asset: str, answers: tuple[str, ...] = ()) -> Iterator[Job]:
         """A job that saves a patch, in a mod of our own, and waits for the run that follows.
 
         It is timed to the run's summary, or to an earlier line of one of the types in `answers`.
         """
-        mod = self.fresh()
-        write(mod / "_metadata", {"name": "benchmark", "priority": 1e30})
-        write(mod / f"{asset}.patch", {"saved": -1})
-        time.sleep(SETTLE)
+        mod, edit = self.own_mod(asset)
         command = [*command[:2], mod, *command[2:], "--watch", "--message-format", "json"]
         with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as child:
 
@@ -122,7 +147,7 @@ class Bench:
             def save() -> Cost:
                 time.sleep(SETTLE)
                 start = time.perf_counter()
-                write(mod / f"{asset}.patch", {"saved": next(self.numbers)})
+                edit()
                 return Cost(wait() - start - DEBOUNCE)
 
             try:
@@ -148,7 +173,9 @@ class Bench:
         if builds_only:
             costs = medians(jobs, self.runs)
         else:
-            asset, again = asset or self.patched_asset(sources), self.fresh()
+            asset, again, cache = asset or self.patched_asset(sources), self.fresh(), self.fresh()
+            jobs["check again"] = lambda: run(check, cache)
+            jobs["check, edited"] = self.after_edit(check, asset)
             jobs["get"] = lambda: run([self.binary, "get", asset, *sources, "--assume", "base"])
             jobs["again"] = lambda: run(self.build(sources, again))
             with (
@@ -180,7 +207,7 @@ class Bench:
 def show(costs: dict[str, Cost]) -> None:
     print(f"{'job':16} {'ms':>8} {'MB':>6} {'peer/ours':>10}")
     for name, cost in costs.items():
-        rival = costs.get("peer, changed" if name in ("changed only", "get", "check") else "peer, all")
+        rival = costs.get("peer, changed" if name.startswith(("changed only", "get", "check")) else "peer, all")
         ratio = f"{rival.seconds / cost.seconds:.1f}x" if rival and not name.startswith(("peer", "cp")) else ""
         memory = f"{cost.megabytes:.0f}" if cost.megabytes else ""
         print(f"{name:16} {cost.seconds * 1000:8.0f} {memory:>6} {ratio:>10}")
@@ -197,7 +224,7 @@ def main() -> None:
     parser.add_argument("--scale", type=float, default=1, help="1 is 20,000 files in 100 mods")
     parser.add_argument("--peer", default="", help="a command that takes `OUT all|changed SOURCE...`")
     parser.add_argument("--install", action="store_true", help="time a generated install of 200,000 files instead")
-    parser.add_argument("--builds-only", action="store_true", help="leave out `get`, the second build and `--watch`")
+    parser.add_argument("--builds-only", action="store_true", help="leave out `get`, the second runs and `--watch`")
     parser.add_argument("--asset", default="", help="the JSON asset for `get` and `--watch`, without the first `/`")
     parser.add_argument("--runs", type=int, default=5, help="the median of this many is shown")
     parser.add_argument("--binary", type=Path, help="default: this checkout's release build")

@@ -112,7 +112,7 @@ def main() -> None:
     args = parser.parse_args()
     editor = Editor([args.binary, "lsp", *args.sources], args.patch)
     with editor.server:
-        rounds = [one_round(editor, [args.binary, "check", *args.sources]) for _ in range(args.runs)]
+        rounds = [one_round(editor, [args.binary, "check", "--no-cache", *args.sources]) for _ in range(args.runs)]
         for name in rounds[0]:
             print(f"{name:32} {statistics.median(one[name] for one in rounds) * 1000:7.1f} ms")
         for edit in range(1, args.edits + 1):

@@ -28,6 +28,9 @@
 //! |---|---|
 //! | Write the final assets | [`Project::build`], or a [`Rebuilder`] when watching |
 //! | Read one of them | [`Project::get`] |
+//! | Load once, and read many from any thread | [`Project::load`], which gives a [`World`] |
+//! | Have an asset as a `serde_json::Value` or an `image::RgbaImage` | [`World::json`], [`World::image`] |
+//! | Load files that are only in memory | [`Project::load_with`] |
 //! | Find mistakes | [`Project::check`] |
 //! | Learn who changed what | [`Project::explain`], [`Project::blame`], [`Project::conflicts`], [`Project::order`] |
 //! | Look up an item or other content by name | [`Project::find`] |

@@ -1,10 +1,6 @@
 ---@meta
 
--- What patch scripts and load scripts can call, for the Lua Language Server.
---
--- A name that is not available everywhere has one line for each restriction, in exactly these words:
---   "Only in: xStarbound.", "Only in: OpenStarbound.", "Only in: load scripts.", "Only in: patchbound.",
---   "Only in: tests."
+-- What patch scripts and load scripts can call. patchbound writes this file.
 
 ---@alias Json any Nil, a boolean, a number, a string, or a table of these.
 ---@alias Pair [integer, integer] `{x, y}` or `{width, height}`.
@@ -12,7 +8,22 @@
 ---@alias Byte integer|string A number or numeric string, taken modulo 256.
 ---@alias Hashable boolean|number|string
 
--------------------------------------------------------------------------------------------------------- Globals
+---@class Frames
+---@field file string The path of the `.frames` file.
+---@field frames table<string, integer[]> `{left, top, right, bottom}` for each name.
+---@field aliases table<string, string>
+
+---@class PerlinConfig
+---@field type "perlin"|"billow"|"ridgedMulti"
+---@field seed integer
+---@field octaves integer? 1 by default.
+---@field frequency number? 1 by default.
+---@field amplitude number? 1 by default.
+---@field bias number? Added to the result; 0 by default.
+---@field alpha number? Divides each octave's weight; 2 by default.
+---@field beta number? Multiplies each octave's frequency; 2 by default.
+---@field offset number? For `ridgedMulti`; 1 by default.
+---@field gain number? For `ridgedMulti`; 2 by default.
 
 ---One table that all scripts of all mods see. It starts empty.
 ---@type table<any, any>
@@ -101,13 +112,6 @@ patchbound = {}
 ---@param patch Json
 ---@return Json patched
 function patchbound.apply(dialect, base, patch) end
-
---------------------------------------------------------------------------------------------------------- assets
-
----@class Frames
----@field file string The path of the `.frames` file.
----@field frames table<string, integer[]> `{left, top, right, bottom}` for each name.
----@field aliases table<string, string>
 
 ---The assets loaded so far. Asset paths start with `/` and match in any letter case.
 ---@class Assets
@@ -274,8 +278,6 @@ function assets.setConfiguration(key, value) end
 ---@return Json stored
 function assets.setConfigurationPath(query, value) end
 
-------------------------------------------------------------------------------------------------------------- sb
-
 ---Logging, JSON, text and random numbers.
 ---@class Sb
 sb = {}
@@ -434,24 +436,10 @@ function sb.staticRandomDoubleRange(low, high, ...) end
 ---@return RandomSource
 function sb.makeRandomSource(seed) end
 
----@class PerlinConfig
----@field type "perlin"|"billow"|"ridgedMulti"
----@field seed integer
----@field octaves integer? 1 by default.
----@field frequency number? 1 by default.
----@field amplitude number? 1 by default.
----@field bias number? Added to the result; 0 by default.
----@field alpha number? Divides each octave's weight; 2 by default.
----@field beta number? Multiplies each octave's frequency; 2 by default.
----@field offset number? For `ridgedMulti`; 1 by default.
----@field gain number? For `ridgedMulti`; 2 by default.
-
 ---A field of smooth noise.
 ---@param config PerlinConfig
 ---@return PerlinSource
 function sb.makePerlinSource(config) end
-
----------------------------------------------------------------------------------------------------------- Image
 
 ---A picture. (0, 0) is its bottom left. Methods that edit return a copy on xStarbound, and nil on OpenStarbound.
 ---@class Image
@@ -521,8 +509,6 @@ function Image:process(directives) end
 ---@param unused2 Pair?
 ---@return Image
 function Image:copy(unused1, unused2) end
-
------------------------------------------------------------------------------------------------------- ByteArray
 
 ---Bytes that can be edited. Positions count from 1. Methods that edit return a copy, so do not chain them.
 ---@class ByteArray
@@ -605,8 +591,6 @@ function ByteArray:setByte(position, value) end
 ---@return ByteArray copy
 function ByteArray:append(content, times) end
 
---------------------------------------------------------------------------------------------------- RandomSource
-
 ---A seeded generator of random numbers.
 ---@class RandomSource
 local RandomSource = {}
@@ -663,8 +647,6 @@ function RandomSource:randd(low, high) end
 ---@return boolean
 function RandomSource:randb() end
 
---------------------------------------------------------------------------------------------------- PerlinSource
-
 ---Seeded, smooth noise.
 ---@class PerlinSource
 local PerlinSource = {}
@@ -675,8 +657,6 @@ local PerlinSource = {}
 ---@param z number?
 ---@return number
 function PerlinSource:get(x, y, z) end
-
----------------------------------------------------------------------------------------------------------- Tests
 
 ---Declares a test, which `patchbound test` runs with a load and a Lua state of its own.
 ---

@@ -1,6 +1,6 @@
 //! The folders of `src` depend downward only.
 
-use crate::common::tree;
+use crate::common::tree::tree;
 
 /// From the bottom up. `cli` is another crate, so the compiler keeps it on top.
 const LAYERS: [&str; 6] = ["base", "formats", "script", "load", "analysis", "commands"];

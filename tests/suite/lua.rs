@@ -38,6 +38,20 @@ fn error(sandbox: &Sandbox, code: &str, (file, line): (&str, u64)) -> Value {
 }
 
 #[test]
+fn a_listing_by_extension_follows_what_the_script_adds_and_erases() {
+    let sandbox = script(
+        "local seen = {}
+        local function look() seen[#seen + 1] = table.concat(assets.byExtension('Config'), ' ') end
+        look()
+        assets.add('/a.CONFIG', {}) assets.add('/X.config', {}) look()
+        assets.erase('/x.CONFIG') look()
+        assets.add('/r.json', seen)",
+    );
+    let seen = sandbox.run("get r.json a b").exits(0).json();
+    assert_eq!(seen, json!(["/x.config", "/a.CONFIG /x.config", "/a.CONFIG"]));
+}
+
+#[test]
 fn a_syntax_error_has_its_line() {
     let error = error(&script("local a = 1\nlocal b = = 2\n"), "script-syntax", ("b/s.lua", 2));
     assert!(!error["message"].as_str().unwrap().contains("s.lua"), "{error}");
@@ -138,7 +152,7 @@ fn plutos_habits_get_hints_where_they_fail() {
     let on_pluto = [("jarray():insert(1)", "`table.insert(t, ...)`"), ("jarray():size()", "`table.size(t, ...)`")];
     all_get_hints("xstarbound", &on_pluto.map(owned));
     let run = script("assets.image('/sheet.png'):getHex(0, 0)").run("build a b -o out --engine openstarbound");
-    run.exits(1).says("only xStarbound has `Image.getHex`");
+    run.exits(1).says("only xStarbound has `Image:getHex`");
     let run = script("local mine = {} mine.split()").run("build a b -o out --engine openstarbound").exits(1);
     assert!(!run.stderr.contains("xStarbound"), "{}", run.stderr);
 }

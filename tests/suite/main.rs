@@ -1,6 +1,11 @@
 //! The tests that use the program or the library from outside. They are one program, which links the library once.
 
-#![allow(clippy::unwrap_used, reason = "clippy does not count helpers as test code")]
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    reason = "clippy does not count helpers as test code"
+)]
 
 #[path = "../common/mod.rs"]
 mod common;

@@ -1,4 +1,4 @@
-//! Reading files on the idle cores while load scripts run on one.
+//! Reading files and making assets on the idle cores while load scripts run on one.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use foldhash::HashSet;
 
 use super::extensions;
+use super::made::{self, Guesses};
 use super::unread::{self, Reading};
 use crate::analysis::content::is_content;
 use crate::base::id::FileId;
@@ -15,12 +16,13 @@ use crate::load::assets::{Catalog, Scrutiny, Settings, World, target_of};
 use crate::load::job::Job;
 
 /// Loads the world. Until that is done, it takes the steps that read files, which the check then finds in the store.
-pub(super) fn load(job: &mut Job<'_>) -> Result<Arc<World>, Problem> {
+/// With time to spare, it goes on to the assets that scripts will probably leave alone.
+pub(super) fn load(job: &mut Job<'_>) -> Result<(Arc<World>, Guesses), Problem> {
     let lineup = job.lineup()?;
     let has_load_scripts = lineup.mods.iter().any(|one| !one.groups.is_empty());
     let has_idle_cores = rayon::current_num_threads() > 1;
     if !has_load_scripts || !has_idle_cores || lineup.rules.layout != Layout::Starbound {
-        return job.load(Scrutiny::Mistakes);
+        return Ok((job.load(Scrutiny::Mistakes)?, Guesses::default()));
     }
     let settings = Settings { store: job.store.clone(), ..job.settings(Scrutiny::Mistakes) };
     let catalog = Catalog::new(lineup, job.project.strict);
@@ -32,9 +34,15 @@ pub(super) fn load(job: &mut Job<'_>) -> Result<Arc<World>, Problem> {
             has_loaded.store(true, Ordering::Relaxed);
             world
         });
+        let wanted = || !has_loaded.load(Ordering::Relaxed);
         // An error shows again when the files are really wanted.
-        let _ = unread::read_all(&catalog, &settings, &likely(&catalog), &|| !has_loaded.load(Ordering::Relaxed));
-        loading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        let _ = unread::read_all(&catalog, &settings, &likely(&catalog), &wanted);
+        let guesses = if wanted() && settings.store.is_lasting() {
+            made::guess(&Catalog::without_scripts(&catalog.lineup, catalog.strict), &settings, &wanted)
+        } else {
+            Guesses::default()
+        };
+        Ok((loading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?, guesses))
     })
 }
 

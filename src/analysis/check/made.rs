@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +15,7 @@ use crate::base::problem::Problem;
 use crate::base::project::Progress;
 use crate::base::repeats::firsts;
 use crate::base::text::count;
-use crate::load::assets::{Catalog, Finished, Listed, Product, World};
+use crate::load::assets::{Catalog, Finished, Listed, Product, Scrutiny, Settings, World, make_alone};
 
 /// What came of all of them.
 #[derive(Default)]
@@ -45,8 +45,25 @@ struct AssetFindings {
     sound_patches: Vec<usize>,
 }
 
+/// Findings that were made before loading ended, under their keys. Those that loading bears out are used.
+#[derive(Default)]
+pub(super) struct Guesses(HashMap<Fingerprint, Arc<AssetFindings>>);
+
+/// Makes the assets of a guessed catalog that the store lacks, while they are `wanted`.
+pub(super) fn guess(catalog: &Catalog, settings: &Settings, wanted: &(dyn Fn() -> bool + Sync)) -> Guesses {
+    let shelf = settings.store.shelf::<AssetFindings>("assets");
+    let assets = catalog.sorted(|_, asset| !asset.chain.is_empty() && catalog.is_self_contained(asset));
+    let make = |&listed: &Listed<'_>| {
+        let key = own_key(catalog, listed, &settings.scrutiny).filter(|key| shelf.get(Some(*key)).is_none())?;
+        let finished = make_alone(catalog, listed, &settings.scrutiny)?;
+        Some((key, Arc::new(AssetFindings::of(catalog, listed, &finished))))
+    };
+    Guesses(assets.par_iter().filter(|_| wanted()).filter_map(make).collect::<Vec<_>>().into_iter().collect())
+}
+
 pub(super) fn look_at_all(
     world: &World,
+    guesses: &Guesses,
     left_out: &HashSet<AssetPath>,
     progress: &Progress,
 ) -> Result<MadeAssets, Problem> {
@@ -55,7 +72,15 @@ pub(super) fn look_at_all(
         catalog.sorted(|path, asset| (asset.needs_making() || !asset.replaced.is_empty()) && !left_out.contains(path));
     let shelf = world.store().shelf::<AssetFindings>("assets");
     let scripted_print = world.scripted_print();
-    let mut findings: Vec<_> = assets.par_iter().map(|listed| shelf.get(key(world, *listed, scripted_print))).collect();
+    let known = |listed: &Listed<'_>| {
+        let key = key(world, *listed, scripted_print);
+        shelf.get(key).or_else(|| {
+            let guessed = guesses.0.get(&key?).filter(|guessed| guessed.is_repeatable())?;
+            world.store().note(|| format!("make {}", listed.0));
+            Some(shelf.put(key, Arc::clone(guessed)))
+        })
+    };
+    let mut findings: Vec<_> = assets.par_iter().map(known).collect();
 
     let due: Vec<_> = (0..assets.len()).filter(|index| findings[*index].is_none()).collect();
     progress.start(due.len());
@@ -86,7 +111,7 @@ fn key(world: &World, (path, asset): Listed<'_>, scripted_print: Option<Fingerpr
     if !world.store().is_lasting() {
         return None;
     }
-    let own = catalog.asset_print(path, asset)?.and(&world.settings().scrutiny);
+    let own = own_key(catalog, (path, asset), &world.settings().scrutiny)?;
     if catalog.is_self_contained(asset) {
         Some(own)
     } else if catalog.is_plain(asset) {
@@ -94,6 +119,10 @@ fn key(world: &World, (path, asset): Listed<'_>, scripted_print: Option<Fingerpr
     } else {
         Some(own.and((world.deeds_print(), scripted_print?)))
     }
+}
+
+fn own_key(catalog: &Catalog, (path, asset): Listed<'_>, scrutiny: &Scrutiny) -> Option<Fingerprint> {
+    Some(catalog.asset_print(path, asset)?.and(scrutiny))
 }
 
 impl MadeAssets {

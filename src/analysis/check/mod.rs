@@ -153,13 +153,13 @@ fn check_loaded(
     options: &CheckOptions,
     selection: &Selection,
 ) -> Result<(Counts, Vec<Known>), Problem> {
-    let world = &*ahead::load(job)?;
+    let (world, guesses) = &ahead::load(job)?;
     let catalog = &**world.catalog();
     let survey = Survey::new(catalog, selection);
     let (of_catalog, files) = rayon::join(|| look_at_catalog(world, &survey, options), || unread::select(&survey));
     job.found.extend(of_catalog.unportable.iter().cloned());
 
-    let made = made::look_at_all(world, &of_catalog.left_out, &options.progress)?;
+    let made = made::look_at_all(world, guesses, &of_catalog.left_out, &options.progress)?;
     job.found.extend(made.from_loader);
     let mut known = made.known;
     known.extend(unread::check(world, &files, &made.sound_patches, &mut job.found)?);

@@ -42,7 +42,7 @@ pub(super) fn all(library: &Library<'_>, names: &Names<'_>) -> Vec<AssetFault> {
         }
         resolver.found
     };
-    let mut findings: Vec<_> = library.known.par_iter().flat_map_iter(of_asset).collect();
+    let mut findings: Vec<_> = library.known.par_iter().with_max_len(64).flat_map_iter(of_asset).collect();
     findings.extend(names.pool_cycles());
     findings
 }

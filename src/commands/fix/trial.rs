@@ -57,7 +57,7 @@ fn ask<T: Send>(
 }
 
 fn fingerprints(world: &World, drafts: &Drafts) -> Result<HashMap<AssetPath, Fingerprint>, Problem> {
-    let catalog = &*world.catalog();
+    let catalog = world.catalog();
     let assets = catalog.sorted(|_, _| true);
     let of_stored = |file: FileId| {
         let name = catalog.origin(file).file;

@@ -65,12 +65,12 @@ fn credit_all(world: &World, path: &AssetPath, found: &mut Vec<Problem>) -> Resu
             (base.clone(), base.value)
         }
     };
-    let mut replay = Replay::new(&base, &Author::of_file(&catalog, asset.file));
+    let mut replay = Replay::new(&base, &Author::of_file(catalog, asset.file));
     for step in &finished.trace.steps {
-        replay.run(step, &Author::of_link(&catalog, &step.link), &mut |_, _, _| {});
+        replay.run(step, &Author::of_link(catalog, &step.link), &mut |_, _, _| {});
     }
     let mut values = Vec::new();
-    credit(&catalog, &mut Pointer::default(), &value, &replay.root, &mut values);
+    credit(catalog, &mut Pointer::default(), &value, &replay.root, &mut values);
     Ok(Some(Blame { asset: path.to_string(), value, values }))
 }
 

@@ -11,7 +11,7 @@ use super::nearby::Nearby;
 use super::prints::ModPrints;
 use super::{PatchKind, is_patch_file, target_of};
 use crate::base::id::{FileId, ModId, SourceId};
-use crate::base::path::AssetPath;
+use crate::base::path::{AssetPath, PathPattern};
 use crate::base::portable;
 use crate::base::problem::{Cause, Location, Problem, code};
 use crate::base::rules::Rules;
@@ -105,6 +105,8 @@ pub(crate) struct Catalog {
     /// The stored files that load scripts or lists of patches have read.
     pub(crate) read_while_loading: BTreeSet<FileId>,
     nearby: OnceLock<Nearby>,
+    /// The assets' paths by their extension in lower case, once a script has asked for one.
+    by_extension: OnceLock<HashMap<String, HashSet<AssetPath>>>,
     pub(super) mod_prints: OnceLock<ModPrints>,
 }
 
@@ -129,8 +131,21 @@ impl Catalog {
             erased: HashMap::default(),
             read_while_loading: BTreeSet::new(),
             nearby: OnceLock::new(),
+            by_extension: OnceLock::new(),
             mod_prints: OnceLock::new(),
         }
+    }
+
+    /// A guess at the loaded catalog, which leaves out what scripts and lists of patches do.
+    pub(crate) fn without_scripts(lineup: &Arc<Lineup>, strict: bool) -> Self {
+        let mut catalog = Self::new(Arc::clone(lineup), strict);
+        for id in lineup.ids() {
+            for file in lineup[id].source.load_order().into_iter().map(|index| FileId::new(id, index)) {
+                catalog.supply(file);
+                catalog.attach(file);
+            }
+        }
+        catalog
     }
 
     pub(super) fn generated(&self, source: SourceId) -> Option<&Generated> {
@@ -377,6 +392,28 @@ impl Catalog {
         assets
     }
 
+    /// The paths that match, in no order.
+    pub(super) fn matching(&self, pattern: &PathPattern) -> Vec<&AssetPath> {
+        let PathPattern::Extension(wanted) = pattern else {
+            return self.assets.keys().filter(|path| pattern.matches(path)).collect();
+        };
+        let by_extension = self.by_extension.get_or_init(|| {
+            let mut index: HashMap<_, HashSet<_>> = HashMap::default();
+            for path in self.assets.keys() {
+                index.entry(path.extension().to_ascii_lowercase()).or_default().insert(path.clone());
+            }
+            index
+        });
+        by_extension.get(&wanted.to_ascii_lowercase()).into_iter().flatten().collect()
+    }
+
+    pub(super) fn remove(&mut self, path: &AssetPath) -> Option<Asset> {
+        if let Some(index) = self.by_extension.get_mut() {
+            index.entry(path.extension().to_ascii_lowercase()).or_default().remove(path);
+        }
+        self.assets.remove(path)
+    }
+
     /// Leaves out, with an error, the assets that no folder can hold on every system.
     pub(crate) fn keep_portable(&self, assets: &mut Vec<Listed<'_>>, found: &mut Vec<Problem>) {
         let mut unfit = HashSet::default();
@@ -391,6 +428,9 @@ impl Catalog {
     /// Makes a file the one at its path. The chain stays.
     pub(super) fn supply(&mut self, file: FileId) {
         let path = self.path(file).clone();
+        if let Some(index) = self.by_extension.get_mut() {
+            index.entry(path.extension().to_ascii_lowercase()).or_default().insert(path.clone());
+        }
         let asset = self.assets.entry(path).or_insert_with(|| Asset::new(file, &[]));
         if asset.file == file {
             return;

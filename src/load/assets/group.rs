@@ -52,7 +52,7 @@ impl Deed {
                 catalog.assets.get_mut(target).into_iter().for_each(|asset| asset.chain.extend(link.clone()));
             }
             Self::Erase { path, line } => {
-                if let Some((asset, line)) = catalog.assets.remove(path).zip(line.clone()) {
+                if let Some((asset, line)) = catalog.remove(path).zip(line.clone()) {
                     catalog.erased.insert(path.clone(), Erased { file: asset.file, line, by });
                 }
             }

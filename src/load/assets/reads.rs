@@ -38,7 +38,7 @@ impl Read {
             Self::Entry(path) => catalog.entry_print(path),
             Self::File(source, path) => catalog.files_print(catalog.find_in(*source, path))?,
             Self::Listing(pattern) => {
-                let paths = catalog.assets.keys().filter(|path| pattern.matches(path) && !written.contains(*path));
+                let paths = catalog.matching(pattern).into_iter().filter(|path| !written.contains(*path));
                 paths.map(|path| Fingerprint::of(path.as_str())).fold(Fingerprint::default(), Fingerprint::beside)
             }
             Self::Paths(source) => catalog.paths_print(*source),

@@ -215,7 +215,7 @@ impl ScriptHost for Loader {
 
     fn list(&self, wanted: &PathPattern) -> Vec<AssetPath> {
         self.note(Read::Listing(wanted.clone()));
-        let mut paths: Vec<_> = self.catalog().assets.keys().filter(|path| wanted.matches(path)).cloned().collect();
+        let mut paths: Vec<_> = self.catalog().matching(wanted).into_iter().cloned().collect();
         paths.sort_unstable_by(|a, b| a.as_str().cmp(b.as_str()));
         paths
     }

@@ -60,7 +60,8 @@ impl World {
                 scripted.get(path).cloned().or_else(|| make_alone(catalog, listed, &Scrutiny::Edits).map(Arc::new));
             study(listed, finished.as_ref().map_or(&Trace::default(), |finished| &finished.trace))
         };
-        Ok(assets.par_iter().map(trace_one).collect())
+        // A few assets take most of the time, so they are handed out singly.
+        Ok(assets.par_iter().with_max_len(1).map(trace_one).collect())
     }
 
     /// A scripted asset that has been made, with the line behind each change if that can be found.

@@ -83,7 +83,11 @@ impl Store {
     pub(crate) fn settle<'a>(&self, mut inputs: impl Iterator<Item = &'a Path>) {
         let cache = self.0.cache.as_ref().filter(|cache| !inputs.any(|input| cache.lies_in(input)));
         let shelves: Vec<_> = locked(&self.0.by_name).iter().map(|(name, shelf)| (*name, Arc::clone(shelf))).collect();
-        let written = shelves.par_iter().filter(|(name, shelf)| shelf.settle(name, cache)).count();
+        if self.0.cache.is_some() || !self.0.is_lasting {
+            // No other job will follow. Freeing so many small things takes a while, so the threads share that too.
+            locked(&self.0.by_name).clear();
+        }
+        let written = shelves.into_par_iter().with_max_len(1).filter(|(name, shelf)| shelf.settle(name, cache)).count();
         if let Some(cache) = cache.filter(|_| written > 0) {
             cache.trim();
         }
