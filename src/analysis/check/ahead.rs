@@ -12,7 +12,7 @@ use crate::analysis::content::is_content;
 use crate::base::id::FileId;
 use crate::base::problem::Problem;
 use crate::base::rules::Layout;
-use crate::load::assets::{Catalog, Scrutiny, Settings, World, target_of};
+use crate::load::assets::{Catalog, Scrutiny, World, target_of};
 use crate::load::job::Job;
 
 /// Loads the world. Until that is done, it takes the steps that read files, which the check then finds in the store.
@@ -24,7 +24,7 @@ pub(super) fn load(job: &mut Job<'_>) -> Result<(Arc<World>, Guesses), Problem> 
     if !has_load_scripts || !has_idle_cores || lineup.rules.layout != Layout::Starbound {
         return Ok((job.load(Scrutiny::Mistakes)?, Guesses::default()));
     }
-    let settings = Settings { store: job.store.clone(), ..job.settings(Scrutiny::Mistakes) };
+    let settings = job.own_settings(Scrutiny::Mistakes);
     let catalog = Catalog::new(lineup, job.project.strict);
     let has_loaded = AtomicBool::new(false);
     std::thread::scope(|scope| {

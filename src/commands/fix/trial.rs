@@ -64,13 +64,13 @@ fn fingerprints(world: &World, drafts: &Drafts) -> Result<HashMap<AssetPath, Fin
         let is_linked = !catalog.lineup[catalog.owner(file.source)].source.links.is_empty();
         // A fix for a patch must not change what the game reads as JSON under another name.
         let draft = if is_linked && is_json(catalog.path(file), catalog.rules) { drafts.changed(&name) } else { None };
-        Fingerprint::default().and((name, draft))
+        Fingerprint::of((name, draft))
     };
     let fingerprint = |finished: &Finished| match &finished.product {
         Product::Stored(file) => of_stored(*file),
-        Product::Bytes(bytes) => Fingerprint::default().and(bytes),
-        Product::Json(value) => Fingerprint::default().and(value),
-        Product::Image(image) => Fingerprint::default().and(image),
+        Product::Bytes(bytes) => Fingerprint::of(bytes),
+        Product::Json(value) => Fingerprint::of(value),
+        Product::Image(image) => Fingerprint::of(image),
         Product::Failed => Fingerprint::default(),
     };
     let prints = world.make_all(&assets, |_, finished| fingerprint(finished))?;

@@ -140,7 +140,7 @@ impl Catalog {
     pub(crate) fn without_scripts(lineup: &Arc<Lineup>, strict: bool) -> Self {
         let mut catalog = Self::new(Arc::clone(lineup), strict);
         for id in lineup.ids() {
-            for file in lineup[id].source.load_order().into_iter().map(|index| FileId::new(id, index)) {
+            for file in lineup.files_in_load_order(id) {
                 catalog.supply(file);
                 catalog.attach(file);
             }

@@ -74,7 +74,7 @@ impl Loader {
             self.log.extend(all_files().filter_map(|file| self.shadowed(file)));
         }
         for id in lineup.ids() {
-            self.register(lineup[id].source.load_order().into_iter().map(|index| FileId::new(id, index)))?;
+            self.register(lineup.files_in_load_order(id))?;
             self.loading.mods.set(id.index() + 1);
             self.run_phase(id, ON_LOAD)?;
         }

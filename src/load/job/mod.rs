@@ -67,9 +67,8 @@ impl<'a> Job<'a> {
 
     /// The same, which the answer then leaves out.
     pub(crate) fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
-        let diagnostics = self.diagnostics();
-        self.settled.clear();
-        diagnostics
+        self.replay([]);
+        Answer::new(Ok(()), std::mem::take(&mut self.settled)).diagnostics
     }
 
     /// Goes on without the game's own assets, even if a mod requires them.
@@ -108,12 +107,16 @@ impl<'a> Job<'a> {
         if let Some(world) = &self.world {
             return Ok(Arc::clone(world));
         }
-        let settings = Settings { store: self.store.clone(), ..self.settings(scrutiny) };
-        let world = World::load(settings, self.lineup()?, &mut self.found)?;
+        let world = World::load(self.own_settings(scrutiny), self.lineup()?, &mut self.found)?;
         if world.settings().scrutiny == Scrutiny::Mistakes {
             self.sources.last_checked = Some(Arc::clone(world.catalog()));
         }
         Ok(Arc::clone(self.world.insert(world.into())))
+    }
+
+    /// For the project's own sources, whose steps go into the job's store.
+    pub(crate) fn own_settings(&self, scrutiny: Scrutiny) -> Settings {
+        Settings { store: self.store.clone(), ..self.settings(scrutiny) }
     }
 
     /// For a world of other sources than the project's, of which nothing is remembered.

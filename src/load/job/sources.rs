@@ -1,6 +1,6 @@
 //! The list of a project's sources and their files, from one job to the next.
 //!
-//! It is the one thing that is remembered outside the store. Only listing a folder again could vouch for it, so it holds
+//! It is remembered outside the store. Only listing a folder again could vouch for it, so it holds
 //! for as long as whoever watches the disk tells of no change but to the content of files.
 
 use std::path::{Path, PathBuf};

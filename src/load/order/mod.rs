@@ -306,6 +306,11 @@ impl Lineup {
         (0..self[id].source.files.len()).map(move |index| FileId::new(id, index))
     }
 
+    /// The same files, in the order in which the game registers them.
+    pub(crate) fn files_in_load_order(&self, id: ModId) -> impl Iterator<Item = FileId> {
+        self[id].source.load_order().into_iter().map(move |index| FileId::new(id, index))
+    }
+
     /// Takes in changes at these real paths. Gives false if the sources must be opened again.
     pub(crate) fn update(&mut self, changed: &[PathBuf]) -> bool {
         let roots: Vec<_> = self.mods.iter().map(|one| real_path(&one.source.path)).collect();
