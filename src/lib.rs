@@ -87,7 +87,7 @@ pub mod internal {
     pub use crate::commands::eval::{Evaluated, Evaluator};
     pub use crate::commands::fix::{Fixes, Mended};
     pub use crate::commands::inspect::{ListOptions, ListedAsset};
-    pub use crate::commands::testing::{TestResult, Tested};
+    pub use crate::commands::testing::{Coverage, MissedLine, TestOptions, TestResult, Tested};
     pub use crate::commands::workspace::{Trial, Workspace};
     pub use crate::load::install::{Install, LeftOut};
     pub use crate::load::source::{METADATA_NAMES, TESTS_FOLDER};

@@ -11,6 +11,7 @@ mod pluto_syntax;
 mod repeatability;
 mod speed;
 mod stores;
+mod suspects;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -20,7 +21,7 @@ use crate::locate::Interpreter;
 
 /// The edits to one interpreter, in order.
 pub(crate) fn of(interpreter: Interpreter) -> impl Iterator<Item = &'static Edit> {
-    let both = [bridge::BOTH, limits::BOTH, repeatability::BOTH, stores::BOTH];
+    let both = [bridge::BOTH, limits::BOTH, repeatability::BOTH, stores::BOTH, suspects::BOTH];
     let own: &[&[Edit]] = match interpreter {
         Interpreter::Pluto => &[
             bridge::PLUTO,

@@ -25,6 +25,10 @@
 ---@field offset number? For `ridgedMulti`; 1 by default.
 ---@field gain number? For `ridgedMulti`; 2 by default.
 
+---@class Expectation
+---@field tolerance number? How far a number, or a channel of a pixel, may be off.
+---@field label string? What a failure calls the value.
+
 ---One table that all scripts of all mods see. It starts empty.
 ---@type table<any, any>
 shared = {}
@@ -671,9 +675,23 @@ function test(name, body) end
 ---@param files table<string, Json|Image|ByteArray> From asset path to content.
 function given(files) end
 
+---Invents another mod, which takes its place in the load order.
+---
+---Only in: tests.
+---@param metadata table<string, Json>
+---@param files table<string, Json|Image|ByteArray>? As for `given`.
+function given_mod(metadata, files) end
+
+---Gives files of the mod under test other content, as a player does who edits its settings.
+---
+---Only in: tests.
+---@param files table<string, Json|Image|ByteArray> As for `given`.
+function given_own(files) end
+
 ---Fails the test unless the two are equal, as JSON or pixel by pixel.
 ---
 ---Only in: tests.
 ---@param actual Json|Image|ByteArray
 ---@param expected Json|Image|ByteArray
-function expect(actual, expected) end
+---@param how Expectation|string|number? A string is the label, and a fraction the tolerance.
+function expect(actual, expected, how) end

@@ -6,6 +6,7 @@ use std::ops::{Deref, Range};
 use serde::{Deserialize, Serialize};
 
 use crate::base::problem::{Effect, Fix, Location, Problem, Severity, code};
+use crate::base::repeats::{firsts, note_on_other_assets, other_assets};
 use crate::base::text::{TextFile, printable};
 
 /// Bytes kept on each side of the marked text, so that a minified file gives a short excerpt.
@@ -46,6 +47,12 @@ pub struct Details {
     /// For a fault in the content, what it means for the game.
     #[serde(default)]
     pub effect: Option<Effect>,
+    /// The further assets for which the same line has the same fault.
+    #[serde(default)]
+    pub more_assets: Vec<String>,
+    /// The engines that have it, if several were asked for.
+    #[serde(default)]
+    pub engines: Vec<String>,
     /// The changes that the hint asks for.
     #[doc(hidden)]
     #[serde(default)]
@@ -116,6 +123,23 @@ impl Diagnostic {
     }
 }
 
+/// Makes one diagnostic of those that one line causes in many assets. What scripts log is meant to repeat.
+pub(crate) fn once_for_each_line(diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let likeness = |one: &Diagnostic| {
+        let asset = one.asset.as_deref().filter(|_| one.code != code::SCRIPT_LOG.name())?;
+        let place = (one.file.clone(), one.line?, one.column);
+        Some(((one.severity, one.code.clone(), one.effect), place, one.message.replace(asset, ""), one.engines.clone()))
+    };
+    let fold = |(mut first, repeats): (Diagnostic, Vec<Diagnostic>)| {
+        let assets = repeats.iter().flat_map(|one| one.asset.iter().chain(&one.more_assets));
+        let others = other_assets(first.asset.as_deref(), assets.map(|asset| Some(asset.as_str())));
+        first.0.notes.extend(note_on_other_assets(&others));
+        first.0.more_assets.extend(others);
+        first
+    };
+    firsts(diagnostics, likeness).into_iter().map(fold).collect()
+}
+
 impl From<&Problem> for Diagnostic {
     fn from(problem: &Problem) -> Self {
         let position = match &problem.location {
@@ -139,6 +163,8 @@ impl From<&Problem> for Diagnostic {
             excerpt: position.map(|position| position.excerpt),
             label: problem.label.clone(),
             effect: problem.effect,
+            more_assets: Vec::new(),
+            engines: problem.engines.clone(),
             fix: problem.fix.clone(),
         }))
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use camino::Utf8PathBuf;
 use foldhash::HashSet;
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, once_for_each_line};
 use crate::base::problem::{Problem, code};
 use crate::base::rules::{Engine, Rules};
 use crate::base::threads::Threads;
@@ -30,6 +30,8 @@ pub struct Project {
     /// Whose rules to follow. `None` is the engine of the log or the install. Without either, it is OpenStarbound if
     /// a source is named `opensb_base`, else xStarbound.
     pub engine: Option<Engine>,
+    /// Further engines, on which [`Project::check`] also loads the sources and compares the results.
+    pub more_engines: Vec<Engine>,
     /// Refuse the files that the game refuses, instead of repairing them with a warning.
     pub strict: bool,
     /// Names of required sources to take as present.
@@ -62,6 +64,7 @@ impl Default for Project {
             no_workshop: false,
             order_from: None,
             engine: None,
+            more_engines: Vec::new(),
             strict: false,
             assume: Vec::new(),
             follow_links: false,
@@ -80,6 +83,17 @@ impl Project {
     /// A project of these sources, with the default settings.
     pub fn new(sources: impl IntoIterator<Item = impl Into<Utf8PathBuf>>) -> Self {
         Self { sources: sources.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+
+    /// Makes the first of these the engine, and the others [`Self::more_engines`]. With none, nothing changes.
+    #[doc(hidden)]
+    pub fn set_engines(&mut self, engines: &[Engine]) {
+        let mut seen = HashSet::default();
+        let mut engines = engines.iter().copied().filter(|engine| seen.insert(*engine));
+        if let Some(first) = engines.next() {
+            self.engine = Some(first);
+            self.more_engines = engines.collect();
+        }
     }
 
     /// The rules to follow when no source has a say in the choice of engine.
@@ -120,7 +134,7 @@ impl<T> Answer<T> {
         let is_new = diagnostics.iter().map(|one| one.code == code::SCRIPT_LOG.name() || seen.insert(one));
         let mut is_kept = is_new.collect::<Vec<_>>().into_iter();
         diagnostics.retain(|_| is_kept.next() == Some(true));
-        Self { result: result.map_err(Diagnostic::from), diagnostics }
+        Self { result: result.map_err(Diagnostic::from), diagnostics: once_for_each_line(diagnostics) }
     }
 
     /// Whether the job failed or a diagnostic is an error.

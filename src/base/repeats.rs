@@ -2,7 +2,9 @@
 
 use std::hash::Hash;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
+
+use crate::base::text::count;
 
 /// The first item of each likeness, in order, with the later ones. An item without a likeness stands alone.
 pub(crate) fn firsts<T, K: Eq + Hash>(
@@ -19,4 +21,21 @@ pub(crate) fn firsts<T, K: Eq + Hash>(
         }
     }
     groups
+}
+
+/// The assets of a problem's repeats, each once, less the `first` problem's own.
+pub(crate) fn other_assets<'a>(first: Option<&'a str>, repeats: impl Iterator<Item = Option<&'a str>>) -> Vec<String> {
+    let mut seen = HashSet::from_iter(first);
+    repeats.flatten().filter(|asset| seen.insert(*asset)).map(str::to_owned).collect()
+}
+
+/// Their count, and some examples.
+pub(crate) fn note_on_other_assets(others: &[String]) -> Option<String> {
+    const SHOWN: usize = 3;
+    let more = count(others.len(), "more asset");
+    match others.len() {
+        0 => None,
+        1..=SHOWN => Some(format!("the same goes for {more}: {}", others.join(", "))),
+        _ => Some(format!("the same goes for {more}, such as {}", others[..SHOWN].join(", "))),
+    }
 }

@@ -7,17 +7,18 @@ use anyhow::Result;
 use camino::Utf8PathBuf;
 use clap::Args;
 use patchbound::internal::{Baseline, Config, Mended, count};
-use patchbound::{Answer, CheckOptions, Checked};
+use patchbound::{Answer, CheckOptions, Checked, Engine};
 use serde_json::json;
 
 use super::options::{SourceArgs, path};
-use super::print::{Printer, Tally};
+use super::print::{Printer, Tally, engines_in_words};
 use super::{Invocation, Status, interrupt, watch};
 
 const EXAMPLES: &str = "\
 Examples:
   patchbound check --game auto
   patchbound check my-mod
+  patchbound check my-mod --engine xstarbound --engine openstarbound
   patchbound check my-mod --fix --diff
   patchbound check --game ~/Starbound my-mod --only my-mod --watch
   patchbound check . --deny-warnings --message-format github";
@@ -121,7 +122,7 @@ impl Check {
             let text = format!("{} with `check --fix`; add `--diff` to see how", count(fixable, "problem"));
             printer.status("Fixable", &text, json!({ "problems": fixable }));
         }
-        summarise(printer, &checked, fixable, seconds, tally);
+        summarise(printer, &checked, &config.project.more_engines, fixable, seconds, tally);
         Ok(if self.deny_warnings && tally.warnings > 0 { Status::Errors } else { tally.status() })
     }
 }
@@ -134,12 +135,20 @@ fn announce(printer: &Printer, mended: &Mended) {
     printer.status("Fixed", &format!("{what} in {}{name}", mended.file), facts);
 }
 
-fn summarise(printer: &Printer, checked: &Checked, fixable: usize, seconds: f64, tally: Tally) {
+fn summarise(
+    printer: &Printer,
+    checked: &Checked,
+    more_engines: &[Engine],
+    fixable: usize,
+    seconds: f64,
+    tally: Tally,
+) {
+    let engines = [&[checked.engine], more_engines].concat();
     let mut text = format!(
         "{} from {} for {}: {} changed",
         count(checked.assets, "asset"),
         count(checked.sources, "source"),
-        checked.engine,
+        engines_in_words(&engines),
         checked.changed,
     );
     if checked.unmatched_patches > 0 {
@@ -153,6 +162,7 @@ fn summarise(printer: &Printer, checked: &Checked, fixable: usize, seconds: f64,
     }
     let facts = json!({
         "engine": checked.engine,
+        "engines": engines,
         "sources": checked.sources,
         "assets": checked.assets,
         "changed": checked.changed,

@@ -6,16 +6,17 @@ use anyhow::Result;
 use camino::Utf8PathBuf;
 use clap::Args;
 use patchbound::Diagnostic;
-use patchbound::internal::{Evaluated, Evaluator};
+use patchbound::internal::{Evaluated, Evaluator, real_path};
 
 use super::options::{SourceArgs, path};
 use super::{Invocation, Status, prompt};
 
 const EXAMPLES: &str = "\
-The code runs as a last postLoad script. Without -e it is read from standard input, or typed at a prompt.
+The code runs as a last postLoad script. Without -e or -f it is read from standard input, or typed at a prompt.
 
 Examples:
   patchbound eval --game auto
+  patchbound eval base my-mod -f survey.lua
   patchbound eval base my-mod -e \"assets.json('/player.config').species\"
   patchbound eval base my-mod -e \"assets.image('/items/lamp.png?flipx')\" -o lamp.png";
 
@@ -26,6 +27,9 @@ pub(super) struct Eval {
     /// An expression, or statements that may end in `return`
     #[arg(short = 'e', long, value_name = "CODE", allow_hyphen_values = true)]
     code: Option<String>,
+    /// A file that holds the code
+    #[arg(short, long, value_name = "FILE", value_parser = path, conflicts_with = "code")]
+    file: Option<Utf8PathBuf>,
     /// Write the result to this file. At the prompt, it gets each result that is a picture
     #[arg(short, long, value_name = "FILE", value_parser = path)]
     output: Option<Utf8PathBuf>,
@@ -52,9 +56,17 @@ impl Eval {
     }
 
     /// What messages call the code, and the code. `None` if it is to be typed.
-    fn code(&self) -> Result<Option<(&'static str, Vec<u8>)>> {
+    fn code(&self) -> Result<Option<(&str, Vec<u8>)>> {
         if let Some(code) = &self.code {
             return Ok(Some(("<code>", code.clone().into())));
+        } else if let Some(file) = &self.file {
+            if self.output.as_ref().is_some_and(|output| real_path(output) == real_path(file)) {
+                return Err(Diagnostic::usage(format!("the result would replace {file}, which holds the code")).into());
+            }
+            return Ok(Some((
+                file.as_str(),
+                std::fs::read(file).map_err(|error| Diagnostic::io("read", file, &error))?,
+            )));
         } else if io::stdin().is_terminal() {
             return Ok(None);
         }

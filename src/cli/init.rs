@@ -56,7 +56,7 @@ impl Init {
         let folder = &self.folder;
         let mut project = Project::default();
         project.game.clone_from(&self.game);
-        project.engine = invocation.options.engine;
+        project.engine = invocation.options.engine.first().copied();
         if project.engine == Some(Engine::CrossCode) {
             let error = Diagnostic::usage("`init` starts only Starbound mods")
                 .with_hint("write a `ccmod.json`, and run `patchbound check --engine crosscode` beside it");

@@ -97,6 +97,10 @@ enum Command {
 
 impl Command {
     fn run(&self, invocation: &Invocation) -> Result<Status> {
+        if invocation.options.engine.len() > 1 && !matches!(self, Self::Check(_) | Self::Test(_) | Self::Lsp(_)) {
+            let error = Diagnostic::usage("this command follows one engine, and `--engine` is given more than once");
+            return Err(error.with_hint("only `check` and `test` take several").into());
+        }
         match self {
             Self::Build(command) => command.run(invocation),
             Self::Check(command) => command.run(invocation),

@@ -17,10 +17,10 @@ use super::print::{Format, Verbosity};
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Common options")]
 pub(super) struct Options {
-    /// Whose rules to follow [default: those of the installed game, else xstarbound]
+    /// Whose rules to follow; check and test take several [default: those of the installed game, else xstarbound]
     #[arg(long, global = true, ignore_case = true)]
     #[arg(value_parser = PossibleValuesParser::new(Engine::NAMES).try_map(|name| name.parse::<Engine>()))]
-    pub(super) engine: Option<Engine>,
+    pub(super) engine: Vec<Engine>,
     /// Refuse the files that the game refuses, instead of repairing them with a warning
     #[arg(long, global = true)]
     strict: bool,
@@ -70,7 +70,7 @@ impl Options {
 
     /// Lays the options that were given over a project's own settings.
     pub(super) fn adjust(&self, project: &mut Project) {
-        project.engine = self.engine.or(project.engine);
+        project.set_engines(&self.engine);
         project.strict |= self.strict;
         project.assume.extend_from_slice(&self.assume);
         project.follow_links |= self.follow_links;

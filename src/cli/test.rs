@@ -3,17 +3,17 @@
 use anyhow::Result;
 use clap::Args;
 use patchbound::Answer;
-use patchbound::internal::{Config, Install, Tested};
+use patchbound::internal::{Config, Coverage, Install, TestOptions, Tested, count};
 use serde_json::json;
 
 use super::options::SourceArgs;
-use super::print::Printer;
+use super::print::{Printer, engines_in_words};
 use super::{Invocation, Status, watch};
 
 const EXAMPLES: &str = "\
 Examples:
   patchbound test
-  patchbound test my-mod --engine openstarbound
+  patchbound test my-mod --engine xstarbound --engine openstarbound --coverage
   patchbound test --filter lamp --watch";
 
 /// Run the Lua tests in a mod's .tests folder; no game is needed
@@ -23,6 +23,9 @@ pub(super) struct TestArgs {
     /// Run only the tests whose name or file name holds this text
     #[arg(long, value_name = "TEXT")]
     filter: Option<String>,
+    /// Name the lines of scripts that no test reaches
+    #[arg(long)]
+    coverage: bool,
     /// Keep running, and test again whenever a source or a test changes
     #[arg(short, long)]
     watch: bool,
@@ -33,13 +36,13 @@ pub(super) struct TestArgs {
 impl TestArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let printer = &invocation.printer;
-        let filter = self.filter.as_deref().unwrap_or_default();
+        let options = &TestOptions { filter: self.filter.clone().unwrap_or_default(), coverage: self.coverage };
         if self.watch {
             let load = || self.config(invocation);
-            watch::run(printer, load, |config, workspace| report(printer, workspace.test(filter), &config.allow))
+            watch::run(printer, load, |config, workspace| report(printer, workspace.test(options), &config.allow))
         } else {
             let config = self.config(invocation)?;
-            report(printer, config.project.open().test(filter), &config.allow)
+            report(printer, config.project.open().test(options), &config.allow)
         }
     }
 
@@ -57,14 +60,29 @@ impl TestArgs {
 }
 
 fn report(printer: &Printer, answer: Answer<Tested>, allow: &[String]) -> Result<Status> {
-    let (Tested { engine, tests }, tally) = printer.answer(answer, allow)?;
+    let (Tested { engines, coverage, tests }, tally) = printer.answer(answer, allow)?;
     for test in &tests {
-        let facts = json!({ "name": test.name, "file": test.file });
-        printer.verdict(test.has_passed, &format!("{}: {}", test.file, test.name), facts);
+        let engine = if engines.len() > 1 { format!(" ({})", test.engine) } else { String::new() };
+        let facts = json!({ "name": test.name, "file": test.file, "engine": test.engine });
+        printer.verdict(test.has_passed, &format!("{}: {}{engine}", test.file, test.name), facts);
     }
+    coverage.iter().for_each(|coverage| show_coverage(printer, coverage));
     let passed = tests.iter().filter(|test| test.has_passed).count();
     let failed = tests.len() - passed;
-    let facts = json!({ "engine": engine, "passed": passed, "failed": failed });
-    printer.conclusion("Tested", &format!("for {engine}: {passed} passed, {failed} failed"), tally, facts);
+    let facts = json!({ "engine": engines.first(), "engines": engines, "passed": passed, "failed": failed });
+    let text = format!("for {}: {passed} passed, {failed} failed", engines_in_words(&engines));
+    printer.conclusion("Tested", &text, tally, facts);
     Ok(tally.status())
+}
+
+fn show_coverage(printer: &Printer, Coverage { lines, missed }: &Coverage) {
+    // Whoever asks for it wants to see it.
+    let printer = printer.showing_warnings();
+    for one in missed {
+        let facts = json!({ "file": one.file, "line": one.line });
+        printer.status("Missed", &format!("{}:{}: {}", one.file, one.line, one.text), facts);
+    }
+    let reached = lines - missed.len();
+    let text = format!("{reached} of {} of scripts", count(*lines, "line"));
+    printer.status("Covered", &text, json!({ "lines": lines, "reached": reached }));
 }

@@ -122,9 +122,7 @@ impl Config {
             "no-workshop" => project.no_workshop = setting.flag()?,
             "order-from" => project.order_from = Some(setting.path()?),
             "output" => self.output = Some(setting.path()?),
-            "engine" => {
-                project.engine = Some(Engine::named(&setting.string()?).map_err(|error| setting.locate(error))?)
-            }
+            "engine" => project.set_engines(&setting.list(Setting::engine)?),
             "strict" => project.strict = setting.flag()?,
             "assume" => project.assume = setting.list(Setting::string)?,
             "allow" => self.allow = setting.list(Setting::code)?,
@@ -223,6 +221,10 @@ impl Setting<'_> {
     fn game(&self) -> Result<Utf8PathBuf, Problem> {
         let path = self.path()?;
         Ok(if self.string()? == AUTO && !path.exists() { AUTO.into() } else { path })
+    }
+
+    fn engine(&self) -> Result<Engine, Problem> {
+        Engine::named(&self.string()?).map_err(|error| self.locate(error))
     }
 
     fn code(&self) -> Result<String, Problem> {

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use mlua::chunk::ChunkMode;
 use mlua::{Function, Lua, Table};
 
-use super::{Script, lookalikes, native};
+use super::{Script, keywords, lookalikes, native};
 use crate::base::problem::{Fix, Location, Problem, Safety, code};
 use crate::base::rules::Rules;
 use crate::base::text::{TextFile, decode_wide};
@@ -129,7 +129,11 @@ impl Compiler {
             let source = text.trim_start_matches('\u{feff}').as_bytes();
             self.chunk(lua, &form.wrap(source), &name, env).is_ok()
         };
-        lookalikes::judge(&file, compiled.map_err(|error| syntax_error(&error, &file, self.rules)), &compiles, warn)
+        let compiled = compiled.map_err(|error| {
+            let error = syntax_error(&error, &file, self.rules);
+            if self.rules.lua.pluto { keywords::explain(&file, error, &compiles) } else { error }
+        });
+        lookalikes::judge(&file, compiled, &compiles, warn)
     }
 
     /// Compiles text. Bytecode is refused.

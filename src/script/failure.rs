@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use mlua::Lua;
 
 use super::compile::{Compiler, Line, split_position};
-use super::hints;
+use super::{hints, locals};
 use crate::base::problem::{Cause, Problem, code};
 use crate::base::rules::Rules;
 use crate::base::text::shorten;
@@ -20,6 +20,8 @@ const SHOWN: usize = 10;
 struct Frame {
     line: Line,
     function: Option<String>,
+    /// A note on its variables.
+    locals: Option<String>,
 }
 
 /// What is known of the error that is on its way up.
@@ -49,12 +51,21 @@ pub(super) fn requiring_line(lua: &Lua, compiler: &Compiler) -> Option<Line> {
 
 impl Failure {
     /// Notes the stack. It is the message handler's job, as the stack is gone afterwards.
-    pub(super) fn capture(&self, lua: &Lua, compiler: &Compiler) {
+    pub(super) fn capture(&self, lua: &Lua, compiler: &Compiler, with_locals: bool) {
         let frame = |frame: &mlua::debug::Debug<'_>| {
             let function = frame.names().name.filter(|_| frame.source().what != "main").map(String::from);
-            Some(Frame { line: compiler.line_of(frame)?, function })
+            Some(Frame { line: compiler.line_of(frame)?, function, locals: None })
         };
-        self.frames.replace((0..SEARCHED).map_while(|level| lua.inspect_stack(level, frame)).flatten().collect());
+        let mut frames = Vec::new();
+        for (level, frame) in (0..SEARCHED).map_while(|level| lua.inspect_stack(level, frame)).enumerate() {
+            let Some(mut frame) = frame else { continue };
+            // The second is to blame for `error(message, 2)`.
+            if with_locals && frames.len() < 2 {
+                frame.locals = locals::describe(lua, level, frame.line.location().text());
+            }
+            frames.push(frame);
+        }
+        self.frames.replace(frames);
     }
 
     pub(super) fn note_raised(&self, problem: Problem) {
@@ -80,22 +91,34 @@ impl Failure {
         let blamed = frames.iter().find(|frame| Some(frame.line.number) == line).or(frames.first());
         let elsewhere = problem.location.is_some();
         if let Some(frame) = blamed.filter(|_| !elsewhere) {
-            problem = problem.at(frame.line.location());
+            let line = frame.line.location();
+            if problem.cause.is_none() && problem.is(code::SCRIPT_ERROR) {
+                let keys = hints::suspect_keys(message, line.text(), &frame.line.file.text);
+                problem = problem.with_cause(Cause::AbsentKey(keys));
+            }
+            problem = problem.at(line);
         }
         if let Some(hint) = hints::for_error(message, blamed.map_or("", |frame| &frame.line.file.text), rules) {
             problem = problem.with_hint(hint);
         }
         // A lone frame would only repeat the position.
-        if frames.len() <= usize::from(!elsewhere) {
-            return problem;
+        if frames.len() > usize::from(!elsewhere) {
+            problem = problem.with_note(traceback(&frames));
         }
-        let mut traceback = "traceback:".to_owned();
-        for Frame { line, function } in frames.iter().take(SHOWN) {
-            let function = function.as_ref().map(|name| format!(" in `{name}`")).unwrap_or_default();
-            traceback += &format!("\n  {}:{}{function}", line.file.origin.file, line.number);
-        }
-        problem.with_note(traceback + if frames.len() > SHOWN { "\n  ..." } else { "" })
+        // A test's failure shows the values itself.
+        let locals =
+            blamed.and_then(|frame| frame.locals.clone()).filter(|_| !elsewhere && !problem.is(code::TEST_FAILED));
+        locals.into_iter().fold(problem, Problem::with_note)
     }
+}
+
+fn traceback(frames: &[Frame]) -> String {
+    let mut text = "traceback:".to_owned();
+    for Frame { line, function, .. } in frames.iter().take(SHOWN) {
+        let function = function.as_ref().map(|name| format!(" in `{name}`")).unwrap_or_default();
+        text += &format!("\n  {}:{}{function}", line.file.origin.file, line.number);
+    }
+    text + if frames.len() > SHOWN { "\n  ..." } else { "" }
 }
 
 fn plain(message: &str) -> Problem {

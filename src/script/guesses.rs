@@ -3,7 +3,7 @@
 use mlua::Function;
 use serde_json::Value;
 
-use super::hints::{is_word, missing_name};
+use super::hints::{is_word, missing_name, places_of, words};
 use crate::base::problem::{Fix, Location, Problem, Safety};
 use crate::base::text::nearest;
 use crate::formats::json::parts;
@@ -24,14 +24,12 @@ pub(super) fn for_missing_name(error: Problem, asset: &Value) -> Problem {
         keys.extend(level.iter().filter_map(|value| value.as_object()).flat_map(|map| map.keys()).map(String::as_str));
         level = level.into_iter().flat_map(parts).map(|(_, part)| part).collect();
     }
-    let words = || file.text.split(|c| !is_word(c)).filter(|word| *word != name && word.len() > 2);
+    let words = || words(&file.text).filter(|word| *word != name && word.len() > 2);
     let meant =
         nearest(name, keys.iter().copied().filter(|key| key.chars().all(is_word))).or_else(|| nearest(name, words()));
-    let text = line.text();
-    let stands_alone = |at: &usize| !text[..*at].ends_with(is_word) && !text[at + name.len()..].starts_with(is_word);
     let Some(meant) = meant.filter(|_| !keys.contains(&name)) else { return error };
-    let places = text.match_indices(name).map(|(at, _)| at).filter(stands_alone);
-    let fix = Fix::editing(Safety::Guess, places.filter_map(|at| line.part(at..at + name.len()).replaced_by(meant)));
+    let edits = places_of(line.text(), name).filter_map(|bytes| line.part(bytes).replaced_by(meant));
+    let fix = Fix::editing(Safety::Guess, edits);
     error.clone().suggesting(Some(meant)).with_fix((!fix.edits.is_empty()).then_some(fix))
 }
 

@@ -1,5 +1,7 @@
 //! Advice for a script's error, above all where another engine would have run the script.
 
+use std::ops::Range;
+
 use super::reference::{ApiReference, Restriction};
 use crate::base::rules::Rules;
 
@@ -28,8 +30,68 @@ pub(super) fn missing_name(message: &str) -> Option<&str> {
     Missing::named_in(message.lines().next()?, "").map(|missing| missing.name)
 }
 
+/// The keys whose absence may be behind an error on a `line` of a `script`: the field that the `message` names, or else
+/// the words of that line and of those that give its variables their values.
+pub(super) fn suspect_keys(message: &str, line: &str, script: &str) -> Vec<String> {
+    const MOST: usize = 40;
+    let first = message.lines().next().unwrap_or_default();
+    let named = first.strip_suffix("')").and_then(|text| text.rsplit_once("(field '"));
+    if let Some((_, field)) = named.filter(|(_, field)| *field != "?") {
+        return vec![field.to_owned()];
+    }
+    let own: Vec<_> = words(line).take(MOST).collect();
+    let assignments = script.lines().filter_map(|line| line.trim_start().strip_prefix("local ")?.split_once('='));
+    let values = assignments.filter(|(names, _)| words(names).any(|name| own.contains(&name))).map(|(_, value)| value);
+    own.iter().copied().chain(values.flat_map(words)).take(MOST).map(str::to_owned).collect()
+}
+
+/// Advice for a name such as `assets.remove`, which this script lacks.
+pub(super) fn for_name(name: &str, rules: &Rules) -> Option<String> {
+    let api = ApiReference::get();
+    let is_only_in = |restriction| api.only_in(restriction).any(|other| other == name);
+    Some(if let Some(meant) = api.meant_by(name) {
+        format!("did you mean `{meant}`?")
+    } else if !rules.lua.pluto && is_only_in(Restriction::Xstarbound) {
+        format!("only xStarbound has `{name}` while it loads assets; test `if xsb then` first")
+    } else if rules.lua.pluto && is_only_in(Restriction::Openstarbound) {
+        format!("only OpenStarbound has `{name}`; try `--engine openstarbound`")
+    } else if is_only_in(Restriction::LoadScripts) {
+        format!("only load scripts have `{name}`; patch scripts just read")
+    } else if api.withheld.split(' ').any(|other| other == name) {
+        format!("the game gives scripts no `{name}` while it loads assets")
+    } else {
+        return None;
+    })
+}
+
+/// Advice for a method that an object lacks.
+pub(super) fn for_method(name: &str, rules: &Rules) -> Option<String> {
+    let of = |owner: &str| for_name(&format!("{owner}{name}"), rules);
+    let function = format!("table.{name}");
+    let mut of_tables = TABLE_METHODS.split(' ').chain(ApiReference::get().only_in(Restriction::Xstarbound));
+    of("Image:").or_else(|| of("string.")).or_else(|| of("table.")).or_else(|| {
+        let hint =
+            format!("write `{function}(t, ...)`; it is a method only on xStarbound, and there not of tables from JSON");
+        of_tables.any(|other| other == function).then_some(hint)
+    })
+}
+
 pub(super) fn is_word(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_'
+}
+
+pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c| !is_word(c)).filter(|word| !word.is_empty())
+}
+
+/// The bytes of each place where `word` stands, and is no part of a longer one.
+pub(super) fn places_of<'a>(text: &'a str, word: &'a str) -> impl Iterator<Item = Range<usize>> + 'a {
+    let places = text.match_indices(word).map(|(at, _)| at..at + word.len());
+    places.filter(|bytes| !text[..bytes.start].ends_with(is_word) && !text[bytes.end..].starts_with(is_word))
+}
+
+pub(super) fn find_word(text: &str, word: &str) -> Option<Range<usize>> {
+    places_of(text, word).next()
 }
 
 /// A name that had no value.
@@ -47,45 +109,21 @@ impl<'a> Missing<'a> {
         Some(Self { kind, name, script })
     }
 
-    /// The entry of `list` that the script meant. The message names no table, so the script's text must.
-    fn among(&self, mut list: impl Iterator<Item = &'static str>) -> Option<&'static str> {
-        list.find(|entry| match entry.split_once(['.', ':']) {
-            None => self.kind == "global" && *entry == self.name,
-            Some((_, name)) if name != self.name => false,
-            Some((owner, _)) if self.kind == "method" => matches!(owner, "string" | "table" | "Image"),
-            Some(_) => self.kind != "global" && self.script.contains(entry),
-        })
+    /// The message names no table, so for a field the script's text must.
+    fn hint(&self, rules: &Rules) -> Option<String> {
+        match self.kind {
+            "global" => for_name(self.name, rules),
+            "method" => for_method(self.name, rules),
+            _ => self.whole_names().find_map(|name| for_name(name, rules)),
+        }
     }
 
-    fn hint(&self, rules: &Rules) -> Option<String> {
-        let api = ApiReference::get();
-        let meant = api.names.iter().find(|one| self.among(one.mistaken.iter().map(String::as_str)).is_some());
-        if let Some(meant) = meant {
-            return Some(format!("did you mean `{}`?", meant.name));
-        }
-        if !rules.lua.pluto
-            && let Some(name) = self.among(api.only_in(Restriction::Xstarbound))
-        {
-            return Some(format!("only xStarbound has `{name}` while it loads assets; test `if xsb then` first"));
-        }
-        if rules.lua.pluto
-            && let Some(name) = self.among(api.only_in(Restriction::Openstarbound))
-        {
-            return Some(format!("only OpenStarbound has `{name}`; try `--engine openstarbound`"));
-        }
-        if let Some(name) = self.among(api.only_in(Restriction::LoadScripts)) {
-            return Some(format!("only load scripts have `{name}`; patch scripts just read"));
-        }
-        if let Some(name) = self.among(api.withheld.split(' ')) {
-            return Some(format!("the game gives scripts no `{name}` while it loads assets"));
-        }
-        if self.kind != "method" {
-            return None;
-        }
-        let name = self
-            .among(TABLE_METHODS.split(' '))
-            .or(self.among(api.only_in(Restriction::Xstarbound)))
-            .filter(|name| name.starts_with("table."))?;
-        Some(format!("write `{name}(t, ...)`; it is a method only on xStarbound, and there not of tables from JSON"))
+    /// Each `table.name` in the script.
+    fn whole_names(&self) -> impl Iterator<Item = &'a str> {
+        let script = self.script;
+        places_of(script, self.name).filter_map(move |bytes| {
+            let before = script[..bytes.start].strip_suffix(['.', ':'])?;
+            Some(&script[before.trim_end_matches(is_word).len()..bytes.end])
+        })
     }
 }

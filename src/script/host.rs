@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::base::id::SourceId;
-use crate::base::path::{AssetPath, PathPattern};
+use crate::base::path::{AssetPath, PathPattern, Reference};
 use crate::base::problem::Problem;
 use crate::base::text::Origin;
 use crate::formats::dialect::Dialect;
@@ -88,6 +88,14 @@ pub(crate) enum SourceList {
     Generated,
 }
 
+/// The games keep the first read of each kind apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ReadAs {
+    Json,
+    Bytes,
+    Picture,
+}
+
 /// The loader, as scripts see it. An error becomes a Lua error; the host logs those that the game logs.
 ///
 /// A source is named by its path where a script gave the name, and by its id otherwise.
@@ -96,6 +104,8 @@ pub(crate) trait ScriptHost {
 
     /// The asset with its patches applied.
     fn json(&self, path: &AssetPath) -> Result<Arc<Value>, Problem>;
+    /// A script has just been given this, which may be stale.
+    fn note_read(&self, _: &Reference<'_>, _: ReadAs) {}
     fn bytes(&self, path: &AssetPath) -> Result<Arc<Vec<u8>>, Problem>;
     /// `PATH[:FRAME][?DIRECTIVES]`.
     fn image(&self, reference: &str) -> Result<Arc<Image>, Problem>;

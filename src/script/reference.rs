@@ -1,8 +1,9 @@
 //! What scripts can call, as data: `api.toml`, and the texts that are made of it.
 
 use std::fmt::Write;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
+use foldhash::HashSet;
 use serde::Deserialize;
 
 /// Everything that the engines give scripts beyond the language itself.
@@ -18,6 +19,8 @@ pub struct ApiReference {
     records: Vec<RecordType>,
     /// Every global, function and method.
     pub names: Vec<ApiName>,
+    #[serde(skip)]
+    elsewhere: OnceLock<HashSet<String>>,
 }
 
 /// A name, a type, and perhaps some words on it.
@@ -100,6 +103,25 @@ impl ApiReference {
         own.map(|one| one.name.as_str()).chain(of_pluto)
     }
 
+    pub(super) fn named(&self, name: &str) -> Option<&ApiName> {
+        self.names.iter().find(|one| one.name == name)
+    }
+
+    /// The name that people mean when they write this one.
+    pub(super) fn meant_by(&self, name: &str) -> Option<&str> {
+        self.names.iter().find(|one| one.mistaken.iter().any(|other| other == name)).map(|one| one.name.as_str())
+    }
+
+    /// Whether some scripts have this name and others do not.
+    pub(super) fn is_elsewhere(&self, name: &str) -> bool {
+        let all = || {
+            let restrictions = [Restriction::Xstarbound, Restriction::Openstarbound, Restriction::LoadScripts];
+            let restricted = restrictions.into_iter().flat_map(|restriction| self.only_in(restriction));
+            restricted.chain(self.withheld.split_whitespace()).map(str::to_owned).collect()
+        };
+        self.elsewhere.get_or_init(all).contains(name)
+    }
+
     /// The definitions file for the Lua Language Server.
     pub fn definitions(&self) -> String {
         let mut text =
@@ -128,6 +150,10 @@ impl ApiReference {
 }
 
 impl ApiName {
+    pub(super) fn parameters(&self) -> impl Iterator<Item = &str> {
+        self.takes.iter().filter_map(|parameter| Some(parameter.first()?.as_str()))
+    }
+
     fn definition(&self) -> String {
         let mut lines: Vec<_> = self.about.lines().map(str::to_owned).collect();
         if !lines.is_empty() && !self.only.is_empty() {
@@ -140,7 +166,7 @@ impl ApiName {
         lines.extend(self.takes.iter().map(|parameter| format!("@param {}", parameter.join(" "))));
         lines.extend(self.gives.iter().map(|result| format!("@return {result}")));
         let comment: String = lines.iter().map(|line| format!("---{line}\n")).collect();
-        let parameters: Vec<_> = self.takes.iter().filter_map(|parameter| Some(parameter.first()?.as_str())).collect();
+        let parameters: Vec<_> = self.parameters().collect();
         match &self.value {
             Some(value) => format!("{comment}{}{} = {value}\n", if self.local { "local " } else { "" }, self.name),
             None => format!("{comment}function {}({}) end\n", self.name, parameters.join(", ")),

@@ -122,10 +122,15 @@ impl State {
 
     fn surprise_at(&self, line: Option<Line>, surprise: &Surprise, cause: Option<Cause>) {
         let Some(line) = line.filter(|_| self.rules.warn_of_manual) else { return };
-        if self.warned.borrow_mut().insert((surprise.game, Arc::as_ptr(&line.file).cast(), line.number)) {
+        if self.is_first(surprise.game, &line) {
             let warning = Problem::surprise(surprise.game, surprise.manual, surprise.hint);
             self.report(warning.at(line.location()).with_cause(cause));
         }
+    }
+
+    /// Whether a line meets a topic for the first time.
+    pub(super) fn is_first(&self, topic: &'static str, line: &Line) -> bool {
+        self.warned.borrow_mut().insert((topic, Arc::as_ptr(&line.file).cast(), line.number))
     }
 
     /// The pinned time. Without one, the caller is about to read the clock.

@@ -1,4 +1,4 @@
-//! A mod's test file, and the functions that it has: `test`, `given` and `expect`.
+//! A mod's test file, and the functions that it has.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -11,13 +11,36 @@ use super::{Content, Datum, Script, Vm};
 use crate::base::id::SourceId;
 use crate::base::path::{AssetPath, Reference};
 use crate::base::problem::{Location, Problem};
+use crate::formats::json::Map;
 
-const FUNCTIONS: &[Binding] = &[("test", BOTH, test), ("given", BOTH, given), ("expect", BOTH, expect)];
+const FUNCTIONS: &[Binding] = &[
+    ("test", BOTH, test),
+    ("given", BOTH, |call| give(call, 0, TestFiles::Game)),
+    ("given_own", BOTH, |call| give(call, 0, TestFiles::Own)),
+    ("given_mod", BOTH, given_mod),
+    ("expect", BOTH, expect),
+];
+
+/// Whose files a test invents.
+pub(crate) enum TestFiles {
+    Game,
+    /// Those of the mod under test.
+    Own,
+    /// Those of a new mod with this metadata.
+    Mod(Map),
+}
+
+/// How to compare.
+#[derive(Default)]
+pub(crate) struct Expectation {
+    pub(crate) tolerance: f64,
+    pub(crate) label: Option<String>,
+}
 
 /// What a test asks for beyond the assets.
 pub(crate) trait TestHost {
-    fn give(&self, path: AssetPath, content: Content) -> Result<(), Problem>;
-    fn expect(&self, actual: &Datum, expected: &Datum) -> Result<(), Problem>;
+    fn give(&self, whose: TestFiles, files: Vec<(AssetPath, Content)>) -> Result<(), Problem>;
+    fn expect(&self, actual: &Datum, expected: &Datum, how: &Expectation) -> Result<(), Problem>;
 }
 
 pub(crate) struct Test {
@@ -26,7 +49,7 @@ pub(crate) struct Test {
     body: Function,
 }
 
-/// What the three functions share. Lua keeps it as application data.
+/// What the functions share. Lua keeps it as application data.
 struct Register {
     host: Rc<dyn TestHost>,
     tests: RefCell<Vec<Test>>,
@@ -81,16 +104,55 @@ fn test(call: &Call<'_>) -> Reply {
     Ok(Value::Nil)
 }
 
-fn given(call: &Call<'_>) -> Reply {
+/// Invents the files in the table at argument `index`.
+fn give(call: &Call<'_>, index: usize, whose: TestFiles) -> Reply {
     let register = register(call)?;
-    for entry in call.table(0)?.pairs::<Value, Value>() {
+    let mut files = Vec::new();
+    let mut charges = Vec::new();
+    for entry in call.table(index)?.pairs::<Value, Value>() {
         let (path, content) = entry?;
         let Some(path) = path.as_string() else {
-            return call.refuse("needs asset paths as keys, as in `given { [\"/a.config\"] = { price = 4 } }`");
+            return call.refuse("needs asset paths as keys, as in `{ [\"/a.config\"] = { price = 4 } }`");
         };
-        register.host.give(Reference::plain(&path.to_str()?)?, content_of(call, &content)?)?;
+        let content = content_of(call, &content)?;
+        charges.push(call.charge(content.size())?);
+        files.push((Reference::plain(&path.to_str()?)?, content));
     }
+    register.host.give(whose, files)?;
+    Ok(Value::Nil)
+}
+
+fn given_mod(call: &Call<'_>) -> Reply {
+    let serde_json::Value::Object(metadata) = call.json(0)? else {
+        return call.mismatch(0, "metadata such as `{ name = \"farming\" }`");
+    };
+    if !call.argument(1).is_nil() {
+        return give(call, 1, TestFiles::Mod(metadata));
+    }
+    register(call)?.host.give(TestFiles::Mod(metadata), Vec::new())?;
     call.charge(0).map(|_| Value::Nil)
+}
+
+/// Argument 2. A whole number is none of it, since the further results of `find` or `gsub` may land there.
+fn expectation(call: &Call<'_>) -> Reply<Expectation> {
+    let mut how = Expectation::default();
+    match call.argument(2) {
+        Value::String(label) => how.label = Some(label.to_string_lossy()),
+        Value::Number(tolerance) => how.tolerance = *tolerance,
+        Value::Table(table) => {
+            for entry in table.pairs::<Value, Value>() {
+                let (key, value) = entry?;
+                let key = key.as_string().map(|key| key.to_string_lossy()).unwrap_or_default();
+                match (key.as_str(), call.as_number(&value), value.as_string()) {
+                    ("tolerance", Some(tolerance @ 0.0..), _) => how.tolerance = tolerance,
+                    ("label", _, Some(label)) => how.label = Some(label.to_string_lossy()),
+                    _ => return call.mismatch(2, "options such as `{ tolerance = 0.01, label = \"price\" }`"),
+                }
+            }
+        }
+        _ => {}
+    }
+    Ok(how)
 }
 
 fn expect(call: &Call<'_>) -> Reply {
@@ -99,6 +161,6 @@ fn expect(call: &Call<'_>) -> Reply {
     }
     let actual = Datum::of(call.lua, call.argument(0))?;
     let expected = Datum::of(call.lua, call.argument(1))?;
-    register(call)?.host.expect(&actual, &expected)?;
+    register(call)?.host.expect(&actual, &expected, &expectation(call)?)?;
     Ok(Value::Nil)
 }

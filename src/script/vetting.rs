@@ -2,9 +2,9 @@
 
 use std::cell::RefCell;
 
-use super::{Script, Vm};
+use super::{Audit, Script, ScriptSet, Vm};
 use crate::base::cancel::Cancel;
-use crate::base::problem::Problem;
+use crate::base::problem::{Location, Problem};
 use crate::base::project::Project;
 use crate::base::rules::Rules;
 
@@ -21,5 +21,15 @@ impl Vetter {
         let warnings = RefCell::new(Vec::new());
         let compiled = self.0.vet(script, &|warning| warnings.borrow_mut().push(warning));
         warnings.into_inner().into_iter().chain(compiled.err()).collect()
+    }
+
+    /// What the code of each set shows. All sets of a load must be given together, since they share the libraries.
+    pub(crate) fn audit(&self, sets: &[ScriptSet<'_>]) -> Result<Vec<Audit>, Problem> {
+        self.0.audit(sets)
+    }
+
+    /// The lines of a script that do something, in order.
+    pub(crate) fn code_lines(&self, script: Script) -> Vec<Location> {
+        self.0.code_lines(script)
     }
 }

@@ -61,6 +61,19 @@ pub(crate) struct Returned {
     pub(crate) location: Location,
 }
 
+pub(super) fn no_patch_function() -> Problem {
+    Problem::error(code::SCRIPT_ERROR, "this patch script defines no global function `patch`")
+        .with_hint("write `function patch(data, path) ... return data end`, without `local`")
+}
+
+pub(crate) fn lost_edits() -> Problem {
+    Problem::warning(
+        code::SCRIPT_NO_RETURN,
+        "`patch` changes its argument but returns nothing, so the changes are lost",
+    )
+    .with_hint("end the function with `return` and its first argument")
+}
+
 struct Environment {
     globals: Table,
     origin: Origin,
@@ -105,7 +118,8 @@ impl Vm {
             let (xpcall, sandbox) = (lua.globals().raw_get("xpcall")?, Sandbox::new(&lua, &state)?);
             let seen = Rc::clone(&state);
             let handler = lua.create_function(move |lua, error: mlua::Value| {
-                seen.failure.capture(lua, &seen.compiler);
+                // At a limit, the values depend on the moment.
+                seen.failure.capture(lua, &seen.compiler, seen.limits.exceeded().is_none());
                 seen.warn_if_in_require(lua, &error);
                 Ok(error)
             })?;
@@ -137,6 +151,11 @@ impl Vm {
     /// The script line that is running.
     pub(crate) fn running_line(&self) -> Option<Location> {
         self.state.line(&self.lua).map(|line| line.location())
+    }
+
+    /// Whether the running line meets a topic for the first time.
+    pub(crate) fn is_first_here(&self, topic: &'static str) -> bool {
+        self.state.line(&self.lua).is_none_or(|line| self.state.is_first(topic, &line))
     }
 
     /// Runs `work` under the limits. An error without a file is put in `origin`.
@@ -248,10 +267,7 @@ impl Vm {
         let result = self.guarded(&context.origin, || {
             let function = self.checked(context.globals.raw_get::<mlua::Value>("patch"))?;
             let Some(function) = function.as_function().filter(|_| context.stops.get() < MAX_STOPS) else {
-                return Err(context.failure.borrow().clone().unwrap_or_else(|| {
-                    Problem::error(code::SCRIPT_ERROR, "this patch script defines no global function `patch`")
-                        .with_hint("write `function patch(data, path) ... return data end`, without `local`")
-                }));
+                return Err(context.failure.borrow().clone().unwrap_or_else(no_patch_function));
             };
             work(function, &|| {
                 let info = function.info();

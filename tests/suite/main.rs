@@ -35,6 +35,8 @@ mod properties;
 mod report;
 mod sandbox;
 mod scenarios;
+mod script_audit;
+mod script_checks;
 mod script_lines;
 mod scripts;
 mod sources;

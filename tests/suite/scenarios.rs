@@ -49,6 +49,11 @@ fn installs() {
 }
 
 #[test]
+fn scripts() {
+    run_file("scripts.json");
+}
+
+#[test]
 fn safety() {
     run_file("safety.json");
 }

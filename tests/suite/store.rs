@@ -117,7 +117,7 @@ fn an_edited_patch_costs_its_own_asset() {
     in_memory_and_on_disk(|checker| {
         assert_eq!(checker.after("one/b.config.patch", r#"{"n": 5}"#), ["make /b.config"]);
         let steps = checker.after("two/c.config.patch.lua", "function patch(d) d.n = 5 return d end");
-        assert_eq!(steps, ["judge the content", "make /c.config", "read /c.config.patch.lua"]);
+        assert_eq!(steps, ["audit the scripts", "judge the content", "make /c.config", "read /c.config.patch.lua"]);
     });
 }
 

@@ -100,9 +100,12 @@ fn engine() -> impl Strategy<Value = Engine> {
 
 /// The errors and warnings that were met while one asset was made.
 fn problems_of<T>(answer: &Answer<T>, asset: &str) -> Vec<String> {
-    let own = answer.diagnostics.iter().filter(|one| one.asset.as_deref() == Some(asset));
+    let own = answer.diagnostics.iter().filter(|one| one.asset.iter().chain(&one.more_assets).any(|own| own == asset));
     // Only the commands for one asset say that a patch of it was dropped.
-    let mut lines: Vec<_> = own.filter(|one| one.code != "patch-before-target").map(Diagnostic::to_string).collect();
+    let own = own.filter(|one| one.code != "patch-before-target");
+    // A build does not look for what the game takes in silence.
+    let is_lint = |code: &str| ["patch-twice", "script-stale-read", "script-patch-refused"].contains(&code);
+    let mut lines: Vec<_> = own.filter(|one| !is_lint(&one.code)).map(Diagnostic::to_string).collect();
     lines.sort();
     lines.dedup();
     lines

@@ -29,6 +29,8 @@ using pb_Continuation = int (*)(pb_State *, int, intptr_t);
 using pb_Hook = void (*)(pb_State *, pb_Debug *);
 // The key is a name, or else a position from 1, or else neither.
 using pb_Observer = void (*)(pb_State *, const void *table, pb_Integer position, const char *name, size_t length);
+// `kind` is a `pb_Suspect`.
+using pb_Listener = void (*)(const void *data, pb_State *, int kind, const char *text, size_t, const char *pattern, size_t);
 using pb_Allocator = void *(*)(void *, void *, size_t, size_t);
 using pb_Writer = int (*)(pb_State *, const void *, size_t, void *);
 
@@ -118,8 +120,10 @@ using pb_Writer = int (*)(pb_State *, const void *, size_t, void *);
   X(int, luaopen_table, (pb_State *L), (L)) \
   X(int, luaopen_utf8, (pb_State *L), (L)) \
   X(const void *, pb_identity, (pb_State *L, int i), (L, i)) \
+  X(int, pb_listcode, (pb_State *L), (L)) \
   X(int, pb_opennatives, (pb_State *L), (L)) \
   X(int, pb_resultswanted, (pb_State *L), (L)) \
+  X(void, pb_setlistener, (pb_State *L, pb_Listener listener, const void *data), (L, listener, data)) \
   X(void, pb_setobserver, (pb_State *L, pb_Observer observer), (L, observer)) \
   X(void, pb_setserial, (pb_State *L, unsigned int serial), (L, serial)) \
   X(void, pb_setstop, (pb_State *L, std::atomic<int> *stop), (L, stop))
@@ -128,6 +132,7 @@ using pb_Writer = int (*)(pb_State *, const void *, size_t, void *);
 #define PB_ADAPTED_FUNCTIONS(X) \
   X(pb_Hook, lua_gethook, (pb_State *L), (L)) \
   X(int, lua_getinfo, (pb_State *L, const char *what, pb_Debug *frame), (L, what, frame)) \
+  X(const char *, lua_getlocal, (pb_State *L, const pb_Debug *frame, int n), (L, frame, n)) \
   X(int, lua_getstack, (pb_State *L, int level, pb_Debug *frame), (L, level, frame)) \
   X(void *, lua_newuserdatauv, (pb_State *L, size_t size, int values), (L, size, values)) \
   X(int, lua_pcallk, (pb_State *L, int n, int r, int h, intptr_t c, pb_Continuation k), (L, n, r, h, c, k)) \

@@ -18,6 +18,11 @@ static void pb_setserial(lua_State *L, unsigned int serial) { G(L)->pb.serial = 
 
 static void pb_setobserver(lua_State *L, pb_Observer observer) { G(L)->pb.observer = observer; }
 
+static void pb_setlistener(lua_State *L, pb_Listener listener, const void *data) {
+  G(L)->pb.listener = listener;
+  G(L)->pb.listener_data = data;
+}
+
 static int pb_collect(lua_State *L, int what) { return lua_gc(L, what, 0); }
 
 static unsigned long long pb_lua_rawlen(lua_State *L, int index) { return lua_rawlen(L, index); }
@@ -53,6 +58,12 @@ static int pb_lua_getinfo(lua_State *L, const char *what, pb_Debug *frame) {
   if (strchr(what, 'l')) frame->currentline = own.currentline;
   if (strchr(what, 't')) frame->istailcall = own.istailcall;
   return status;
+}
+
+static const char *pb_lua_getlocal(lua_State *L, const pb_Debug *frame, int n) {
+  lua_Debug own = {};
+  own.i_ci = static_cast<CallInfo *>(frame->frame);
+  return lua_getlocal(L, &own, n);
 }
 
 static void pb_callhook(lua_State *L, lua_Debug *own) {

@@ -15,6 +15,8 @@ struct pb_Host {
   unsigned int serial = 0;  // of the newest object
   pb_Hook hook = nullptr;
   pb_Observer observer = nullptr;  // of stores into tables
+  pb_Listener listener = nullptr;  // to suspect calls
+  const void *listener_data = nullptr;
 };
 
 // What the host knows an object by.

@@ -104,7 +104,11 @@ static size_t pb_arraysize(const Table *table) { return table->sizearray; }
 static TValue pb_nodekey(lua_State *, const Node *node) { return *gkey(node); }
 
 #include "bridge/resume.h"
+#include "listing/lua53.h"
 #include "stores/report.h"
+#include "suspects/report.h"
+
+#include "listing/list.h"
 
 // Gives what `src/script/libraries.lua` needs from C++.
 static int pb_opennatives(lua_State *L) {

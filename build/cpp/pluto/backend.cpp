@@ -29,7 +29,11 @@ static TValue pb_nodekey(lua_State *L, const Node *node) {
 }
 
 #include "bridge/resume.h"
+#include "listing/pluto.h"
 #include "stores/report.h"
+#include "suspects/report.h"
+
+#include "listing/list.h"
 
 // Sets the metatable that new tables start with.
 static int set_default_metatable(lua_State *L) {

@@ -60,8 +60,11 @@ impl Baseline {
 
     /// Uses up one entry for a diagnostic whose file goes by this name, if any is left.
     fn take(&mut self, one: &Diagnostic, file: Option<&str>) -> bool {
-        let key = likeness([Some(&one.code), file, one.asset.as_deref(), Some(&one.message)]);
-        self.counts.get_mut(&key).filter(|left| **left > 0).map(|left| *left -= 1).is_some()
+        // In baselines of earlier releases, what a patch script reports as it runs names no asset.
+        [one.asset.as_deref(), None].into_iter().any(|asset| {
+            let key = likeness([Some(&one.code), file, asset, Some(&one.message)]);
+            self.counts.get_mut(&key).filter(|left| **left > 0).map(|left| *left -= 1).is_some()
+        })
     }
 
     /// What a check in the baseline's folder, or in one above it, would have called a file.

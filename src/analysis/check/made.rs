@@ -1,5 +1,6 @@
 //! Making the assets that are patched, generated or replaced, as a build does, and showing each to the lints.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
@@ -27,6 +28,8 @@ pub(super) struct MadeAssets {
     pub(super) known: Vec<Known>,
     /// The patches in which even the parts that never ran have no mistake.
     pub(super) sound_patches: HashSet<FileId>,
+    /// For each patch script, in how many chains it ran and changed nothing.
+    pub(super) idle_runs: BTreeMap<FileId, usize>,
     /// Of all that decided the assets that Lua's thread made, if that is known.
     pub(super) scripted_print: Option<Fingerprint>,
 }
@@ -43,6 +46,7 @@ struct AssetFindings {
     facts: Option<Arc<Facts>>,
     /// By their places in the chain, since the ids of files change when one comes or goes.
     sound_patches: Vec<usize>,
+    idle_scripts: Vec<usize>,
 }
 
 /// Findings that were made before loading ended, under their keys. Those that loading bears out are used.
@@ -134,6 +138,9 @@ impl MadeAssets {
         self.known.extend(findings.facts.clone().map(|facts| (path.clone(), facts)));
         self.sound_patches
             .extend(findings.sound_patches.iter().filter_map(|place| Some(asset.chain.get(*place)?.file)));
+        for link in findings.idle_scripts.iter().filter_map(|place| asset.chain.get(*place)) {
+            *self.idle_runs.entry(link.file).or_default() += 1;
+        }
     }
 }
 
@@ -153,6 +160,7 @@ impl AssetFindings {
             is_late: finished.is_scripted && catalog.is_plain(asset),
             facts: content::facts_of_made(catalog, (path, asset), finished).map(Arc::new),
             sound_patches: finished.sound_patches.clone(),
+            idle_scripts: finished.idle_scripts.clone(),
             from_lints: problems.split_off(from_loader),
             from_loader: problems,
         }

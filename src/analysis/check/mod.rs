@@ -1,15 +1,18 @@
 //! Running everything, writing nothing, and reporting every problem.
 //!
 //! `made` reports what goes wrong while assets are made. `unread` parses the files that this never touches, and each of
-//! the `lints` looks for one kind of mistake that the game passes over in silence. Last, `content` judges what the game
+//! the `lints` looks for one kind of mistake that the game passes over in silence. `scripts` audits the code of
+//! scripts, and `engines` compares the results of several engines. Last, `content` judges what the game
 //! would make of the result. Each of these is a step in the store, and so is the whole.
 
 mod ahead;
 mod baseline;
 mod book;
+mod engines;
 mod extensions;
 mod lints;
 mod made;
+mod scripts;
 mod survey;
 mod unread;
 
@@ -25,6 +28,7 @@ pub(crate) use book::all_codes;
 pub use book::code_pages;
 pub(crate) use extensions::is_json;
 pub(crate) use lints::other_engine::other_readers;
+pub(crate) use scripts::Purpose;
 
 use crate::analysis::content::{self, Known};
 use crate::base::diagnostic::Diagnostic;
@@ -95,14 +99,16 @@ struct Counts {
 pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions) -> Result<Checked, Problem> {
     let (lineup, selection) = begin(job, options)?;
     let shelf = job.store.shelf::<(Counts, Vec<Diagnostic>)>("check");
-    let sources = job.store.is_lasting().then(|| Catalog::new(Arc::clone(&lineup), false).sources_print());
+    // Another engine may load other sources.
+    let is_kept = job.store.is_lasting() && job.project.more_engines.is_empty();
+    let sources = is_kept.then(|| Catalog::new(Arc::clone(&lineup), false).sources_print());
     let key = sources.flatten().map(|sources| sources.and((&options.only, &job.found)));
     let counts = if let Some(known) = shelf.get(key) {
         job.found.clear();
         job.replay(known.1.clone());
         known.0
     } else {
-        let counts = check_loaded(job, options, &selection);
+        let counts = check_on_each_engine(job, options, &selection);
         let is_repeatable = !job.found.iter().any(Problem::is_transient);
         unrepair(job);
         let (counts, known) = counts?;
@@ -129,7 +135,7 @@ pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions) -> Result<Checked
 /// Like [`check`], but it gives the facts of the content, and leaves its problems in `job.found`.
 pub(crate) fn check_with_facts(job: &mut Job<'_>, options: &CheckOptions) -> Result<Vec<Known>, Problem> {
     let (_, selection) = begin(job, options)?;
-    let checked = check_loaded(job, options, &selection);
+    let checked = check_on_each_engine(job, options, &selection);
     unrepair(job);
     Ok(checked?.1)
 }
@@ -148,6 +154,37 @@ fn unrepair(job: &mut Job<'_>) {
     job.found = job.found.drain(..).map(Problem::unrepaired).collect();
 }
 
+/// The figures and the facts are those of the first engine, but a fatal problem counts on any.
+fn check_on_each_engine(
+    job: &mut Job<'_>,
+    options: &CheckOptions,
+    selection: &Selection,
+) -> Result<(Counts, Vec<Known>), Problem> {
+    let (mut counts, known) = check_loaded(job, options, selection)?;
+    if job.project.more_engines.is_empty() {
+        return Ok((counts, known));
+    }
+    let first = job.load(Scrutiny::Mistakes)?;
+    let mut differences = Vec::new();
+    let mut is_repeatable = first.is_repeatable();
+    job.on_more_engines(|other| {
+        let (_, selection) = begin(other, options)?;
+        counts.fatal = counts.fatal.max(check_loaded(other, options, &selection)?.0.fatal);
+        let world = other.load(Scrutiny::Mistakes)?;
+        is_repeatable &= world.is_repeatable();
+        differences.push(engines::compare([&first, &world])?);
+        Ok(())
+    })?;
+    let mut of_chance = engines::Differences::default();
+    if !is_repeatable {
+        let again = World::load(job.settings(Scrutiny::Mistakes), job.lineup()?, &mut Vec::new())?;
+        of_chance = engines::compare([&first, &again])?;
+    }
+    let warnings: Vec<_> = differences.into_iter().flat_map(|one| one.report(&job.found, &of_chance)).collect();
+    job.found.extend(warnings.into_iter().filter(|problem| selection.concerns(problem)));
+    Ok((counts, known))
+}
+
 fn check_loaded(
     job: &mut Job<'_>,
     options: &CheckOptions,
@@ -162,14 +199,21 @@ fn check_loaded(
     let made = made::look_at_all(world, guesses, &of_catalog.left_out, &options.progress)?;
     job.found.extend(made.from_loader);
     let mut known = made.known;
-    known.extend(unread::check(world, &files, &made.sound_patches, &mut job.found)?);
+    let gleaned = unread::check(world, &files, &made.sound_patches, &mut job.found)?;
+    known.extend(gleaned.known);
     job.found.extend(of_catalog.from_lints.iter().cloned());
     job.found.extend(made.from_lints);
 
-    if catalog.rules.layout == Layout::Starbound {
+    let judge = || {
+        if catalog.rules.layout != Layout::Starbound {
+            return Ok(Vec::new());
+        }
         known.par_sort_unstable_by(|(a, _), (b, _)| a.as_str().cmp(b.as_str()));
-        job.found.extend(content::judge(world, &known, made.scripted_print)?);
-    }
+        content::judge(world, &known, made.scripted_print)
+    };
+    let (judged, audited) = rayon::join(judge, || scripts::look(world, &survey, &gleaned.purposes, &made.idle_runs));
+    scripts::merge(audited?, &mut job.found);
+    job.found.extend(judged?);
 
     let fatal = job.found.iter().filter(|problem| problem.effect == Some(Effect::Fatal)).count();
     job.found.retain(|problem| selection.concerns(problem));

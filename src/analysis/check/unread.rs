@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::scripts::Purpose;
 use super::{Survey, extensions};
 use crate::analysis::content::{Facts, Known, add_effects, facts_of_file, facts_of_script, is_content};
 use crate::base::cancel::cancelled;
@@ -41,6 +42,15 @@ pub(super) enum Reading {
 pub(super) struct FileFindings {
     problems: Vec<Problem>,
     facts: Option<Arc<Facts>>,
+    /// For a script, what its text suggests that it is for.
+    purpose: Option<Purpose>,
+}
+
+/// What the files show, beside their problems.
+#[derive(Default)]
+pub(super) struct Gleaned {
+    pub(super) known: Vec<Known>,
+    pub(super) purposes: Vec<(FileId, Purpose)>,
 }
 
 /// The files to parse or compile.
@@ -65,7 +75,7 @@ pub(super) fn select(survey: &Survey<'_>) -> Vec<(FileId, Reading)> {
 fn reading_of(survey: &Survey<'_>, file: FileId, json: &HashSet<&str>) -> Option<Reading> {
     let catalog = survey.catalog;
     let path = catalog.path(file);
-    if target_of(path, catalog.rules).is_some() {
+    if target_of(path, catalog.rules).is_some() || survey.is_attached(file) {
         return Some(match PatchKind::of(path, catalog.rules) {
             PatchKind::Script => Reading::Script,
             PatchKind::Json(dialect) => Reading::Patch { dialect, is_attached: survey.is_attached(file) },
@@ -77,8 +87,7 @@ fn reading_of(survey: &Survey<'_>, file: FileId, json: &HashSet<&str>) -> Option
     }
     let is_picture = catalog.rules.layout == Layout::Starbound && path.is_png();
     let has_form = is_picture || json.contains(&*path.extension().to_ascii_lowercase());
-    let is_read = survey.is_attached(file) || !asset.chain.is_empty();
-    if has_form && !is_read { Some(Reading::Asset) } else { None }
+    if has_form && asset.chain.is_empty() { Some(Reading::Asset) } else { None }
 }
 
 /// The unpatched content that is not among the `chosen` files, and whose facts are needed all the same.
@@ -92,13 +101,13 @@ fn other_content(survey: &Survey<'_>, chosen: &[(FileId, Reading)]) -> Vec<(File
     others.into_iter().map(|(_, asset)| (asset.file, reading(asset.file))).collect()
 }
 
-/// Reads the `files`, less the `sound` patches. It adds to `found` what that does not say yet, and gives their facts.
+/// Reads the `files`, less the `sound` patches. It adds to `found` what that does not say yet.
 pub(super) fn check(
     world: &World,
     files: &[(FileId, Reading)],
     sound: &HashSet<FileId>,
     found: &mut Vec<Problem>,
-) -> Result<Vec<Known>, Problem> {
+) -> Result<Gleaned, Problem> {
     let catalog = world.catalog();
     let is_known =
         |(file, reading): &(FileId, Reading)| matches!(reading, Reading::Patch { .. }) && sound.contains(file);
@@ -108,7 +117,7 @@ pub(super) fn check(
     // What the loader has said of a place also names the asset and the consequences.
     let place = |one: &Problem| (one.code, one.location.clone());
     let said: HashMap<_, _> = found.iter().enumerate().map(|(index, one)| (place(one), index)).collect();
-    let mut known = Vec::new();
+    let mut gleaned = Gleaned::default();
     for ((file, _), findings) in files.iter().zip(findings) {
         for problem in &findings.problems {
             match (said.get(&place(problem)), problem.effect) {
@@ -118,9 +127,10 @@ pub(super) fn check(
             }
         }
         let asset = catalog.assets.get_key_value(catalog.path(*file)).filter(|(_, asset)| asset.file == *file);
-        known.extend(asset.zip(findings.facts.clone()).map(|((path, _), facts)| (path.clone(), facts)));
+        gleaned.purposes.extend(findings.purpose.map(|purpose| (*file, purpose)));
+        gleaned.known.extend(asset.zip(findings.facts.clone()).map(|((path, _), facts)| (path.clone(), facts)));
     }
-    Ok(known)
+    Ok(gleaned)
 }
 
 /// The findings of each file, from the store or anew. The scripts must come last. It gives up once they are no longer
@@ -180,9 +190,10 @@ fn compile(catalog: &Catalog, vetter: &Vetter, file: FileId) -> FileFindings {
     match catalog.text(file) {
         Ok(script) => {
             let facts = Some(facts_of_script(catalog, file, &script)).filter(|facts| !facts.mentions.is_empty());
-            FileFindings { problems: vetter.vet(script), facts: facts.map(Arc::new) }
+            let purpose = Purpose::of(&script.bytes);
+            FileFindings { problems: vetter.vet(script), facts: facts.map(Arc::new), purpose }
         }
-        Err(error) => FileFindings { problems: vec![error], facts: None },
+        Err(error) => FileFindings { problems: vec![error], ..FileFindings::default() },
     }
 }
 
@@ -212,7 +223,7 @@ fn read(catalog: &Catalog, file: FileId, reading: Reading) -> FileFindings {
             add_effects(catalog, (path, &Asset::new(file, &[])), has_failed, &mut problems);
         }
     }
-    FileFindings { problems, facts }
+    FileFindings { problems, facts, purpose: None }
 }
 
 fn read_patch(catalog: &Catalog, file: FileId, dialect: Dialect, is_attached: bool) -> Vec<Problem> {
@@ -222,7 +233,9 @@ fn read_patch(catalog: &Catalog, file: FileId, dialect: Dialect, is_attached: bo
         Ok(patch) if !is_attached => found.extend(vet(catalog, file, &patch, dialect)),
         // A failed `test` can keep the game from reading the rest of a scope.
         Ok(patch) if dialect == Dialect::Starbound => {
-            found.extend(vet(catalog, file, &patch, dialect).into_iter().map(unreached))
+            // Only the run has seen whether the asset has a key with no name.
+            let mistakes = vet(catalog, file, &patch, dialect).into_iter().filter(|one| !one.is(code::TRAILING_SLASH));
+            found.extend(mistakes.map(unreached));
         }
         Ok(_) => {}
     }

@@ -38,7 +38,7 @@ fn is_derived(catalog: &Catalog, file: FileId) -> bool {
     matches!(catalog.holder(file), Holder::Generated(generated) if generated.basis != Basis::Nothing)
 }
 
-fn compare_pair(contest: &mut Contest<'_>, loser: FileId, winner: FileId) {
+pub(super) fn compare_pair(contest: &mut Contest<'_>, loser: FileId, winner: FileId) {
     let catalog = contest.catalog;
     let earlier = Author::of_file(catalog, loser);
     let later = Author::of_file(catalog, winner);

@@ -4,6 +4,7 @@
 //! replaced value held and `shifts` for the history of each list. Both write their findings down through `contest`.
 
 mod contest;
+mod erasures;
 mod files;
 mod losses;
 mod record;
@@ -22,12 +23,17 @@ use crate::load::assets::{Asset, Catalog, Listed, Trace};
 
 /// Whether two mods have a hand in an asset, so that it is worth looking at.
 pub(crate) fn is_contested(catalog: &Catalog, path: &AssetPath, asset: &Asset) -> bool {
-    has_rival_files(catalog, path, asset) || has_rival_patches(catalog, path, asset)
+    has_rival_files(catalog, path, asset)
+        || has_rival_patches(catalog, path, asset)
+        || erasures::earlier_lives(catalog, path, asset).next().is_some()
 }
 
 /// An asset's conflicts, in the order in which they arise.
 pub(crate) fn conflicts_in(catalog: &Catalog, (path, asset): Listed<'_>, trace: &Trace) -> Vec<Conflict> {
     let mut contest = contest::Contest::new(catalog, path);
+    for (old, successor) in erasures::earlier_lives(catalog, path, asset).filter(|_| is_content(catalog, path)) {
+        erasures::compare(&mut contest, path, old, successor);
+    }
     if has_rival_files(catalog, path, asset) {
         files::compare(&mut contest, asset);
     }

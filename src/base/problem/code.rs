@@ -174,6 +174,20 @@ super::codes! {
     /// the message shows. If the element is optional, put a `test` with the same `search` before it.
     SEARCH_NO_MATCH = "search-no-match" in Patches;
 
+    /// A `test` guards only the operations after it in its own `[ ]`, and this one has none. Move it into the list
+    /// that it should guard. If it was meant to set the value, write `replace`.
+    TEST_GUARDS_NOTHING = "test-guards-nothing" in Patches;
+
+    /// A `test` failed after operations of its [scope](patches.md#scopes) had made changes, and the game undid those.
+    /// Put the test first, or give it and what it guards a `[ ]` of their own.
+    TEST_UNDOES = "test-undoes" in Patches;
+
+    /// A pointer ends in `/`, which names a key with no name inside the value before it. Remove the `/`.
+    TRAILING_SLASH = "trailing-slash" in Patches;
+
+    /// An operation has a member that the game ignores, and that is nearly one that it knows. Correct the spelling.
+    MEMBER_MISSPELT = "member-misspelt" in Patches;
+
     /// The file is one operation without `[` and `]` around it. The game takes an object as a merge patch, and copies
     /// `op`, `path` and `value` into the asset. Add the brackets.
     LONE_OPERATION = "lone-operation" in Patches;
@@ -246,6 +260,48 @@ super::codes! {
     /// `patch` changed its argument and returned nothing, so the game keeps the old asset. Return the argument.
     SCRIPT_NO_RETURN = "script-no-return" in Scripts;
 
+    /// A script reads a global that no line of its group, or of what that requires, ever sets. It is a misspelling, a
+    /// `local` of another block, or text without quotes. `check` finds it [without running the line](script-checks.md).
+    SCRIPT_GLOBAL_UNSET = "script-global-unset" in Scripts;
+
+    /// A script calls something that this engine lacks, or gives only to load scripts. The line raises an error if it
+    /// ever runs. Use the name in the hint, or [test for the function or the engine](script-checks.md#guards) first.
+    SCRIPT_FUNCTION_MISSING = "script-function-missing" in Scripts;
+
+    /// A path or a format that is written out in a call cannot work: the call raises an error, or always gives false.
+    SCRIPT_ARGUMENT = "script-argument" in Scripts;
+
+    /// A line drops the result of a function that changes nothing, or a whole script ran and changed nothing. It is
+    /// only a note if the script has a condition that other mods or assets could meet.
+    SCRIPT_NO_EFFECT = "script-no-effect" in Scripts;
+
+    /// A script looks like a patch script or a load script, but never ran. The message says why. Attach it with
+    /// `assets.patch`, name it after its target, or list it under `scripts` in the metadata.
+    SCRIPT_NEVER_RAN = "script-never-ran" in Scripts;
+
+    /// `ipairs` was given an object, in which it finds nothing. Use `pairs`.
+    SCRIPT_IPAIRS = "script-ipairs" in Scripts;
+
+    /// A name or a path was given to `find`, `match`, `gmatch` or `gsub`, which read it as a pattern. There `-` and `+`
+    /// repeat the letter before them, and `.` is any letter. Put `%` before each, or use `find(text, 1, true)`.
+    SCRIPT_PATTERN = "script-pattern" in Scripts;
+
+    /// A script compares with `null` a value that is never that. On xStarbound `null` is a value for writing JSON, and a
+    /// null that is read is nil. Compare with `nil`.
+    SCRIPT_NULL = "script-null" in Scripts;
+
+    /// A load script reads an asset that it has changed, and gets it [as it was](lua.md#changing). Read first and keep
+    /// the value in a variable, or read in a later group.
+    SCRIPT_STALE_READ = "script-stale-read" in Scripts;
+
+    /// `assets.patch` attaches a patch that the asset has already, or gets by the patch's name. It then applies twice.
+    /// Drop the call, or give the file a name that is not the asset's with `.patch` added.
+    PATCH_TWICE = "patch-twice" in Scripts;
+
+    /// With `--engine` repeated, a final asset is not the same on all of them. The message points at the line that set
+    /// the value. Allow the code if the difference is meant.
+    ENGINES_DIFFER = "engines-differ" in Scripts;
+
     /// `assets.patch` returned false, because the asset or the patch was not there at that moment. Correct the path,
     /// move the script to `postLoad`, or test `assets.exists` first.
     SCRIPT_PATCH_REFUSED = "script-patch-refused" in Scripts;
@@ -258,7 +314,8 @@ super::codes! {
     /// file or the frame's name; see [Images](images.md).
     FRAMES_INVALID = "frames-invalid" in Pictures;
 
-    /// A `?` directive is unknown, or has wrong arguments. [Images](images.md) lists them for each engine.
+    /// A `?` directive is unknown, or has wrong arguments. It is a warning where OpenStarbound skips it without a word.
+    /// [Images](images.md) lists them for each engine.
     DIRECTIVE_INVALID = "directive-invalid" in Pictures;
 
     /// `diff` met a difference that a patch cannot express. The message says which; make that change another way.

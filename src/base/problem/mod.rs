@@ -73,6 +73,8 @@ pub(crate) enum Cause {
     EmptyListing,
     /// The value being patched had nothing at this JSON pointer.
     AbsentValue(String),
+    /// A script failed, perhaps for want of a key with one of these names.
+    AbsentKey(Vec<String>),
     /// The array at the JSON pointer `list` had no element that matched a `search`.
     AbsentElement {
         list: String,
@@ -102,6 +104,8 @@ pub(crate) struct ProblemData {
     blame: Option<Owner>,
     /// The asset that was being made.
     pub(crate) asset: Option<String>,
+    /// The engines that have it, if several were asked for.
+    pub(crate) engines: Vec<String>,
     pub(crate) notes: Vec<String>,
     pub(crate) hint: Option<String>,
     pub(crate) fix: Option<Fix>,
@@ -131,6 +135,7 @@ impl Problem {
             related: Vec::new(),
             blame: None,
             asset: None,
+            engines: Vec::new(),
             notes: Vec::new(),
             hint: None,
             fix: None,
@@ -302,6 +307,18 @@ impl Problem {
     pub(crate) fn for_asset(mut self, asset: &str) -> Self {
         self.0.asset.get_or_insert_with(|| asset.to_owned());
         self
+    }
+
+    /// Puts a `subject` before the message.
+    pub(crate) fn about(mut self, subject: &str) -> Self {
+        self.0.message = format!("{subject}: {}", self.message);
+        self
+    }
+
+    pub(crate) fn on_engines(mut self, engines: Vec<String>) -> Self {
+        let note = format!("on {}", engines.join(" and "));
+        self.0.engines = engines;
+        self.with_note(note)
     }
 
     pub(crate) fn with_label(mut self, label: impl Into<String>) -> Self {

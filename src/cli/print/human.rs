@@ -52,8 +52,11 @@ fn is_log(diagnostic: &Diagnostic) -> bool {
 fn log_line(diagnostic: &Diagnostic) -> String {
     let line = diagnostic.line.map(|line| format!(":{line}")).unwrap_or_default();
     let place = diagnostic.file.as_ref().map(|file| format!(" {}{line}", printable(file))).unwrap_or_default();
+    let asset = diagnostic.asset.as_ref().map(|asset| format!(" for {}", printable(asset))).unwrap_or_default();
+    let engines = Some(diagnostic.engines.join(" and ")).filter(|names| !names.is_empty());
+    let engines = engines.map(|names| format!(" on {names}")).unwrap_or_default();
     let dim = Style::new().dimmed();
-    format!("{dim}log{place}:{dim:#} {}\n", printable_lines(&diagnostic.message).replace('\n', "\\n"))
+    format!("{dim}log{place}{asset}{engines}:{dim:#} {}\n", printable_lines(&diagnostic.message).replace('\n', "\\n"))
 }
 
 fn level(severity: Severity) -> Level<'static> {

@@ -10,7 +10,7 @@ use anyhow::Result;
 use clap::ValueEnum;
 use clap::builder::styling::{AnsiColor, Style};
 use patchbound::internal::count;
-use patchbound::{Answer, Diagnostic, Severity, printable};
+use patchbound::{Answer, Diagnostic, Engine, Severity, printable};
 use serde_json::{Value, json};
 
 use super::Status;
@@ -168,6 +168,8 @@ pub(super) fn to_json(diagnostic: &Diagnostic) -> Value {
         "line": diagnostic.line,
         "column": diagnostic.column,
         "asset": diagnostic.asset,
+        "more_assets": (!diagnostic.more_assets.is_empty()).then_some(&diagnostic.more_assets),
+        "engines": (!diagnostic.engines.is_empty()).then_some(&diagnostic.engines),
         "hint": diagnostic.hint,
         "label": diagnostic.label,
         "notes": (!diagnostic.notes.is_empty()).then_some(&diagnostic.notes),
@@ -208,4 +210,8 @@ pub(super) fn first_few(names: &[String]) -> String {
         Some((shown, rest)) if !rest.is_empty() => format!("{} and {} more", shown.join(", "), rest.len()),
         _ => names.join(", "),
     }
+}
+
+pub(super) fn engines_in_words(engines: &[Engine]) -> String {
+    engines.iter().map(Engine::to_string).collect::<Vec<_>>().join(" and ")
 }

@@ -39,6 +39,8 @@ fn apply(mut value: Value, text: &str, engine: Engine) -> Value {
     let patch = Document::parse(Origin::file("patch"), text.into(), Grammar::game(rules, true), &mut found).unwrap();
     let context = Context { rules, strict: true, target: "/base", host: &NoFiles, trace: false, lint: true };
     found.extend(Dialect::Starbound.apply(&mut value, &patch, &context).problems);
+    // These values do have keys with no name, which a check cannot know to be meant.
+    found.retain(|problem| !problem.is(crate::base::problem::code::TRAILING_SLASH));
     assert_eq!(found, [], "{engine}: {text}");
     value
 }

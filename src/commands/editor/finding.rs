@@ -5,6 +5,7 @@ use std::ops::Range;
 use foldhash::HashSet;
 
 use crate::base::problem::{Fix, Location, Problem, Severity};
+use crate::base::repeats::{firsts, note_on_other_assets, other_assets};
 
 /// Some bytes of a file, or all of it.
 #[derive(Clone, Debug)]
@@ -46,7 +47,17 @@ impl Finding {
         let problems: Vec<_> = problems.collect();
         let mut seen = HashSet::default();
         let is_new: Vec<_> = problems.iter().map(|problem| seen.insert(problem)).collect();
-        problems.into_iter().zip(is_new).filter(|(_, is_new)| *is_new).map(|(problem, _)| Self(problem)).collect()
+        let problems = problems.into_iter().zip(is_new).filter(|(_, is_new)| *is_new).map(|(problem, _)| problem);
+        // One mark on a line is enough, however many assets it meets.
+        let likeness = |one: &Problem| {
+            let message = one.message.replace(one.asset.as_deref().filter(|_| one.has_range())?, "");
+            Some((one.severity, one.code, one.location.clone(), message, one.engines.clone()))
+        };
+        let fold = |(first, repeats): (Problem, Vec<Problem>)| {
+            let others = other_assets(first.asset.as_deref(), repeats.iter().map(|one| one.asset.as_deref()));
+            Self(note_on_other_assets(&others).into_iter().fold(first, Problem::with_note))
+        };
+        firsts(problems, likeness).into_iter().map(fold).collect()
     }
 
     /// How much it matters.

@@ -95,8 +95,10 @@ impl FolderBuild<'_> {
         let entries: Vec<_> = (0..all.len()).into_par_iter().filter(|entry| is_stale(&all[*entry])).collect();
         let mut recipes = Vec::new();
         for built in entries.iter().map(|entry| &all[*entry]) {
-            let Some((file, patches)) = built.recipe.split_first() else { return Ok(false) };
-            recipes.push((built.path.clone(), Asset::new(*file, patches)));
+            let Some((replaced, [file, patches @ ..])) = built.recipe.split_at_checked(built.replaced) else {
+                return Ok(false);
+            };
+            recipes.push((built.path.clone(), Asset { replaced: replaced.to_vec(), ..Asset::new(*file, patches) }));
         }
         let due = Due { assets: recipes.iter().map(|(path, asset)| (path, asset)).collect(), entries };
         let is_complete = self.write(catalog, &due, |take| {
@@ -131,7 +133,7 @@ impl FolderBuild<'_> {
         drop(assets);
         self.write(catalog, &due, |take| world.make_all(&due.assets, |index, finished| take(index, finished)))?;
         let scripted = due.assets.iter().zip(&due.entries).filter(|(_, at)| self.ledger.assets[**at].recipe.is_empty());
-        let their_files = scripted.flat_map(|((_, asset), _)| asset.files()).filter(|file| !file.is_generated());
+        let their_files = scripted.flat_map(|((_, asset), _)| asset.all_files()).filter(|file| !file.is_generated());
         let inputs = world.script_inputs().map(|read| BTreeSet::from_iter(read.into_iter().chain(their_files)));
         let with_print =
             |files: Vec<FileId>| self.unloaded.files_print(files.iter().copied()).map(|print| (files, print));
@@ -143,7 +145,7 @@ impl FolderBuild<'_> {
     fn carry_over(&self, catalog: &Catalog, (path, asset): Listed<'_>) -> Option<Built> {
         let before = &self.ledger.assets;
         let old = &before[before.binary_search_by_key(&path.as_str(), |built| built.path.as_str()).ok()?];
-        let recipe: Box<[_]> = asset.files().collect();
+        let recipe: Box<[_]> = asset.all_files().collect();
         if catalog.is_self_contained(asset) && self.holds(&recipe, old.inputs) && self.folder.stamp(path) == old.output
         {
             return Some(Built { recipe, ..old.clone() });
@@ -252,8 +254,9 @@ impl AssetWriter<'_> {
         let built = Built {
             path: path.clone(),
             changed: finished.is_changed,
-            recipe: if has_recipe { asset.files().collect() } else { Box::default() },
-            inputs: if is_repeatable { catalog.files_print(asset.files()) } else { None },
+            recipe: if has_recipe { asset.all_files().collect() } else { Box::default() },
+            replaced: asset.replaced.len(),
+            inputs: if is_repeatable { catalog.files_print(asset.all_files()) } else { None },
             output: put.map(|(stamp, _)| stamp),
             diagnostics: problems.iter().map(Diagnostic::from).collect(),
         };

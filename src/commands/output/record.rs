@@ -22,8 +22,10 @@ const HEADING: &str = "patchbound output 1\n";
 pub(super) struct Built {
     pub(super) path: AssetPath,
     pub(super) changed: bool,
-    /// Its file, then its patches. Empty if scripts had a part in it.
+    /// The files that it replaced, its file, then its patches. Empty if scripts had a part in it.
     pub(super) recipe: Box<[FileId]>,
+    /// How many it replaced.
+    pub(super) replaced: usize,
     /// Of the recipe's files. `None` if one of them may have changed unseen.
     pub(super) inputs: Option<Fingerprint>,
     /// Of the written file. `None` if the asset failed.
@@ -35,7 +37,15 @@ impl Built {
     /// An asset that has yet to be made.
     pub(super) fn blank(path: &AssetPath) -> Self {
         let path = path.clone();
-        Self { path, changed: false, recipe: Box::default(), inputs: None, output: None, diagnostics: Box::default() }
+        Self {
+            path,
+            changed: false,
+            recipe: Box::default(),
+            replaced: 0,
+            inputs: None,
+            output: None,
+            diagnostics: Box::default(),
+        }
     }
 }
 

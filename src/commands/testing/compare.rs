@@ -3,21 +3,28 @@
 use serde_json::Value;
 
 use crate::base::problem::{Problem, code};
-use crate::base::text::count;
+use crate::base::text::{count, shorten};
 use crate::formats::image::{Image, colour};
-use crate::formats::json::{Action, Edit, edits_between, equal, preview};
-use crate::script::Datum;
+use crate::formats::json::{Action, Edit, edits_between, equal, parts, preview};
+use crate::script::{Datum, Expectation};
 
 /// The most differences that one message lists.
 const SHOWN: usize = 10;
 
-pub(super) fn compare(actual: &Datum, expected: &Datum) -> Result<(), Problem> {
+pub(super) fn compare(actual: &Datum, expected: &Datum, how: &Expectation) -> Result<(), Problem> {
+    data(actual, expected, how.tolerance).map_err(|failure| match &how.label {
+        Some(label) => failure.about(&shorten(label, 200)),
+        None => failure,
+    })
+}
+
+fn data(actual: &Datum, expected: &Datum, tolerance: f64) -> Result<(), Problem> {
     match (actual, expected) {
         (Datum::Other { why, .. }, _) | (_, Datum::Other { why, .. }) => {
             Err(Problem::error(code::SCRIPT_ERROR, format!("`expect` cannot compare this: {why}")))
         }
-        (Datum::Json(actual), Datum::Json(expected)) => values(actual, expected),
-        (Datum::Picture(actual), Datum::Picture(expected)) => pictures(actual, expected),
+        (Datum::Json(actual), Datum::Json(expected)) => values(actual, expected, tolerance),
+        (Datum::Picture(actual), Datum::Picture(expected)) => pictures(actual, expected, tolerance),
         _ => match (bytes_of(actual), bytes_of(expected)) {
             (Some(actual), Some(expected)) => bytes(actual, expected),
             _ => Err(failure(format!("expected {}, found {}", summary(expected), summary(actual)))),
@@ -46,7 +53,23 @@ fn bytes_of(datum: &Datum) -> Option<&[u8]> {
     }
 }
 
-fn values(actual: &Value, expected: &Value) -> Result<(), Problem> {
+/// Gives `actual` the expected value wherever a number is near enough to that.
+fn round_off(actual: &mut Value, expected: &Value, tolerance: f64) {
+    if let (Some(found), Some(wanted)) = (actual.as_f64(), expected.as_f64())
+        && (found - wanted).abs() <= tolerance
+    {
+        actual.clone_from(expected);
+    }
+    for (step, wanted) in parts(expected) {
+        step.get_mut(actual).into_iter().for_each(|found| round_off(found, wanted, tolerance));
+    }
+}
+
+fn values(actual: &Value, expected: &Value, tolerance: f64) -> Result<(), Problem> {
+    let actual = &mut actual.clone();
+    if tolerance > 0.0 {
+        round_off(actual, expected, tolerance);
+    }
     if equal(actual, expected) {
         return Ok(());
     }
@@ -83,22 +106,25 @@ fn difference(edit: &Edit) -> String {
     }
 }
 
-fn pictures(actual: &Image, expected: &Image) -> Result<(), Problem> {
+fn pictures(actual: &Image, expected: &Image, tolerance: f64) -> Result<(), Problem> {
     let size = |image: &Image| format!("{}x{}", image.width(), image.height());
     if size(actual) != size(expected) {
         return Err(failure(format!("expected a picture of {}, found one of {}", size(expected), size(actual))));
     }
-    let unlike = actual.pixels_unlike(expected);
-    if unlike == 0 {
+    let places = (0..actual.height().into()).flat_map(|y| (0..actual.width().into()).map(move |x| (x, y)));
+    let is_off = |(wanted, found): (u8, u8)| f64::from(wanted.abs_diff(found)) > tolerance;
+    let pixels = places.filter_map(|(x, y): (i64, i64)| Some((x, y, expected.get(x, y).ok()?, actual.get(x, y).ok()?)));
+    let unlike = pixels.filter(|(_, _, wanted, found)| wanted.iter().copied().zip(*found).any(is_off));
+    let total = unlike.clone().count();
+    if total == 0 {
         return Ok(());
     }
-    let places = (0..actual.height().into()).flat_map(|y| (0..actual.width().into()).map(move |x| (x, y)));
-    let difference = |(x, y): (i64, i64)| {
-        let (wanted, found) = (colour::to_hex(expected.get(x, y).ok()?), colour::to_hex(actual.get(x, y).ok()?));
-        (wanted != found).then(|| format!("at {x}, {y} from the bottom left: expected {wanted}, found {found}"))
+    let difference = |(x, y, wanted, found)| {
+        let (wanted, found) = (colour::to_hex(wanted), colour::to_hex(found));
+        format!("at {x}, {y} from the bottom left: expected {wanted}, found {found}")
     };
-    let problem = failure(format!("the picture differs from what is expected in {}", count(unlike as usize, "pixel")));
-    Err(places.filter_map(difference).take(SHOWN).fold(problem, Problem::with_note))
+    let problem = failure(format!("the picture differs from what is expected in {}", count(total, "pixel")));
+    Err(unlike.take(SHOWN).map(difference).fold(problem, Problem::with_note))
 }
 
 fn bytes(actual: &[u8], expected: &[u8]) -> Result<(), Problem> {

@@ -4,7 +4,9 @@
 //! [`Stage`], which loads the mod over the test's files when it is first asked.
 
 mod compare;
+mod coverage;
 mod files;
+mod given;
 mod stage;
 
 use std::hash::{BuildHasher, RandomState};
@@ -23,15 +25,18 @@ use crate::load::assets::{Scrutiny, Settings};
 use crate::load::job::Job;
 use crate::load::order::{Lineup, named_as_sources};
 use crate::load::source::{Files, TESTS_FOLDER};
-use crate::script::{Script, ScriptHost, Test, Vm};
+use crate::script::{Meter, Script, ScriptHost, Test, Vm};
+pub use coverage::{Coverage, MissedLine};
 use files::test_files;
 use stage::Stage;
 
 /// What came of a run of tests. The reasons for failures are the answer's diagnostics.
 #[derive(Debug)]
 pub struct Tested {
-    /// The engine whose rules were followed.
-    pub engine: Engine,
+    /// The engines whose rules were followed.
+    pub engines: Vec<Engine>,
+    /// If it was asked for.
+    pub coverage: Option<Coverage>,
     /// In the order in which they ran. A file that fails outside its tests counts as one.
     pub tests: Vec<TestResult>,
 }
@@ -43,12 +48,37 @@ pub struct TestResult {
     pub name: String,
     /// The test file.
     pub file: String,
+    /// Each test runs once on each engine.
+    pub engine: Engine,
     /// Whether it ended with no error, in itself or in the mod.
     pub has_passed: bool,
 }
 
-/// Runs the tests whose name or file holds `filter`, in any letter case.
-pub(crate) fn test(job: &mut Job<'_>, filter: &str) -> Result<Tested, Problem> {
+/// Which tests to run, and how.
+#[derive(Debug, Default)]
+pub struct TestOptions {
+    /// Only those whose name or file holds this, in any letter case.
+    pub filter: String,
+    /// Find the lines of scripts that no test reaches.
+    pub coverage: bool,
+}
+
+pub(crate) fn test(job: &mut Job<'_>, options: &TestOptions) -> Result<Tested, Problem> {
+    let meter = options.coverage.then(Meter::default);
+    let mut tested = Tested { engines: Vec::new(), coverage: None, tests: Vec::new() };
+    let mut run = |job: &mut Job<'_>| {
+        tested.tests.extend(test_on_one_engine(job, &options.filter, meter.as_ref())?);
+        tested.engines.push(job.lineup()?.rules.engine);
+        Ok(())
+    };
+    run(job)?;
+    job.on_more_engines(run)?;
+    let subjects = subjects(&*job.lineup()?, job.project);
+    tested.coverage = meter.map(|meter| coverage::coverage(job, &subjects, &meter)).transpose()?;
+    Ok(tested)
+}
+
+fn test_on_one_engine(job: &mut Job<'_>, filter: &str, meter: Option<&Meter>) -> Result<Vec<TestResult>, Problem> {
     job.assume_game();
     let lineup = job.lineup()?;
     let subjects = subjects(&lineup, job.project);
@@ -62,7 +92,7 @@ pub(crate) fn test(job: &mut Job<'_>, filter: &str) -> Result<Tested, Problem> {
             has_files = true;
             let origin = Origin { file: path.to_string(), owner: Some(lineup[subject].source.owner()) };
             let bytes = Files::default().read(&path)?;
-            let file = TestFile { origin, bytes, project: &project, lineup: &lineup, subject };
+            let file = TestFile { origin, bytes, project: &project, lineup: &lineup, subject, meter };
             file.run_all(job, &filter.to_lowercase(), &mut tests)?;
         }
     }
@@ -77,7 +107,7 @@ pub(crate) fn test(job: &mut Job<'_>, filter: &str) -> Result<Tested, Problem> {
         let hint = format!("a test is a call of `test(name, function)` in a `.lua` file in a mod's `{TESTS_FOLDER}`");
         job.found.push(Problem::error(code::NO_TESTS, message).with_hint(hint));
     }
-    Ok(Tested { engine: lineup.rules.engine, tests })
+    Ok(tests)
 }
 
 /// The mods at hand. Those of an install are other people's.
@@ -96,16 +126,23 @@ struct TestFile<'a> {
     lineup: &'a Lineup,
     /// The mod that it tests.
     subject: ModId,
+    meter: Option<&'a Meter>,
 }
 
 impl TestFile<'_> {
     fn run_all(&self, job: &mut Job<'_>, filter: &str, results: &mut Vec<TestResult>) -> Result<(), Problem> {
         let file = &self.origin.file;
+        let result = |name: &str, has_passed| TestResult {
+            name: name.to_owned(),
+            file: file.clone(),
+            engine: self.lineup.rules.engine,
+            has_passed,
+        };
         let names: Vec<_> = match self.start(job, &self.stage(job)) {
             Ok((_, tests)) => tests.into_iter().map(|test| test.name).collect(),
             Err(error) => {
                 job.found.push(with_advice(error).with_note("no test of this file can run"));
-                results.push(TestResult { name: "the top level".to_owned(), file: file.clone(), has_passed: false });
+                results.push(result("the top level", false));
                 return Ok(());
             }
         };
@@ -115,14 +152,15 @@ impl TestFile<'_> {
             let problems = self.run(job, &names, index).unwrap_or_else(|error| vec![error]);
             job.cancel.check()?;
             let has_passed = !problems.iter().any(Problem::is_error);
-            results.push(TestResult { name: name.clone(), file: file.clone(), has_passed });
+            results.push(result(name, has_passed));
             job.found.extend(problems);
         }
         Ok(())
     }
 
     fn stage(&self, job: &Job<'_>) -> Rc<Stage> {
-        let settings = Settings { project: self.project.clone(), ..job.settings(Scrutiny::Results) };
+        let settings =
+            Settings { project: self.project.clone(), meter: self.meter.cloned(), ..job.settings(Scrutiny::Results) };
         Rc::new(Stage::new(settings, self.lineup, self.subject))
     }
 
@@ -133,7 +171,7 @@ impl TestFile<'_> {
         let host: Weak<dyn ScriptHost> = Rc::<Stage>::downgrade(stage);
         let vm = Vm::new(self.project, rules, Some(host), job.cancel)?;
         let script = Script { origin: self.origin.clone(), bytes: self.bytes.clone() };
-        let tests = vm.declare_tests(stage.subject().into(), script, Rc::<Stage>::clone(stage))?;
+        let tests = vm.declare_tests(self.subject.into(), script, Rc::<Stage>::clone(stage))?;
         Ok((vm, tests))
     }
 

@@ -1,13 +1,13 @@
 //! The assets as one test sees them: the mod, loaded over the files that the test invents.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use foldhash::HashMap;
 use serde_json::Value;
 
 use super::compare::compare;
+use super::given::{Given, is_invented};
 use crate::base::id::{ModId, SourceId};
 use crate::base::path::{AssetPath, PathPattern, Reference};
 use crate::base::problem::{Problem, code};
@@ -17,21 +17,16 @@ use crate::formats::image::Image;
 use crate::load::assets::{Loader, Log, Settings, World};
 use crate::load::install::Provenance;
 use crate::load::order::Lineup;
-use crate::load::source::Source;
-use crate::script::{Content, Datum, Script, ScriptHost, SourceList, TestHost};
-
-/// The name of the source that holds a test's files.
-const GIVEN: &str = "<given>";
+use crate::script::{Content, Datum, Expectation, Script, ScriptHost, SourceList, TestFiles, TestHost};
 
 pub(super) struct Stage {
     settings: Settings,
     /// Without the installed mods that the subject does not ask for, so that the result is the same for everyone.
     lineup: Lineup,
-    /// The number of mods before the subject, and the subject.
-    before: usize,
+    /// Its place among those.
+    subject: ModId,
     owner: Owner,
-    given: RefCell<HashMap<AssetPath, Vec<u8>>>,
-    given_bytes: Cell<usize>,
+    given: RefCell<Given>,
     /// Made at first need, and dropped by `given`.
     world: RefCell<Option<Result<Rc<World>, Problem>>>,
     /// What this load has reported since the last `expect`. A test may load before it has given all that the mod needs,
@@ -47,25 +42,25 @@ impl Stage {
         Self {
             settings,
             lineup: all.only(is_kept),
-            before: all.ids().filter(|id| *id < subject && is_kept(*id)).count(),
+            subject: ModId::new(all.ids().filter(|id| *id < subject && is_kept(*id)).count()),
             owner: all[subject].source.owner(),
             given: RefCell::default(),
-            given_bytes: Cell::new(0),
             world: RefCell::default(),
             pending: RefCell::default(),
             log: Log::default(),
         }
     }
 
-    /// The mod under test, once the given files are in the lineup.
-    pub(super) fn subject(&self) -> ModId {
-        ModId::new(self.before + 1)
+    /// The mod under test, whose place depends on the mods that have been given.
+    fn subject(&self) -> Result<SourceId, Problem> {
+        let world = self.world()?;
+        let lineup = &world.catalog().lineup;
+        Ok(lineup.ids().find(|id| lineup[*id].source.owner() == self.owner).unwrap_or_default().into())
     }
 
     /// Makes every given asset, even one that the test never read, and gives all the problems.
     pub(super) fn finish(&self) -> Vec<Problem> {
-        let mut given: Vec<_> = self.given.borrow().keys().cloned().collect();
-        given.sort_unstable_by(|a, b| a.as_str().cmp(b.as_str()));
+        let given = self.given.borrow().paths();
         let made = self.world().and_then(|_| given.iter().try_for_each(|path| self.make(path)));
         let mut problems = self.log.take();
         problems.extend(self.pending.take().into_iter().chain(made.err()));
@@ -77,8 +72,7 @@ impl Stage {
     }
 
     fn load(&self) -> Result<Rc<World>, Problem> {
-        let mut lineup = self.lineup.clone();
-        lineup.underlay(Source::invented(GIVEN, self.given.borrow().clone()), self.before);
+        let lineup = self.given.borrow().lineup(&self.lineup, self.subject)?;
         let mut found = Vec::new();
         let world = World::load(self.settings.clone(), Arc::new(lineup), &mut found);
         self.note(found);
@@ -87,7 +81,8 @@ impl Stage {
 
     /// Keeps the problems that are not another mod's. A file that the game refuses fails a test.
     fn note(&self, found: Vec<Problem>) {
-        let is_ours = |problem: &Problem| problem.culprit().is_none_or(|one| *one == self.owner || one.path == GIVEN);
+        let is_ours =
+            |problem: &Problem| problem.culprit().is_none_or(|one| *one == self.owner || is_invented(&one.path));
         self.pending.borrow_mut().extend(found.into_iter().filter(is_ours).map(Problem::unrepaired));
     }
 
@@ -115,21 +110,16 @@ impl Stage {
 }
 
 impl TestHost for Stage {
-    fn give(&self, path: AssetPath, content: Content) -> Result<(), Problem> {
-        let bytes = match content {
-            Content::Image(image) => image.encode()?,
-            Content::Bytes(bytes) | Content::Packed(bytes) => Arc::unwrap_or_clone(bytes),
-        };
-        self.given_bytes.update(|total| total + bytes.len() + path.as_str().len());
-        self.given.borrow_mut().insert(path, bytes);
+    fn give(&self, whose: TestFiles, files: Vec<(AssetPath, Content)>) -> Result<(), Problem> {
+        self.given.borrow_mut().add(whose, files, &self.lineup[self.subject].source)?;
         self.world.take();
         self.pending.take();
         Ok(())
     }
 
-    fn expect(&self, actual: &Datum, expected: &Datum) -> Result<(), Problem> {
+    fn expect(&self, actual: &Datum, expected: &Datum, how: &Expectation) -> Result<(), Problem> {
         self.log.extend(self.pending.take());
-        compare(actual, expected)
+        compare(actual, expected, how)
     }
 }
 
@@ -163,11 +153,13 @@ impl ScriptHost for Stage {
         self.ask(|loader| loader.frames(image))
     }
 
-    fn module(&self, path: &str, own: SourceId) -> Result<Script, Problem> {
+    fn module(&self, path: &str, _: SourceId) -> Result<Script, Problem> {
+        let own = self.subject()?;
         self.ask(|loader| loader.module(path, own))
     }
 
-    fn apply(&self, dialect: Dialect, base: Value, patch: Value, own: SourceId) -> Result<Value, Problem> {
+    fn apply(&self, dialect: Dialect, base: Value, patch: Value, _: SourceId) -> Result<Value, Problem> {
+        let own = self.subject()?;
         self.ask(|loader| loader.apply(dialect, base, patch, own))
     }
 
@@ -216,7 +208,7 @@ impl ScriptHost for Stage {
     }
 
     fn held_bytes(&self) -> usize {
-        self.given_bytes.get()
+        self.given.borrow().bytes
     }
 }
 

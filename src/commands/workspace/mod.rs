@@ -24,7 +24,7 @@ use crate::commands::inspect::{
     self, Blame, Conflicts, Explanation, Found, ListOptions, ListedAsset, LoadOrder, Report,
 };
 use crate::commands::output::{self, BuildOptions, Summary};
-use crate::commands::testing::{self, Tested};
+use crate::commands::testing::{self, TestOptions, Tested};
 use crate::load::assets::Scrutiny;
 use crate::load::job::{Job, Sources};
 use crate::load::store::Store;
@@ -162,9 +162,9 @@ impl Workspace {
         self.ask(|job| eval::eval(job, work))
     }
 
-    /// Runs the tests of the mods that the project names, or those whose name or file holds `filter`.
-    pub fn test(&mut self, filter: &str) -> Answer<Tested> {
-        self.ask(|job| testing::test(job, filter))
+    /// Runs the tests of the mods that the project names.
+    pub fn test(&mut self, options: &TestOptions) -> Answer<Tested> {
+        self.ask(|job| testing::test(job, options))
     }
 
     /// A check for an editor, in which these files are open. It fails only if it is cancelled.

@@ -11,8 +11,9 @@ use super::chain::{Failed, Runner};
 use super::{Asset, Basis};
 use crate::base::id::FileId;
 use crate::base::path::AssetPath;
-use crate::base::problem::{Problem, code};
+use crate::base::problem::{Location, Problem, code};
 use crate::formats::image::{Frames, Image};
+use crate::script::ReadAs;
 
 #[derive(Default)]
 pub(super) struct FirstReads {
@@ -22,6 +23,10 @@ pub(super) struct FirstReads {
     pub(super) frames: ByPath<Rc<Frames>>,
     /// The frames file that was found for each picture. That choice lasts the run.
     pub(super) frames_files: RefCell<HashMap<String, AssetPath>>,
+    /// The reads that a change has made stale, each with the function and the line of that change.
+    pub(super) stale: RefCell<HashMap<(ReadAs, String), (&'static str, Location)>>,
+    /// The JSON asset that a script read last.
+    pub(super) last_json: RefCell<Option<AssetPath>>,
 }
 
 impl FirstReads {
@@ -30,6 +35,8 @@ impl FirstReads {
         self.bytes.0.take();
         self.images.0.take();
         self.frames.0.take();
+        self.stale.take();
+        self.last_json.take();
     }
 
     /// What has been read of an asset since the cache was cleared.
@@ -105,7 +112,7 @@ impl<T: Clone> ByPath<T> {
         self.0.borrow().contains_key(path.as_str())
     }
 
-    fn has_value(&self, path: &AssetPath) -> bool {
+    pub(super) fn has_value(&self, path: &AssetPath) -> bool {
         self.0.borrow().get(path.as_str()).is_some_and(Result::is_ok)
     }
 

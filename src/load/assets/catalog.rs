@@ -82,6 +82,11 @@ impl Asset {
     pub(crate) fn files(&self) -> impl Iterator<Item = FileId> {
         std::iter::once(self.file).chain(self.chain.iter().map(|link| link.file))
     }
+
+    /// The same, after the files that it replaced, of which its problems may tell.
+    pub(crate) fn all_files(&self) -> impl Iterator<Item = FileId> {
+        self.replaced.iter().copied().chain(self.files())
+    }
 }
 
 /// Where a file's content is.
@@ -113,6 +118,8 @@ pub(crate) struct Catalog {
 #[derive(Clone, Debug)]
 pub(crate) struct Erased {
     pub(crate) file: FileId,
+    /// The asset as it was each time that it was erased.
+    pub(crate) lives: Vec<Asset>,
     /// The script's line, and its mod.
     pub(crate) line: Location,
     pub(crate) by: ModId,
@@ -253,7 +260,7 @@ impl Catalog {
     }
 
     /// A file in one source: by its exact path if that is stored, in any letter case if generated.
-    pub(super) fn find_in(&self, source: SourceId, path: &str) -> Option<FileId> {
+    pub(crate) fn find_in(&self, source: SourceId, path: &str) -> Option<FileId> {
         let index = match source {
             SourceId::Stored(id) => self.lineup[id].source.find(path),
             SourceId::Generated(group) => self.generated[group.index()].find(&AssetPath::new(path).ok()?),
@@ -272,11 +279,23 @@ impl Catalog {
 
     /// Says of an error that it comes of an absent asset, which may be one of the game's.
     pub(super) fn for_want_of(&self, path: &AssetPath, error: Problem) -> Problem {
-        let error = error.with_cause(Cause::AbsentAsset(path.clone()));
-        if self.lineup.has_base() {
+        let error = self.with_eraser(path, error.with_cause(Cause::AbsentAsset(path.clone())));
+        if self.lineup.has_base() || self.erased.contains_key(path) {
             return error;
         }
         error.with_note("the game is not among the sources").with_hint(self.lineup.base_hint(""))
+    }
+
+    /// Adds to a problem about an absent asset which script erased that, if one did.
+    pub(crate) fn with_eraser(&self, path: &AssetPath, problem: Problem) -> Problem {
+        let Some(Erased { line, by, .. }) = self.erased.get(path) else { return problem };
+        problem.with_related(line.clone(), format!("\"{}\" erased it", self.lineup[*by].source.label))
+    }
+
+    /// Whether a mod's scripts of one phase have run, and left the assets as they were.
+    pub(crate) fn is_idle(&self, id: ModId, phase: &str) -> bool {
+        let own = self.generated.iter().find(|group| group.parent == id && group.phase == phase);
+        own.is_some_and(|group| !group.has_acted && group.files.is_empty())
     }
 
     /// An asset by a path that a person typed. The error has advice for such a person.

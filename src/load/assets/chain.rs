@@ -5,14 +5,14 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::log::Log;
-use super::{Asset, Base, Catalog, Link, LinkTrace, PatchKind, Trace};
+use super::{Asset, Base, Catalog, Link, LinkTrace, PatchKind, Trace, inquiry};
 use crate::base::id::{FileId, ModId, SourceId};
 use crate::base::path::{AssetPath, has_suffix};
 use crate::base::problem::{Location, Problem, Severity, code};
-use crate::formats::dialect::{AppliedOp, Context, Dialect, OpVerdict, PatchHost, Subject};
+use crate::formats::dialect::{AppliedOp, Context, Dialect, OpVerdict, PatchHost, Site, Subject};
 use crate::formats::image::Image;
-use crate::formats::json::{Document, Grammar, Tree, kind};
-use crate::script::{Detail, PatchScript, Vm};
+use crate::formats::json::{Document, Grammar, Tree, edits_between, kind};
+use crate::script::{Detail, PatchScript, Vm, lost_edits};
 
 /// What a chain may need beyond its own files. Only the thread that owns Lua can give it.
 pub(super) trait Services {
@@ -30,6 +30,9 @@ pub(super) struct Runner<'a> {
     path: &'a AssetPath,
     detail: Detail,
     pub(super) record: Record,
+    /// Without a trace, the results of the scripts that other patches follow, by their places in the chain. A script
+    /// cannot be run again to see what it did.
+    script_results: Vec<(usize, Value)>,
 }
 
 /// What a run of a chain leaves, beside its result and its problems.
@@ -41,6 +44,8 @@ pub(super) struct Record {
     pub(super) is_patched: bool,
     /// See [`Finished::sound_patches`](super::Finished::sound_patches).
     pub(super) sound_patches: Vec<usize>,
+    /// See [`Finished::idle_scripts`](super::Finished::idle_scripts).
+    pub(super) idle_scripts: Vec<usize>,
 }
 
 /// The asset cannot be loaded, for this reason, which is also in the log.
@@ -97,7 +102,7 @@ impl<'a> Runner<'a> {
         path: &'a AssetPath,
         detail: Detail,
     ) -> Self {
-        Self { catalog, services, log, path, detail, record: Record::default() }
+        Self { catalog, services, log, path, detail, record: Record::default(), script_results: Vec::new() }
     }
 
     fn tracing(&self) -> bool {
@@ -164,7 +169,42 @@ impl<'a> Runner<'a> {
         if self.tracing() {
             self.record.trace.base = Some(Base::Json(base.clone()));
         }
-        self.patch_json(base.value, &asset.chain)
+        let start = self.log.len();
+        let result = self.patch_json(base.value, &asset.chain);
+        let mut problems = self.log.take_from(start);
+        let is_suspect = |problem: &Problem| {
+            inquiry::is_about_value(problem) && problem.asset.as_deref() == Some(self.path.as_str())
+        };
+        if problems.iter().any(is_suspect) && self.catalog.hands(asset).len() > 1 {
+            let again = if self.tracing() { None } else { Some(self.trace_again(asset, &problems)) };
+            let steps = again.as_deref().unwrap_or(&self.record.trace.steps);
+            inquiry::amend(self.catalog, asset, steps, problems.iter_mut().filter(|problem| is_suspect(problem)));
+        }
+        self.log.append(problems);
+        result
+    }
+
+    /// The steps of a chain that has run without a trace, and met these `problems`.
+    fn trace_again(&self, asset: &Asset, problems: &[Problem]) -> Vec<LinkTrace> {
+        let Ok(base) = self.catalog.json(asset.file, &mut Vec::new()) else { return Vec::new() };
+        let log = Log::default();
+        let mut again = Runner::new(self.catalog, self.services, &log, self.path, Detail::Edits);
+        let mut value = base.value;
+        for (place, link) in asset.chain.iter().enumerate() {
+            let origin = self.catalog.origin(link.file);
+            if self.catalog.kind(link) != PatchKind::Script {
+                let Ok(patched) = again.patch_json(value, std::slice::from_ref(link)) else { break };
+                value = patched;
+            } else if let Some((_, result)) = self.script_results.iter().find(|(other, _)| *other == place) {
+                let site = Site::Text(Location::File(origin));
+                let edits = edits_between(&value, result).into_iter().map(|edit| (edit, site.clone())).collect();
+                again.trace(link, OpVerdict::Applied, AppliedOp::by_line("script", edits), None);
+                value = result.clone();
+            } else if let Some(error) = problems.iter().find(|one| one.is_error() && one.origin() == Some(&origin)) {
+                again.trace(link, OpVerdict::Failed(error.message.clone()), Vec::new(), None);
+            }
+        }
+        again.record.trace.steps
     }
 
     /// Runs a chain, or part of one.
@@ -173,7 +213,7 @@ impl<'a> Runner<'a> {
         let rules = self.catalog.rules;
         for (place, link) in chain.iter().enumerate() {
             let effect = match self.catalog.kind(link) {
-                PatchKind::Script => subject.tree.with_value(|value| self.script(value, link)),
+                PatchKind::Script => subject.tree.with_value(|value| self.script(value, place, chain)),
                 PatchKind::Json(dialect) => self.dialect(&mut subject, (place, link), dialect),
             };
             match effect {
@@ -242,10 +282,11 @@ impl<'a> Runner<'a> {
         let read = || self.catalog.text(link.file);
         let script = PatchScript { source: link.file.source, path: self.catalog.path(link.file), read: &read };
         let vm = self.services.vm()?;
-        self.log.running(self.catalog.named(self.catalog.answerable(link)), || run(vm, &script))
+        self.log.running(self.catalog.named(self.catalog.answerable(link)), Some(self.path), || run(vm, &script))
     }
 
-    fn script(&mut self, value: &mut Value, link: &Link) -> PatchEnd {
+    fn script(&mut self, value: &mut Value, place: usize, chain: &[Link]) -> PatchEnd {
+        let link = &chain[place];
         let rules = self.catalog.rules;
         let call = |vm: &Vm, script: &PatchScript<'_>| vm.patch_json(script, value, self.path.as_str(), self.detail);
         let returned = match self.with_script(link, call) {
@@ -254,11 +295,8 @@ impl<'a> Runner<'a> {
         };
         let skipped = match returned.value {
             None if returned.lost_edits => {
-                let message = "`patch` changes its argument but returns nothing, so the changes are lost";
-                let warning =
-                    Problem::warning(code::SCRIPT_NO_RETURN, message).at(returned.location).with_fix(returned.fix);
-                self.report(link, warning.with_hint("end the function with `return` and its first argument"));
-                message.to_owned()
+                self.report(link, lost_edits().at(returned.location).with_fix(returned.fix));
+                lost_edits().message.clone()
             }
             None => "`patch` returned nothing".to_owned(),
             Some(scalar) if rules.patch.scalar_result_ignored && !scalar.is_object() && !scalar.is_array() => {
@@ -270,11 +308,18 @@ impl<'a> Runner<'a> {
                 game
             }
             Some(result) => {
+                let is_other_mods = |later: &Link| self.catalog.answerable(later) != self.catalog.answerable(link);
+                if self.tracing() {
+                    self.record.idle_scripts.extend(Some(place).filter(|_| returned.edits.is_empty()));
+                } else if chain[place + 1..].iter().any(is_other_mods) {
+                    self.script_results.push((place, result.clone()));
+                }
                 *value = result;
                 self.record.is_patched = true;
                 return PatchEnd::Ran(OpVerdict::Applied, AppliedOp::by_line("script", returned.edits));
             }
         };
+        self.record.idle_scripts.push(place);
         PatchEnd::Ran(OpVerdict::Skipped(skipped), Vec::new())
     }
 
@@ -285,7 +330,7 @@ impl<'a> Runner<'a> {
         if self.tracing() {
             self.record.trace.base = Some(Base::Image(Arc::clone(&image)));
         }
-        for link in &asset.chain {
+        for (place, link) in asset.chain.iter().enumerate() {
             if self.catalog.kind(link) != PatchKind::Script {
                 let severity = if rules.image.json_patch_is_error { Severity::Error } else { Severity::Warning };
                 let message = format!("{} is a picture, which only a script can patch", self.path);
@@ -297,6 +342,9 @@ impl<'a> Runner<'a> {
             let fatal = rules.chain.bad_patch_fails_asset;
             match self.with_script(link, |vm, script| vm.patch_image(script, Arc::clone(&image), self.path.as_str())) {
                 Ok((patched, None)) => {
+                    if self.detail >= Detail::Mistakes && patched == image {
+                        self.record.idle_scripts.push(place);
+                    }
                     image = patched;
                     self.record.is_patched = true;
                     self.trace(link, OpVerdict::Applied, Vec::new(), Some(&image));

@@ -88,6 +88,13 @@ pub(crate) fn make_alone(catalog: &Catalog, (path, asset): Listed<'_>, scrutiny:
     Some(Finished::new(catalog, (path, asset), product, log.take(), runner.record))
 }
 
+/// A JSON asset's value, on any thread. `None` if it fails, or needs the loader.
+pub(super) fn json_alone(catalog: &Catalog, path: &AssetPath, asset: &Asset) -> Option<Value> {
+    let services = NoLoader::default();
+    let value = Runner::new(catalog, &services, &Log::default(), path, Detail::Result).json(asset).ok();
+    value.filter(|_| !services.was_needed.get())
+}
+
 /// Runs JSON patches on `value`, on any thread, and gives their steps and problems. `None` if they need the loader.
 pub(crate) fn rehearse(
     catalog: &Catalog,

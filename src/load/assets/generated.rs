@@ -47,11 +47,13 @@ pub(super) struct Generated {
     /// In the order in which they were first added. A file keeps its place when it is added again.
     pub(super) files: Vec<GeneratedFile>,
     places: HashMap<AssetPath, usize>,
+    /// Its scripts have attached a patch or erased an asset, or may have added a file.
+    pub(super) has_acted: bool,
 }
 
 impl Generated {
     pub(super) fn new(parent: ModId, phase: &'static str) -> Self {
-        Self { parent, phase, files: Vec::new(), places: HashMap::default() }
+        Self { parent, phase, files: Vec::new(), places: HashMap::default(), has_acted: false }
     }
 
     pub(super) fn find(&self, path: &AssetPath) -> Option<usize> {

@@ -44,6 +44,7 @@ pub(super) enum Deed {
 impl Deed {
     fn perform(&self, catalog: &mut Catalog, group: GroupId) {
         let by = catalog.owner(group.into());
+        catalog.generated[group.index()].has_acted = true;
         match self {
             Self::Supply(index) => catalog.supply(FileId::new(group, *index)),
             Self::Attach { target, patch: (source, path), line } => {
@@ -53,7 +54,11 @@ impl Deed {
             }
             Self::Erase { path, line } => {
                 if let Some((asset, line)) = catalog.remove(path).zip(line.clone()) {
-                    catalog.erased.insert(path.clone(), Erased { file: asset.file, line, by });
+                    let file = asset.file;
+                    let mut lives = catalog.erased.remove(path).map(|earlier| earlier.lives).unwrap_or_default();
+                    lives.retain(|earlier| earlier.file != file);
+                    lives.push(asset);
+                    catalog.erased.insert(path.clone(), Erased { file, lives, line, by });
                 }
             }
         }
@@ -171,9 +176,9 @@ impl Loader {
         let held_before = self.loading.held_bytes.get();
 
         let texts = scripts.iter().map(|(path, spot)| self.listed_script(id, path, spot));
-        if let Err(error) = self.log.running(owner.clone(), || vm.run_group(id.into(), texts)) {
+        if let Err(error) = self.log.running(owner.clone(), None, || vm.run_group(id.into(), texts)) {
             let note = format!("the game skips the rest of this mod's `{phase}` scripts");
-            self.log.push(error.blaming(&owner).with_note(note));
+            self.log.push(self.with_taker(error.blaming(&owner)).with_note(note));
         }
         self.log.extend(self.loading.returning.take().into_iter().map(|(_, warning)| warning.blaming(&owner)));
         self.cache.clear();

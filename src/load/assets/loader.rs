@@ -24,7 +24,7 @@ use crate::formats::dialect::MAX_NESTING;
 use crate::formats::json::{Document, Grammar, query};
 use crate::load::order::Lineup;
 use crate::load::store::Store;
-use crate::script::{Detail, ScriptHost, Vm};
+use crate::script::{Detail, Meter, ScriptHost, Vm};
 
 /// What a job asks of a load.
 #[derive(Clone)]
@@ -33,12 +33,14 @@ pub(crate) struct Settings {
     pub(crate) scrutiny: Scrutiny,
     pub(crate) cancel: Cancel,
     pub(crate) store: Store,
+    /// Counts the lines that scripts run.
+    pub(crate) meter: Option<Meter>,
 }
 
 impl Settings {
     /// For a load that runs to its end, and of which nothing is remembered.
     pub(crate) fn new(project: Project, scrutiny: Scrutiny) -> Self {
-        Self { project, scrutiny, cancel: Cancel::default(), store: Store::default() }
+        Self { project, scrutiny, cancel: Cancel::default(), store: Store::default(), meter: None }
     }
 }
 
@@ -191,7 +193,7 @@ impl Loader {
         chain: impl FnOnce(&mut Runner<'_>, &Asset) -> Result<T, Failed>,
     ) -> Result<(Result<T, Failed>, Record), Problem> {
         self.enter(path)?;
-        self.note_files(asset.files());
+        self.note_files(asset.all_files());
         let catalog = self.catalog();
         let mut runner = Runner::new(&catalog, self, &self.log, path, detail);
         let result = chain(&mut runner, asset);
@@ -276,10 +278,14 @@ impl Loader {
 
 impl Services for Loader {
     fn vm(&self) -> Result<&Vm, Problem> {
-        let Settings { project, cancel, store, .. } = &self.settings;
+        let Settings { project, scrutiny, cancel, store, meter } = &self.settings;
         let start = || {
             let host: Weak<dyn ScriptHost> = self.this.clone();
             let vm = Vm::new(project, self.catalog().rules, Some(host), cancel)?;
+            meter.iter().try_for_each(|meter| vm.count_lines(meter))?;
+            if scrutiny.while_loading() >= Detail::Mistakes {
+                vm.warn_of_suspects();
+            }
             if store.is_lasting() && self.loading.group().is_some() {
                 vm.note_as_new();
             }

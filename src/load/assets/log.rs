@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
+use crate::base::path::AssetPath;
 use crate::base::problem::Problem;
 use crate::base::text::Owner;
 
@@ -15,14 +16,14 @@ const OVERHEAD: usize = 400;
 pub(crate) struct Log {
     problems: RefCell<Vec<Problem>>,
     script_bytes: Cell<usize>,
-    /// The mods whose scripts are running, outermost first.
-    running: RefCell<Vec<Owner>>,
+    /// The mods whose scripts are running, outermost first, each with the asset that a patch script was given.
+    running: RefCell<Vec<(Owner, Option<AssetPath>)>>,
 }
 
 impl Log {
     /// Runs a script of `owner`, who is to blame for what it causes.
-    pub(super) fn running<T>(&self, owner: Owner, script: impl FnOnce() -> T) -> T {
-        self.running.borrow_mut().push(owner);
+    pub(super) fn running<T>(&self, owner: Owner, asset: Option<&AssetPath>, script: impl FnOnce() -> T) -> T {
+        self.running.borrow_mut().push((owner, asset.cloned()));
         let result = script();
         self.running.borrow_mut().pop();
         result
@@ -46,8 +47,8 @@ impl Log {
 
     /// Logs something that the running script caused, up to a limit.
     pub(crate) fn say(&self, mut problem: Problem) {
-        if let Some(owner) = self.running.borrow().last() {
-            problem.blame(owner);
+        if let Some((owner, asset)) = self.running.borrow().last() {
+            problem = asset.iter().map(AssetPath::as_str).fold(problem.blaming(owner), Problem::for_asset);
         }
         let mut problems = self.problems.borrow_mut();
         let was_full = self.script_bytes.get() > MAX_SCRIPT_BYTES;

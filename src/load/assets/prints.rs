@@ -117,12 +117,14 @@ impl Catalog {
         let entry = |(path, asset): (&AssetPath, &Asset)| {
             Fingerprint::of((path.as_str(), name(asset.file), Vec::from_iter(asset.chain.iter().map(link))))
         };
-        self.assets.get_key_value(path).map(entry).unwrap_or_default()
+        let erasure = || self.erased.get(path).map(|erased| erased.line.print());
+        self.assets.get_key_value(path).map(entry).or_else(erasure).unwrap_or_default()
     }
 
-    /// Of the mods, of an asset's entry and of the contents of its files, also those that were replaced.
+    /// Of the mods, of an asset's entry and of the contents of its files, also those that were replaced or erased.
     pub(crate) fn asset_print(&self, path: &AssetPath, asset: &Asset) -> Option<Fingerprint> {
-        let files = self.files_print(asset.replaced.iter().copied().chain(asset.files()))?;
+        let lives = self.erased.get(path).into_iter().flat_map(|erased| &erased.lives).chain([asset]);
+        let files = self.files_print(lives.flat_map(Asset::all_files))?;
         Some(self.mods_print().and((self.entry_print(path), files)))
     }
 }

@@ -38,6 +38,8 @@ pub(crate) struct Finished {
     /// The places in its chain of the Starbound patches in which even the parts that never ran have no mistake. Known
     /// only if mistakes are wanted.
     pub(crate) sound_patches: Vec<usize>,
+    /// Those of the scripts that ran and changed nothing. Known only in a check.
+    pub(crate) idle_scripts: Vec<usize>,
 }
 
 impl Finished {
@@ -63,6 +65,7 @@ impl Finished {
             is_changed,
             is_scripted: false,
             sound_patches: record.sound_patches,
+            idle_scripts: record.idle_scripts,
         }
     }
 

@@ -8,6 +8,7 @@ use super::cache::Kept;
 use super::chain::{Failed, SourceView};
 use super::generated::GeneratedFile;
 use super::group::Deed;
+use super::slips::Wanted;
 use super::{Asset, Basis, Link, Loader, Read};
 use crate::base::id::{FileId, GroupId, SourceId};
 use crate::base::path::{AssetPath, PathPattern, Reference};
@@ -17,7 +18,7 @@ use crate::formats::dialect::{Context, Dialect};
 use crate::formats::image::Image;
 use crate::formats::image::directives::Usage;
 use crate::formats::json::{Document, Style, write};
-use crate::script::{Content, Detail, Script, ScriptHost, SourceList, Vm};
+use crate::script::{Content, ReadAs, Script, ScriptHost, SourceList, Vm};
 
 /// What the bookkeeping for one added file or patch counts as against the memory limit.
 const OVERHEAD: usize = 400;
@@ -121,15 +122,6 @@ impl Loader {
         }
         Some(file)
     }
-
-    /// Says that `assets.patch` found no `what` at `path`, if the job looks for mistakes.
-    fn refuse_patch(&self, what: &str, path: &str) {
-        if self.scrutiny().while_loading() >= Detail::Mistakes {
-            let message = format!("`assets.patch` returned false, because there is no {what} `{path}` at this point");
-            let hint = "an `onLoad` script sees only earlier mods; if the file is optional, test `assets.exists` first";
-            self.say_here(Problem::warning(code::SCRIPT_PATCH_REFUSED, message).with_hint(hint));
-        }
-    }
 }
 
 impl ScriptHost for Loader {
@@ -143,6 +135,10 @@ impl ScriptHost for Loader {
 
     fn json(&self, path: &AssetPath) -> Result<Arc<Value>, Problem> {
         if self.cache.json.has(path) { self.read_json(path) } else { self.logged(self.read_json(path)) }
+    }
+
+    fn note_read(&self, reference: &Reference<'_>, kind: ReadAs) {
+        self.warn_if_stale(reference, kind);
     }
 
     fn bytes(&self, path: &AssetPath) -> Result<Arc<Vec<u8>>, Problem> {
@@ -266,6 +262,7 @@ impl ScriptHost for Loader {
     fn add(&self, path: AssetPath, content: Content) -> Result<(), Problem> {
         self.loading.returning.borrow_mut().retain(|(erased, _)| *erased != path);
         let file = self.store(path.clone(), content)?;
+        self.note_change(&path, "add", || self.catalog().made_by(file).cloned());
         let is_supplied = self.catalog().assets.get(&path).is_some_and(|asset| asset.file == file);
         if self.catalog().rules.lua.additions_visible && !is_supplied {
             self.reads.note_written(&path);
@@ -278,7 +275,7 @@ impl ScriptHost for Loader {
         let line = self.running_lua().and_then(Vm::running_line);
         let group = self.changing_group()?;
         let Some(file) = self.patch_named(patch, group) else {
-            self.refuse_patch("patch", patch);
+            self.refuse_patch(Wanted::Patch, patch, group);
             return Ok(false);
         };
         let catalog = self.catalog();
@@ -287,6 +284,12 @@ impl ScriptHost for Loader {
         let (owner, has_base) = (catalog.owner(group.into()), catalog.lineup.has_base());
         let patch = (file.source, catalog.path(file).clone());
         drop(catalog);
+        if let Ok(path) = AssetPath::new(path)
+            && (pending.is_some() || target.is_some())
+        {
+            self.warn_if_twice(&path, file, group);
+            self.note_change(&path, "patch", || line.clone());
+        }
         if let Some(pending) = pending {
             self.patch_now(pending, Link { added_by: line.map(|line| Arc::new((line, owner))), ..file.into() })?;
         } else if let Some(target) = target {
@@ -295,7 +298,7 @@ impl ScriptHost for Loader {
         } else {
             // Without the game, most of its assets are bound to be missing.
             if has_base {
-                self.refuse_patch("asset", path);
+                self.refuse_patch(Wanted::Asset, path, group);
             }
             return Ok(false);
         }

@@ -95,6 +95,7 @@ impl Loader {
             problems: first.problems.clone(),
             trace: record.trace,
             sound_patches: record.sound_patches,
+            idle_scripts: record.idle_scripts,
             ..*first
         })
     }

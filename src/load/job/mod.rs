@@ -1,5 +1,6 @@
 //! One question put to a workspace: how it comes by the sources and their world, and where its problems go.
 
+mod engines;
 mod sources;
 
 use std::sync::Arc;
@@ -122,6 +123,31 @@ impl<'a> Job<'a> {
     /// For a world of other sources than the project's, of which nothing is remembered.
     pub(crate) fn settings(&self, scrutiny: Scrutiny) -> Settings {
         Settings { cancel: self.cancel.clone(), ..Settings::new(self.project.clone(), scrutiny) }
+    }
+
+    /// After this job's work on its own engine, does `work` on each of the project's others. A problem is then among
+    /// those found once, with the engines that have it.
+    pub(crate) fn on_more_engines(
+        &mut self,
+        mut work: impl FnMut(&mut Job<'_>) -> Result<(), Problem>,
+    ) -> Result<(), Problem> {
+        if self.project.more_engines.is_empty() {
+            return Ok(());
+        }
+        let mut by_engine = vec![(self.lineup()?.rules.engine, std::mem::take(&mut self.found))];
+        let mut result = Ok(());
+        for &engine in &self.project.more_engines {
+            let project = Project { engine: Some(engine), more_engines: Vec::new(), ..self.project.clone() };
+            let (mut sources, store) = (self.sources.unlisted(), Store::default());
+            let mut other = Job::new(&project, &mut sources, &store, self.cancel);
+            result = work(&mut other).map_err(|error| error.on_engines(vec![engine.to_string()]));
+            by_engine.push((engine, other.found));
+            if result.is_err() {
+                break;
+            }
+        }
+        self.found = engines::merge(by_engine);
+        result
     }
 
     /// How many times the sources have been listed. While it stays the same, only the content of files has changed.

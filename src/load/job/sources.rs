@@ -30,6 +30,11 @@ pub(crate) struct Sources {
 }
 
 impl Sources {
+    /// The same files, for a project that may list them otherwise.
+    pub(super) fn unlisted(&self) -> Self {
+        Self { tolerates_refusals: self.tolerates_refusals, files: self.files.clone(), ..Self::default() }
+    }
+
     /// Any file may have changed.
     pub(crate) fn forget(&mut self) {
         self.listed = None;

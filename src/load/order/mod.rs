@@ -253,13 +253,8 @@ impl Lineup {
         Self::unordered(project, vec![Source::invented("<nothing>", [])])
     }
 
-    /// Puts a source first, as the game's own assets if those are absent. Its files win over those of the first
-    /// `outranked` mods.
-    pub(crate) fn underlay(&mut self, source: Source, outranked: usize) {
-        let paths: HashSet<_> = source.files.iter().map(|entry| &entry.path).collect();
-        for one in &mut self.mods[..outranked] {
-            one.source.files.retain(|entry| !paths.contains(&entry.path));
-        }
+    /// Puts a source first, as the game's own assets if those are absent.
+    pub(crate) fn underlay(&mut self, source: Source) {
         let name = (self.rules.layout == Layout::Starbound && !self.has_base()).then(|| BASE.to_owned());
         let mut first = Mod { name, ..Mod::bare(source) };
         if let Some(name) = &first.name {

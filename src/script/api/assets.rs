@@ -6,17 +6,17 @@ use mlua::Value;
 use serde_json::json;
 
 use crate::base::path::{AssetPath, PathPattern, Reference};
-use crate::base::problem::{Problem, code};
+use crate::base::problem::{Cause, Problem, code};
 use crate::base::rules::Api;
 use crate::formats::json::{Style, query, write};
 use crate::script::call::{BOTH, Binding, Call, OPEN, Reply, X};
 use crate::script::compile::Line;
 use crate::script::state::Surprise;
-use crate::script::{Content, Datum, SourceList};
+use crate::script::{Content, Datum, ReadAs, SourceList};
 
 pub(super) const READING: &[Binding] = &[
     ("json", BOTH, json),
-    ("bytes", BOTH, |call| call.give_bytes(&call.host()?.bytes(&call.path(0)?)?)),
+    ("bytes", BOTH, |call| call.give_bytes(&read_bytes(call)?)),
     ("exists", BOTH, exists),
     ("byExtension", BOTH, by_extension),
     ("scan", BOTH, scan),
@@ -39,12 +39,21 @@ fn json(call: &Call<'_>) -> Reply {
     let (text, host) = (call.text(0)?, call.host()?);
     let reference = Reference::without_directives(&text)?;
     let whole = host.json(&reference.path)?;
+    host.note_read(&reference, ReadAs::Json);
     let value = query::find(&whole, reference.sub, call.state.rules.patch.numerals).map_err(|miss| {
         let error = Problem::error(code::ASSET_MISSING, format!("cannot read `{text}`: {}", String::from(miss)));
         host.report(call.state.here(call.lua, error.clone()));
-        error
+        error.with_cause(Cause::AbsentKey(query::steps(reference.sub).flatten().map(str::to_owned).collect()))
     })?;
     call.give_json(value)
+}
+
+/// The content of the file that argument 0 names.
+pub(super) fn read_bytes(call: &Call<'_>) -> Reply<Arc<Vec<u8>>> {
+    let (path, host) = (call.path(0)?, call.host()?);
+    let bytes = host.bytes(&path)?;
+    host.note_read(&Reference { path, sub: "", directives: "" }, ReadAs::Bytes);
+    Ok(bytes)
 }
 
 fn exists(call: &Call<'_>) -> Reply {

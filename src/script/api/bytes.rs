@@ -11,7 +11,7 @@ use crate::script::limits::Charge;
 use crate::script::state::Surprise;
 
 pub(super) const FUNCTIONS: &[Binding] = &[
-    ("rawBytes", X, |call| give(call, call.host()?.bytes(&call.path(0)?)?, Echo::default())),
+    ("rawBytes", X, |call| give(call, super::assets::read_bytes(call)?, Echo::default())),
     ("newRawBytes", X, |call| give(call, Arc::default(), Echo::default())),
 ];
 

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use mlua::Value;
 
 use super::echo::Echo;
+use crate::base::path::Reference;
 use crate::base::problem::{Problem, code};
 use crate::base::text::shorten;
 use crate::formats::image::{Image, Pixel, colour};
+use crate::script::ReadAs;
 use crate::script::call::{BOTH, Binding, Call, Reply, X};
 use crate::script::limits::Charge;
 use crate::script::state::Surprise;
@@ -58,7 +60,9 @@ fn own(call: &Call<'_>) -> Reply<Arc<Image>> {
 }
 
 fn load(call: &Call<'_>) -> Reply {
-    let mut image = call.host()?.image(&call.text(0)?)?;
+    let (text, host) = (call.text(0)?, call.host()?);
+    let mut image = host.image(&text)?;
+    Reference::parse(&text).iter().for_each(|reference| host.note_read(reference, ReadAs::Picture));
     if !image.has_alpha() {
         Arc::make_mut(&mut image).add_alpha();
     }

@@ -9,6 +9,7 @@
 mod from_lua;
 mod places;
 mod stores;
+mod suspects;
 mod to_lua;
 
 use std::cell::Cell;
@@ -21,6 +22,7 @@ use mlua::{Function, LightUserData, Lua, LuaOptions, MultiValue, StdLib, Table, 
 pub(super) use from_lua::{MemoryLimit, to_json};
 pub(super) use places::Places;
 pub(super) use stores::{Stack, TableKey, observe_stores};
+pub(super) use suspects::{Suspect, listen};
 pub(super) use to_lua::{Metatables, Originals, to_lua};
 
 // SAFETY: these match the definitions in `build/cpp/bridge`.
@@ -29,6 +31,7 @@ unsafe extern "C-unwind" {
     fn pb_setserial(state: *mut lua_State, serial: c_uint);
     fn pb_choose(pluto: c_int);
     fn pb_opennatives(state: *mut lua_State) -> c_int;
+    fn pb_listcode(state: *mut lua_State) -> c_int;
     fn pb_resultswanted(state: *mut lua_State) -> c_int;
     fn pb_identity(state: *mut lua_State, index: c_int) -> *const c_void;
     fn pb_takefullline(chunk: *mut *const c_char) -> c_int;
@@ -68,6 +71,37 @@ pub(super) fn new_state(pluto: bool, libraries: StdLib) -> mlua::Result<Lua> {
 pub(super) fn natives(lua: &Lua) -> mlua::Result<Table> {
     // SAFETY: it is an ordinary Lua C function.
     unsafe { lua.create_c_function(pb_opennatives) }?.call(())
+}
+
+/// The table that describes a script's compiled code.
+pub(super) fn listing(lua: &Lua, script: &Function) -> mlua::Result<Table> {
+    // SAFETY: it is an ordinary Lua C function.
+    unsafe { lua.create_c_function(pb_listcode) }?.call(script)
+}
+
+/// The named variables of the call at a stack level: its upvalues, and then its locals in the order of the text.
+pub(super) fn variables(lua: &Lua, level: usize) -> mlua::Result<Vec<(String, Value)>> {
+    let mut names = Vec::new();
+    // SAFETY: there is room for each value before it is pushed, and each name is copied while its function runs.
+    let values: MultiValue = unsafe {
+        lua.exec_raw((), |state| {
+            let mut frame: ffi::lua_Debug = std::mem::zeroed();
+            // This protected call is one more level.
+            if ffi::lua_getstack(state, level as c_int + 1, &mut frame) == 0 {
+                return;
+            }
+            let mut push_all = |push: &dyn Fn(c_int) -> *const c_char| {
+                let pushed = (1..).take_while(|_| ffi::lua_checkstack(state, 2) != 0).map(push);
+                let pushed = pushed.take_while(|name| !name.is_null());
+                names.extend(pushed.map(|name| CStr::from_ptr(name).to_string_lossy().into_owned()));
+            };
+            ffi::lua_getinfo(state, c"f".as_ptr(), &mut frame);
+            push_all(&|index| ffi::lua_getupvalue(state, 1, index));
+            push_all(&|index| ffi::lua_getlocal(state, &frame, index));
+            ffi::lua_remove(state, 1);
+        })
+    }?;
+    Ok(names.into_iter().zip(values).filter(|(name, _)| !name.starts_with('(') && name != "_ENV").collect())
 }
 
 /// Makes every loop and call raise while `stop` is not 0. The state keeps the flag alive.

@@ -57,8 +57,8 @@ unsafe extern "C" fn on_store(
     OBSERVER.with_borrow(|observer| observer.iter().for_each(|observer| observer(table.addr(), key, &Stack(state))));
 }
 
-/// The calls that are in progress at a store.
-pub(in crate::script) struct Stack(*mut lua_State);
+/// The calls that are in progress.
+pub(in crate::script) struct Stack(pub(super) *mut lua_State);
 
 impl Stack {
     /// The first thing that `pick` makes of a call's chunk name and line, from the innermost call outward.

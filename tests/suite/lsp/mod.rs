@@ -63,13 +63,26 @@ fn so_is_a_misspelt_key_or_a_lost_return_in_a_script() {
     let mut editor = editor(&[]);
     let text = "function patch(lamp)\n  lamp.price = lamp.pirce * 2\nend";
     editor.set(SCRIPT, text);
-    assert_eq!(editor.until(SCRIPT, &["script-error"])[0]["range"]["start"]["line"], 1);
+    assert_eq!(editor.until(SCRIPT, &["script-error", "script-no-return"])[0]["range"]["start"]["line"], 1);
     let text = editor.mend(SCRIPT, text);
     let text = editor.mend(SCRIPT, &text);
     assert_eq!(text, "function patch(lamp)\n  lamp.price = lamp.price * 2\n  return lamp\nend");
     assert_eq!(editor.hints(SCRIPT, &text), ["1: /price: 40 → 80"]);
     let hover = editor.ask("hover", SCRIPT, &text.replace("* 2", "|* 2"));
     assert!(hover["contents"]["value"].as_str().unwrap().contains("`/price` is 40, set by \"base\""), "{hover}");
+}
+
+#[test]
+fn a_line_that_never_runs_is_marked_and_mended_on_each_engine() {
+    let settings = "sources = ['../base', '.']\nengine = ['xstarbound', 'openstarbound']";
+    let mut editor = editor(&[("m/patchbound.toml", settings)]);
+    let text = "function patch(lamp)\n  lamp.price = 1\n  if lamp.rare then lamp.n = assets.jsno('/a') end\n  return lamp\nend";
+    editor.set(SCRIPT, text);
+    let marked = editor.until(SCRIPT, &["script-function-missing"]);
+    assert!(marked[0]["message"].as_str().unwrap().contains("on xstarbound and openstarbound"), "{marked}");
+    assert_eq!(editor.mend(SCRIPT, text), text.replace("jsno", "json"));
+    editor.set(SCRIPT, "function patch(lamp)\n  lamp.price = 'x' .. ('2' + 1)\n  return lamp\nend");
+    assert_eq!(editor.until(SCRIPT, &["engines-differ"])[0]["range"]["start"]["line"], 1);
 }
 
 #[test]

@@ -15,7 +15,6 @@ mod metadata_ignored;
 mod no_base;
 mod order_unstated;
 pub(super) mod other_engine;
-mod other_mod;
 mod patch_extension;
 mod patch_target;
 mod path_case;
@@ -45,7 +44,6 @@ pub(super) const LINTS: &[Lint] = &[
     keys_dropped::LINT,
     list_to_object::LINT,
     key_case::LINT,
-    other_mod::LINT,
     conflicts::LINT,
     no_base::LINT,
 ];

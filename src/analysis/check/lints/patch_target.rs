@@ -45,7 +45,7 @@ fn look(survey: &Survey<'_>, found: &mut Vec<Problem>) {
         if has_base {
             warning = advise(warning, catalog, file, &target, &absent[catalog.owner(file.source).index()]);
         }
-        found.push(warning);
+        found.push(catalog.with_eraser(&target, warning));
     }
 }
 

@@ -75,6 +75,7 @@ interface Problem {
   file: string | null;
   line: number | null;
   asset: string | null;
+  more_assets: string[];
   hint: string | null;
   label: string | null;
   notes: string[];

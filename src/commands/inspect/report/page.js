@@ -21,16 +21,18 @@ const conflictsAt = byAsset(conflicts);
 const problemsAt = byAsset(problems);
 
 /**
- * @template {{ asset: string | null }} T
+ * @template {{ asset: string | null, more_assets?: string[] }} T
  * @param {T[]} items
  */
 function byAsset(items) {
   /** @type {Map<string | null, T[]>} */
   const groups = new Map();
   for (const item of items) {
-    const group = groups.get(item.asset);
-    if (group) group.push(item);
-    else groups.set(item.asset, [item]);
+    for (const asset of [item.asset, ...(item.more_assets ?? [])]) {
+      const group = groups.get(asset);
+      if (group) group.push(item);
+      else groups.set(asset, [item]);
+    }
   }
   return groups;
 }

@@ -144,6 +144,10 @@ impl PathMiss {
         let message = format!("`{name}` found no {what} `{}`{under} in {target}", shorten(segment, 80));
         let absent = Cause::AbsentValue(parent.child(segment.as_str()).to_string());
         let error = Problem::error(code::PATCH_PATH_MISSING, message).with_cause(absent);
+        if segment.is_empty() && text.len() > 1 && text.ends_with('/') && !text.contains("//") {
+            let meant = if container.is_array() && name == "add" { format!("{text}-") } else { parent.to_string() };
+            return error.with_label("the `/` at the end names a key with no name").suggesting_string(Some(meant));
+        }
         let rest: String = text.split('/').skip(parent.len() + 2).flat_map(|part| ["/", part]).collect();
         match (container.member_count(), container.length()) {
             (Some(members), _) => {

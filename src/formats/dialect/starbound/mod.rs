@@ -4,6 +4,7 @@
 
 mod draft;
 mod execute;
+mod idle;
 mod locate;
 mod manual;
 mod op;
@@ -54,6 +55,7 @@ pub(super) fn vet(patch: &Document, rules: &Rules) -> Vec<Problem> {
 }
 
 fn vet_scope(items: &[Value], scope: &Spot, rules: &Rules, found: &mut Vec<Problem>) {
+    found.extend(idle::lone_tests(items, scope, rules));
     for (index, item) in items.iter().enumerate() {
         vet_item(item, &scope.child(index), rules, found);
     }
@@ -64,7 +66,10 @@ fn vet_item(item: &Value, spot: &Spot, rules: &Rules, found: &mut Vec<Problem>) 
         Value::Array(items) if rules.patch.nested_scopes => vet_scope(items, spot, rules, found),
         Value::String(_) if rules.patch.asset_references => {}
         _ => match op::Op::read(item, spot.clone(), rules) {
-            Ok(op) => found.extend(op.ignored_members(rules).into_iter().chain(op.malformed_pointer())),
+            Ok(op) => {
+                found.extend(op.ignored_members(rules).into_iter().chain(idle::misspelt_members(&op)));
+                found.extend(op.malformed_pointer().or_else(|| idle::trailing_slash(&op, rules)));
+            }
             Err(problem) => found.push(problem),
         },
     }

@@ -35,7 +35,7 @@ pub(super) struct Op<'a> {
     pub(super) inverse: bool,
     pub(super) exact: bool,
     pub(super) nulling: bool,
-    members: &'a Map,
+    pub(super) members: &'a Map,
 }
 
 impl<'a> Op<'a> {

@@ -5,6 +5,7 @@ use std::mem;
 use serde_json::Value;
 
 use super::execute::{Ending, Executor};
+use super::idle;
 use super::locate::{Goal, PathMiss, as_written, resolve};
 use super::manual::Topic;
 use super::op::{Op, OpKind};
@@ -148,6 +149,11 @@ impl<'a> Run<'a> {
                 Err(stop) => {
                     self.executor.draft.undo_to(before);
                     clean = matches!(stop, Stop::Test);
+                    // Where the manual promises otherwise, `stop` warns of that.
+                    let undone = self.undone_since(start);
+                    if clean && undone > 0 && self.context.lint && self.context.rules.manual().is_none() {
+                        self.executor.problems.extend(idle::late_guard(items, index, scope, undone));
+                    }
                     self.stop(stop, &spot, start, items.len() - index - 1, depth);
                     self.leave_out(items, index + 1, scope, self.operations.len().checked_sub(1));
                     break;
@@ -161,8 +167,13 @@ impl<'a> Run<'a> {
         clean
     }
 
+    /// How many operations a failure takes back.
+    fn undone_since(&self, start: UndoPoint) -> usize {
+        if self.context.rules.patch.failed_scope_undone { self.applied - start.applied } else { 0 }
+    }
+
     fn stop(&mut self, stop: Stop, spot: &Spot, start: UndoPoint, later: usize, depth: usize) {
-        let undone = if self.context.rules.patch.failed_scope_undone { self.applied - start.applied } else { 0 };
+        let undone = self.undone_since(start);
         let skips = (later > 0).then(|| format!("skips the {}", count(later, "later operation")));
         if let Stop::Error(mut error) = stop {
             let undoes = (undone > 0).then(|| format!("undoes the {}", count(undone, "earlier operation")));
@@ -247,6 +258,9 @@ impl<'a> Run<'a> {
         if self.context.lint || !rules.patch.search {
             self.executor.problems.extend(op.ignored_members(rules));
         }
+        if self.context.lint && op.path.ends_with('/') && self.names_new_key(op) {
+            self.executor.problems.extend(idle::trailing_slash(op, rules));
+        }
         let indexed = if self.context.trace { self.indexed(op) } else { Vec::new() };
         let before = self.executor.draft.len();
         let ending = match self.executor.execute(op) {
@@ -277,6 +291,18 @@ impl<'a> Run<'a> {
             traced.comparison = comparison(op, self.executor.draft.root());
         }
         result
+    }
+
+    /// Whether an operation that is no error either way names a key that is not there, under a value that is.
+    fn names_new_key(&self, op: &Op<'_>) -> bool {
+        let root = self.executor.draft.root();
+        match resolve(root, op.path, Goal::Existing, &self.context.rules.patch) {
+            Err(PathMiss::Absent { parent, segment }) if segment.is_empty() => match op.kind {
+                OpKind::Add | OpKind::Copy | OpKind::Move => root.get(&parent).is_some_and(Part::is_object),
+                kind => kind == OpKind::Test,
+            },
+            _ => false,
+        }
     }
 
     fn no_match(&self, op: &Op<'_>, severity: Severity) -> Problem {

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use self::parse::DirectiveFault;
 use super::colour::{over, times};
 use super::{Image, Pixel};
-use crate::base::problem::{Code, Problem, code};
+use crate::base::problem::{Code, Problem, Severity, code};
 use crate::base::rules::Rules;
 use crate::base::text::shorten;
 
@@ -92,7 +92,7 @@ pub(crate) fn apply(
     if surroundings.rules.image.directives_add_alpha && text.contains(|c| c != '?') {
         image.add_alpha();
     }
-    let directives = read(text, surroundings.rules, surroundings.usage)?;
+    let directives = read(text, surroundings.rules, surroundings.usage, warnings)?;
     let mut step = Turn { surroundings, text: "", warnings: Vec::new() };
     let result = directives.into_iter().try_fold(image, |image, (text, directive)| {
         step.text = text;
@@ -105,11 +105,16 @@ pub(crate) fn apply(
 
 /// Refuses the directives of a path, if the engine would.
 pub(crate) fn vet(text: &str, rules: &Rules) -> Result<(), Problem> {
-    read(text, rules, Usage::Path).map(drop)
+    read(text, rules, Usage::Path, &mut Vec::new()).map(drop)
 }
 
 /// The directives that the engine does not skip, each with its text.
-fn read<'t>(text: &'t str, rules: &Rules, usage: Usage) -> Result<Vec<(&'t str, Directive<'t>)>, Problem> {
+fn read<'t>(
+    text: &'t str,
+    rules: &Rules,
+    usage: Usage,
+    warnings: &mut Vec<Problem>,
+) -> Result<Vec<(&'t str, Directive<'t>)>, Problem> {
     let mut directives = Vec::new();
     for (index, text) in text.split('?').filter(|piece| !piece.is_empty()).enumerate() {
         let skips = |fault| match (usage, fault) {
@@ -119,7 +124,12 @@ fn read<'t>(text: &'t str, rules: &Rules, usage: Usage) -> Result<Vec<(&'t str, 
         };
         match parse::parse(text, &rules.image) {
             Ok(directive) => directives.push((text, directive)),
-            Err(fault) if rules.image.skips_bad_directives && skips(fault) => {}
+            Err(fault) if rules.image.skips_bad_directives && skips(fault) => {
+                if warnings.len() < MAX_WARNINGS {
+                    let warning = fault.describe(text).with_severity(Severity::Warning);
+                    warnings.push(warning.with_note(format!("{} skips it, and logs nothing", rules.engine)));
+                }
+            }
             Err(fault) => return Err(fault.describe(text)),
         }
     }
