@@ -128,9 +128,14 @@ pub(crate) fn once_for_each_line(diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic
     let likeness = |one: &Diagnostic| {
         let asset = one.asset.as_deref().filter(|_| one.code != code::SCRIPT_LOG.name())?;
         let place = (one.file.clone(), one.line?, one.column);
-        Some(((one.severity, one.code.clone(), one.effect), place, one.message.replace(asset, ""), one.engines.clone()))
+        Some(((one.severity, one.code.clone()), place, one.message.replace(asset, ""), one.engines.clone()))
     };
-    let fold = |(mut first, repeats): (Diagnostic, Vec<Diagnostic>)| {
+    let fold = |(mut first, mut repeats): (Diagnostic, Vec<Diagnostic>)| {
+        // The asset that suffers most stands for all.
+        let gravest = repeats.iter_mut().min_by_key(|one| Effect::rank(one.effect));
+        if let Some(other) = gravest.filter(|other| Effect::rank(other.effect) < Effect::rank(first.effect)) {
+            std::mem::swap(&mut first, other);
+        }
         let assets = repeats.iter().flat_map(|one| one.asset.iter().chain(&one.more_assets));
         let others = other_assets(first.asset.as_deref(), assets.map(|asset| Some(asset.as_str())));
         first.0.notes.extend(note_on_other_assets(&others));

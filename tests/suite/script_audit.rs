@@ -132,6 +132,7 @@ fn code_behind_a_guard_is_no_alarm() {
 fn a_guard_ends_where_its_block_does() {
     unrun(OPEN, "if xsb then assets.sources() else\nassets.rawBytes('/a') --! function-missing\nend");
     unrun(OPEN, "if xsb then assets.sources() end\nassets.rawBytes('/a') --! function-missing");
+    unrun(OPEN, "if xsb then print({ shown = true }) end\nassets.rawBytes('/a') --! function-missing");
     unrun(X, "if xsb then\nassets.remove('/a') --! function-missing\nend");
 }
 

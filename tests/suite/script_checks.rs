@@ -94,6 +94,8 @@ fn a_script_that_never_ran_is_named_with_the_reason() {
     let patch = ("m/fee.lua", "function patch(d)\n  d.fee = 1\n  return d\nend");
     shop(&[patch]).run("check base m").says("never ran, since nothing attaches it").says("1 warning");
     shop(&[("m/load.lua", "assets.add('/a.config', {})")]).run("check base m").says("metadata does not list it");
+    let local = ("m/absent.config.patch.lua", "local function patch(d) return d end");
+    shop(&[local]).run("check base m").says("there is no asset").says("defines no global function `patch`");
     let attach = ("m/l.lua", "for _, path in ipairs(assets.byExtension('item')) do assets.patch(path, '/fee.lua') end");
     shop(&[patch, attach]).run("check m").says("it is named at m/l.lua:1").says("the game is not among the sources");
 }
@@ -220,6 +222,22 @@ fn a_problem_is_shown_once_with_its_engines() {
     let expected = [json!([2, ["xstarbound", "openstarbound"]]), json!([3, ["openstarbound"]])];
     assert_eq!(Vec::from_iter(found.iter().map(engines)), expected);
     sandbox.run(&format!("build base m -o out {BOTH}")).exits(2).says("only `check` and `test`");
+}
+
+#[test]
+fn the_gravest_consequence_stands_for_all_engines_and_assets() {
+    let sandbox = Sandbox::new(&[
+        ("m/_metadata", r#"{"scripts": {"postLoad": ["/l.lua"]}}"#),
+        ("m/a.notes", "{}"),
+        ("m/l.lua", "assets.patch('/a.notes', '/p.lua') assets.patch('/player.config', '/p.lua')"),
+        ("m/p.lua", "function patch(d) return d.a.b end"),
+    ]);
+    sandbox.copy_base();
+    let found = problems(&sandbox, &format!("check base m {BOTH}"));
+    assert_eq!(found.len(), 1, "{found:?}");
+    assert_eq!(json!([found[0]["effect"], found[0]["asset"]]), json!(["fatal", "/player.config"]));
+    let notes = found[0]["notes"].to_string();
+    assert!(notes.contains("on xstarbound, the game skips") && notes.contains("on openstarbound, the game does not"));
 }
 
 #[test]

@@ -13,7 +13,7 @@ use crate::base::text::count;
 use crate::formats::image::Image;
 use crate::formats::json::{Action, Edit, Pointer, Segment, edits_between, equal, preview};
 use crate::load::assets::{
-    Base, Catalog, Finished, Listed, MAX_RETRACED, Product, Scripted, Scrutiny, World, make_alone,
+    Asset, Base, Catalog, Finished, Listed, MAX_RETRACED, Product, Scripted, Scrutiny, World, make_alone,
 };
 use crate::load::provenance::{Author, Replay};
 
@@ -29,12 +29,19 @@ pub(super) struct Differences {
     unfollowed: usize,
 }
 
-/// Compares the assets in which mods have a hand.
-pub(super) fn compare(worlds: [&World; 2]) -> Result<Differences, Problem> {
+/// The files that have an error.
+pub(super) fn failed_files(found: &[Problem]) -> HashSet<String> {
+    let errors = found.iter().filter(|problem| problem.is_error());
+    errors.filter_map(Problem::origin).map(|origin| origin.file.clone()).collect()
+}
+
+/// Compares the assets in which mods have a hand, less those in which a `failed` file has one.
+pub(super) fn compare(worlds: [&World; 2], failed: &HashSet<String>) -> Result<Differences, Problem> {
     let sides = [Side::new(worlds[0])?, Side::new(worlds[1])?];
     let mut paths: Vec<_> = sides.iter().flat_map(Side::candidates).collect();
     paths.sort_unstable_by_key(|path| path.as_str());
     paths.dedup();
+    paths.retain(|path| !sides.iter().any(|side| side.involves(path, failed)));
     let differs = |path: &&AssetPath| Difference::of(&sides, path).is_some();
     let differing: Vec<_> = paths.into_par_iter().filter(differs).collect();
 
@@ -46,11 +53,8 @@ pub(super) fn compare(worlds: [&World; 2]) -> Result<Differences, Problem> {
 }
 
 impl Differences {
-    /// One warning for each line. It leaves out what comes of an error among those `found`, and what also differs
-    /// between two loads on one engine, which is `of_chance`.
-    pub(super) fn report(self, found: &[Problem], of_chance: &Self) -> Vec<Problem> {
-        let errors = found.iter().filter(|problem| problem.is_error());
-        let failed: HashSet<_> = errors.filter_map(Problem::origin).map(|origin| &origin.file).collect();
+    /// One warning for each line. It leaves out what also differs between two loads on one engine, and so is `of_chance`.
+    pub(super) fn report(self, of_chance: &Self) -> Vec<Problem> {
         let likeness = |(warning, at): &(Problem, Pointer)| {
             let keys: Vec<_> = at.iter().filter(|step| matches!(step, Segment::Key(_))).cloned().collect();
             (warning.origin().map(|origin| origin.file.clone()), keys)
@@ -58,7 +62,6 @@ impl Differences {
         let of_chance: HashSet<_> = of_chance.warnings.iter().map(likeness).collect();
         let sure =
             self.warnings.into_iter().filter(|one| !of_chance.contains(&likeness(one))).map(|(warning, _)| warning);
-        let sure = sure.filter(|warning| warning.origin().is_none_or(|origin| !failed.contains(&origin.file)));
         let with_count = |(first, repeats): (Problem, Vec<Problem>)| match repeats.len() {
             0 => first,
             more => first.with_note(format!("this line makes {}", count(more, "more difference"))),
@@ -116,6 +119,15 @@ impl<'a> Side<'a> {
                 Err(_) => Held::Bytes(content()?.bytes()),
             },
         })
+    }
+
+    /// Whether one of these files is in an asset, or has made, attached or erased a part of it.
+    fn involves(&self, path: &AssetPath, files: &HashSet<String>) -> bool {
+        let asset = self.catalog.assets.get(path);
+        let own = asset.into_iter().flat_map(Asset::files).map(|file| self.catalog.location(file));
+        let attached = asset.into_iter().flat_map(|asset| &asset.chain).filter_map(|link| link.added_by.as_ref());
+        let erasure = self.catalog.erased.get(path).map(|erased| erased.line.clone());
+        own.chain(attached.map(|by| by.0.clone())).chain(erasure).any(|place| files.contains(&place.origin().file))
     }
 
     /// The last to have a hand in the whole asset.

@@ -165,6 +165,7 @@ fn check_on_each_engine(
         return Ok((counts, known));
     }
     let first = job.load(Scrutiny::Mistakes)?;
+    let failed_on_first = engines::failed_files(&job.found);
     let mut differences = Vec::new();
     let mut is_repeatable = first.is_repeatable();
     job.on_more_engines(|other| {
@@ -172,16 +173,17 @@ fn check_on_each_engine(
         counts.fatal = counts.fatal.max(check_loaded(other, options, &selection)?.0.fatal);
         let world = other.load(Scrutiny::Mistakes)?;
         is_repeatable &= world.is_repeatable();
-        differences.push(engines::compare([&first, &world])?);
+        let failed = &failed_on_first | &engines::failed_files(&other.found);
+        differences.push(engines::compare([&first, &world], &failed)?);
         Ok(())
     })?;
     let mut of_chance = engines::Differences::default();
     if !is_repeatable {
         let again = World::load(job.settings(Scrutiny::Mistakes), job.lineup()?, &mut Vec::new())?;
-        of_chance = engines::compare([&first, &again])?;
+        of_chance = engines::compare([&first, &again], &failed_on_first)?;
     }
-    let warnings: Vec<_> = differences.into_iter().flat_map(|one| one.report(&job.found, &of_chance)).collect();
-    job.found.extend(warnings.into_iter().filter(|problem| selection.concerns(problem)));
+    let warnings = differences.into_iter().flat_map(|one| one.report(&of_chance));
+    job.found.extend(warnings.filter(|problem| selection.concerns(problem)));
     Ok((counts, known))
 }
 

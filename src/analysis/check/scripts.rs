@@ -295,7 +295,11 @@ pub(super) fn merge(audited: Vec<Problem>, found: &mut Vec<Problem>) {
         let name = format!("'{}'", marked.rsplit('.').next().unwrap_or_default());
         let is_of_name = problem.is(code::SCRIPT_GLOBAL_UNSET) || problem.is(code::SCRIPT_FUNCTION_MISSING);
         let on_its_line = said.get(&line(&problem)).into_iter().flatten().copied();
-        let same: Vec<_> = on_its_line.filter(|index| !is_of_name || found[*index].message.contains(&name)).collect();
+        let is_same = |other: &Problem| match problem.has_range() {
+            true => !is_of_name || other.message.contains(&name),
+            false => other.code == problem.code,
+        };
+        let same: Vec<_> = on_its_line.filter(|index| is_same(&found[*index])).collect();
         for index in &same {
             if let (None, Some(hint)) = (&found[*index].hint, &problem.hint) {
                 found[*index] = found[*index].clone().with_hint(hint).with_fix(problem.fix.clone());

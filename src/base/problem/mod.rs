@@ -62,6 +62,13 @@ pub enum Effect {
     Silent,
 }
 
+impl Effect {
+    /// A key that sorts the gravest first, and no effect last.
+    pub(crate) fn rank(effect: Option<Self>) -> impl Ord {
+        (effect.is_none(), effect)
+    }
+}
+
 /// What a problem comes down to, where other code needs to know.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Cause {
@@ -316,7 +323,7 @@ impl Problem {
     }
 
     pub(crate) fn on_engines(mut self, engines: Vec<String>) -> Self {
-        let note = format!("on {}", engines.join(" and "));
+        let note = format!("found on {}", engines.join(" and "));
         self.0.engines = engines;
         self.with_note(note)
     }
@@ -333,6 +340,12 @@ impl Problem {
 
     pub(crate) fn with_note(mut self, note: impl Into<String>) -> Self {
         self.0.notes.push(note.into());
+        self
+    }
+
+    /// Puts these in the place of its notes.
+    pub(crate) fn with_notes(mut self, notes: Vec<String>) -> Self {
+        self.0.notes = notes;
         self
     }
 

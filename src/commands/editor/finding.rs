@@ -51,7 +51,7 @@ impl Finding {
         // One mark on a line is enough, however many assets it meets.
         let likeness = |one: &Problem| {
             let message = one.message.replace(one.asset.as_deref().filter(|_| one.has_range())?, "");
-            Some((one.severity, one.code, one.location.clone(), message, one.engines.clone()))
+            Some((one.severity, one.effect, one.code, one.location.clone(), message, one.engines.clone()))
         };
         let fold = |(first, repeats): (Problem, Vec<Problem>)| {
             let others = other_assets(first.asset.as_deref(), repeats.iter().map(|one| one.asset.as_deref()));

@@ -11,7 +11,7 @@ use crate::base::rules::Engine;
 use crate::base::text::Origin;
 use crate::load::assets::{Scrutiny, Settings, World};
 use crate::load::order::Lineup;
-use crate::script::{Script, Vetter, hint_for_error, required_paths, string_around};
+use crate::script::{Script, ScriptSet, Vetter, hint_for_error, required_paths, string_around};
 
 const SCRIPTED: [Engine; 2] = [Engine::XStarbound, Engine::OpenStarbound];
 
@@ -43,9 +43,15 @@ thread_local! {
     });
 }
 
-/// A script, which each interpreter compiles. Gives the engines that accept it.
+/// A script, which each interpreter compiles and audits. Gives the engines that accept it.
 pub fn compilers(bytes: &[u8]) -> Vec<Engine> {
     VETTERS.with(|vetters| {
+        for (_, vetter) in vetters {
+            let set = |is_patch| ScriptSet { is_patch, scripts: vec![script(bytes)], module: Box::new(|_| None) };
+            for audit in vetter.audit(&[set(true), set(false)]).into_iter().flatten() {
+                assert!(audit.problems.iter().all(|problem| !problem.is_error()));
+            }
+        }
         let accepting = vetters.iter().filter(|(_, vetter)| vetter.vet(script(bytes)).is_empty());
         accepting.map(|(engine, _)| *engine).collect()
     })

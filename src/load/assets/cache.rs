@@ -23,10 +23,17 @@ pub(super) struct FirstReads {
     pub(super) frames: ByPath<Rc<Frames>>,
     /// The frames file that was found for each picture. That choice lasts the run.
     pub(super) frames_files: RefCell<HashMap<String, AssetPath>>,
-    /// The reads that a change has made stale, each with the function and the line of that change.
-    pub(super) stale: RefCell<HashMap<(ReadAs, String), (&'static str, Location)>>,
+    /// The reads that a change has made stale.
+    pub(super) stale: RefCell<HashMap<(ReadAs, String), StaleSince>>,
     /// The JSON asset that a script read last.
     pub(super) last_json: RefCell<Option<AssetPath>>,
+}
+
+/// A call of one of the functions of `assets`.
+#[derive(Clone)]
+pub(super) struct StaleSince {
+    pub(super) function: &'static str,
+    pub(super) line: Location,
 }
 
 impl FirstReads {

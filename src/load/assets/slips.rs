@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::cache::StaleSince;
 use super::finish::json_alone;
 use super::{Asset, Link, Loader, Read, Scrutiny, inquiry, make_alone, target_of};
 use crate::base::id::{FileId, GroupId};
@@ -123,7 +124,8 @@ impl Loader {
         let stale: Vec<_> =
             kept.into_iter().filter(|(_, is_kept)| *is_kept || is_hidden).map(|(kind, _)| kind).collect();
         if let Some(line) = if stale.is_empty() { None } else { line() } {
-            let entries = stale.into_iter().map(|kind| ((kind, path.to_string()), (function, line.clone())));
+            let entries =
+                stale.into_iter().map(|kind| ((kind, path.to_string()), StaleSince { function, line: line.clone() }));
             self.cache.stale.borrow_mut().extend(entries);
         }
     }
@@ -136,7 +138,10 @@ impl Loader {
         if self.cache.stale.borrow().is_empty() {
             return;
         }
-        let Some((function, line)) = self.cache.stale.borrow().get(&(kind, path.to_string())).cloned() else { return };
+        let Some(StaleSince { function, line }) = self.cache.stale.borrow().get(&(kind, path.to_string())).cloned()
+        else {
+            return;
+        };
         let is_same = || {
             let numerals = self.catalog().rules.patch.numerals;
             let (old, new) = (self.read_json(path).ok()?, self.fresh_json(path)?);

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use crate::base::problem::Problem;
+use crate::base::problem::{Effect, Problem};
 use crate::base::repeats::firsts;
 use crate::base::rules::Engine;
 
@@ -19,9 +19,22 @@ pub(super) fn merge(by_engine: Vec<(Engine, Vec<Problem>)>) -> Vec<Problem> {
             all.push(((likeness, *turn), engine, problem));
         }
     }
-    let with_engines = |((_, engine, problem), others): ((_, Engine, Problem), Vec<(_, Engine, _)>)| {
-        let engines = std::iter::once(engine).chain(others.into_iter().map(|(_, engine, _)| engine));
-        problem.on_engines(engines.map(|engine| engine.to_string()).collect())
-    };
-    firsts(all, |(likeness, ..)| Some(likeness.clone())).into_iter().map(with_engines).collect()
+    let groups = firsts(all, |(likeness, ..)| Some(likeness.clone())).into_iter();
+    let each = groups.map(|(first, others)| std::iter::once(first).chain(others));
+    each.filter_map(|same| joined(&Vec::from_iter(same.map(|(_, engine, problem)| (engine, problem))))).collect()
+}
+
+/// One problem for all. The engines may make more or less of the same fault, so the gravest effect counts, and each
+/// consequence that they do not share says whose it is.
+fn joined(same: &[(Engine, Problem)]) -> Option<Problem> {
+    let (_, gravest) = same.iter().min_by_key(|(_, problem)| Effect::rank(problem.effect))?;
+    let is_consequence = |note: &str| note.starts_with("the game ");
+    let is_shared = |note: &String| same.iter().all(|(_, problem)| problem.notes.contains(note));
+    let mut notes: Vec<_> =
+        gravest.notes.iter().filter(|note| !is_consequence(note) || is_shared(note)).cloned().collect();
+    for (engine, problem) in same {
+        let own = problem.notes.iter().filter(|note| is_consequence(note) && !is_shared(note));
+        notes.extend(own.map(|note| format!("on {engine}, {note}")));
+    }
+    Some(gravest.clone().with_notes(notes).on_engines(same.iter().map(|(engine, _)| engine.to_string()).collect()))
 }

@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use super::code::{Body, Instruction};
 use super::guess::Guess;
 
-/// The most registers that are copied or compared for one function. Real scripts stay below a hundredth of it.
+/// The most steps that are taken, and registers that are compared, for one function.
 const BUDGET: usize = 20_000_000;
 
 /// Where a step can lead, and the registers there.
@@ -32,14 +32,19 @@ impl Flow {
     pub(super) fn settle(
         body: &Body,
         registers: Vec<Guess>,
-        step: &mut dyn FnMut(usize, &mut Vec<Guess>) -> Next,
+        step: &mut dyn FnMut(usize, &mut [Guess]) -> Next,
     ) -> Option<Self> {
         let mut flow = Self { starts: [(0, registers)].into(), targets: targets(body), length: body.steps.len() };
         let mut pending = BTreeSet::from([0]);
         let mut budget = BUDGET;
         while let Some(start) = pending.pop_first() {
-            for (target, registers) in flow.run(start, step) {
-                budget = budget.checked_sub(registers.len())?;
+            let mut taken = 0;
+            let branches = flow.run(start, &mut |index, registers| {
+                taken += 1;
+                step(index, registers)
+            });
+            budget = budget.checked_sub(taken + branches.len() * body.registers)?;
+            for (target, registers) in branches {
                 if flow.arrive(target, registers) {
                     pending.insert(target);
                 }
@@ -49,13 +54,13 @@ impl Flow {
     }
 
     /// Takes each step that can be reached once more, in order.
-    pub(super) fn replay(&self, step: &mut dyn FnMut(usize, &mut Vec<Guess>) -> Next) {
+    pub(super) fn replay(&self, step: &mut dyn FnMut(usize, &mut [Guess]) -> Next) {
         for start in self.starts.keys() {
             self.run(*start, step);
         }
     }
 
-    fn run(&self, start: usize, step: &mut dyn FnMut(usize, &mut Vec<Guess>) -> Next) -> Vec<Branch> {
+    fn run(&self, start: usize, step: &mut dyn FnMut(usize, &mut [Guess]) -> Next) -> Vec<Branch> {
         let mut registers = self.starts[&start].clone();
         for index in start..self.length {
             if index != start && self.targets.contains(&index) {

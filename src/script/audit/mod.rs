@@ -12,6 +12,7 @@ mod guess;
 mod names;
 mod notes;
 mod reach;
+mod uses;
 mod verdict;
 mod walk;
 
@@ -43,9 +44,11 @@ const MAX_MODULES: usize = 200;
 pub(crate) struct ScriptSet<'a> {
     pub(crate) is_patch: bool,
     pub(crate) scripts: Vec<Script>,
-    /// What `require` would run.
-    pub(crate) module: Box<dyn Fn(&str) -> Option<Script> + 'a>,
+    pub(crate) module: ModuleFinder<'a>,
 }
+
+/// Gives what `require` would run for a path.
+type ModuleFinder<'a> = Box<dyn Fn(&str) -> Option<Script> + 'a>;
 
 /// What the code of a [`ScriptSet`] shows.
 #[derive(Default)]

@@ -105,3 +105,8 @@ pub(super) fn hints_at_engine(text: &str) -> bool {
     let has = |word: &&str| text.as_bytes().windows(word.len()).any(|part| part.eq_ignore_ascii_case(word.as_bytes()));
     text.len() <= LONGEST && ["xsb", "osb", "opensb", "xstarbound", "openstarbound"].iter().any(has)
 }
+
+/// Another fork may have any function in its libraries.
+pub(super) fn may_tell_engines_apart(name: &str) -> bool {
+    name.contains('.') || ApiReference::get().is_elsewhere(name)
+}

@@ -23,7 +23,9 @@ pub(super) struct Notes {
     pub(super) has_condition: bool,
     /// It tests for something that is not everywhere.
     pub(super) tests_engine: bool,
-    /// It keeps or returns true or false, in a way that the walk cannot follow.
+    /// The names under which it stores true or false.
+    pub(super) flags: Vec<Rc<str>>,
+    /// It hands on true or false in another way that the walk cannot follow.
     pub(super) passes_flag: bool,
     /// It tells the engines apart by other means.
     pub(super) tests_engine_unseen: bool,

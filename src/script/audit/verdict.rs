@@ -1,10 +1,11 @@
 //! From slips to problems: which of them are mistakes, and what to say.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use foldhash::HashSet;
 
-use super::names::Provided;
+use super::names::{ANY, Provided};
 use super::notes::{Notes, Slip};
 use crate::base::problem::{Fix, Location, Problem, Safety, code};
 use crate::base::rules::Rules;
@@ -26,7 +27,9 @@ pub(super) struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     pub(super) fn new(rules: &'static Rules, provided: &'a Provided, all: &[&'a Notes], protected: &[&Notes]) -> Self {
-        let is_guard = |notes: &&Notes| notes.tests_engine_unseen || (notes.tests_engine && notes.passes_flag);
+        let is_read = |name: &Rc<str>| name.ends_with(ANY) || all.iter().any(|notes| notes.reads.contains(name));
+        let keeps_answer = |notes: &Notes| notes.passes_flag || notes.flags.iter().any(is_read);
+        let is_guard = |notes: &&Notes| notes.tests_engine_unseen || (notes.tests_engine && keeps_answer(notes));
         let probes = |notes: &&Notes| notes.reads.iter().any(|name| ApiReference::get().is_elsewhere(name));
         let gets_null = |notes: &&Notes| ["json", "shared"].iter().any(|name| notes.reads.contains(*name));
         Self {

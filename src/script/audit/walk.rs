@@ -1,14 +1,12 @@
-//! What each instruction does to what is known, and what is worth a note.
+//! Going through a function: what each instruction does to what is known of the registers.
 
 use std::rc::Rc;
 
-use super::calls;
 use super::code::{Body, Instruction, Listing, Operand, Registers};
 use super::flow::{Flow, Next};
 use super::guess::Guess;
-use super::names::{ANY, Scope, hints_at_engine};
-use super::notes::{Notes, Slip, StoredFunction};
-use crate::script::reference::ApiReference;
+use super::names::{ANY, Scope, may_tell_engines_apart};
+use super::notes::{Notes, Slip};
 
 /// The notes on each function of a script. One that cannot come to exist has none.
 pub(super) fn walk_script(listing: &Listing, scope: Scope<'_>) -> Vec<Notes> {
@@ -37,17 +35,16 @@ impl Notes {
     }
 }
 
-struct Walk<'a> {
+pub(super) struct Walk<'a> {
     listing: &'a Listing,
-    body: &'a Body,
-    scope: Scope<'a>,
+    pub(super) body: &'a Body,
+    pub(super) scope: Scope<'a>,
     upvalues: Vec<Guess>,
-    notes: Notes,
+    pub(super) notes: Notes,
     /// Of the step at hand.
-    line: usize,
+    pub(super) line: usize,
 }
 
-/// Going through a function.
 impl Walk<'_> {
     /// Takes the notes, and gives each function that this one makes, with its upvalues.
     fn whole(&mut self, is_patch: bool) -> Vec<(usize, Vec<Guess>)> {
@@ -91,7 +88,7 @@ impl Walk<'_> {
         made.into_iter().map(|body| (body, self.listing.bodies[body].captures.iter().map(captured).collect())).collect()
     }
 
-    fn step(&mut self, index: usize, registers: &mut Vec<Guess>) -> Next {
+    fn step(&mut self, index: usize, registers: &mut [Guess]) -> Next {
         let (instruction, line) = &self.body.steps[index];
         self.line = *line;
         let to_all = |targets: &[usize], registers: &[Guess]| {
@@ -209,7 +206,7 @@ impl Walk<'_> {
         Next::Branches(possible.map(|(_, target)| (target, registers.to_vec())).collect())
     }
 
-    fn value(&self, operand: &Operand, registers: &[Guess]) -> Guess {
+    pub(super) fn value(&self, operand: &Operand, registers: &[Guess]) -> Guess {
         match operand {
             Operand::Register(register) => registers.get(*register).cloned().unwrap_or(Guess::Unknown),
             Operand::Upvalue(upvalue) => self.upvalues.get(*upvalue).cloned().unwrap_or(Guess::Unknown),
@@ -221,230 +218,16 @@ impl Walk<'_> {
     }
 
     /// Until all assignments are known, every way counts as possible.
-    fn sure<T>(&self, outcome: Option<T>) -> Option<T> {
+    pub(super) fn sure<T>(&self, outcome: Option<T>) -> Option<T> {
         outcome.filter(|_| self.scope.assigned.is_some())
     }
 
-    fn slip(&mut self, slip: Slip) {
+    pub(super) fn slip(&mut self, slip: Slip) {
         self.notes.slips.push((slip, self.line));
     }
 }
 
-/// What becomes of values.
-impl Walk<'_> {
-    /// The value must not be nil.
-    fn need(&mut self, value: &Guess, member: Option<&Rc<str>>) {
-        if let Guess::Absent(name, line) = value {
-            self.notes.slips.push((Slip::Absent { name: Rc::clone(name), member: member.cloned() }, *line));
-        }
-    }
-
-    /// The value goes where the walk cannot follow it.
-    fn hand_on(&mut self, value: &Guess) {
-        match value {
-            Guess::Closure(body) => self.notes.uses.push(*body),
-            Guess::Flag => self.notes.passes_flag = true,
-            Guess::Globals => drop(self.notes.assigned.insert(ANY.into())),
-            Guess::Given(name) | Guess::Absent(name, _) if &**name == "null" => {}
-            Guess::Given(name) if self.scope.provided.type_of(name) == Some("table") => {
-                self.notes.assigned.insert(format!("{name}.{ANY}").into());
-            }
-            // Whoever gets it may test it.
-            Guess::Absent(name, _) if may_tell_engines_apart(name) => {
-                self.notes.tested.insert(Rc::clone(name));
-                self.notes.tests_engine_unseen = true;
-            }
-            _ => self.need(value, None),
-        }
-    }
-
-    fn copy(&mut self, to: &Operand, value: Guess, registers: &mut [Guess]) {
-        if let Operand::Register(register) = to {
-            return put(registers, *register, value);
-        }
-        self.notes.passes_flag |= matches!(value, Guess::Bool(_) | Guess::Answer);
-        self.hand_on(&value);
-        self.hand_on(&self.value(to, registers));
-    }
-
-    fn get(&mut self, table: &Guess, key: &Guess) -> Guess {
-        let Guess::Text(key) = key else {
-            self.need(table, None);
-            self.hand_on(key);
-            return if table.is_json() { table.clone() } else { Guess::Unknown };
-        };
-        self.need(table, Some(key));
-        let value = match table {
-            Guess::Globals => self.scope.global(key, self.line),
-            Guess::Given(owner) => self.scope.member(owner, key, self.line),
-            Guess::Subject | Guess::Asset => table.clone(),
-            _ => Guess::Unknown,
-        };
-        let is_global = *table == Guess::Globals;
-        self.notes.reads.insert(if is_global { Rc::clone(key) } else { format!(".{key}").into() });
-        self.notes.reads.extend(value.name().map(Rc::from));
-        match (&**key, table) {
-            ("loadstring", Guess::Globals) => drop(self.notes.assigned.insert(ANY.into())),
-            ("_VERSION", Guess::Globals) => self.notes.tests_engine_unseen = true,
-            (key, Guess::Given(_)) => self.notes.tests_engine_unseen |= hints_at_engine(key),
-            _ => {}
-        }
-        value
-    }
-
-    /// `null` has been read into a register, and the step at `next` follows.
-    fn note_null(&mut self, next: usize, register: usize) {
-        let null = Operand::Register(register);
-        match self.body.steps.get(next) {
-            Some((Instruction::Equal { operands, .. }, _)) if operands.contains(&null) => {}
-            Some((Instruction::Set { key: Operand::Text(key), value, table: Operand::Register(_) }, _))
-                if *value == null =>
-            {
-                self.notes.null_keys.push(Rc::clone(key));
-            }
-            _ => self.notes.passes_null = true,
-        }
-    }
-
-    fn set(&mut self, table: &Guess, key: &Guess, value: &Guess) {
-        self.need(table, None);
-        self.hand_on(key);
-        self.notes.edits_subject |= *table == Guess::Subject;
-        let text = match key {
-            Guess::Text(text) => Some(text),
-            _ => None,
-        };
-        let last = text.map_or(ANY, |text| text);
-        let name: Rc<str> = if *table == Guess::Globals { last.into() } else { format!(".{last}").into() };
-        if let Guess::Given(library) = table {
-            self.notes.assigned.insert(format!("{library}.{last}").into());
-        }
-        // Data has thousands of keys, of which none is a method.
-        if *table == Guess::Globals || !matches!(value, Guess::Text(_) | Guess::Own | Guess::Bool(_)) {
-            self.notes.assigned.insert(Rc::clone(&name));
-        }
-        match value {
-            Guess::Closure(body) => {
-                let is_in_table = matches!(table, Guess::Own | Guess::Given(_));
-                self.notes.stores.push(StoredFunction { body: *body, name: text.map(|_| name), is_in_table });
-            }
-            Guess::Bool(_) | Guess::Answer => {
-                self.notes.passes_flag |= matches!(table, Guess::Globals | Guess::Given(_) | Guess::Own)
-            }
-            _ => self.hand_on(value),
-        }
-    }
-
-    fn method(&mut self, object: &Guess, key: &Guess) -> Guess {
-        let Guess::Text(name) = key else { return Guess::Unknown };
-        self.need(object, Some(name));
-        self.notes.reads.insert(format!(".{name}").into());
-        if self.scope.may_have_field(name) {
-            return Guess::Unknown;
-        }
-        let is_in = |library: &str| self.scope.provided.type_of(&format!("{library}.{name}")).is_some();
-        if !self.scope.provided.methods.contains(&**name) {
-            self.slip(Slip::Method(Rc::clone(name)));
-        } else if object.is_json() && is_in("table") && !is_in("string") && &**name != "size" {
-            self.slip(Slip::MethodOfJson(Rc::clone(name)));
-        }
-        Guess::Method(Rc::clone(name))
-    }
-
-    /// Gives the outcome, if it is known.
-    fn test(&mut self, value: &Guess) -> Option<bool> {
-        if let Guess::Absent(name, _) = value {
-            self.notes.tested.insert(Rc::clone(name));
-        }
-        self.notes.tests_engine |= value.name().is_some_and(may_tell_engines_apart);
-        self.sure(value.truth())
-    }
-
-    fn equal(&mut self, a: &Guess, b: &Guess) -> Option<bool> {
-        for (value, other) in [(a, b), (b, a)] {
-            match (value, other) {
-                (Guess::Given(name), _) if &**name == "null" && other.name().is_none() && *other != Guess::Nil => {
-                    self.slip(Slip::ComparedWithNull { is_json: other.is_json() });
-                }
-                (Guess::Text(text), _) => self.notes.tests_engine_unseen |= hints_at_engine(text),
-                // No script can have meant to compare nil with a number or a text.
-                (Guess::Absent(name, _), Guess::Text(_) | Guess::Own) if !ApiReference::get().is_elsewhere(name) => {
-                    self.need(value, None);
-                }
-                (_, Guess::Nil | Guess::Bool(_) | Guess::Text(_) | Guess::Own) => drop(self.test(value)),
-                (Guess::Absent(..), _) => self.hand_on(value),
-                _ => {}
-            }
-        }
-        self.sure(a.equals(b))
-    }
-
-    /// Gives the first result, or `None` if the call does not return.
-    fn call(&mut self, callee: &Guess, arguments: &[Guess], is_statement: bool) -> Option<Guess> {
-        self.need(callee, None);
-        let first = arguments.first().unwrap_or(&Guess::Nil);
-        let name = match callee {
-            Guess::Given(name) | Guess::Method(name) => name,
-            Guess::Closure(body) => {
-                self.notes.uses.push(*body);
-                ""
-            }
-            _ => "",
-        };
-        if is_statement && calls::is_idle(name, arguments) {
-            self.slip(Slip::ResultDropped(name.into()));
-        }
-        let mut result = Guess::Unknown;
-        let mut rest = arguments;
-        match (callee.name().unwrap_or_default(), first) {
-            ("assert", _) if self.test(first) == Some(false) => return None,
-            ("type", _) => return Some(self.type_of(first)),
-            ("pairs" | "next", Guess::Given(_) | Guess::Globals) | ("assert", _) => rest = &[],
-            ("require", _) => self.require(first),
-            ("pcall" | "xpcall", Guess::Given(function)) if &**function == "require" => {
-                self.require(arguments.get(1).unwrap_or(&Guess::Unknown));
-            }
-            ("pcall" | "xpcall", Guess::Closure(body)) => {
-                self.notes.protects.push(*body);
-                rest = &arguments[1..];
-            }
-            ("assets.json", _) => result = Guess::Asset,
-            _ => {}
-        }
-        rest.iter().for_each(|argument| self.hand_on(argument));
-        if let Guess::Given(function) = callee {
-            self.notes.slips.extend(calls::bad_argument(function, arguments).map(|slip| (slip, self.line)));
-        }
-        if let ("assets.exists" | "assets.origin" | "assets.sourceMetadata", Guess::Text(text)) = (name, first) {
-            self.notes.tests_engine_unseen |= hints_at_engine(text);
-        }
-        if callee.name() == Some("error") { None } else { Some(result) }
-    }
-
-    fn type_of(&mut self, value: &Guess) -> Guess {
-        let name = match (self.test(value), value) {
-            (Some(_), Guess::Absent(..)) => Some("nil"),
-            (Some(_), Guess::Given(name)) => self.scope.provided.type_of(name),
-            _ => None,
-        };
-        name.filter(|name| matches!(*name, "nil" | "table" | "function"))
-            .map_or(Guess::Unknown, |name| Guess::Text(name.into()))
-    }
-
-    fn require(&mut self, path: &Guess) {
-        match path {
-            Guess::Text(path) => self.notes.requires.push(Rc::clone(path)),
-            _ => drop(self.notes.assigned.insert(ANY.into())),
-        }
-    }
-}
-
-/// Another fork may have any function in its libraries.
-fn may_tell_engines_apart(name: &str) -> bool {
-    name.contains('.') || ApiReference::get().is_elsewhere(name)
-}
-
-fn put(registers: &mut [Guess], register: usize, value: Guess) {
+pub(super) fn put(registers: &mut [Guess], register: usize, value: Guess) {
     if let Some(place) = registers.get_mut(register) {
         *place = value;
     }
