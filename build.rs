@@ -28,6 +28,9 @@ const SOUP: &str = "RegexGroup Regex QrCode Canvas Curve25519 RasterFont Rgb Uri
 const OURS: &str = "lua53/interpreter bridge/dispatch limits/scratch pluto/backend pluto/libraries/additions \
     pluto/libraries/dump pluto/libraries/json_read pluto/libraries/json_write pluto/libraries/regex";
 
+/// Set this for `cargo check`, clippy and `cargo doc`, which link nothing. Each would otherwise compile the C++ anew.
+const NO_LINK: &str = "PATCHBOUND_NO_LINK";
+
 const PLUTO_SETTINGS: &[&str] = &[
     "PLUTO_DISABLE_COMPILED",
     "PLUTO_NO_FILESYSTEM",
@@ -66,6 +69,10 @@ fn main() -> Result<()> {
     // `tests/suite/licences.rs` starts from this list.
     let compiled: Vec<_> = build.get_files().map(Path::to_string_lossy).collect();
     fs::write(out.join("compiled.txt"), compiled.join("\n"))?;
+    println!("cargo:rerun-if-env-changed={NO_LINK}");
+    if env::var_os(NO_LINK).is_some() {
+        return Ok(());
+    }
     // GNU ld meets mlua after this archive, and would by then have dropped what only mlua calls.
     build.link_lib_modifier("+whole-archive");
     Ok(build.try_compile("interpreters")?)
