@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use mlua::Lua;
 
 use super::compile::{Compiler, Line, split_position};
-use super::{hints, locals};
+use super::{accesses, hints, locals};
 use crate::base::problem::{Cause, Problem, code};
 use crate::base::rules::Rules;
 use crate::base::text::shorten;
@@ -93,8 +93,7 @@ impl Failure {
         if let Some(frame) = blamed.filter(|_| !elsewhere) {
             let line = frame.line.location();
             if problem.cause.is_none() && problem.is(code::SCRIPT_ERROR) {
-                let keys = hints::suspect_keys(message, line.text(), &frame.line.file.text);
-                problem = problem.with_cause(Cause::AbsentKey(keys));
+                problem = problem.with_cause(Cause::AbsentKey(accesses::suspects(message, &line)));
             }
             problem = problem.at(line);
         }

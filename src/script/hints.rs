@@ -30,21 +30,6 @@ pub(super) fn missing_name(message: &str) -> Option<&str> {
     Missing::named_in(message.lines().next()?, "").map(|missing| missing.name)
 }
 
-/// The keys whose absence may be behind an error on a `line` of a `script`: the field that the `message` names, or else
-/// the words of that line and of those that give its variables their values.
-pub(super) fn suspect_keys(message: &str, line: &str, script: &str) -> Vec<String> {
-    const MOST: usize = 40;
-    let first = message.lines().next().unwrap_or_default();
-    let named = first.strip_suffix("')").and_then(|text| text.rsplit_once("(field '"));
-    if let Some((_, field)) = named.filter(|(_, field)| *field != "?") {
-        return vec![field.to_owned()];
-    }
-    let own: Vec<_> = words(line).take(MOST).collect();
-    let assignments = script.lines().filter_map(|line| line.trim_start().strip_prefix("local ")?.split_once('='));
-    let values = assignments.filter(|(names, _)| words(names).any(|name| own.contains(&name))).map(|(_, value)| value);
-    own.iter().copied().chain(values.flat_map(words)).take(MOST).map(str::to_owned).collect()
-}
-
 /// Advice for a name such as `assets.remove`, which this script lacks.
 pub(super) fn for_name(name: &str, rules: &Rules) -> Option<String> {
     let api = ApiReference::get();

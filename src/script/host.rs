@@ -129,7 +129,8 @@ pub(crate) trait ScriptHost {
     fn source_metadata(&self, source: &str, from_load_script: bool) -> Option<Value>;
 
     fn add(&self, path: AssetPath, content: Content) -> Result<(), Problem>;
-    fn patch(&self, path: &str, patch: &str) -> Result<bool, Problem>;
+    /// `is_tested` if the script takes the result.
+    fn patch(&self, path: &str, patch: &str, is_tested: bool) -> Result<bool, Problem>;
     fn erase(&self, path: &str) -> Result<bool, Problem>;
     /// Roughly how many bytes scripts have made the host keep.
     fn held_bytes(&self) -> usize;

@@ -15,7 +15,7 @@ pub(super) fn explain(file: &Arc<TextFile>, error: Problem, compiles: &dyn Fn(&s
     else {
         return error;
     };
-    removed_try(file, line).unwrap_or_else(|| keyword_as_name(file, line, error, compiles))
+    removed_try(file, line).unwrap_or_else(|| keyword_as_name(file, error, compiles))
 }
 
 /// A `try` that starts a statement at or before the `line` at which the compiler gave up.
@@ -29,12 +29,9 @@ fn removed_try(file: &Arc<TextFile>, line: usize) -> Option<Problem> {
     Some(error.at(line.part(0..word.len())).with_hint("write `local ok, why = pcall(function() ... end)`"))
 }
 
-fn keyword_as_name(file: &Arc<TextFile>, line: usize, error: Problem, compiles: &dyn Fn(&str) -> bool) -> Problem {
-    // The compiler may stop only at the next word.
-    let nearby = [line, line.saturating_sub(1)].map(|number| Location::line(file, number));
-    let is_cause = |keyword: &&str| {
-        nearby.iter().any(|line| find_word(line.text(), keyword).is_some()) && compiles(&renamed(&file.text, keyword))
-    };
+fn keyword_as_name(file: &Arc<TextFile>, error: Problem, compiles: &dyn Fn(&str) -> bool) -> Problem {
+    // The compiler may stop long after the word.
+    let is_cause = |keyword: &&str| find_word(&file.text, keyword).is_some() && compiles(&renamed(&file.text, keyword));
     match KEYWORDS.split(' ').find(is_cause) {
         Some(keyword) => {
             error.with_hint(format!("`{keyword}` is a keyword of Pluto, xStarbound's Lua; choose another name"))

@@ -6,6 +6,7 @@
 //! engines' Lua tables, and `pluto` has the libraries that come with xStarbound's language. `audit` reads scripts
 //! without running them.
 
+mod accesses;
 mod api;
 mod audit;
 mod call;
@@ -38,6 +39,7 @@ mod tests_api;
 mod vetting;
 mod vm;
 
+pub(crate) use accesses::keys_used_of_read;
 pub(crate) use audit::{Audit, ScriptSet};
 pub(crate) use compile::mended_script;
 pub(crate) use datum::Datum;

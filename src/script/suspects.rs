@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Vm;
 use super::compile::Line;
-use super::hints::{is_word, places_of};
+use super::hints::{is_word, places_of, words};
 use super::native::{self, Stack, Suspect};
 use super::state::State;
 use crate::base::problem::{Problem, code};
@@ -48,14 +48,18 @@ fn over_object(key: &[u8]) -> Problem {
         .with_hint("use `pairs`")
 }
 
-/// Whether the script also goes through the same table with `pairs`, or asks whether it is a list.
+/// Whether the script also goes through the same table with `pairs`, asks whether it is a list, or has it as the
+/// parameter of a helper, which may be meant for any table.
 fn expects_both_shapes(line: &Line) -> bool {
     let location = line.location();
     let Some((_, argument)) = location.text().split_once("ipairs(") else { return true };
     let name = argument.split(|c| !is_word(c) && c != '.').next().unwrap_or_default();
     let script = &line.file.text;
     let with_pairs = places_of(script, &format!("pairs({name}")).next().is_some();
-    !name.is_empty() && (with_pairs || script.contains(&format!("{name}[1]")))
+    let heads = script.split("function").skip(1).filter(|head| !head.starts_with(" patch("));
+    let mut parameters = heads.filter_map(|head| Some(head.split_once('(')?.1.split_once(')')?.0)).flat_map(words);
+    !name.is_empty()
+        && (with_pairs || parameters.any(|parameter| parameter == name) || script.contains(&format!("{name}[1]")))
 }
 
 /// A warning if `pattern` looks like a name or a path, and does not find in `text` what it spells.
@@ -63,18 +67,18 @@ fn misread(text: &[u8], pattern: &[u8], all: bool) -> Option<Problem> {
     let (is_at_start, rest) = pattern.strip_prefix(b"^").map_or((false, pattern), |rest| (true, rest));
     let (is_at_end, name) = rest.strip_suffix(b"$").map_or((false, rest), |name| (true, name));
     let is_letter = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_' || !byte.is_ascii();
-    if name.len() > LONGEST || !name.iter().all(|byte| is_letter(byte) || b"/-+. ()".contains(byte)) {
+    if name.len() > LONGEST || !name.iter().all(|byte| is_letter(byte) || b"/-+. ()?=:".contains(byte)) {
         return None;
     }
-    let is_name_with_dash = name
+    let has_mark_inside = name
         .windows(3)
-        .any(|part| b"-+".contains(&part[1]) && ((is_letter(&part[0]) && is_letter(&part[2])) || part == b" - "));
+        .any(|part| b"-+?".contains(&part[1]) && ((is_letter(&part[0]) && is_letter(&part[2])) || part == b" - "));
     let has_wildcard = name.windows(2).any(|pair| pair[0] == b'.' && !is_letter(&pair[1]));
     let shown = |bytes: &[u8]| shorten(&String::from_utf8_lossy(bytes), 80);
     let (message, mark) = if has_wildcard {
         return None;
-    } else if is_name_with_dash || (name.contains(&b'/') && name.contains(&b'(')) {
-        let mark = *name.iter().find(|byte| b"-+(".contains(byte))?;
+    } else if has_mark_inside || name.windows(3).any(|part| is_letter(&part[0]) && part[1..] == *b" (") {
+        let mark = *name.iter().find(|byte| b"-+?(".contains(byte))?;
         let has_name = match (is_at_start, is_at_end) {
             (true, _) => text.starts_with(name),
             (_, true) => text.ends_with(name),
@@ -117,6 +121,8 @@ mod tests {
         assert!(is_misread("/night-market/tea.config", "night-market"));
         assert!(is_misread("/night-market/tea.config", "^/night-market/"));
         assert!(is_misread("/items (old)/a.item", "/items (old)/"));
+        assert!(is_misread("Sword (Rare)", "Sword (Rare)"));
+        assert!(is_misread("a.png?flipx", "a.png?flipx"));
         assert!(is_misread("/items/a.png", ".item"));
         assert!(!is_misread("/day/tea.config", "night-market"));
         assert!(!is_misread("/items/a.item", ".item"));

@@ -11,6 +11,7 @@ use super::{Content, Datum, Script, Vm};
 use crate::base::id::SourceId;
 use crate::base::path::{AssetPath, Reference};
 use crate::base::problem::{Location, Problem};
+use crate::base::text::shorten;
 use crate::formats::json::Map;
 
 const FUNCTIONS: &[Binding] = &[
@@ -146,7 +147,10 @@ fn expectation(call: &Call<'_>) -> Reply<Expectation> {
                 match (key.as_str(), call.as_number(&value), value.as_string()) {
                     ("tolerance", Some(tolerance @ 0.0..), _) => how.tolerance = tolerance,
                     ("label", _, Some(label)) => how.label = Some(label.to_string_lossy()),
-                    _ => return call.mismatch(2, "options such as `{ tolerance = 0.01, label = \"price\" }`"),
+                    _ => {
+                        let options = "a `tolerance` from 0 and a text as `label`";
+                        return call.refuse(format_args!("takes {options}, and not this `{}`", shorten(&key, 40)));
+                    }
                 }
             }
         }

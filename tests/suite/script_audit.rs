@@ -120,6 +120,17 @@ fn code_behind_a_guard_is_no_alarm() {
         "if not assets.exists('/opensb/coconut.png') then assets.sources() end",
         "if pcall(function() return xsb.version() end) then assets.sources() end",
         "pcall(assets.sources)",
+        "if rawget(_ENV, 'xsb') then assets.sources() end",
+        "local function onNew(f) if xsb then f() end end onNew(function() assets.sources() end)",
+        "local function has(name) return assets[name] ~= nil end if has('sources') then assets.sources() end",
+        "local ways = { x = function() assets.sources() end, o = print } ways[xsb and 'x' or 'o']()",
+        "local function need() if not xsb then error('no') end end if pcall(need) then assets.sources() end",
+        "for _ in ipairs(xsb and { 1 } or {}) do assets.sources() end",
+        "local kind = xsb and 1 or 2 if kind == 1 then assets.sources() end",
+        "if ('').split then print(('a'):split(',')) end",
+        "if shared.lib then shared.lib:contains('a') end",
+        "if pcall(require, '/lib.lua') then helper() end",
+        "local d = assets.json('/a') setmetatable(d.tags, { __index = table }) d.tags:insert(1)",
         "function assets.sources() return {} end assets.sources()",
         "function string.startswith() end print(('a'):startswith('a'))",
         "function init() world.spawnItem('a') end",
@@ -167,6 +178,10 @@ fn literals_and_dropped_results_are_judged() {
         BOTH,
         "local d = assets.json('items/a.item') --! argument
         print(assets.exists('/a.config:key')) --! argument
+        print(assets:json('/a.item')) --! argument
+        print(assets.byExtension('*.item')) --! argument
+        print(assets.byExtension('itme')) --! argument
+        print(assets.byExtension('.item'), assets.byExtension('ownkind'))
         sb.logInfo('%d items', 1) --! argument
         sb.logInfo('%s%% of %s', assets.json('/a.config:key'), assets.image('/a.png:idle?flipx'))
         sb.jsonMerge(d, { a = 1 }) --! no-effect
@@ -179,6 +194,7 @@ fn literals_and_dropped_results_are_judged() {
 #[test]
 fn a_patch_function_without_a_target_is_judged() {
     reports(BOTH, &[("absent.config.patch.lua", "function patch(d) --! no-return\n  d.tags[1] = 'a'\nend")]);
+    reports(BOTH, &[("absent.config.patch.lua", "function patch(d) --! no-return\n  d = sb.jsonMerge(d, {})\nend")]);
     reports(BOTH, &[("absent.png.patch.lua", "function patch(image)\n  image:set(0, 0, 'red')\nend")]);
 }
 

@@ -56,6 +56,12 @@ fn a_stale_read_counts_only_if_a_fresh_one_would_differ() {
     on_each_engine(&[("m/l.lua", &read(":fee")), patch], &["warning script-stale-read"]);
     on_each_engine(&[("m/l.lua", &read(":stock")), patch], &[]);
     on_each_engine(&[("m/l.lua", "assets.patch('/shop.config', '/p.json') assets.json('/shop.config')"), patch], &[]);
+    let again = |rest: &str| format!("{}\nlocal shop = assets.json('/shop.config')\n{rest}", read(":stock"));
+    on_each_engine(&[("m/l.lua", &again("shared.n = #shop.stock")), patch], &[]);
+    on_each_engine(&[("m/l.lua", &again("shared.n = shop.fee")), patch], &["warning script-stale-read"]);
+    let script = ("m/p.lua", "function patch(d) d.fee = 6 return d end");
+    on_each_engine(&[("m/l.lua", &read(":stock").replace("p.json", "p.lua")), script], &[]);
+    on_each_engine(&[("m/l.lua", &read(":fee").replace("p.json", "p.lua")), script], &["warning script-stale-read"]);
     let append = "assets.add('/shop.config', assets.bytes('/shop.config') .. ' ')\n";
     on_each_engine(&[("m/l.lua", append)], &[]);
     on_each_engine(&[("m/l.lua", &append.repeat(2))], &["warning script-stale-read"]);
@@ -68,6 +74,7 @@ fn ipairs_and_patterns_are_watched_on_both_interpreters() {
     on_each_engine(&[(path, &patch("for _ in ipairs(d.sign) do end"))], &["warning script-ipairs"]);
     on_each_engine(&[(path, &patch("for _ in ipairs(d.sign) do end for _ in pairs(d.sign) do end"))], &[]);
     on_each_engine(&[(path, &patch("for _ in ipairs({}) do end for _ in ipairs(table.pack()) do end"))], &[]);
+    on_each_engine(&[(path, &patch("local function walk(t) for _ in ipairs(t) do end end walk(d)"))], &[]);
     for call in ["find('a-b')", "match('^/a-b/')", "gmatch('a-b')", "gsub('a-b', '')"] {
         on_each_engine(&[(path, &patch(&format!("local _ = ('/a-b/c'):{call}")))], &["warning script-pattern"]);
     }
@@ -84,8 +91,11 @@ fn a_script_that_changes_nothing_is_a_warning_unless_it_has_a_condition() {
     );
     on_each_engine(&[(path, "function patch(d) shared.fee = d.fee end")], &[]);
     on_each_engine(&[("m/l.lua", "assets.json('/shop.config').fee = 9")], &["warning script-no-effect"]);
-    let no_such_kind = "for _, path in ipairs(assets.byExtension('conifg')) do assets.erase(path) end";
-    on_each_engine(&[("m/l.lua", no_such_kind)], &["warning script-no-effect"]);
+    let erase_all = |listing: &str| format!("for _, path in ipairs(assets.{listing}) do assets.erase(path) end");
+    on_each_engine(&[("m/l.lua", &erase_all("scan('/shops/', '')"))], &["warning script-no-effect"]);
+    on_each_engine(&[("m/l.lua", &erase_all("byExtension('item')"))], &["note script-no-effect"]);
+    on_each_engine(&[(path, "function patch(d) d.fee = 5 return d end")], &["note script-no-effect"]);
+    on_each_engine(&[("m/l.lua", "if not assets.patch('/other.config', '/l.lua') then shared.alone = 1 end")], &[]);
     on_each_engine(&[("m/l.lua", "-- for later")], &[]);
 }
 
@@ -183,6 +193,31 @@ fn every_command_names_the_mod_that_took_a_value_away() {
 }
 
 #[test]
+fn a_mod_is_named_for_the_very_value_and_for_what_it_did() {
+    let notes = |taker: &str, loser: (&str, &str)| {
+        let found = problems(&shop(&[("a/shop.config.patch", taker), loser]), "get /shop.config base a m");
+        format!("{} {}", found[0]["notes"], found[0]["hint"])
+    };
+    let script = "m/shop.config.patch.lua";
+    let remove = r#"[{"op": "remove", "path": "/sign"}]"#;
+    assert!(!notes(remove, (script, "function patch(d) d.stock.sign.x = 1 end")).contains("took"));
+    assert!(notes(remove, (script, "function patch(d) d.sign.x = 1 end")).contains("load this mod before"));
+    let late = notes(remove, ("m/l.lua", "shared.x = assets.json('/shop.config').sign.x"));
+    assert!(late.contains("took `/sign` away") && !late.contains("load this mod"), "{late}");
+    let append = ("m/shop.config.patch", r#"[{"op": "add", "path": "/stock/-", "value": 1}]"#);
+    assert!(notes(r#"{"stock": "none"}"#, append).contains("made `/stock` a string"));
+    let element = r#"[{"op": "remove", "path": "/stock/0"}]"#;
+    assert!(notes(element, (script, "function patch(d) d.n = #d.stock[1] end")).contains("took `/stock/0` away"));
+}
+
+#[test]
+fn load_scripts_of_one_name_are_no_conflict() {
+    let sandbox = shop(&[("m/l.lua", "shared.m = 1"), ("a/l.lua", "shared.a = 1")]);
+    sandbox.write("a/_metadata", r#"{"scripts": {"postLoad": ["/l.lua"]}}"#);
+    assert_eq!(codes(&sandbox, "check base a m"), [""; 0]);
+}
+
+#[test]
 fn a_rebuild_tells_of_a_replaced_file_as_a_clean_build_does() {
     let sandbox = shop(&[("a/shop.config", "{}"), ("m/shop.config.patch", "[]")]);
     sandbox.run("build base a m -o out").exits(0);
@@ -210,7 +245,7 @@ fn the_mod_that_adds_it_later_is_the_one_to_include() {
 
 #[test]
 fn a_keyword_of_pluto_is_named() {
-    let sandbox = shop(&[("m/l.lua", "local class\nif class then print(1) end")]);
+    let sandbox = shop(&[("m/l.lua", "if shared.x then\n  shared.y = class\nend\n\n\nprint(1)")]);
     sandbox.run("check base m").exits(1).says("`class` is a keyword of Pluto");
 }
 
@@ -266,6 +301,7 @@ fn a_test_sets_other_mods_own_files_and_a_tolerance() {
         test("own", function()
           given_own { ["/settings.config"] = { factor = 1 / 3 } }
           expect(assets.json("/a.config"), { fee = 0.333 }, { tolerance = 0.001 })
+          expect(1.01, 1, 0.01)
         end)
         test("earlier mod", function()
           given_mod({ name = "z", priority = -1 }, { ["/a.config.patch"] = { fee = 10 } })

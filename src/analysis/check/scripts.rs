@@ -6,12 +6,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
-use super::Survey;
+use super::{Survey, extensions};
 use crate::base::fingerprint::Fingerprint;
 use crate::base::id::{FileId, ModId, SourceId};
+use crate::base::path::PathPattern;
 use crate::base::problem::{Location, Problem, Severity, code};
 use crate::base::rules::Layout;
-use crate::base::text::count;
+use crate::base::text::{count, nearest};
 use crate::load::assets::{Catalog, PatchKind, Read, Reads, Settings, World, target_of};
 use crate::script::{Audit, ScriptSet, Vetter};
 
@@ -184,6 +185,7 @@ impl Usage<'_> {
             _ => None,
         };
         let whole = whole.map(|problem| problem.in_file(&catalog.origin(file)));
+        let misspelt = audit.extensions.iter().filter_map(|(extension, line)| self.misspelt(extension, line));
         // The run has shown whether it has a function `patch`.
         let is_news =
             |problem: &&Problem| !matches!(unit.part, Part::Attached { .. }) || !problem.is(code::SCRIPT_ERROR);
@@ -191,7 +193,22 @@ impl Usage<'_> {
             Some(line) => problem.with_related(line.clone(), format!("a script made {}", catalog.path(file))),
             None => problem,
         };
-        audit.problems.iter().filter(is_news).cloned().map(made_by).chain(whole).collect()
+        audit.problems.iter().filter(is_news).cloned().chain(misspelt).map(made_by).chain(whole).collect()
+    }
+
+    /// A warning if no asset has an extension that is nearly one of the game's.
+    fn misspelt(&self, extension: &str, line: &Location) -> Option<Problem> {
+        let catalog = self.catalog;
+        let extension = extension.strip_prefix('.').unwrap_or(extension).to_ascii_lowercase();
+        let meant = nearest(&extension, extensions::json(catalog.rules))?;
+        if strsim::osa_distance(&extension, meant) != 1 || extension.len() < 4 || extension.contains('.') {
+            return None;
+        }
+        let warning = Problem::warning(code::SCRIPT_ARGUMENT, format!("no asset has the extension `{extension}`"));
+        catalog
+            .matching(&PathPattern::Extension(extension))
+            .is_empty()
+            .then(|| warning.at(line.clone()).suggesting(Some(meant)))
     }
 
     fn for_want_of_game(&self, note: Problem) -> Problem {
@@ -250,11 +267,11 @@ impl Usage<'_> {
         if audit.has_other_effects || audit.is_blank {
             None
         } else if audit.changes_assets {
-            let is_sure = self.catalog.lineup.has_base() && !audit.has_condition;
+            let is_sure = self.catalog.lineup.has_base() && !audit.has_condition && audit.extensions.is_empty();
             let severity = if is_sure { Severity::Warning } else { Severity::Note };
             let message = "this load script changed nothing in these sources";
             let problem = Problem::new(severity, code::SCRIPT_NO_EFFECT, message);
-            Some(if is_sure { problem.with_hint("its loops found no asset") } else { self.for_want_of_game(problem) })
+            Some(if is_sure { problem } else { self.for_want_of_game(problem) })
         } else {
             let warning = Problem::warning(code::SCRIPT_NO_EFFECT, "this load script changes nothing");
             Some(warning.with_hint("`assets.json` gives a copy; change an asset with `assets.patch` or `assets.add`"))
@@ -267,7 +284,7 @@ fn idle_patch(runs: usize, audit: &Audit) -> Option<Problem> {
         return None;
     }
     let message = format!("this patch script ran on {}, and changed nothing", count(runs, "asset"));
-    Some(if audit.has_condition {
+    Some(if audit.has_condition || audit.edits_subject {
         Problem::note(code::SCRIPT_NO_EFFECT, message)
     } else {
         let hint =

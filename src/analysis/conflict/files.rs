@@ -42,7 +42,8 @@ pub(super) fn compare_pair(contest: &mut Contest<'_>, loser: FileId, winner: Fil
     let catalog = contest.catalog;
     let earlier = Author::of_file(catalog, loser);
     let later = Author::of_file(catalog, winner);
-    if !contest.are_rivals(&earlier, &later) {
+    // A mod's load script runs from its own file, whoever else has that path.
+    if !contest.are_rivals(&earlier, &later) || catalog.is_load_script(loser) {
         return;
     }
     let contents = catalog.content(loser).ok().zip(catalog.content(winner).ok());

@@ -268,11 +268,11 @@ super::codes! {
     /// ever runs. Use the name in the hint, or [test for the function or the engine](script-checks.md#guards) first.
     SCRIPT_FUNCTION_MISSING = "script-function-missing" in Scripts;
 
-    /// A path or a format that is written out in a call cannot work: the call raises an error, or always gives false.
+    /// A path, extension or format that is written out in a call cannot work: the call raises an error, or finds nothing.
     SCRIPT_ARGUMENT = "script-argument" in Scripts;
 
     /// A line drops the result of a function that changes nothing, or a whole script ran and changed nothing. It is
-    /// only a note if the script has a condition that other mods or assets could meet.
+    /// only a note if the script could change something with other mods or assets.
     SCRIPT_NO_EFFECT = "script-no-effect" in Scripts;
 
     /// A script looks like a patch script or a load script, but never ran. The message says why. Attach it with
@@ -290,8 +290,8 @@ super::codes! {
     /// null that is read is nil. Compare with `nil`.
     SCRIPT_NULL = "script-null" in Scripts;
 
-    /// A load script reads an asset that it has changed, and gets it [as it was](lua.md#changing). Read first and keep
-    /// the value in a variable, or read in a later group.
+    /// A load script reads an asset that it has changed, and gets it [as it was](lua.md#changing). Work the new value
+    /// out in the script, or read it in a later group.
     SCRIPT_STALE_READ = "script-stale-read" in Scripts;
 
     /// `assets.patch` attaches a patch that the asset has already, or gets by the patch's name. It then applies twice.

@@ -80,7 +80,8 @@ pub(crate) enum Cause {
     EmptyListing,
     /// The value being patched had nothing at this JSON pointer.
     AbsentValue(String),
-    /// A script failed, perhaps for want of a key with one of these names.
+    /// Something failed, perhaps because one of these ways led to nothing, or to another kind of value. Each is a JSON
+    /// pointer, or without the first `/` the end of one. A `*` stands for any step.
     AbsentKey(Vec<String>),
     /// The array at the JSON pointer `list` had no element that matched a `search`.
     AbsentElement {

@@ -56,7 +56,8 @@ fn bytes_of(datum: &Datum) -> Option<&[u8]> {
 /// Gives `actual` the expected value wherever a number is near enough to that.
 fn round_off(actual: &mut Value, expected: &Value, tolerance: f64) {
     if let (Some(found), Some(wanted)) = (actual.as_f64(), expected.as_f64())
-        && (found - wanted).abs() <= tolerance
+        // Subtracting rounds, so that 1.01 is a little more than 0.01 from 1.
+        && (found - wanted).abs() <= tolerance + f64::EPSILON * found.abs().max(wanted.abs())
     {
         actual.clone_from(expected);
     }

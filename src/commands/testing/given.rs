@@ -69,6 +69,11 @@ impl Given {
         paths
     }
 
+    /// The first of the game's invented files that the mod under test has too.
+    pub(super) fn outranked_by<'a>(&self, subject: &'a Source) -> Option<&'a AssetPath> {
+        subject.files.iter().map(|entry| &entry.path).find(|path| self.game.contains_key(*path))
+    }
+
     /// The `real` mods with all that is invented. The game's invented files win over those before the `subject`.
     pub(super) fn lineup(&self, real: &Lineup, subject: ModId) -> Result<Lineup, Problem> {
         let mut lineup = real.clone();

@@ -119,7 +119,15 @@ impl TestHost for Stage {
 
     fn expect(&self, actual: &Datum, expected: &Datum, how: &Expectation) -> Result<(), Problem> {
         self.log.extend(self.pending.take());
-        compare(actual, expected, how)
+        compare(actual, expected, how).map_err(|failure| {
+            match self.given.borrow().outranked_by(&self.lineup[self.subject].source).filter(|_| failure.hint.is_none())
+            {
+                Some(path) => {
+                    failure.with_hint(format!("the mod's own {path} replaces the given one; `given_own` changes that"))
+                }
+                None => failure,
+            }
+        })
     }
 }
 
@@ -199,7 +207,7 @@ impl ScriptHost for Stage {
         Err(read_only())
     }
 
-    fn patch(&self, _: &str, _: &str) -> Result<bool, Problem> {
+    fn patch(&self, _: &str, _: &str, _: bool) -> Result<bool, Problem> {
         Err(read_only())
     }
 

@@ -412,7 +412,7 @@ impl Catalog {
     }
 
     /// The paths that match, in no order.
-    pub(super) fn matching(&self, pattern: &PathPattern) -> Vec<&AssetPath> {
+    pub(crate) fn matching(&self, pattern: &PathPattern) -> Vec<&AssetPath> {
         let PathPattern::Extension(wanted) = pattern else {
             return self.assets.keys().filter(|path| pattern.matches(path)).collect();
         };

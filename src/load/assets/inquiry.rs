@@ -4,10 +4,10 @@ use serde_json::Value;
 
 use super::{Asset, Catalog, LinkTrace, PatchKind};
 use crate::base::id::ModId;
-use crate::base::problem::{Cause, Location, Problem, Safety};
+use crate::base::problem::{Cause, Location, Problem, Safety, code};
 use crate::formats::dialect::OpVerdict;
 use crate::formats::dialect::starbound::find_match;
-use crate::formats::json::{Action, Edit, Part, Pointer, Segment, Tree, edits_between, kind};
+use crate::formats::json::{Action, Edit, Part, Pointer, Tree, edits_between, kind};
 
 /// The most problems of one asset that are looked into. Each is looked for after every edit.
 const MAX_AMENDED: usize = 50;
@@ -38,6 +38,9 @@ pub(super) fn amend<'a>(
         inquiries.iter_mut().for_each(|inquiry| inquiry.note(&edit, value.whole(), &hand));
     }
     for step in steps {
+        for inquiry in inquiries.iter_mut().filter(|inquiry| !inquiry.has_failed) {
+            inquiry.goes_by_order = step.link.added_by.is_none();
+        }
         if let (PatchKind::Script, OpVerdict::Failed(message)) = (step.kind, &step.verdict) {
             let is_its_own = |problem: &Problem| problem.message == *message;
             inquiries.iter_mut().for_each(|inquiry| inquiry.has_failed |= is_its_own(inquiry.problem));
@@ -81,7 +84,11 @@ struct Inquiry<'a> {
     problem: &'a mut Problem,
     /// Whether the failure has been met.
     has_failed: bool,
+    /// It lies in a patch whose place in the chain the load order decides.
+    goes_by_order: bool,
     is_present: bool,
+    /// The kind of value that the `taken` place has at the failure.
+    left: Option<&'static str>,
     /// The last to take it away before the failure.
     taker: Option<Hand>,
     /// For a script, which key that was, and the kind of value that it had.
@@ -92,7 +99,17 @@ struct Inquiry<'a> {
 
 impl<'a> Inquiry<'a> {
     fn new(catalog: &'a Catalog, problem: &'a mut Problem) -> Self {
-        Self { catalog, problem, has_failed: false, is_present: false, taker: None, taken: None, giver: None }
+        Self {
+            catalog,
+            problem,
+            has_failed: false,
+            goes_by_order: false,
+            is_present: false,
+            left: None,
+            taker: None,
+            taken: None,
+            giver: None,
+        }
     }
 
     /// Takes in an edit, after which the asset is `value`.
@@ -104,11 +121,12 @@ impl<'a> Inquiry<'a> {
                 value.pointer(list).is_some_and(|items| find_match(items, search, *exact, rules).is_some())
             }
             Some(Cause::AbsentKey(keys)) if !self.has_failed => {
-                if let Some(lost) = lost_key(edit, keys) {
+                if let Some(lost) = lost_key(&Pointer::default(), edit, keys) {
                     self.taken = Some(lost);
                     self.is_present = true;
                 }
-                self.taken.as_ref().is_none_or(|(at, kind)| value.get(at).is_some_and(|now| now.kind() == *kind))
+                self.left = self.taken.as_ref().and_then(|(at, _)| value.get(at)).map(Part::kind);
+                self.taken.as_ref().is_none_or(|(_, kind)| self.left == Some(kind))
             }
             _ => return,
         };
@@ -122,19 +140,24 @@ impl<'a> Inquiry<'a> {
     }
 
     fn conclude(self) {
-        let Self { catalog, problem, taker, taken, giver, .. } = self;
+        let can_move = self.has_failed && self.goes_by_order;
+        let Self { catalog, problem, taker, taken, left, giver, .. } = self;
         let is_other = |hand: &Hand| problem.culprit() != Some(&catalog.named(hand.owner));
         let label = |hand: &Hand| &catalog.lineup[hand.owner].source.label;
         if let Some(taker) = taker.filter(is_other) {
             let what = taken.as_ref().map_or_else(|| "it".to_owned(), |(at, _)| format!("`{at}`"));
-            let deed = match taker.means {
-                Means::File => format!("replaced the file with one that lacks {what}"),
-                _ => format!("took {what} away"),
+            let deed = match (taker.means, left) {
+                (Means::File, Some(kind)) => format!("replaced the file with one in which {what} is {kind}"),
+                (Means::File, None) => format!("replaced the file with one that lacks {what}"),
+                (_, Some(kind)) => format!("made {what} {kind}"),
+                (_, None) => format!("took {what} away"),
             };
-            let guard = if taken.is_some() { "test for the key first" } else { "guard the operation with a `test`" };
+            let is_script = !problem.is(code::PATCH_PATH_MISSING) && !problem.is(code::SEARCH_NO_MATCH);
+            let guard = if is_script { "test the value first" } else { "guard the operation with a `test`" };
             let hint = match taker.means {
                 Means::File => format!("ask that mod's author to patch the asset, or {guard}"),
-                _ => format!("load this mod before that one, or {guard}"),
+                _ if can_move => format!("load this mod before that one, or {guard}"),
+                _ => guard.to_owned(),
             };
             let remark = format!("\"{}\" {deed}", label(&taker));
             *problem = problem.clone().with_fix(None).with_related(taker.place, remark).with_hint(hint);
@@ -154,18 +177,26 @@ impl<'a> Inquiry<'a> {
     }
 }
 
-/// A key with one of these names that an edit removes or gives another kind of value, and the kind that it had.
-fn lost_key(edit: &Edit, keys: &[String]) -> Option<(Pointer, &'static str)> {
+/// A place at the end of one of these `ways` whose value an edit removes or makes one of another kind, and the kind
+/// that it had. The edit's own pointer starts at `start`.
+fn lost_key(start: &Pointer, edit: &Edit, ways: &[String]) -> Option<(Pointer, &'static str)> {
+    let at = start.join(&edit.at);
     let old = edit.old_value()?;
     match edit.new_value() {
         Some(new) if kind(new) == kind(old) && (new.is_object() || new.is_array()) => {
-            let (at, kind) = edits_between(old, new).iter().find_map(|inner| lost_key(inner, keys))?;
-            Some((edit.at.join(&at), kind))
+            edits_between(old, new).iter().find_map(|inner| lost_key(&at, inner, ways))
         }
         Some(new) if kind(new) == kind(old) => None,
-        _ => match edit.at.last()? {
-            Segment::Key(key) if keys.contains(key) => Some((edit.at.clone(), kind(old))),
-            _ => None,
-        },
+        _ => {
+            let pointer = at.to_string();
+            ways.iter().any(|way| leads_to(way, &pointer)).then_some((at, kind(old)))
+        }
     }
+}
+
+/// A way that ends in any step at all leads nowhere for sure.
+fn leads_to(way: &str, pointer: &str) -> bool {
+    let mut steps = pointer.rsplit('/');
+    let is_met = |wanted: &str| steps.next().is_some_and(|step| step == wanted || (wanted == "*" && !step.is_empty()));
+    !way.is_empty() && !way.ends_with('*') && way.rsplit('/').all(is_met)
 }

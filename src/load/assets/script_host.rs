@@ -271,7 +271,7 @@ impl ScriptHost for Loader {
         Ok(())
     }
 
-    fn patch(&self, path: &str, patch: &str) -> Result<bool, Problem> {
+    fn patch(&self, path: &str, patch: &str, is_tested: bool) -> Result<bool, Problem> {
         let line = self.running_lua().and_then(Vm::running_line);
         let group = self.changing_group()?;
         let Some(file) = self.patch_named(patch, group) else {
@@ -297,7 +297,7 @@ impl ScriptHost for Loader {
             self.loading.held_bytes.update(|held| held + OVERHEAD);
         } else {
             // Without the game, most of its assets are bound to be missing.
-            if has_base {
+            if has_base && !is_tested {
                 self.refuse_patch(Wanted::Asset, path, group);
             }
             return Ok(false);

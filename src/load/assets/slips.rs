@@ -11,7 +11,7 @@ use crate::base::problem::{Location, Problem, code};
 use crate::base::text::{nearest, shorten};
 use crate::formats::json::query;
 use crate::load::order::ON_LOAD;
-use crate::script::{Detail, ReadAs};
+use crate::script::{Detail, ReadAs, Vm, keys_used_of_read};
 
 /// How many of an asset's last patches are compared with a new one.
 const MAX_COMPARED: usize = 100;
@@ -142,19 +142,38 @@ impl Loader {
         else {
             return;
         };
-        let is_same = || {
-            let numerals = self.catalog().rules.patch.numerals;
-            let (old, new) = (self.read_json(path).ok()?, self.fresh_json(path)?);
-            Some(query::find(&old, sub, numerals).ok() == query::find(&new, sub, numerals).ok())
-        };
-        if (kind == ReadAs::Json && is_same() == Some(true)) || !self.is_first_here("stale") {
+        if (kind == ReadAs::Json && !self.may_miss_change(path, sub, function)) || !self.is_first_here("stale") {
             return;
         }
         let message = format!("this gives {path} as it was before `assets.{function}` changed it");
         let warning = Problem::warning(code::SCRIPT_STALE_READ, message).with_related(line, "the change is");
         let warning = warning
             .with_note("the game shows a script's changes to an asset that it has read only when its group ends");
-        self.say_here(warning.for_asset(path.as_str()).with_hint("keep the new value in a variable, and use that"));
+        self.say_here(
+            warning
+                .for_asset(path.as_str())
+                .with_hint("work the new value out in this script, or read it in a later group"),
+        );
+    }
+
+    /// Whether a fresh read would differ in what the running line takes from it.
+    fn may_miss_change(&self, path: &AssetPath, sub: &str, function: &str) -> bool {
+        let keys = match query::steps(sub).next() {
+            Some(first) => first.ok().map(|key| vec![key.to_owned()]),
+            None => self.running_lua().and_then(Vm::running_line).and_then(|line| keys_used_of_read(&line)),
+        };
+        if let Some((old, new)) = self.read_json(path).ok().zip(self.fresh_json(path)) {
+            let numerals = self.catalog().rules.patch.numerals;
+            let differs =
+                |query: &str| query::find(&old, query, numerals).ok() != query::find(&new, query, numerals).ok();
+            return differs(sub) && keys.is_none_or(|keys| keys.iter().any(|key| differs(key)));
+        }
+        // A script cannot be run to see. It is taken to change only the keys that it names.
+        let (Some(keys), Ok(asset), "patch") = (keys, self.lookup(path), function) else { return true };
+        let catalog = self.catalog();
+        let attached = asset.chain.iter().rev().take(MAX_COMPARED).filter(|link| link.added_by.is_some());
+        let names_one = |text: Vec<u8>| keys.iter().any(|key| memchr::memmem::find(&text, key.as_bytes()).is_some());
+        attached.filter_map(|link| catalog.text(link.file).ok()).any(|patch| names_one(patch.bytes))
     }
 
     /// What a JSON asset would be if the running group ended now. `None` if only a script could tell.

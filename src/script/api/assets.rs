@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::base::path::{AssetPath, PathPattern, Reference};
 use crate::base::problem::{Cause, Problem, code};
 use crate::base::rules::Api;
-use crate::formats::json::{Style, query, write};
+use crate::formats::json::{MAX_DEPTH, Style, query, write};
 use crate::script::call::{BOTH, Binding, Call, OPEN, Reply, X};
 use crate::script::compile::Line;
 use crate::script::state::Surprise;
@@ -43,7 +43,11 @@ fn json(call: &Call<'_>) -> Reply {
     let value = query::find(&whole, reference.sub, call.state.rules.patch.numerals).map_err(|miss| {
         let error = Problem::error(code::ASSET_MISSING, format!("cannot read `{text}`: {}", String::from(miss)));
         host.report(call.state.here(call.lua, error.clone()));
-        error.with_cause(Cause::AbsentKey(query::steps(reference.sub).flatten().map(str::to_owned).collect()))
+        let ways = query::steps(reference.sub).flatten().scan(String::new(), |way, step| {
+            *way += &format!("/{step}");
+            Some(way.clone())
+        });
+        error.with_cause(Cause::AbsentKey(ways.take(MAX_DEPTH).collect()))
     })?;
     call.give_json(value)
 }
@@ -193,7 +197,7 @@ pub(in crate::script) fn content_of(call: &Call<'_>, value: &Value) -> Reply<Con
 
 fn patch(call: &Call<'_>) -> Reply {
     check_group(call)?;
-    let attached = call.host()?.patch(&call.text(0)?, &call.text(1)?)?;
+    let attached = call.host()?.patch(&call.text(0)?, &call.text(1)?, call.wanted)?;
     call.charge(0).map(|_| Value::Boolean(attached))
 }
 

@@ -36,6 +36,9 @@ pub(super) fn bad_argument(function: &str, arguments: &[Guess]) -> Option<Slip> 
     let parameters = ApiReference::get().named(function)?.parameters();
     let (why, hint) = parameters.zip(arguments).find_map(|(parameter, argument)| match (parameter, argument) {
         ("path" | "patchPath", Guess::Text(text)) => bad_path(function, text),
+        ("extension", Guess::Text(text)) if text.trim_start_matches('.').contains(['*', '.', '/']) => {
+            Some((format!("no asset has the extension `{}`", shorten(text, 60)), "give only what follows the last dot"))
+        }
         ("format", Guess::Text(text)) => bad_format(text),
         _ => None,
     })?;

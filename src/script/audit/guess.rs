@@ -28,6 +28,8 @@ pub(super) enum Guess {
     Subject,
     /// What `assets.json` gave, or a part of it.
     Asset,
+    /// Something in `shared`, which another mod may have put there.
+    Foreign,
 }
 
 impl Guess {
@@ -63,6 +65,11 @@ impl Guess {
             _ if is_nil(other) => self.truth().map(|_| false),
             _ => None,
         }
+    }
+
+    /// Whether it is a table in which a script can look up what the engine has.
+    pub(super) fn holds_api(&self) -> bool {
+        *self == Self::Globals || matches!(self, Self::Given(name) if &**name != "shared")
     }
 
     pub(super) fn is_json(&self) -> bool {

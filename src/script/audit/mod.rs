@@ -61,6 +61,10 @@ pub(crate) struct Audit {
     /// Some line logs, or leaves something for other scripts, or is out of sight.
     pub(crate) has_other_effects: bool,
     pub(crate) has_condition: bool,
+    /// `patch` stores into the asset.
+    pub(crate) edits_subject: bool,
+    /// The extensions that it lists, where they are written out.
+    pub(crate) extensions: Vec<(String, Location)>,
     /// It names no global at all, like a file that only keeps a place.
     pub(crate) is_blank: bool,
 }
@@ -176,7 +180,7 @@ impl Vm {
 
         let everywhere: Vec<_> = all.iter().map(|(script, body)| &members[*script].notes[*body]).collect();
         let protected = all.iter().filter(|id| !unprotected.contains(*id)).map(|(script, body)| &notes[*script][*body]);
-        let protected: Vec<_> = protected.filter(|notes| !notes.slips.is_empty()).collect();
+        let protected: Vec<_> = protected.filter(|notes| notes.tests_engine || !notes.slips.is_empty()).collect();
         let judge = Judge::new(self.state.rules, scope.provided, &everywhere, &protected);
         let mut slips = Vec::new();
         for id @ (script, body) in all {
@@ -189,6 +193,13 @@ impl Vm {
             judge.problem(slip, &Location::line(&members[script].listing.file, line), is_protected)
         });
         problems.take(MAX_REPORTS).filter(|problem| seen.insert(problem.location.clone())).collect()
+    }
+}
+
+impl Member {
+    fn extensions(&self) -> impl Iterator<Item = (String, Location)> {
+        let all = self.notes.iter().flat_map(|notes| &notes.extensions);
+        all.map(|(extension, line)| (extension.to_string(), Location::line(&self.listing.file, *line)))
     }
 }
 
@@ -217,6 +228,8 @@ impl Surveyed {
                 || reads("shared print error assert .logInfo .logWarn .logError")
                 || reads(".setConfiguration .setConfigurationPath .randomseed getmetatable"),
             has_condition: self.notes().any(|notes| notes.has_condition),
+            edits_subject: self.patch().is_some_and(|(notes, _)| notes.edits_subject),
+            extensions: self.members.iter().flat_map(Member::extensions).collect(),
             is_blank: self.notes().all(|notes| notes.reads.is_empty() && notes.assigned.is_empty()),
         }
     }

@@ -12,11 +12,13 @@ pub(super) struct Notes {
     pub(super) reads: HashSet<Rc<str>>,
     pub(super) assigned: Assigned,
     pub(super) requires: Vec<Rc<str>>,
-    /// The functions that it calls or hands on.
+    /// The functions that it calls.
     pub(super) uses: Vec<usize>,
-    /// Those that it gives to `pcall`.
+    /// Those that it hands on, to `pcall` or to code that may test the engine first.
     pub(super) protects: Vec<usize>,
     pub(super) stores: Vec<StoredFunction>,
+    /// Those that it gives to `assets.byExtension`, each with its line.
+    pub(super) extensions: Vec<(Rc<str>, usize)>,
     pub(super) slips: Vec<(Slip, usize)>,
     /// The absent names that it tests for.
     pub(super) tested: HashSet<Rc<str>>,

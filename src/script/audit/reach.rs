@@ -43,7 +43,7 @@ pub(super) fn reachable(scripts: &[Walked<'_>], mentioned: &HashSet<&str>, unpro
             match stored.name.as_deref() {
                 Some(name) if read.contains(name) => pending.push((script, stored.body)),
                 Some(name) if mentioned.contains(name) => waiting.entry(name).or_default().push((script, stored.body)),
-                _ if may_be_picked => pending.push((script, stored.body)),
+                _ if may_be_picked && !unprotected => pending.push((script, stored.body)),
                 _ => {}
             }
         }

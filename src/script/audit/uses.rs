@@ -21,9 +21,12 @@ impl Walk<'_> {
     /// The value goes where the walk cannot follow it.
     pub(super) fn hand_on(&mut self, value: &Guess) {
         match value {
-            Guess::Closure(body) => self.notes.uses.push(*body),
-            Guess::Flag => self.notes.passes_flag = true,
-            Guess::Globals => drop(self.notes.assigned.insert(ANY.into())),
+            Guess::Closure(body) => self.notes.protects.push(*body),
+            Guess::Flag | Guess::Answer => self.notes.passes_flag = true,
+            Guess::Globals => {
+                self.notes.assigned.insert(ANY.into());
+                self.notes.tests_engine_unseen = true;
+            }
             Guess::Given(name) | Guess::Absent(name, _) if &**name == "null" => {}
             Guess::Given(name) if self.scope.provided.type_of(name) == Some("table") => {
                 self.notes.assigned.insert(format!("{name}.{ANY}").into());
@@ -50,13 +53,16 @@ impl Walk<'_> {
         let Guess::Text(key) = key else {
             self.need(table, None);
             self.hand_on(key);
+            self.notes.tests_engine_unseen |= table.holds_api();
             return if table.is_json() { table.clone() } else { Guess::Unknown };
         };
         self.need(table, Some(key));
         let value = match table {
             Guess::Globals => self.scope.global(key, self.line),
+            Guess::Given(owner) if &**owner == "shared" => Guess::Foreign,
             Guess::Given(owner) => self.scope.member(owner, key, self.line),
-            Guess::Subject | Guess::Asset => table.clone(),
+            Guess::Text(_) => self.scope.member("string", key, self.line),
+            Guess::Subject | Guess::Asset | Guess::Foreign => table.clone(),
             _ => Guess::Unknown,
         };
         let is_global = *table == Guess::Globals;
@@ -116,7 +122,14 @@ impl Walk<'_> {
         let Guess::Text(name) = key else { return Guess::Unknown };
         self.need(object, Some(name));
         self.notes.reads.insert(format!(".{name}").into());
-        if self.scope.may_have_field(name) {
+        if let Guess::Given(library) = object
+            && matches!(&**library, "assets" | "sb")
+            && let Guess::Given(function) = self.scope.member(library, name, self.line)
+        {
+            let why = "a `:` gives it the table as its first argument".to_owned();
+            self.slip(Slip::Argument { function, why, hint: "call it with `.`, not `:`" });
+            return Guess::Unknown;
+        } else if *object == Guess::Foreign || self.scope.may_have_field(name) {
             return Guess::Unknown;
         }
         let is_in = |library: &str| self.scope.provided.type_of(&format!("{library}.{name}")).is_some();
@@ -143,6 +156,7 @@ impl Walk<'_> {
                 (Guess::Given(name), _) if &**name == "null" && other.name().is_none() && *other != Guess::Nil => {
                     self.slip(Slip::ComparedWithNull { is_json: other.is_json() });
                 }
+                (Guess::Answer, Guess::Own | Guess::Text(_)) => self.hand_on(value),
                 (Guess::Text(text), _) => self.notes.tests_engine_unseen |= hints_at_engine(text),
                 // No script can have meant to compare nil with a number or a text.
                 (Guess::Absent(name, _), Guess::Text(_) | Guess::Own) if !ApiReference::get().is_elsewhere(name) => {
@@ -176,19 +190,31 @@ impl Walk<'_> {
         match (callee.name().unwrap_or_default(), first) {
             ("assert", _) if self.test(first) == Some(false) => return None,
             ("type", _) => return Some(self.type_of(first)),
-            ("pairs" | "next", Guess::Given(_) | Guess::Globals) | ("assert", _) => rest = &[],
-            ("require", _) => self.require(first),
-            ("pcall" | "xpcall", Guess::Given(function)) if &**function == "require" => {
-                self.require(arguments.get(1).unwrap_or(&Guess::Unknown));
+            ("assert", _) => rest = &[],
+            ("pairs" | "next", Guess::Given(_) | Guess::Globals) => {
+                self.notes.tests_engine_unseen |= first.holds_api();
+                rest = &[];
             }
-            ("pcall" | "xpcall", Guess::Closure(body)) => {
-                self.notes.protects.push(*body);
-                rest = &arguments[1..];
+            ("sb.jsonMerge" | "table.insert" | "table.remove" | "jremove", Guess::Subject) => {
+                self.notes.edits_subject = true
+            }
+            ("assets.byExtension", Guess::Text(extension)) => {
+                self.notes.extensions.push((Rc::clone(extension), self.line))
+            }
+            ("require", _) => self.require(first),
+            ("pcall" | "xpcall", function) if function.name() == Some("require") => {
+                self.require(arguments.get(1).unwrap_or(&Guess::Unknown));
             }
             ("assets.json", _) => result = Guess::Asset,
             _ => {}
         }
-        rest.iter().for_each(|argument| self.hand_on(argument));
+        for argument in rest {
+            match argument {
+                // The engine's own functions call it for sure.
+                Guess::Closure(body) if !name.is_empty() && !name.ends_with("pcall") => self.notes.uses.push(*body),
+                _ => self.hand_on(argument),
+            }
+        }
         if let Guess::Given(function) = callee {
             self.notes.slips.extend(calls::bad_argument(function, arguments).map(|slip| (slip, self.line)));
         }

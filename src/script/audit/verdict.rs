@@ -23,6 +23,7 @@ pub(super) struct Judge<'a> {
     null_keys: HashSet<&'a str>,
     /// `null` may get anywhere.
     passes_null: bool,
+    sets_metatables: bool,
 }
 
 impl<'a> Judge<'a> {
@@ -38,6 +39,9 @@ impl<'a> Judge<'a> {
             has_unseen_guard: all.iter().any(is_guard) || protected.iter().any(probes),
             tested: all.iter().flat_map(|notes| &notes.tested).map(|name| &**name).collect(),
             null_keys: all.iter().flat_map(|notes| &notes.null_keys).map(|key| &**key).collect(),
+            sets_metatables: all
+                .iter()
+                .any(|notes| notes.reads.contains("setmetatable") || notes.reads.contains("getmetatable")),
             passes_null: all.iter().any(|notes| notes.passes_null || gets_null(notes)),
         }
     }
@@ -47,7 +51,11 @@ impl<'a> Judge<'a> {
         match slip {
             Slip::Absent { name, member } => self.absent(name, member.as_deref(), line, is_protected),
             _ if is_protected && !matches!(slip, Slip::ComparedWithNull { .. }) => None,
+            Slip::Method(name) if self.sets_metatables && self.provided.type_of(&format!("table.{name}")).is_some() => {
+                None
+            }
             Slip::Method(name) => self.method(name, marked(line, name)?),
+            Slip::MethodOfJson(_) if self.sets_metatables => None,
             Slip::MethodOfJson(name) => {
                 let message = format!("a table from JSON has no method `{name}`");
                 let warning = Problem::warning(code::SCRIPT_FUNCTION_MISSING, message).at(marked(line, name)?);
@@ -108,13 +116,17 @@ impl<'a> Judge<'a> {
     /// What a name is a misspelling of.
     fn meant(&self, name: &str, line: &Location) -> Option<String> {
         if let Some((library, member)) = name.split_once('.') {
-            return nearest(member, self.provided.inside(Some(library))).map(|member| format!("{library}.{member}"));
+            // The language's libraries have so many names that one is always near.
+            let is_likely = |meant: &&str| matches!(library, "assets" | "sb") || is_one_slip(member, meant);
+            return nearest(member, self.provided.inside(Some(library)))
+                .filter(is_likely)
+                .map(|member| format!("{library}.{member}"));
         }
         let Location::Bytes(file, _) = line else { return None };
         let mut seen = HashSet::default();
         let own: Vec<_> = variables(file).filter(|word| seen.insert(*word)).collect();
         // A variable of this very name is out of its scope here.
-        let meant = nearest(name, own.into_iter().chain(self.provided.inside(None)))?;
+        let meant = nearest(name, own.into_iter().chain(self.provided.inside(None)).chain(["true", "false", "nil"]))?;
         Some(meant.to_owned()).filter(|meant| meant != name)
     }
 
@@ -125,10 +137,8 @@ impl<'a> Judge<'a> {
             let warning = warning(format!("{} has no method `{name}`", self.rules.engine)).with_hint(hint);
             return Some(warning).filter(|_| !self.has_unseen_guard);
         }
-        let meant = nearest(name, self.provided.methods.iter().map(String::as_str))?;
-        if strsim::osa_distance(&name.to_lowercase(), &meant.to_lowercase()) > 1 {
-            return None;
-        }
+        let meant =
+            nearest(name, self.provided.methods.iter().map(String::as_str)).filter(|meant| is_one_slip(name, meant))?;
         let fix = Fix::replacing(Safety::Guess, &place, meant);
         Some(warning(format!("nothing has a method `{name}`")).suggesting(Some(meant)).with_fix(fix))
     }
@@ -146,6 +156,10 @@ impl<'a> Judge<'a> {
             .with_fix(Fix::replacing(Safety::Guess, &place, "nil"));
         Some(warning.at(place).with_hint("compare with `nil`, which works on every engine"))
     }
+}
+
+fn is_one_slip(written: &str, meant: &str) -> bool {
+    strsim::osa_distance(&written.to_lowercase(), &meant.to_lowercase()) <= 1
 }
 
 /// Where a line spells a name, or else its last part. `None` for code that the compiler has written itself.

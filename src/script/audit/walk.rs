@@ -7,6 +7,7 @@ use super::flow::{Flow, Next};
 use super::guess::Guess;
 use super::names::{ANY, Scope, may_tell_engines_apart};
 use super::notes::{Notes, Slip};
+use crate::base::problem::Location;
 
 /// The notes on each function of a script. One that cannot come to exist has none.
 pub(super) fn walk_script(listing: &Listing, scope: Scope<'_>) -> Vec<Notes> {
@@ -191,9 +192,15 @@ impl Walk<'_> {
     }
 
     /// An absent name that has been tested is a nil that the script knows of.
-    fn settle(&self, tested: &Operand, registers: &mut [Guess]) {
+    fn settle(&mut self, tested: &Operand, registers: &mut [Guess]) {
         if let (Operand::Register(register), Guess::Absent(name, _)) = (tested, self.value(tested, registers)) {
             let is_answer = self.scope.assigned.is_none() && may_tell_engines_apart(&name);
+            // In `xsb and 1 or 2`, the answer lives on as a number or a table, of which nothing more is known.
+            let is_choice = || {
+                let line = Location::line(&self.listing.file, self.line);
+                line.text().split_once(&format!("{name} and ")).is_some_and(|(_, rest)| rest.contains(" or "))
+            };
+            self.notes.passes_flag |= is_answer && is_choice();
             put(registers, *register, if is_answer { Guess::Answer } else { Guess::Nil });
         }
     }

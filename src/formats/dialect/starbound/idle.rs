@@ -55,6 +55,9 @@ pub(super) fn trailing_slash(op: &Op<'_>, rules: &Rules) -> Option<Problem> {
     let warning = Problem::warning(code::TRAILING_SLASH, message).at(op.spot.child("path").location());
     Some(match meant {
         "" => warning.with_hint("the pointer to the whole asset is the empty one"),
+        _ if op.kind == OpKind::Add => {
+            warning.with_hint(format!("write `{meant}` to set that value, or `{meant}/-` to append to it"))
+        }
         _ => warning.suggesting_string(Some(meant)),
     })
 }

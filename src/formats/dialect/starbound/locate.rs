@@ -142,7 +142,10 @@ impl PathMiss {
         let what = if container.is_array() { "element" } else { "key" };
         let under = if parent.is_empty() { String::new() } else { format!(" under `{parent}`") };
         let message = format!("`{name}` found no {what} `{}`{under} in {target}", shorten(segment, 80));
-        let absent = Cause::AbsentValue(parent.child(segment.as_str()).to_string());
+        let absent = match container.is_object() || container.is_array() {
+            true => Cause::AbsentValue(parent.child(segment.as_str()).to_string()),
+            false => Cause::AbsentKey(vec![parent.to_string()]),
+        };
         let error = Problem::error(code::PATCH_PATH_MISSING, message).with_cause(absent);
         if segment.is_empty() && text.len() > 1 && text.ends_with('/') && !text.contains("//") {
             let meant = if container.is_array() && name == "add" { format!("{text}-") } else { parent.to_string() };
