@@ -111,6 +111,16 @@ fn a_script_that_never_ran_is_named_with_the_reason() {
 }
 
 #[test]
+fn the_scripts_that_a_build_or_an_export_has_spent_are_no_alarm() {
+    let patch = ("m/p.lua", "function patch(d)\n  d.fee = 1\n  return d\nend");
+    let sandbox = shop(&[("m/l.lua", "assets.patch('/a.config', '/p.lua')"), ("m/a.config", "{}"), patch]);
+    for (job, output) in [("build", "out"), ("build", "out.pak"), ("export --for vanilla", "exported")] {
+        sandbox.run(&format!("{job} m -o {output}")).exits(0);
+        assert_eq!(codes(&sandbox, &format!("check {output}")), [""; 0], "{job} {output}");
+    }
+}
+
+#[test]
 fn a_directive_that_openstarbound_skips_is_reported() {
     let sandbox = shop(&[("m/l.lua", "assets.add('/b.png', assets.image('/a.png'):process('?hueshfit=9?flipx'))")]);
     sandbox.run("eval -e assets.newImage({1,1}) -o base/a.png").exits(0);

@@ -276,7 +276,8 @@ super::codes! {
     SCRIPT_NO_EFFECT = "script-no-effect" in Scripts;
 
     /// A script looks like a patch script or a load script, but never ran. The message says why. Attach it with
-    /// `assets.patch`, name it after its target, or list it under `scripts` in the metadata.
+    /// `assets.patch`, name it after its target, or list it under `scripts` in the metadata. Spare scripts in a
+    /// `.pak`, a build or an export are not reported.
     SCRIPT_NEVER_RAN = "script-never-ran" in Scripts;
 
     /// `ipairs` was given an object, in which it finds nothing. Use `pairs`.

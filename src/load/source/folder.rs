@@ -136,7 +136,7 @@ impl Walker<'_> {
             listing.like_metadata.push(name.to_owned());
         }
         if name == OUTPUT_RECORD {
-            listing.builds.extend((!prefix.is_empty()).then(|| prefix.to_owned()));
+            listing.builds.push(prefix.to_owned());
             true
         } else if is_hidden(name) && entry.path().join(OUTPUT_RECORD).exists() {
             // Loading it would feed each build with the one before.

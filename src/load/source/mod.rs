@@ -115,7 +115,7 @@ pub(crate) struct Source {
     pub(crate) files: Vec<Entry>,
     /// With links, a change at one path may show at another.
     pub(crate) links: Vec<Symlink>,
-    /// The paths of the folders in it that hold the output of a build.
+    /// The paths of the folders in it that hold the output of a build. Its own is the empty one.
     pub(crate) builds: Vec<String>,
     package: Option<Package>,
     /// The content of a source that exists only in memory.

@@ -17,7 +17,7 @@ pub(super) const LINT: Lint = Lint { codes: CODES, mods: look, ..Lint::IDLE };
 
 fn look(lineup: &Lineup, found: &mut Vec<Problem>) {
     for source in lineup.mods.iter().map(|one| &one.source).filter(|_| lineup.rules.layout == Layout::Starbound) {
-        for folder in &source.builds {
+        for folder in source.builds.iter().filter(|folder| !folder.is_empty()) {
             let file = format!("{}{folder}", source.path.as_str().trim_end_matches('/'));
             let warning = Problem::warning(BUILD_INSIDE_MOD, format!("{file} holds built files, inside the mod"))
                 .in_file(&Origin { file, owner: Some(source.owner()) })

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::check::survey::Survey;
 use crate::base::id::{FileId, ModId};
-use crate::load::assets::PatchKind;
+use crate::load::assets::{Catalog, PatchKind};
+use crate::load::source::Container;
 
 /// What a script's text suggests that it is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -82,7 +83,7 @@ pub(super) fn units(
         }
     }
     parts.extend(survey.unmatched().filter(is_script).map(|file| (file, Part::Unmatched)));
-    for &(file, purpose) in purposes {
+    for &(file, purpose) in purposes.iter().filter(|(file, _)| !may_hold_spent_scripts(catalog, *file)) {
         if !file.is_generated() && !catalog.is_load_script(file) && !catalog.read_while_loading.contains(&file) {
             parts.entry(file).or_insert(Part::Unused(purpose));
         }
@@ -92,4 +93,13 @@ pub(super) fn units(
     parts.retain(|file, _| catalog.made_by(*file).is_none_or(|line| lines.insert(line)));
     units.extend(parts.into_iter().map(|(file, part)| Unit { files: vec![file], part }));
     units
+}
+
+/// Whether a file's mod may be a build or an export. Those keep the scripts that have done their work, and must not run
+/// them again. The `.pak` of a build has no mark of that.
+fn may_hold_spent_scripts(catalog: &Catalog, file: FileId) -> bool {
+    let own = &catalog.lineup[catalog.owner(file.source)];
+    own.source.container == Container::Pak
+        || !own.bundled().is_empty()
+        || own.source.builds.iter().any(String::is_empty)
 }
