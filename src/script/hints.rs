@@ -33,7 +33,7 @@ pub(super) fn missing_name(message: &str) -> Option<&str> {
 /// Advice for a name such as `assets.remove`, which this script lacks.
 pub(super) fn for_name(name: &str, rules: &Rules) -> Option<String> {
     let api = ApiReference::get();
-    let is_only_in = |restriction| api.only_in(restriction).any(|other| other == name);
+    let is_only_in = |restriction| api.is_only_in(name, restriction);
     Some(if let Some(meant) = api.meant_by(name) {
         format!("did you mean `{meant}`?")
     } else if !rules.lua.pluto && is_only_in(Restriction::Xstarbound) {

@@ -103,6 +103,10 @@ impl ApiReference {
         own.map(|one| one.name.as_str()).chain(of_pluto)
     }
 
+    pub(super) fn is_only_in(&self, name: &str, restriction: Restriction) -> bool {
+        self.only_in(restriction).any(|other| other == name)
+    }
+
     pub(super) fn named(&self, name: &str) -> Option<&ApiName> {
         self.names.iter().find(|one| one.name == name)
     }

@@ -11,7 +11,7 @@ use crate::base::problem::{Problem, code};
 use crate::base::repeats::firsts;
 use crate::base::text::count;
 use crate::formats::image::Image;
-use crate::formats::json::{Action, Edit, Pointer, Segment, edits_between, equal, preview};
+use crate::formats::json::{Action, Edit, Pointer, Segment, differences, preview};
 use crate::load::assets::{
     Asset, Base, Catalog, Finished, Listed, MAX_RETRACED, Product, Scripted, Scrutiny, World, make_alone,
 };
@@ -181,8 +181,7 @@ impl Difference {
                 None
             }
             [Held::Json(a), Held::Json(b)] => {
-                let mut edits = edits_between(&a, &b);
-                edits.retain(|edit| !matches!(&edit.action, Action::Replace { old, new } if equal(old, new)));
+                let mut edits = differences(&a, &b);
                 edits.truncate(MAX_FOLLOWED);
                 edits.retain(|edit| !is_in_shuffled_list(&edit.at, &a, &b));
                 Some(edits).filter(|edits| !edits.is_empty()).map(Self::Values)

@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::base::problem::{Problem, code};
 use crate::base::text::{count, shorten};
 use crate::formats::image::{Image, colour};
-use crate::formats::json::{Action, Edit, edits_between, equal, parts, preview};
+use crate::formats::json::{Action, Edit, differences, equal, parts, preview};
 use crate::script::{Datum, Expectation};
 
 /// The most differences that one message lists.
@@ -74,8 +74,7 @@ fn values(actual: &Value, expected: &Value, tolerance: f64) -> Result<(), Proble
     if equal(actual, expected) {
         return Ok(());
     }
-    let mut edits = edits_between(expected, actual);
-    edits.retain(|edit| !matches!(&edit.action, Action::Replace { old, new } if equal(old, new)));
+    let edits = differences(expected, actual);
     let mut problem = match &edits[..] {
         [only] => failure(difference(only)),
         _ => failure(format!("the value differs from what is expected in {}", count(edits.len(), "place"))),

@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::Value;
 use similar::{Algorithm, DiffTag};
 
-use super::{Pointer, Segment};
+use super::{Pointer, Segment, equal};
 
 /// One change. Its pointer holds at the moment when it is made, after the edits before it.
 #[derive(Clone, Debug, PartialEq)]
@@ -89,6 +89,13 @@ pub(crate) fn edits_between(old: &Value, new: &Value) -> Vec<Edit> {
     let mut differ = Differ::default();
     differ.values(old, new);
     differ.edits
+}
+
+/// The same edits, without those that replace a value by one that is [`equal`] to it.
+pub(crate) fn differences(old: &Value, new: &Value) -> Vec<Edit> {
+    let mut edits = edits_between(old, new);
+    edits.retain(|edit| !matches!(&edit.action, Action::Replace { old, new } if equal(old, new)));
+    edits
 }
 
 #[derive(Default)]

@@ -282,7 +282,7 @@ impl Services for Loader {
         let start = || {
             let host: Weak<dyn ScriptHost> = self.this.clone();
             let vm = Vm::new(project, self.catalog().rules, Some(host), cancel)?;
-            meter.iter().try_for_each(|meter| vm.count_lines(meter))?;
+            meter.iter().try_for_each(|meter| vm.note_lines(meter))?;
             if scrutiny.while_loading() >= Detail::Mistakes {
                 vm.warn_of_suspects();
             }

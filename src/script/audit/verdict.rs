@@ -91,17 +91,19 @@ impl<'a> Judge<'a> {
         };
         let fix = |meant: &str| (place.text() == name).then(|| Fix::replacing(Safety::Guess, &place, meant));
         let warning = warning.at(place.clone());
-        Some(match (hint, self.meant(name, line)) {
-            (Some(hint), _) => warning.with_hint(hint).with_fix(ApiReference::get().meant_by(name).and_then(fix)),
-            (None, Some(meant)) => warning.with_fix(fix(&meant)).suggesting(Some(meant)),
-            (None, None) if name.contains('.') => warning,
-            (None, None) => warning.with_hint("a `local` lasts only to the end of its block, and text needs quotes"),
+        if let Some(hint) = hint {
+            return Some(warning.with_hint(hint).with_fix(ApiReference::get().meant_by(name).and_then(fix)));
+        }
+        Some(match self.meant(name, line) {
+            Some(meant) => warning.with_fix(fix(&meant)).suggesting(Some(meant)),
+            None if name.contains('.') => warning,
+            None => warning.with_hint("a `local` lasts only to the end of its block, and text needs quotes"),
         })
     }
 
     fn who_lacks(&self, name: &str) -> String {
         let api = ApiReference::get();
-        let has = |restriction| api.only_in(restriction).any(|other| other == name);
+        let has = |restriction| api.is_only_in(name, restriction);
         if has(if self.rules.lua.pluto { Restriction::Openstarbound } else { Restriction::Xstarbound }) {
             format!("{} has", self.rules.engine)
         } else if has(Restriction::LoadScripts) {
