@@ -234,10 +234,10 @@ pub(crate) struct ImageRules {
 
 #[derive(Debug)]
 pub(crate) struct ContentRules {
-    /// `colour1` to `colour16` are rarities, and `xSBrarity` stands in for `rarity`.
-    pub(crate) more_rarities: bool,
-    /// A species must list its colours, hair and clothes.
-    pub(crate) species_need_looks: bool,
+    /// Its dedicated server has a placeholder for a picture that cannot be loaded, as every client has.
+    pub(crate) server_has_placeholder: bool,
+    /// Asking for the size of a picture at a malformed path is no error.
+    pub(crate) measures_any_picture: bool,
 }
 
 const XSTARBOUND: Rules = Rules {
@@ -319,7 +319,7 @@ const XSTARBOUND: Rules = Rules {
         bad_path_logged: false,
         json_patch_is_error: true,
     },
-    content: ContentRules { more_rarities: true, species_need_looks: true },
+    content: ContentRules { server_has_placeholder: true, measures_any_picture: true },
 };
 
 const DOCUMENTED: Rules = Rules {
@@ -392,7 +392,7 @@ const OPENSTARBOUND: Rules = Rules {
         bad_path_logged: true,
         json_patch_is_error: false,
     },
-    content: ContentRules { more_rarities: false, species_need_looks: false },
+    content: ContentRules { server_has_placeholder: false, measures_any_picture: false },
     ..XSTARBOUND
 };
 
@@ -423,7 +423,6 @@ const VANILLA: Rules = Rules {
         asset_references: false,
         ..OPENSTARBOUND.patch
     },
-    content: ContentRules { species_need_looks: true, ..OPENSTARBOUND.content },
     ..OPENSTARBOUND
 };
 

@@ -54,23 +54,6 @@ pub(crate) mod json {
     }
 }
 
-/// The same, for a value that may be absent.
-pub(crate) mod optional_json {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-    use serde_json::Value;
-
-    #[derive(Serialize, Deserialize)]
-    struct Present(#[serde(with = "super::json")] Value);
-
-    pub(crate) fn serialize<S: Serializer>(value: &Option<Value>, serializer: S) -> Result<S::Ok, S::Error> {
-        value.clone().map(Present).serialize(serializer)
-    }
-
-    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Value>, D::Error> {
-        Ok(Option::<Present>::deserialize(deserializer)?.map(|present| present.0))
-    }
-}
-
 /// One of the program's own few words.
 pub(crate) mod word {
     use std::cell::RefCell;

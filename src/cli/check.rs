@@ -168,9 +168,28 @@ fn summarise(
         "changed": checked.changed,
         "unmatched_patches": checked.unmatched_patches,
         "fatal": checked.fatal,
+        "has_game": checked.has_game,
+        "undescribed": checked.undescribed,
         "hidden": tally.hidden,
         "fixable": fixable,
         "seconds": seconds,
     });
-    printer.summary("Checked", &text, tally, facts);
+    printer.conclusion("Checked", &format!("{text}; {}{}", tally.in_words(), gaps(checked)), tally, facts);
+}
+
+/// What the verdict does not rest on. It names the commonest kinds of unchecked files.
+fn gaps(checked: &Checked) -> String {
+    const NAMED: usize = 3;
+    let mut gaps = Vec::new();
+    if !checked.has_game {
+        gaps.push("missing names and files, since the game is absent".to_owned());
+    }
+    let mut kinds: Vec<_> = checked.undescribed.iter().collect();
+    kinds.sort_by_key(|(_, files)| std::cmp::Reverse(**files));
+    let mut names: Vec<_> = kinds.iter().take(NAMED).map(|(extension, _)| format!(".{extension}")).collect();
+    names.extend((kinds.len() > NAMED).then(|| "...".to_owned()));
+    if !names.is_empty() {
+        gaps.push(format!("the keys of {} ({})", count(checked.undescribed.values().sum(), "file"), names.join(", ")));
+    }
+    if gaps.is_empty() { String::new() } else { format!(". Not checked: {}", gaps.join("; ")) }
 }

@@ -138,13 +138,13 @@ fn an_input_from_an_absent_included_mod_is_only_a_warning() {
 }
 
 #[test]
-fn beyond_the_table() {
+fn beyond_the_schema() {
     let grid = |names: Value| json!({"frameGrid": {"size": [8, 8], "dimensions": [2, 1], "names": [names]}});
     let sandbox = with_base(json!({"m/": {
         "a.config": "[\"/items/<name>.png:<frame>?flipx\", \"/sfx/%s.wav\",\n\"/sfx/<name>.ogg\", \"/no/ending\"]",
         "b.lua": "require '/scripts/EMPTY.lua'\nrequire '/scripts/empty'\nrequire 'lfs'",
         "c.png": "GIF89a", "d.frames": "{\n\"aliases\": {\"a\": \"b\"}}",
-        "e.png": png(8, 8), "e.frames": grid(json!(["a", "b"])),
+        "e.png": png(8, 8), "e.frames": grid(json!(["a", "b"])), "e.cursor": {"image": "/e.png:b"},
         "f.png": png(8, 8), "f.frames": grid(json!(["drawn", "spare"])),
         "f.item": {"itemName": "f", "rarity": "Rare", "inventoryIcon": "f.png:drawn"},
         "versioning/notes.lua": "",
@@ -181,6 +181,27 @@ fn an_animation_is_checked_as_its_user_fills_it_in() {
 }
 
 #[test]
+fn only_the_frames_that_an_animation_reaches_must_fit_the_picture() {
+    let animated = |frames: u32| {
+        let states = json!({"stateTypes": {"body": {"states": {"on": {"frames": frames}}}},
+            "parts": {"all": {"partStates": {"body": {"on": {"properties": {"image": "a.png:<frame>"}}}}}}});
+        json!({
+            "a.png": png(16, 8), "a.frames": {"frameGrid": {"size": [8, 8], "dimensions": [3, 1]}},
+            "a.activeitem": {"itemName": "a", "rarity": "Rare", "scripts": [], "animation": {"animatedParts": states}},
+            "b.png": png(8, 8), "b.frames": {"frameGrid": {"size": [8, 8], "dimensions": [3, 1]}},
+            "b.animation": {"frames": "b.png", "frameNumber": frames},
+            "b.particle": {"kind": "b", "definition": {"type": "animated", "animation": "/b.animation"}},
+        })
+    };
+    let sandbox = with_base(json!({"short/": animated(1), "long/": animated(2)}));
+    assert_eq!(places(&sandbox, "base short"), NONE);
+    assert_eq!(
+        places(&sandbox, "base long"),
+        ["silent sheet-too-small long/a.png", "silent sheet-too-small long/b.png"]
+    );
+}
+
+#[test]
 fn pools_in_a_circle_and_ids_past_sixteen_bits() {
     let draws = |pool: &str| json!([[0, {"fill": [{"pool": pool}]}]]);
     let sandbox = with_base(json!({"m/": {
@@ -188,6 +209,96 @@ fn pools_in_a_circle_and_ids_past_sixteen_bits() {
         "a.matitem": {"itemName": "a", "rarity": "Rare", "materialId": 65537},
     }}));
     assert_eq!(places(&sandbox, "base m"), ["at-use content-name m/a.treasurepools:1"]);
+}
+
+#[test]
+fn a_value_that_is_put_together_is_at_fault_where_it_is_written() {
+    let template = "{\"representativePiece\": \"p\", \"rules\": {},\n\"pieces\": {\"p\": {\"textureSize\": [8, 8], \
+        \"texturePosition\": [0, 0]}},\n\"matches\": [[\"main\", [{\"pieces\": [[\"PIECE\", [0, 0]]]}]]]}";
+    let material = |level: &str| {
+        format!(
+            "{{\"materialId\": 7, \"materialName\": \"peat\", \"category\": \"a\", \"renderTemplate\": \"t.config\",\n\
+            \"renderParameters\": {{\"texture\": \"/items/pebble.png\", \"zLevel\": {level}}}}}"
+        )
+    };
+    let sandbox = with_base(json!({
+        "sound/": {"t.config": template.replace("PIECE", "p"), "a.material": material("1")},
+        "user/": {"t.config": template.replace("PIECE", "p"), "a.material": material("\"1\"")},
+        "shared/": {"t.config": template.replace("PIECE", "q"), "a.material": material("1")},
+    }));
+    assert_eq!(places(&sandbox, "base sound"), NONE);
+    assert_eq!(places(&sandbox, "base user"), ["fatal content-key user/a.material:2"]);
+    assert_eq!(places(&sandbox, "base shared"), ["fatal content-key shared/t.config:3"]);
+}
+
+#[test]
+fn a_collection_has_its_monsters_and_items_made_at_the_start() {
+    let listing = |kind: &str, entry: Value| json!({"name": "c", "type": kind, "collectables": {"a": entry}});
+    let sandbox = with_base(json!({
+        "grub/a.monstertype": {"type": "grub", "categories": ["grub"], "parts": [], "animation": "/animations/empty.animation",
+            "baseParameters": {"scripts": [], "statusSettings": {}, "scale": 1, "mouthOffset": [0, 0], "feetOffset": [0, 0]}},
+        "zoo/c.collection": listing("monster", json!({"monsterType": "grub"})),
+        "stack/items/defaultParameters.config.patch": [{"op": "replace", "path": "/defaultMaxStack", "value": "9"}],
+        "shelf/c.collection": listing("item", json!({"item": "pebble"})),
+    }));
+    assert_eq!(places(&sandbox, "base grub"), NONE);
+    assert_eq!(places(&sandbox, "base grub zoo"), ["fatal content-key grub/a.monstertype:1"]);
+    let patch = "content-key stack/items/defaultParameters.config.patch:1";
+    assert_eq!(places(&sandbox, "base stack"), [format!("logged {patch}")]);
+    assert_eq!(places(&sandbox, "base stack shelf"), [format!("fatal {patch}")]);
+}
+
+#[test]
+fn only_a_declared_parameter_of_a_behavior_is_read() {
+    let tree = |parameters: Value| json!({"name": "doze", "parameters": {"long": 2}, "root": {"type": "action", "name": "nap", "parameters": parameters}});
+    let sandbox = with_base(json!({
+        "base/a.nodes": {"nap": {"properties": {"time": {"type": "number", "value": 1}}}},
+        "a/a.behavior": tree(json!({"time": {"value": "<long>"}, "other": "<gone>"})),
+        "b/a.behavior": tree(json!({"time": {"key": "<lnog>"}})),
+    }));
+    assert_eq!(places(&sandbox, "base a"), NONE);
+    assert_eq!(faults(&sandbox, "base b")[0]["hint"], "did you mean `<long>`?");
+}
+
+#[test]
+fn what_stops_a_server_is_fatal_on_its_install() {
+    let scanned = json!({"objectName": "kiln", "rarity": "Rare", "inventoryIcon": "/items/pebble.png",
+        "orientations": [{"image": "/projectiles/dart/dart.png:lit", "spaceScan": 0.1}]});
+    let sandbox = with_base(json!({
+        "g/linux/sbinit.config": {"assetDirectories": ["../assets/", "../mods/"], "storageDirectory": "../storage/"},
+        "g/linux/starbound_server": "",
+        "g/mods/m/": {"a.object": scanned, "universe_server.config": {"speciesShips": {"newt": "/ship.structure"}}},
+    }));
+    std::fs::create_dir(sandbox.path("g/assets")).unwrap();
+    std::fs::rename(sandbox.path("base"), sandbox.path("g/assets/base")).unwrap();
+    let effects = || faults(&sandbox, "--game g").iter().map(|fault| fault["effect"].clone()).collect::<Vec<_>>();
+    assert_eq!(effects(), ["fatal", "fatal"]);
+    sandbox.write("g/linux/starbound", "");
+    assert_eq!(effects(), ["logged", "at-use"]);
+}
+
+#[test]
+fn a_recipes_group_may_be_shown_by_any_filter_or_by_a_script() {
+    let recipe = |group: &str| json!({"input": ["pebble"], "output": "stool", "groups": [group, "all"]});
+    let sandbox = with_base(json!({
+        "base/objects/stool/stool.object.patch": {"upgradeStages": [{"interactData": {"filter": ["anvil"]}}]},
+        "m/": {
+            "a.recipe": recipe("anvil"), "b.recipe": recipe("plain"), "c.recipe": recipe("loom"), "d.recipe": recipe("kiln"),
+            "e.recipe": recipe("anvli"), "loom.config": {"filter": ["loom"]}, "kiln.lua": "return {filter = {'kiln'}}",
+        },
+    }));
+    assert_eq!(places(&sandbox, "base m"), ["silent content-name m/e.recipe:1"]);
+}
+
+#[test]
+fn the_summary_says_what_the_verdict_does_not_rest_on() {
+    let sandbox = with_base(json!({"m/": {
+        "a.config": {}, "b.config": {}, "c.tooltip": {}, "d.animation": {},
+        "d.statuseffect": {"name": "d", "animationConfig": "d.animation"},
+    }}));
+    sandbox.run("check base m").says("no problems. Not checked: the keys of 3 files (.config, .tooltip)\n");
+    sandbox.run("check m").says("Not checked: missing names and files, since the game is absent;");
+    sandbox.run("check base").says("0 changed; no problems\n");
 }
 
 #[test]
@@ -200,6 +311,16 @@ fn a_baseline_hides_old_problems_wherever_their_lines_move() {
     assert_eq!(places(&sandbox, "base m --baseline old.json"), ["fatal content-key m/b.item:1"]);
     sandbox.write("old.json", "\nerror: no JSON");
     sandbox.run("check base m --baseline old.json").exits(2).says("old.json:2");
+}
+
+#[test]
+fn a_baseline_still_hides_a_path_whose_place_has_since_been_described() {
+    let sandbox = with_base(json!({"m/a.statuseffect": {"name": "a", "icon": "/gone.png"}}));
+    let old = json!({"severity": "warning", "code": "path-unmatched", "file": "m/a.statuseffect", "asset": "/a.statuseffect",
+        "message": "no asset matches `/gone.png`, which /a.statuseffect names"});
+    sandbox.write("old.json", old.to_string());
+    sandbox.run("check base m --deny-warnings").exits(1);
+    sandbox.run("check base m --deny-warnings --baseline old.json").exits(0);
 }
 
 #[test]

@@ -49,6 +49,11 @@ fn installs() {
 }
 
 #[test]
+fn start() {
+    run_file("start.json");
+}
+
+#[test]
 fn scripts() {
     run_file("scripts.json");
 }

@@ -61,10 +61,10 @@ impl Baseline {
     /// Uses up one entry for a diagnostic whose file goes by this name, if any is left.
     fn take(&mut self, one: &Diagnostic, file: Option<&str>) -> bool {
         // In baselines of earlier releases, what a patch script reports as it runs names no asset.
-        [one.asset.as_deref(), None].into_iter().any(|asset| {
-            let key = likeness([Some(&one.code), file, asset, Some(&one.message)]);
-            self.counts.get_mut(&key).filter(|left| **left > 0).map(|left| *left -= 1).is_some()
-        })
+        let keys =
+            [one.asset.as_deref(), None].map(|asset| likeness([Some(&one.code), file, asset, Some(&one.message)]));
+        let mut keys = keys.into_iter().chain(as_unmatched_path(one, file));
+        keys.any(|key| self.counts.get_mut(&key).filter(|left| **left > 0).map(|left| *left -= 1).is_some())
     }
 
     /// What a check in the baseline's folder, or in one above it, would have called a file.
@@ -73,6 +73,15 @@ impl Baseline {
         let relative = self.folder.ancestors().filter_map(|folder| real.strip_prefix(folder).ok());
         relative.chain([real.as_path()]).map(shown_path).collect()
     }
+}
+
+/// How a missing file was reported by a release whose schema did not yet describe its place.
+fn as_unmatched_path(one: &Diagnostic, file: Option<&str>) -> Option<Likeness> {
+    let (_, rest) =
+        one.message.strip_prefix("there is no ")?.split_once(" /").filter(|_| one.code == "content-file")?;
+    let (path, user) = rest.split_once(", which ")?;
+    let message = format!("no asset matches `/{path}`, which {user}");
+    Some(likeness([Some("path-unmatched"), file, one.asset.as_deref(), Some(&message)]))
 }
 
 fn likeness([code, file, asset, message]: [Option<&str>; 4]) -> Likeness {

@@ -8,7 +8,7 @@ use crate::base::rules::{Layout, Rules};
 const CLIENT: &str = "binds macros";
 
 /// These are read when another asset or a script names them.
-const ON_DEMAND: &str = "animation cinematic combofinisher config cursor frames itemdescription json parallax \
+const ON_DEMAND: &str = "animation combofinisher config cursor frames itemdescription json parallax \
     raceeffect structure tooltip weaponability weaponcolors";
 
 /// The extensions of JSON assets, in lower case.

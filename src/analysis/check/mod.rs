@@ -16,6 +16,7 @@ mod scripts;
 mod survey;
 mod unread;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -30,7 +31,7 @@ pub(crate) use extensions::is_json;
 pub(crate) use lints::other_engine::other_readers;
 pub(crate) use scripts::Purpose;
 
-use crate::analysis::content::{self, Known};
+use crate::analysis::content::{self, Judged, Known};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::disk::real_path;
 use crate::base::path::AssetPath;
@@ -71,6 +72,10 @@ pub struct Checked {
     pub unmatched_patches: usize,
     /// The number of problems that keep the game from starting, in any source.
     pub fatal: usize,
+    /// Whether the game's own assets were loaded. Without them, no name or file is called missing.
+    pub has_game: bool,
+    /// How many of the mods' JSON assets are of a kind whose keys are not checked, by extension.
+    pub undescribed: BTreeMap<String, usize>,
     /// The real paths of the folders in which fixes may be made.
     pub(crate) own_folders: Vec<PathBuf>,
 }
@@ -88,12 +93,13 @@ impl Checked {
 }
 
 /// The figures of [`Checked`] that take a check to find.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Counts {
     assets: usize,
     changed: usize,
     unmatched_patches: usize,
     fatal: usize,
+    undescribed: BTreeMap<String, usize>,
 }
 
 pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions) -> Result<Checked, Problem> {
@@ -102,11 +108,11 @@ pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions) -> Result<Checked
     // Another engine may load other sources.
     let is_kept = job.store.is_lasting() && job.project.more_engines.is_empty();
     let sources = is_kept.then(|| Catalog::new(Arc::clone(&lineup), false).sources_print());
-    let key = sources.flatten().map(|sources| sources.and((&options.only, &job.found)));
+    let key = sources.flatten().map(|sources| sources.and((&options.only, &job.found, lineup.is_server())));
     let counts = if let Some(known) = shelf.get(key) {
         job.found.clear();
         job.replay(known.1.clone());
-        known.0
+        known.0.clone()
     } else {
         let counts = check_on_each_engine(job, options, &selection);
         let is_repeatable = !job.found.iter().any(Problem::is_transient);
@@ -115,11 +121,11 @@ pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions) -> Result<Checked
         // Freeing so many small things takes a while, so another thread does it while the answer is drawn up.
         rayon::spawn(move || drop(known));
         if key.is_some() && is_repeatable && job.load(Scrutiny::Mistakes)?.is_repeatable() {
-            shelf.put(key, (counts, job.diagnostics()));
+            shelf.put(key, (counts.clone(), job.diagnostics()));
         }
         counts
     };
-    let Counts { assets, changed, unmatched_patches, fatal } = counts;
+    let Counts { assets, changed, unmatched_patches, fatal, undescribed } = counts;
     let own_folders = own_folders(job, &lineup, options, &selection);
     Ok(Checked {
         engine: lineup.rules.engine,
@@ -128,6 +134,8 @@ pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions) -> Result<Checked
         changed,
         unmatched_patches,
         fatal,
+        has_game: lineup.has_base(),
+        undescribed,
         own_folders,
     })
 }
@@ -208,20 +216,22 @@ fn check_loaded(
 
     let judge = || {
         if catalog.rules.layout != Layout::Starbound {
-            return Ok(Vec::new());
+            return Ok(Judged::default());
         }
         known.par_sort_unstable_by(|(a, _), (b, _)| a.as_str().cmp(b.as_str()));
         content::judge(world, &known, made.scripted_print)
     };
     let (judged, audited) = rayon::join(judge, || scripts::look(world, &survey, &gleaned.purposes, &made.idle_runs));
     scripts::merge(audited?, &mut job.found);
-    job.found.extend(judged?);
+    let Judged { problems, undescribed } = judged?;
+    job.found.extend(problems);
 
     let fatal = job.found.iter().filter(|problem| problem.effect == Some(Effect::Fatal)).count();
     job.found.retain(|problem| selection.concerns(problem));
     LINTS.iter().for_each(|lint| (lint.sum_up)(&survey, &mut job.found));
     let assets = of_catalog.assets - made.failed;
-    Ok((Counts { assets, changed: made.changed, unmatched_patches: of_catalog.unmatched_patches, fatal }, known))
+    let unmatched_patches = of_catalog.unmatched_patches;
+    Ok((Counts { assets, changed: made.changed, unmatched_patches, fatal, undescribed }, known))
 }
 
 /// The real paths of the folders that the user has named.

@@ -3,12 +3,12 @@
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::facts::{Advice, AssetFault, Party, Point, Purpose};
-use super::gather::facts_of_file;
+use super::facts::{Advice, AssetFault, Party, Point};
+use super::gather::definitions_of_file;
 use super::library::Library;
 use super::names::Names;
-use super::space::{Case, ITEM, Space};
-use super::table::rows_for;
+use super::schema::kind_of;
+use super::terms::{Case, ITEM, Purpose, Space};
 use crate::base::id::FileId;
 use crate::base::neighbours::Neighbours;
 use crate::base::path::AssetPath;
@@ -56,12 +56,12 @@ fn former_holders(library: &Library<'_>, wanted: &HashSet<(Space, String)>) -> H
     for asset in catalog.assets.values() {
         files.extend(asset.replaced.iter().chain((!asset.chain.is_empty()).then_some(&asset.file)));
     }
-    files.retain(|file| !rows_for(catalog.path(*file)).is_empty());
+    files.retain(|file| kind_of(catalog.path(*file)).is_some());
     files.sort_unstable();
     library.note_inputs(files.iter().copied());
     let holders = |file: &FileId| {
         let path = catalog.path(*file);
-        let definitions = facts_of_file(catalog, *file, &mut Vec::new()).definitions.into_iter();
+        let definitions = definitions_of_file(catalog, *file).into_iter();
         let held =
             definitions.map(|one| ((one.space, one.name), one.pointer)).filter(|(name, _)| wanted.contains(name));
         held.map(move |(name, pointer)| {
@@ -160,7 +160,7 @@ fn name_hint(names: &Names<'_>, defined: &Neighbours<&str>, space: Space, name: 
     }
     let neighbours = defined.by_start(name).iter().chain(defined.by_end(name));
     let near = nearest(name, neighbours.map(|(_, other)| *other))?;
-    Some(match space.case {
+    Some(match space.rules().case {
         Case::LookedUpLower if near.eq_ignore_ascii_case(name) => {
             Guidance::saying(format!("the game looks it up in lower case, so `{near}` must be defined so"))
         }

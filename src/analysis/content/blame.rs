@@ -4,9 +4,9 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::codes::{CONTENT_DUPLICATE, SHEET_TOO_SMALL};
-use super::facts::{Advice, AssetFault, Fault, Point, Purpose};
+use super::facts::{Advice, AssetFault, Fault, Point};
 use super::library::Library;
-use super::terms::Noticed;
+use super::terms::{Noticed, Purpose};
 use crate::base::path::AssetPath;
 use crate::base::problem::{Fix, Location, Problem, Safety, Severity};
 use crate::base::repeats::firsts;

@@ -11,7 +11,8 @@ crate::base::problem::codes! {
     CONTENT_KEY = "content-key" in Content;
 
     /// No file defines the item, treasure pool, projectile or other thing that is named here. Correct the name, or
-    /// install the mod that has it. `patchbound find NAME` shows where a name is defined and used.
+    /// install the mod that has it. `patchbound find NAME` shows where a name is defined and used. For a recipe's
+    /// group, no crafting station has it in its `filter`, so the recipe is never shown.
     CONTENT_NAME = "content-name" in Content;
 
     /// There is no picture, sound, script or JSON file at this path. A path without a first `/` starts from the folder
@@ -23,6 +24,7 @@ crate::base::problem::codes! {
     CONTENT_FRAME = "content-frame" in Content;
 
     /// Some frames of a picture lie outside it. Often one mod replaced the picture, and another the `.frames` file.
+    /// If one mod has both, only the frames that something draws count.
     /// xStarbound cuts such a frame short, and the other engines show a placeholder.
     SHEET_TOO_SMALL = "sheet-too-small" in Content;
 

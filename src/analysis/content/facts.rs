@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::space::Space;
-use super::terms::{Medium, Noticed};
+use super::schema::TypeId;
+use super::terms::{Medium, Noticed, Purpose, Space, Standing};
 use crate::base::path::AssetPath;
 use crate::base::problem::{Code, Location};
 use crate::formats::image::Frames;
@@ -16,6 +16,7 @@ pub(crate) struct Facts {
     pub(crate) definitions: Vec<Definition>,
     pub(crate) mentions: Vec<Mention>,
     pub(super) faults: Vec<Fault>,
+    pub(super) is_json: bool,
     /// Of a `.frames` file that is sound.
     pub(super) frames: Option<Frames>,
     /// Of a picture: its width and height.
@@ -58,19 +59,6 @@ impl Definition {
     }
 }
 
-/// How a file comes to define a name. The game fills the namespace of items in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub(super) enum Standing {
-    Own,
-    /// A number, with the greatest that is allowed.
-    Id(u32),
-    /// It is put together from what is written, and may be so more than once.
-    Derived,
-    ObjectItem,
-    CodexItem,
-    Blueprint,
-}
-
 /// A reference from one asset to something else.
 #[derive(Debug, PartialEq, Hash, Serialize, Deserialize)]
 pub(crate) struct Mention {
@@ -87,16 +75,16 @@ pub(crate) enum Target {
     Loose(String),
     /// The argument of a `require`.
     Required(String),
-    Animation(Box<AnimationUse>),
-}
-
-/// Why a name is mentioned, where that matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(crate) enum Purpose {
-    Plain,
-    RecipeInput,
-    /// A recipe makes the item or a collection lists it, so it is made at the start.
-    MadeAtStart,
+    Merged(Box<Merged>),
+    /// The groups of a recipe, of which a crafting station must show one.
+    Groups(Vec<String>),
+    /// The asset is a behavior, whose nodes other files declare.
+    Tree,
+    /// A map places this tile of a tileset.
+    Tile {
+        tileset: String,
+        number: u64,
+    },
 }
 
 #[derive(Debug, PartialEq, Hash, Serialize, Deserialize)]
@@ -112,17 +100,28 @@ pub(crate) struct FileTarget {
     pub(super) yields_to_animation: bool,
 }
 
-/// An animation, and what its user puts into it.
+impl FileTarget {
+    pub(super) fn new(medium: Medium, written: &str, whole: String) -> Self {
+        Self { medium, written: written.to_owned(), whole, rooted_key: None, yields_to_animation: false }
+    }
+}
+
+/// A value that the game puts together from files and from parts of the asset, such as an animation with its changes.
 #[derive(Debug, PartialEq, Hash, Serialize, Deserialize)]
-pub(crate) struct AnimationUse {
-    /// A path from the root, or the animation itself.
+pub(crate) struct Merged {
+    /// The lowest first.
+    pub(super) pieces: Vec<Piece>,
+    pub(super) read_as: TypeId,
+    /// The asset's pictures for `<partImage>`.
     #[serde(with = "crate::base::stored::json")]
-    pub(super) base: Value,
-    #[serde(with = "crate::base::stored::json")]
-    pub(super) custom: Value,
-    /// The pictures for `<partImage>`. `None` if only its particles are to be checked.
-    #[serde(with = "crate::base::stored::optional_json")]
-    pub(super) parts: Option<Value>,
+    pub(super) part_images: Value,
+}
+
+#[derive(Debug, PartialEq, Hash, Serialize, Deserialize)]
+pub(super) enum Piece {
+    /// A path from the root, which may go on into the file.
+    File(String),
+    Written(Pointer, #[serde(with = "crate::base::stored::json")] Value),
 }
 
 #[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde_json::Value;
 
-use super::facts::{Facts, Fault, Mention, Point, Target};
+use super::facts::{Definition, Facts, Fault, Mention, Point, Target};
 use super::reader::Reader;
-use super::special;
-use super::table::rows_for;
+use super::schema::kind_of;
 use super::terms::Noticed;
+use super::{dungeon, special};
 use crate::base::id::FileId;
 use crate::base::path::{AssetPath, has_suffix};
 use crate::base::problem::{Problem, code};
@@ -22,7 +22,7 @@ pub(crate) type Known = (AssetPath, Arc<Facts>);
 
 /// Whether the game reads an asset at the start, or other assets' faults depend on it.
 pub(crate) fn is_content(path: &AssetPath) -> bool {
-    !rows_for(path).is_empty() || has_suffix(path.as_str(), ".frames")
+    kind_of(path).is_some() || has_suffix(path.as_str(), ".frames")
 }
 
 /// The facts of the `wanted` assets, in path order. Only those that `reuse` does not give are read.
@@ -70,6 +70,10 @@ pub(crate) fn facts_of_file(catalog: &Catalog, file: FileId, found: &mut Vec<Pro
     of_file(catalog, file, !catalog.is_of_game(file), found)
 }
 
+pub(super) fn definitions_of_file(catalog: &Catalog, file: FileId) -> Vec<Definition> {
+    of_file(catalog, file, false, &mut Vec::new()).definitions
+}
+
 fn of_file(catalog: &Catalog, file: FileId, is_modded: bool, found: &mut Vec<Problem>) -> Facts {
     let path = catalog.path(file);
     if path.is_png() {
@@ -100,7 +104,7 @@ fn of_picture(catalog: &Catalog, file: FileId, found: &mut Vec<Problem>) -> Fact
 
 fn unloaded(catalog: &Catalog, file: FileId) -> Facts {
     let script =
-        Some(file).filter(|file| !rows_for(catalog.path(*file)).is_empty()).and_then(|file| catalog.text(file).ok());
+        Some(file).filter(|file| kind_of(catalog.path(*file)).is_some()).and_then(|file| catalog.text(file).ok());
     Facts { unloaded: script.map(|text| String::from_utf8_lossy(&text.bytes).into_owned()), ..Facts::default() }
 }
 
@@ -118,7 +122,7 @@ pub(crate) fn facts_of_script(catalog: &Catalog, file: FileId, script: &Script) 
 
 /// Adds to the problems of making an asset what it means for the game that the asset cannot be loaded.
 pub(crate) fn add_effects(catalog: &Catalog, (path, asset): Listed<'_>, has_failed: bool, problems: &mut [Problem]) {
-    let Some(row) = rows_for(path).first().filter(|_| catalog.rules.layout == Layout::Starbound) else { return };
+    let Some(kind) = kind_of(path).filter(|_| catalog.rules.layout == Layout::Starbound) else { return };
     if problems.is_empty() || !catalog.is_modded(asset) {
         return;
     }
@@ -128,26 +132,26 @@ pub(crate) fn add_effects(catalog: &Catalog, (path, asset): Listed<'_>, has_fail
         let is_refused = problem.is(code::JSON_REPAIRED) || problem.is(code::ENCODING);
         let is_vital = catalog.rules.chain.bad_patch_fails_asset || problem.origin() == Some(&own_file);
         if (failure == Some(index) && !problem.is_transient()) || (is_refused && is_vital) {
-            *problem = problem.clone().with_effect(row.noticed.effect()).for_asset(path.as_str());
+            *problem = problem.clone().with_effect(kind.noticed.effect()).for_asset(path.as_str());
         }
     }
 }
 
 /// The facts of a JSON asset. With `is_modded`, they include the paths that no rule covers.
 pub(crate) fn facts_of_value(path: &AssetPath, root: &Value, rules: &'static Rules, is_modded: bool) -> Facts {
-    let mut reader = Reader::new(path, root, rules);
-    for row in rows_for(path).iter().filter(|row| (row.applies)(root, rules)) {
-        reader.noticed = row.noticed;
-        reader.apply(row.rules, root);
-        // Each further rule would say the same.
-        if !root.is_object() && reader.has_faults() {
-            break;
-        }
+    let mut reader = Reader::new(path, root, rules, &[]);
+    let kind = kind_of(path);
+    if let Some(kind) = kind {
+        reader.noticing(kind.noticed, |reader| reader.walk(kind.root, root));
     }
     special::frames_file(&mut reader);
+    if has_suffix(path.as_str(), ".json") {
+        dungeon::read_map(&mut reader);
+    }
     // A builder may rewrite any path.
-    if is_modded && (rows_for(path).is_empty() || !root["builder"].is_string()) {
+    if is_modded && (kind.is_none() || !root["builder"].is_string()) {
         reader.loose_paths(root);
     }
-    reader.into_facts()
+    reader.facts.is_json = true;
+    reader.facts
 }

@@ -1,12 +1,13 @@
 //! The final assets, as references meet them. Any thread may ask.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use foldhash::{HashMap, HashSet};
 use serde_json::Value;
 
-use super::facts::Facts;
-use super::gather::Known;
+use super::facts::{Facts, Target};
+use super::gather::{Known, is_content};
 use super::loose;
 use crate::base::id::FileId;
 use crate::base::path::AssetPath;
@@ -26,6 +27,8 @@ pub(super) struct Library<'a> {
     /// Every asset's path in lower case, sorted.
     paths: OnceLock<Vec<String>>,
     inputs: Mutex<HashSet<FileId>>,
+    /// The files of no kind that were checked as a part of another.
+    described: Mutex<HashSet<AssetPath>>,
     /// Also look into the pictures that no mod has a part in.
     looks_at_all: bool,
 }
@@ -33,8 +36,8 @@ pub(super) struct Library<'a> {
 impl<'a> Library<'a> {
     pub(super) fn new(catalog: &'a Catalog, known: &'a [Known], scripted: Arc<Scripted>) -> Self {
         let facts = known.iter().map(|(path, facts)| (path, &**facts)).collect();
-        let (values, patterns, paths, inputs) = Default::default();
-        Self { catalog, known, facts, scripted, values, patterns, paths, inputs, looks_at_all: false }
+        let (values, patterns, paths, inputs, described) = Default::default();
+        Self { catalog, known, facts, scripted, values, patterns, paths, inputs, described, looks_at_all: false }
     }
 
     pub(super) fn looking_at_all(self) -> Self {
@@ -47,6 +50,37 @@ impl<'a> Library<'a> {
 
     pub(super) fn note_inputs(&self, files: impl IntoIterator<Item = FileId>) {
         self.inputs.lock().unwrap_or_else(PoisonError::into_inner).extend(files);
+    }
+
+    pub(super) fn note_described(&self, path: &AssetPath) {
+        self.described.lock().unwrap_or_else(PoisonError::into_inner).insert(path.clone());
+    }
+
+    /// How many of the mods' JSON assets have keys that nothing has checked, by extension.
+    pub(super) fn undescribed(&self) -> BTreeMap<String, usize> {
+        let described = self.described.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut counts = BTreeMap::new();
+        for (path, facts) in self.known {
+            let is_map = || facts.mentions.iter().any(|one| matches!(one.target, Target::Tile { .. }));
+            let is_modded = || self.asset(path).is_some_and(|(_, asset)| self.catalog.is_modded(asset));
+            if facts.is_json && !is_content(path) && !described.contains(path) && !is_map() && is_modded() {
+                *counts.entry(path.extension().to_ascii_lowercase()).or_default() += 1;
+            }
+        }
+        counts
+    }
+
+    pub(super) fn facts(&self, path: &AssetPath) -> Option<&'a Facts> {
+        self.facts.get(path).copied()
+    }
+
+    pub(super) fn is_server(&self) -> bool {
+        self.catalog.lineup.is_server()
+    }
+
+    /// Whether a picture that cannot be loaded is an error that nothing stands in for.
+    pub(super) fn lacks_placeholder(&self) -> bool {
+        self.is_server() && !self.catalog.rules.content.server_has_placeholder
     }
 
     /// Without the game's own assets, anything may be among them.

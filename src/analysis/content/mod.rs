@@ -1,38 +1,41 @@
 //! What the game does with the final assets: whether it starts, and what breaks in play.
 //!
-//! `table` lists every kind of content with its keys and references, in the terms of `rule`, and `special` has the few
-//! checks that are no row. A `reader` applies them to one asset, which gives its [`Facts`]. [`judge`] then puts all
-//! facts together: `names` finds the duplicates, `follow` has each reference resolved in the `library`, and `blame`
-//! finds the line behind each fault.
+//! The `schema` gives every kind of content a type, and `special` has the few rules that are no type. A `reader` `walk`s
+//! one asset along its type, which gives its [`Facts`]. [`judge`] then puts all facts together: `names` finds the
+//! duplicates, `follow` has each reference resolved in the `library`, and `blame` finds the line behind each fault.
 //!
 //! The game's own assets are not public, so none of this has met them. Two rules make up for that. A fault that they
 //! have without any mod is never reported, and where they are absent nothing is called missing.
 
 mod advice;
-mod animation;
+mod behavior;
 mod blame;
 mod codes;
+mod dungeon;
 mod facts;
 mod follow;
 mod gather;
 mod library;
 mod loose;
+mod merged;
 mod names;
 mod reader;
 mod resolve;
-mod rule;
+mod schema;
 mod shape;
 mod sheets;
 mod ship;
-mod space;
 mod special;
-mod table;
+mod stations;
 mod terms;
+mod walk;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 pub(crate) use blame::authors;
 pub(crate) use codes::{CODES, CONTENT_NAME};
@@ -40,8 +43,8 @@ pub(crate) use facts::{Facts, Point, Target};
 pub(crate) use gather::{
     Known, add_effects, facts_of_file, facts_of_made, facts_of_script, facts_of_value, gather, is_content,
 };
-pub(crate) use space::Space;
-pub(crate) use table::extensions;
+pub(crate) use schema::{Key, Place, extensions};
+pub(crate) use terms::Space;
 
 use crate::base::fingerprint::Fingerprint;
 use crate::base::path::AssetPath;
@@ -51,13 +54,22 @@ use facts::AssetFault;
 use library::Library;
 use names::Names;
 
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Judged {
+    pub(crate) problems: Vec<Problem>,
+    /// How many of the mods' JSON assets the schema does not describe, by extension.
+    pub(crate) undescribed: BTreeMap<String, usize>,
+}
+
 /// The faults of the content. `known` has the facts of every asset that has any, in path order. With the fingerprint of
 /// the scripted assets, they are remembered.
-pub(crate) fn judge(world: &World, known: &[Known], scripted: Option<Fingerprint>) -> Result<Vec<Problem>, Problem> {
+pub(crate) fn judge(world: &World, known: &[Known], scripted: Option<Fingerprint>) -> Result<Judged, Problem> {
     let catalog = world.catalog();
-    let shelf = world.store().shelf::<(Reads, Vec<Problem>)>("content");
+    let shelf = world.store().shelf::<(Reads, Judged)>("content");
     let facts = || known.par_chunks(256).map(Fingerprint::of).collect::<Vec<_>>();
-    let key = scripted.zip(world.catalog_print()).map(|before| Fingerprint::of((before, facts())));
+    let key = scripted
+        .zip(world.catalog_print())
+        .map(|before| Fingerprint::of((before, facts(), catalog.lineup.is_server())));
     if let Some(judged) = shelf.get(key).filter(|judged| judged.0.hold(catalog)) {
         return Ok(judged.1.clone());
     }
@@ -73,12 +85,12 @@ pub(crate) fn judge(world: &World, known: &[Known], scripted: Option<Fingerprint
     }
     advice::add_causes(&library, &mut findings);
     advice::add_hints(&library, &names, &mut findings);
-    let problems = blame::problems(world, &library, findings)?;
+    let judged = Judged { problems: blame::problems(world, &library, findings)?, undescribed: library.undescribed() };
     if key.is_some() {
         reads.extend(library.into_inputs().into_iter().map(|file| Read::of_file(catalog, file)));
-        shelf.put(key, (Reads::after_loading(catalog, reads), problems.clone()));
+        shelf.put(key, (Reads::after_loading(catalog, reads), judged.clone()));
     }
-    Ok(problems)
+    Ok(judged)
 }
 
 fn find_all(library: &Library<'_>, names: &Names<'_>) -> Vec<AssetFault> {
@@ -87,6 +99,8 @@ fn find_all(library: &Library<'_>, names: &Names<'_>) -> Vec<AssetFault> {
     findings.extend(references);
     findings.extend(sheets);
     findings.extend(special::versioning_scripts(library.catalog));
+    // Of the ways in which the game meets one fault, the gravest counts.
+    findings.sort_by(|a, b| (a.fault.noticed, a.asset.as_str()).cmp(&(b.fault.noticed, b.asset.as_str())));
     let mut seen = HashSet::default();
     findings.retain(|finding| seen.insert((finding.identity(), finding.fault.point.pointer().cloned())));
     // A rule of the asset that uses an animation says more than the bare path in the animation does.
@@ -95,7 +109,6 @@ fn find_all(library: &Library<'_>, names: &Names<'_>) -> Vec<AssetFault> {
     findings.retain(|one| {
         one.fault.code != codes::PATH_UNMATCHED || !ruled.contains(&(one.asset.clone(), one.fault.point.clone()))
     });
-    findings.sort_by(|a, b| (a.fault.noticed, a.asset.as_str()).cmp(&(b.fault.noticed, b.asset.as_str())));
     findings
 }
 

@@ -5,10 +5,9 @@ use std::borrow::Cow;
 use foldhash::{HashMap, HashSet};
 
 use super::codes::{CONTENT_DUPLICATE, CONTENT_NAME};
-use super::facts::{Advice, AssetFault, Definition, Fault, Point, Purpose, Standing, Target};
+use super::facts::{Advice, AssetFault, Definition, Facts, Fault, Point, Target};
 use super::gather::Known;
-use super::space::{Case, ITEM, POOL, Space, is_built_in};
-use super::terms::Noticed;
+use super::terms::{BEHAVIOR, Case, ITEM, Noticed, POOL, Purpose, Space, Standing};
 use crate::base::path::AssetPath;
 use crate::base::text::shorten;
 use crate::formats::json::Segment;
@@ -19,24 +18,40 @@ pub(super) struct Names<'a> {
     known: &'a [Known],
     /// By the space's noun, and then by the name as the game keeps it. The first holder is the one that counts.
     spaces: HashMap<&'static str, HashMap<Cow<'a, str>, Vec<Definer<'a>>>>,
-    /// The items that the game makes while it starts.
-    made_at_start: HashSet<&'a str>,
+    /// The names that recipes and collections have the game look up while it starts.
+    demanded: HashSet<(Space, &'a str, Purpose)>,
     /// The texts of the content that cannot be loaded.
     unloaded: Vec<&'a str>,
 }
 
+impl Space {
+    pub(super) fn as_kept(self, name: &str) -> Cow<'_, str> {
+        if self.rules().case == Case::Lower { name.to_lowercase().into() } else { name.into() }
+    }
+
+    pub(crate) fn as_looked_up(self, name: &str) -> Cow<'_, str> {
+        if self.rules().case == Case::Exact { name.into() } else { name.to_lowercase().into() }
+    }
+
+    fn has_built_in(self, name: &str) -> bool {
+        self.rules().built_in.split_ascii_whitespace().any(|known| known == name)
+    }
+}
+
 impl<'a> Names<'a> {
     pub(super) fn new(known: &'a [Known]) -> Self {
-        let (spaces, made_at_start, unloaded) = Default::default();
-        let mut names = Self { known, spaces, made_at_start, unloaded };
+        let (spaces, demanded, unloaded) = Default::default();
+        let mut names = Self { known, spaces, demanded, unloaded };
         for (path, facts) in known {
             for definition in &facts.definitions {
                 let space = names.spaces.entry(definition.space.noun).or_default();
                 space.entry(definition.space.as_kept(&definition.name)).or_default().push((path, definition));
             }
             for mention in &facts.mentions {
-                if let Target::Name(_, name, Purpose::MadeAtStart) = &mention.target {
-                    names.made_at_start.insert(name);
+                if let Target::Name(space, name, purpose) = &mention.target
+                    && *purpose != Purpose::Plain
+                {
+                    names.demanded.insert((*space, name, *purpose));
                 }
             }
             names.unloaded.extend(facts.unloaded.as_deref());
@@ -56,7 +71,7 @@ impl<'a> Names<'a> {
         match self.first(space, name) {
             // Recipes are read before the blueprints are made from them.
             Some((_, definition)) => purpose == Purpose::Plain || definition.standing != Standing::Blueprint,
-            None if is_built_in(space, name) => true,
+            None if space.has_built_in(name) => true,
             None => {
                 let stem = name.trim_end_matches("-recipe").trim_end_matches("-codex");
                 let quoted = format!("\"{stem}\"");
@@ -70,10 +85,19 @@ impl<'a> Names<'a> {
         self.spaces.get(space.noun).into_iter().flat_map(HashMap::keys).map(|name| &**name)
     }
 
-    /// Whether the game makes an item of this asset while it starts.
-    pub(super) fn is_made_at_start(&self, definitions: &[Definition]) -> bool {
-        let is_item = |definition: &&Definition| definition.space == ITEM && definition.standing != Standing::Blueprint;
-        definitions.iter().filter(is_item).any(|item| self.made_at_start.contains(item.name.as_str()))
+    /// The asset whose definition of a name counts.
+    pub(super) fn definer(&self, space: Space, name: &str) -> Option<&'a AssetPath> {
+        self.first(space, name).map(|(asset, _)| asset)
+    }
+
+    /// Whether a recipe or a collection names what an asset defines, for this purpose.
+    pub(super) fn is_demanded(&self, facts: &Facts, purpose: Purpose) -> bool {
+        let mut own = facts.definitions.iter().filter(|one| one.standing != Standing::Blueprint);
+        own.any(|one| self.demanded.contains(&(one.space, one.name.as_str(), purpose)))
+    }
+
+    pub(super) fn has_collected_item(&self) -> bool {
+        self.demanded.iter().any(|(space, _, purpose)| (*space, *purpose) == (ITEM, Purpose::Collected))
     }
 
     pub(super) fn duplicates(&self) -> Vec<AssetFault> {
@@ -83,7 +107,7 @@ impl<'a> Names<'a> {
         {
             let Definition { space, name, .. } = definition;
             let first = self.spaces[space.noun][&space.as_kept(name)][0];
-            if is_built_in(*space, name) && definition.is_written() {
+            if space.has_built_in(name) && definition.is_written() {
                 let message =
                     format!("the {} name `{name}` in {path} is one that the game keeps for itself", space.noun);
                 findings.push(Fault::new(CONTENT_DUPLICATE, Noticed::Fatal, point(definition), name, message).of(path));
@@ -94,38 +118,47 @@ impl<'a> Names<'a> {
         findings
     }
 
-    /// The treasure pools that lead back to themselves.
-    pub(super) fn pool_cycles(&self) -> Vec<AssetFault> {
+    /// The treasure pools that draw from themselves, and the behaviors that are their own modules.
+    pub(super) fn circles(&self) -> Vec<AssetFault> {
+        let mut findings = self.circles_in(POOL, Noticed::AtUse, "draws from");
+        findings.extend(self.circles_in(BEHAVIOR, Noticed::Fatal, "has the module"));
+        findings
+    }
+
+    fn circles_in(&self, space: Space, noticed: Noticed, verb: &str) -> Vec<AssetFault> {
         let mut leads: HashMap<&str, Vec<_>> = HashMap::default();
         let mut starts = Vec::new();
-        for (path, facts) in
-            self.known.iter().filter(|(_, facts)| facts.definitions.first().is_some_and(|first| first.space == POOL))
-        {
+        for (path, facts) in self.known {
+            let Some(first) = facts.definitions.first().filter(|first| first.space == space) else { continue };
             for mention in &facts.mentions {
-                if let (Target::Name(POOL, to, _), Some([Segment::Key(from), ..])) =
-                    (&mention.target, mention.point.pointer().map(|at| &**at))
-                {
+                let Target::Name(mentioned, to, _) = &mention.target else { continue };
+                // A file has one behavior, or a pool under each key.
+                let from = match mention.point.pointer().map(|at| &**at) {
+                    Some([Segment::Key(pool), ..]) if space == POOL => pool,
+                    _ => &first.name,
+                };
+                if *mentioned == space {
                     leads.entry(from).or_default().push((to.as_str(), path, &mention.point));
                     starts.push(from.as_str());
                 }
             }
         }
-        // For each pool that has been reached, whether the search is still inside it.
+        // For each name that has been reached, whether the search is still inside it.
         let mut is_open: HashMap<&str, bool> = HashMap::default();
         let mut findings = Vec::new();
         for start in starts {
             let mut trail = if is_open.contains_key(start) { Vec::new() } else { vec![(start, 0)] };
-            while let Some((pool, next)) = trail.pop() {
-                let lead = leads.get(pool).and_then(|leads| leads.get(next));
-                is_open.insert(pool, lead.is_some());
+            while let Some((name, next)) = trail.pop() {
+                let lead = leads.get(name).and_then(|leads| leads.get(next));
+                is_open.insert(name, lead.is_some());
                 let Some(&(to, path, point)) = lead else { continue };
-                trail.push((pool, next + 1));
+                trail.push((name, next + 1));
                 match is_open.get(to) {
                     None => trail.push((to, 0)),
                     Some(true) => {
                         let message =
-                            format!("the treasure pool `{pool}` in {path} draws from `{to}`, which leads back to it");
-                        findings.push(Fault::new(CONTENT_NAME, Noticed::AtUse, point.clone(), to, message).of(path));
+                            format!("the {} `{name}` in {path} {verb} `{to}`, which leads back to it", space.noun);
+                        findings.push(Fault::new(CONTENT_NAME, noticed, point.clone(), to, message).of(path));
                     }
                     Some(false) => {}
                 }
@@ -147,8 +180,8 @@ fn duplicate((first_path, first): Definer<'_>, (path, second): Definer<'_>) -> O
         (Standing::ObjectItem, Standing::ObjectItem) | (Standing::CodexItem, Standing::CodexItem) => return None,
         (_, Standing::Derived | Standing::Blueprint) => return None,
         (_, Standing::CodexItem) => Noticed::Logged,
-        _ if space.case == Case::Lower && !is_lower(first) && !is_lower(second) => Noticed::Silent,
-        _ => space.duplicate?,
+        _ if space.rules().case == Case::Lower && !is_lower(first) && !is_lower(second) => Noticed::Silent,
+        _ => space.rules().duplicate?,
     };
     let name = shorten(&second.name, 100);
     let message = match first_path == path {

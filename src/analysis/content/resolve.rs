@@ -1,13 +1,12 @@
 //! Whether one reference leads to what it names.
 
 use super::codes::{CONTENT_FILE, CONTENT_FRAME, CONTENT_NAME, PATH_UNMATCHED, REQUIRE_MISSING};
-use super::facts::{Advice, AssetFault, Fault, FileTarget, Point, Purpose, Referrer};
+use super::facts::{Advice, AssetFault, Fault, FileTarget, Point, Referrer};
 use super::library::Library;
 use super::loose::has_tag;
 use super::names::Names;
 use super::sheets;
-use super::space::Space;
-use super::terms::Medium;
+use super::terms::{Medium, Noticed, Purpose, Space};
 use crate::base::path::{AssetPath, has_suffix};
 use crate::base::text::shorten;
 use crate::formats::image::{Frames, directives};
@@ -17,6 +16,8 @@ use crate::load::assets::Listed;
 pub(super) struct Resolver<'a> {
     pub(super) library: &'a Library<'a>,
     pub(super) names: &'a Names<'a>,
+    /// The game makes what the asset defines as it starts.
+    pub(super) is_made: bool,
     pub(super) found: Vec<AssetFault>,
 }
 
@@ -28,11 +29,26 @@ impl Resolver<'_> {
     pub(super) fn name(&mut self, from: Referrer<'_>, space: Space, name: &str, purpose: Purpose) {
         if self.library.is_complete() && !self.names.has(space, name, purpose) {
             let message = format!("there is no {} `{}`, which {} names", space.noun, shorten(name, 100), from.asset);
-            self.report(from, from.fault(CONTENT_NAME, name, message).advising(Advice::NearName(space, purpose)));
+            let mut fault = from.fault(CONTENT_NAME, name, message).advising(Advice::NearName(space, purpose));
+            if purpose == Purpose::RecipeOutput {
+                fault = fault.noting("a crafting window that lists the recipe ends the game with an error");
+            }
+            self.report(from, fault);
         }
     }
 
     pub(super) fn file(&mut self, from: Referrer<'_>, target: &FileTarget) {
+        let before = self.found.len();
+        self.any_file(from, target);
+        if target.medium == Medium::Picture && self.library.lacks_placeholder() {
+            for finding in self.found[before..].iter_mut().filter(|finding| finding.fault.noticed == Noticed::Logged) {
+                finding.fault.noticed = Noticed::Fatal;
+                finding.fault.notes.push("this server has no placeholder for a picture, as a client has".to_owned());
+            }
+        }
+    }
+
+    fn any_file(&mut self, mut from: Referrer<'_>, target: &FileTarget) {
         let (head, directives) = target.whole.split_once('?').unwrap_or((&target.whole, ""));
         let (file, part) = head.split_once(':').unwrap_or((head, ""));
         if has_tag(file) {
@@ -42,6 +58,14 @@ impl Resolver<'_> {
         let path = match AssetPath::new(file) {
             Ok(path) => path,
             Err(why) => {
+                if target.medium == Medium::Picture {
+                    // No placeholder helps here.
+                    from.noticed = match from.noticed {
+                        _ if self.library.catalog.rules.content.measures_any_picture => Noticed::AtUse,
+                        Noticed::Logged => Noticed::Fatal,
+                        other => other,
+                    };
+                }
                 let message = format!("the path `{written}` in {} {why}, which the game does not allow", from.asset);
                 let hint = "write the whole path, from its first `/`".to_owned();
                 return self.report(from, from.fault(CONTENT_FILE, file, message).hinting(hint));
@@ -65,12 +89,31 @@ impl Resolver<'_> {
         };
         match target.medium {
             Medium::Picture => {
+                if from.noticed <= Noticed::Logged || (from.noticed == Noticed::WhenMade && self.is_made) {
+                    self.loaded_at_start(from, listed.0);
+                }
                 self.frame(from, listed, part, &written);
                 self.directives(from, directives, &written);
             }
             Medium::Json if !part.is_empty() => self.part_of_json(from, listed.0, part),
             Medium::Json => self.readable(from, listed.0),
-            Medium::Ship | Medium::Sound | Medium::Script => {}
+            Medium::Ship | Medium::Map | Medium::Sound | Medium::Script | Medium::Other => {}
+        }
+    }
+
+    /// The faults of a picture and of its frames file show at the start if the game loads it then.
+    fn loaded_at_start(&mut self, from: Referrer<'_>, picture: &AssetPath) {
+        let frames = self.library.frames_for(picture).map(|((file, _), _)| file);
+        let frames = frames.filter(|file| sheets::is_surely_for(self.library, file, picture));
+        for file in [picture].into_iter().chain(frames) {
+            let Some(facts) = self.library.facts(file) else { continue };
+            for fault in &facts.faults {
+                let fault = Fault { noticed: from.noticed, ..fault.clone() };
+                self.found.push(fault.noting(format!("the game loads {picture} for {}", from.asset)).of(file));
+            }
+            if file != picture && !facts.is_json {
+                self.readable(from, file);
+            }
         }
     }
 

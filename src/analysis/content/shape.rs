@@ -6,23 +6,33 @@ use crate::base::text::{nearest, shorten};
 use crate::formats::image::colour;
 use crate::formats::json::{Segment, kind, preview};
 
+const LAYERS: &str = "Object Platform Plant Vehicle Monster Npc Player Overlay BackgroundOverlay BackgroundTile \
+    PlantDrop PreviewObject BackParticle Effect Projectile ItemDrop Liquid MiddleParticle ForegroundTile \
+    ForegroundEntity ForegroundOverlay FrontParticle";
+
 #[derive(Clone, Copy)]
 pub(super) enum Shape {
     Any,
+    Null,
     Text,
     Number,
+    /// The least and the greatest. A fraction is cut off.
+    Within(i64, i64),
     Flag,
     List,
     Object,
     Texts,
     /// A list of so many numbers.
     Numbers(usize),
-    /// A path to JSON, or an object in its place.
-    TextOrObject,
-    TextOrList,
     /// An item's name, alone or with a count and parameters.
     Descriptor,
     Colour,
+    /// A colour's digits, without `#`.
+    Hex,
+    /// A whole number in a string.
+    Digits,
+    /// One of the [`LAYERS`], and perhaps an offset such as `+1`.
+    Layer,
     /// One of these words, in any letter case.
     Word(&'static str),
     ExactWord(&'static str),
@@ -39,34 +49,55 @@ pub(super) struct Misfit {
 }
 
 impl Shape {
-    pub(super) fn misfit(self, value: &Value) -> Option<Misfit> {
-        let has_all = |fits: fn(&Value) -> bool| value.as_array().is_some_and(|items| items.iter().all(fits));
-        let length = value.as_array().map_or(0, Vec::len);
-        let fits = match self {
+    /// Whether some values of this JSON type fit.
+    pub(super) fn is_for(self, value: &Value) -> bool {
+        match self {
             Self::Any => true,
-            Self::Text => value.is_string(),
-            Self::Number => value.is_number(),
-            Self::Flag => value.is_boolean(),
-            Self::List => value.is_array(),
-            Self::Object => value.is_object(),
-            Self::Texts => has_all(Value::is_string),
-            Self::Numbers(count) => length == count && has_all(Value::is_number),
-            Self::TextOrObject => value.is_string() || value.is_object(),
-            Self::TextOrList => value.is_string() || value.is_array(),
-            Self::Descriptor => is_descriptor(value),
-            Self::Colour => match value.as_str() {
-                Some(text) => colour::from_text(text).is_ok(),
-                None => matches!(length, 3 | 4) && has_all(Value::is_number),
-            },
-            Self::Word(words) => {
-                value.as_str().is_some_and(|text| each(words).any(|word| word.eq_ignore_ascii_case(text)))
+            Self::Null => value.is_null(),
+            Self::Text | Self::Hex | Self::Digits | Self::Layer | Self::Word(_) | Self::ExactWord(_) => {
+                value.is_string()
             }
-            Self::ExactWord(words) => each(words).any(|word| value == word),
-        };
-        (!fits).then(|| self.describe(value))
+            Self::Number | Self::Within(..) => value.is_number(),
+            Self::Flag => value.is_boolean(),
+            Self::List | Self::Texts | Self::Numbers(_) => value.is_array(),
+            Self::Object => value.is_object(),
+            Self::Descriptor => !value.is_number() && !value.is_boolean(),
+            Self::Colour => value.is_string() || value.is_array(),
+        }
     }
 
-    fn describe(self, value: &Value) -> Misfit {
+    pub(super) fn fits(self, value: &Value) -> bool {
+        let are_numbers = |items: &[Value]| items.iter().all(Value::is_number);
+        let is_word = |text: &str| self.words().any(|word| word.eq_ignore_ascii_case(text));
+        match (self, value) {
+            (Self::Within(least, greatest), Value::Number(number)) => {
+                (least..=greatest).contains(&(number.as_f64().unwrap_or_default() as i64))
+            }
+            (Self::Texts, Value::Array(items)) => items.iter().all(Value::is_string),
+            (Self::Numbers(count), Value::Array(items)) => items.len() == count && are_numbers(items),
+            (Self::Descriptor, _) => is_descriptor(value),
+            (Self::Colour, Value::String(text)) => colour::from_text(text).is_ok(),
+            (Self::Colour, Value::Array(items)) => matches!(items.len(), 3 | 4) && are_numbers(items),
+            (Self::Hex, Value::String(text)) => colour::from_hex(text).is_some(),
+            (Self::Digits, Value::String(text)) => text.parse::<i64>().is_ok(),
+            (Self::Layer, Value::String(text)) => is_word(without_offset(text)),
+            (Self::Word(_), Value::String(text)) => is_word(text),
+            (Self::ExactWord(_), Value::String(text)) => self.words().any(|word| word == text),
+            _ => self.is_for(value),
+        }
+    }
+
+    pub(super) fn words(self) -> impl Iterator<Item = &'static str> {
+        let words = match self {
+            Self::Word(words) | Self::ExactWord(words) => words,
+            Self::Layer => LAYERS,
+            _ => "",
+        };
+        words.split_ascii_whitespace()
+    }
+
+    /// What is wrong with a value that does not fit.
+    pub(super) fn misfit(self, value: &Value) -> Misfit {
         let mut misfit = Misfit { part: None, wanted: self.wanted(), found: kind(value).to_owned(), hint: None };
         match (self, value) {
             (Self::Texts, Value::Array(items)) => {
@@ -74,9 +105,10 @@ impl Shape {
                 misfit.part = Some(index.into());
                 misfit.found = format!("one that holds {}", kind(&value[index]));
             }
-            (Self::Word(words) | Self::ExactWord(words), Value::String(text)) => {
+            (Self::Word(_) | Self::ExactWord(_) | Self::Layer, Value::String(text)) => {
+                let text = if matches!(self, Self::Layer) { without_offset(text) } else { text };
                 misfit.found = format!("`{}`", shorten(text, 60));
-                misfit.hint = nearest(text, each(words)).map(|word| format!("did you mean `{word}`?"));
+                misfit.hint = nearest(text, self.words()).map(|word| format!("did you mean `{word}`?"));
             }
             (Self::List | Self::Texts, Value::Object(members)) if members.is_empty() => {
                 misfit.hint = Some("write `[]`; in a script, `jarray()`".to_owned());
@@ -88,13 +120,18 @@ impl Shape {
             (Self::Number, Value::String(text)) if text.trim().parse::<f64>().is_ok() => {
                 misfit.hint = Some("write the number without quotes".to_owned());
             }
-            (Self::Numbers(_) | Self::Descriptor | Self::Colour, _) => misfit.found = format!("`{}`", preview(value)),
+            (Self::Flag, Value::String(text)) if text.parse::<bool>().is_ok() => {
+                misfit.hint = Some("write it without quotes".to_owned());
+            }
+            (Self::Numbers(_) | Self::Within(..) | Self::Descriptor | Self::Colour | Self::Hex | Self::Digits, _) => {
+                misfit.found = format!("`{}`", preview(value))
+            }
             _ => {}
         }
         misfit
     }
 
-    fn wanted(self) -> String {
+    pub(super) fn wanted(self) -> String {
         let text = match self {
             Self::Any => "a value",
             Self::Text => "a string",
@@ -104,20 +141,23 @@ impl Shape {
             Self::Object => "an object",
             Self::Texts => "an array of strings",
             Self::Numbers(count) => return format!("an array of {count} numbers"),
-            Self::TextOrObject => "a path or an object",
-            Self::TextOrList => "a string or an array",
+            Self::Null => "null",
+            Self::Within(least, greatest) => return format!("a number from {least} to {greatest}"),
+            Self::Hex => "a string of 3, 4, 6 or 8 hex digits",
+            Self::Digits => "a whole number",
             Self::Descriptor => r#"an item, as in `"name"`, `["name", 1]` or `{"name": "name", "count": 1}`"#,
             Self::Colour => "a colour",
-            Self::Word(words) | Self::ExactWord(words) => {
-                return format!("one of `{}`", each(words).take(8).collect::<Vec<_>>().join("`, `"));
+            Self::Word(_) | Self::ExactWord(_) | Self::Layer => {
+                return format!("one of `{}`", self.words().take(8).collect::<Vec<_>>().join("`, `"));
             }
         };
         text.to_owned()
     }
 }
 
-fn each(words: &'static str) -> impl Iterator<Item = &'static str> {
-    words.split_ascii_whitespace()
+fn without_offset(layer: &str) -> &str {
+    let parts = layer.split_once(['+', '-']).filter(|(_, offset)| offset.trim().parse::<i32>().is_ok());
+    parts.map_or(layer, |(name, _)| name)
 }
 
 /// Where in a descriptor the item's name is, and the name.
@@ -130,12 +170,17 @@ pub(super) fn item_name(descriptor: &Value) -> Option<(Option<Segment>, &str)> {
     }
 }
 
+/// Null is no item, which the game allows.
 fn is_descriptor(value: &Value) -> bool {
-    let (count, parameters) = match value {
-        Value::Array(_) => (&value[1], &value[2]),
-        _ => (&value["count"], &value["parameters"]),
+    let is_or_null = |key: &str, is: fn(&Value) -> bool| value[key].is_null() || is(&value[key]);
+    let has_sound_parts = match value {
+        Value::Null => return true,
+        Value::Array(items) => items.get(1).is_none_or(Value::is_number) && items.get(2).is_none_or(Value::is_object),
+        _ => {
+            is_or_null("count", Value::is_number)
+                && is_or_null("parameters", Value::is_object)
+                && is_or_null("data", Value::is_object)
+        }
     };
-    item_name(value).is_some()
-        && (count.is_null() || count.is_number())
-        && (parameters.is_null() || parameters.is_object())
+    has_sound_parts && item_name(value).is_some()
 }

@@ -1,46 +1,41 @@
 //! Pictures that are too small for their frames.
 
-use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::codes::SHEET_TOO_SMALL;
-use super::facts::{AssetFault, Fault, Point, Referrer, Target};
+use super::facts::{AssetFault, Fault, Point, Referrer};
 use super::gather::Known;
 use super::library::Library;
-use super::loose::{file_of, has_tag};
 use super::terms::Noticed;
-use crate::base::path::AssetPath;
+use crate::base::path::{AssetPath, Reference};
 use crate::base::text::{count, shorten};
 use crate::load::assets::{Asset, Listed};
 
-/// Checks every picture whose frames file bears its name. A `default.frames` is often not meant for all beside it.
+/// Checks every frame of a picture whose frames file bears its name and comes from another mod. A `default.frames` is
+/// often not meant for all beside it.
 ///
-/// Many a mod keeps frames that it never draws, such as rows for colours. So where one mod has both files and the
-/// table knows which frames are drawn, only those count, and they are checked as references.
+/// Many a mod keeps frames that it never draws, such as rows for colours. So where one mod has both files, only the
+/// frames that something draws count, and those are checked as references.
 pub(super) fn all(library: &Library<'_>) -> Vec<AssetFault> {
     let sheet = |(path, _): &Known| {
         let picture = library.asset(&AssetPath::new(&format!("{}.png", path.without_suffix(".frames")?)).ok()?)?;
         let (file, frames) = library.frames_for(picture.0)?;
         let owner = |asset: &Asset| library.catalog.owner(asset.files().last().unwrap_or(asset.file).source);
-        Some((overhang(library, picture, file, frames?.areas(), None)?, owner(picture.1) == owner(file.1)))
-    };
-    let findings: Vec<_> = library.known.par_iter().filter_map(sheet).collect();
-    let mut is_understood: HashMap<&AssetPath, Option<bool>> =
-        findings.iter().map(|(one, _)| (&one.asset, None)).collect();
-    for mention in library.known.iter().flat_map(|(_, facts)| &facts.mentions).filter(|_| !findings.is_empty()) {
-        let (reference, is_ruled) = match &mention.target {
-            Target::File(target) => (&target.whole, !has_tag(&target.whole)),
-            Target::Loose(reference) => (reference, false),
-            _ => continue,
-        };
-        if let Some(so_far) = AssetPath::new(file_of(reference)).ok().and_then(|path| is_understood.get_mut(&path)) {
-            *so_far = Some(so_far.unwrap_or(true) && is_ruled);
+        // Without mods, it is wanted as the game's own fault.
+        if owner(picture.1) == owner(file.1) && !library.catalog.lineup.is_game(owner(file.1)) {
+            return None;
         }
-    }
-    let excused: HashSet<_> =
-        is_understood.into_iter().filter(|(_, is)| *is == Some(true)).map(|(path, _)| path.clone()).collect();
-    let wanted = findings.into_iter().filter(|(one, has_one_owner)| !(*has_one_owner && excused.contains(&one.asset)));
-    wanted.map(|(finding, _)| finding).collect()
+        overhang(library, picture, file, frames?.areas(), None)
+    };
+    library.known.par_iter().filter_map(sheet).collect()
+}
+
+/// Checks the frame that a path names in a place without a rule.
+pub(super) fn named_loosely(library: &Library<'_>, from: Referrer<'_>, reference: &str) -> Option<AssetFault> {
+    let Reference { path, sub: frame, .. } = Reference::parse(reference).ok().filter(|one| !one.sub.is_empty())?;
+    let picture = library.asset(&path)?;
+    let (file, frames) = library.frames_for(picture.0).filter(|(file, _)| is_surely_for(library, file.0, picture.0))?;
+    overhang(library, picture, file, [(frame, frames?.area(frame).ok()?)].into_iter(), Some(from))
 }
 
 /// Without the game, a frames file further up may be hidden by one of the game's.

@@ -4,16 +4,15 @@ use std::cell::LazyCell;
 
 use serde_json::Value;
 
-use super::animation::strings_at;
-use super::facts::{FileTarget, Point, Purpose, Referrer};
+use super::facts::{FileTarget, Point, Referrer};
 use super::loose::file_of;
+use super::merged::Part;
 use super::reader::beside;
 use super::resolve::Resolver;
-use super::space::{MATERIAL, OBJECT};
-use super::terms::{Medium, Noticed};
-use crate::base::path::{AssetPath, Reference};
+use super::terms::{MATERIAL, Medium, Noticed, OBJECT, Purpose};
+use crate::base::path::AssetPath;
 use crate::formats::image::Pixel;
-use crate::formats::json::{Pointer, query};
+use crate::formats::json::{Pointer, parts};
 
 pub(super) fn follow(resolver: &mut Resolver<'_>, target: &FileTarget) {
     let library = resolver.library;
@@ -22,35 +21,28 @@ pub(super) fn follow(resolver: &mut Resolver<'_>, target: &FileTarget) {
     let Some(structure) = library.json(file) else { return };
     for (key, medium) in [("blockKey", Medium::Json), ("blockImage", Medium::Picture)] {
         let Some(written) = structure[key].as_str() else { continue };
-        let (written, whole) = (written.to_owned(), beside(file, written));
-        let target = FileTarget { medium, written, whole, rooted_key: None, yields_to_animation: false };
+        let target = FileTarget::new(medium, written, beside(file, written));
         let point = &Point::Value(Pointer::default().child(key));
         resolver.file(Referrer { asset: file, point, noticed: Noticed::AtUse }, &target);
     }
-    let (holder, part) = match structure["blockKey"].as_str().map(|written| beside(file, written)) {
-        None => (file.clone(), "blockKey".to_owned()),
-        Some(whole) => match Reference::parse(&whole) {
-            Ok(reference) => (reference.path, reference.sub.to_owned()),
-            Err(_) => return,
-        },
-    };
-    let (Some((holder, _)), Some(value)) = (library.asset(&holder), library.json(&holder)) else { return };
-    let Ok((entries, way)) = query::follow(&value, query::steps(&part), library.catalog.rules.patch.numerals) else {
-        return;
-    };
+    let whole = structure["blockKey"].as_str().map_or(format!("{file}:blockKey"), |written| beside(file, written));
+    let Some(blocks) = Part::at(library, &whole) else { return };
+    [file, blocks.asset].into_iter().for_each(|asset| library.note_described(asset));
     let picture =
         LazyCell::new(|| library.picture(&AssetPath::new(&beside(file, structure["blockImage"].as_str()?)).ok()?));
-    for (place, space) in [("*/foregroundMat", MATERIAL), ("*/backgroundMat", MATERIAL), ("*/object", OBJECT)] {
-        for (at, name) in strings_at(place, entries) {
+    for (key, space) in [("foregroundMat", MATERIAL), ("backgroundMat", MATERIAL), ("object", OBJECT)] {
+        for (step, entry) in parts(blocks.value()) {
+            let name = entry[key].as_str().unwrap_or_default();
             if name.is_empty() || !library.is_complete() || resolver.names.has(space, name, Purpose::Plain) {
                 continue;
             }
             // An object is looked up only if the picture has its colour.
-            let colour = Pointer::from(&at[..1]).get(entries).and_then(|entry| colour_of(&entry["value"]));
+            let colour = colour_of(&entry["value"]);
             let is_placed =
                 || picture.as_ref().zip(colour).is_some_and(|(picture, colour)| picture.pixels().contains(&colour));
             if space == MATERIAL || is_placed() {
-                let from = Referrer { asset: holder, point: &Point::Value(way.join(&at)), noticed: Noticed::AtUse };
+                let point = &Point::Value(blocks.at.child(step).child(key));
+                let from = Referrer { asset: blocks.asset, point, noticed: Noticed::AtUse };
                 resolver.name(from, space, name, Purpose::Plain);
                 let note = "the ship cannot be built, so a new character is disconnected, or an upgrade breaks off";
                 resolver.found.last_mut().into_iter().for_each(|finding| finding.fault.notes.push(note.to_owned()));

@@ -1,51 +1,70 @@
-//! The checks that a row of the table cannot express. Each is given the value at its place.
+//! The rules that the schema's types cannot express. Each is given the value at its place, whatever its type.
 
+use foldhash::HashSet;
 use serde_json::Value;
 
 use super::codes::CONTENT_FILE;
-use super::facts::{AnimationUse, AssetFault, Fault, Point, Purpose, Standing, Target};
+use super::facts::{AssetFault, Fault, Point, Target};
 use super::loose::{has_tag, with_tags_as};
 use super::reader::{Reader, beside};
-use super::rule::{Rule, file, file_from_root, item, may, names, need, special, strict};
-use super::shape::{Shape, item_name};
-use super::space::*;
-use super::terms::{Medium, Noticed, Start};
+use super::shape::item_name;
+use super::terms::{
+    COLLECTABLE, CRAFTING_GROUP, ITEM, MATERIAL_ID, MONSTER_PART, MONSTER_PART_TYPE, Medium, Noticed, Purpose,
+    Standing, Start,
+};
 use crate::base::path::{AssetPath, has_prefix, has_suffix};
 use crate::base::problem::code;
+use crate::base::text::{count, nearest, shorten};
 use crate::formats::image::Frames;
-use crate::formats::json::{Map, Pointer};
+use crate::formats::json::{Map, Pointer, Segment, parts};
 use crate::load::assets::Catalog;
 
 /// The most frames of one picture that are looked for.
 const MAX_FRAMES: u64 = 256;
 
-/// For every item that has no builder, an object's too.
-#[rustfmt::skip]
-const ON_PICKUP: &[Rule] = &[
-    item("learnBlueprintsOnPickup/*").at_use(), names("radioMessagesOnPickup/*", RADIO_MESSAGE).at_use(),
-    names("pickupQuestTemplates/*", QUEST).at_use(), special("collectablesOnPickup", collectables).at_use(),
-    file("inventoryIcon", Medium::Picture), file("inventoryIcon/*/image", Medium::Picture),
-];
+/// The rule that the schema calls `code(name)`.
+pub(super) fn rule(name: &str) -> Option<fn(&mut Reader<'_>, &Value)> {
+    Some(match name {
+        "mask" => mask,
+        "material-id" => material_id,
+        "collectable" => collectable,
+        "collectables" => collectables,
+        "ingredients" => ingredients,
+        "product" => product,
+        "groups" => groups,
+        "filters" => crafting_filters,
+        "level" => pool_level,
+        "loot" => loot,
+        "drop" => break_drop,
+        "has-picture" => has_picture,
+        "object-picture" => object_picture,
+        "projectile-frames" => projectile_frames,
+        "part-picture" => part_picture,
+        "flipbook" => flipbook,
+        "horizon" => horizon,
+        "monster-part" => monster_part,
+        "monster-parts" => monster_parts,
+        "tile-matches" => tile_matches,
+        "curve" => |reader, function| points(reader, function, 2, |input| input),
+        "table" => |reader, function| points(reader, function, 0, f64::trunc),
+        "grid" => grid,
+        "tree" => |reader, _| reader.mention(Target::Tree),
+        _ => return None,
+    })
+}
 
-pub(super) fn made_item(reader: &mut Reader<'_>, item: &Value) {
-    const RARITIES: &str = "common uncommon rare legendary essential";
-    const MORE_RARITIES: &str = "common uncommon rare legendary essential colour1 colour2 colour3 colour4 colour5 colour6 \
-        colour7 colour8 colour9 colour10 colour11 colour12 colour13 colour14 colour15 colour16";
-    let has_more = reader.rules.content.more_rarities;
-    if !(has_more && item["xSBrarity"].is_string()) {
-        reader.apply(&[need("rarity", Shape::Word(if has_more { MORE_RARITIES } else { RARITIES }))], item);
-    }
-    reader.apply(ON_PICKUP, item);
+fn items(list: &Value) -> impl Iterator<Item = (usize, &Value)> {
+    list.as_array().into_iter().flatten().enumerate()
 }
 
 /// A mask may also be directives alone.
-pub(super) fn mask(reader: &mut Reader<'_>, mask: &Value) {
+fn mask(reader: &mut Reader<'_>, mask: &Value) {
     if let Some(text) = mask.as_str().filter(|text| !text.contains('?')) {
         reader.mention_file(Medium::Picture, Start::Folder, mask, text);
     }
 }
 
-pub(super) fn collectables(reader: &mut Reader<'_>, wanted: &Value) {
+fn collectables(reader: &mut Reader<'_>, wanted: &Value) {
     for (collection, name) in
         wanted.as_object().into_iter().flatten().filter_map(|(key, name)| Some((key, name.as_str()?)))
     {
@@ -54,145 +73,180 @@ pub(super) fn collectables(reader: &mut Reader<'_>, wanted: &Value) {
     }
 }
 
-pub(super) fn object_item(reader: &mut Reader<'_>, name: &Value) {
-    if let Some(name) = name.as_str() {
-        reader.define(ITEM, name.to_owned(), Standing::ObjectItem);
+fn collectable(reader: &mut Reader<'_>, key: &Value) {
+    if let (Some(collection), Some(key)) = (reader.root["name"].as_str(), key.as_str()) {
+        reader.define(COLLECTABLE, format!("{collection}/{key}"), Standing::Own);
     }
 }
 
-pub(super) fn codex_item(reader: &mut Reader<'_>, id: &Value) {
-    if let Some(id) = id.as_str() {
-        reader.define(ITEM, format!("{id}-codex"), Standing::CodexItem);
+fn material_id(reader: &mut Reader<'_>, id: &Value) {
+    // The game keeps only the low 16 bits, and published mods rely on that.
+    if let Some(id) = id.as_f64() {
+        reader.mention_name(MATERIAL_ID, &(id as i64 as u16).to_string(), Purpose::Plain);
     }
 }
 
-pub(super) fn recipe_input(reader: &mut Reader<'_>, input: &Value) {
-    reader.mention_item(input, Purpose::RecipeInput);
+fn ingredients(reader: &mut Reader<'_>, inputs: &Value) {
+    let mut seen = HashSet::default();
+    for (index, input) in items(inputs) {
+        let parameters = if input.is_array() { &input[2] } else { &input["parameters"] };
+        reader.within(index, |reader| match item_name(input) {
+            None if input.is_null() => reader.complain("must be an item, not null", None),
+            Some((_, name)) if !seen.insert((name, parameters)) => reader.noticing(Noticed::Silent, |reader| {
+                let hint =
+                    "the game checks each entry alone, and so lets a player craft with too few; add up the counts";
+                reader.complain(&format!("names `{}` a second time", shorten(name, 60)), Some(hint.to_owned()));
+            }),
+            _ => {}
+        });
+    }
 }
 
-pub(super) fn recipe_output(reader: &mut Reader<'_>, output: &Value) {
+fn product(reader: &mut Reader<'_>, output: &Value) {
     if output.is_null() {
-        reader.noticed = Noticed::Fatal;
-        reader.complain("is null, which crashes the game", None);
+        reader.noticing(Noticed::Fatal, |reader| reader.complain("is null, which crashes the game", None));
     } else if let Some((_, name)) = item_name(output) {
         reader.define(ITEM, format!("{name}-recipe"), Standing::Blueprint);
-        reader.mention_item(output, Purpose::MadeAtStart);
     }
 }
 
-pub(super) fn collection(reader: &mut Reader<'_>, collection: &Value) {
-    fn entry(reader: &mut Reader<'_>, entry: &Value) {
-        match reader.root["type"].as_str().unwrap_or_default().to_lowercase().as_str() {
-            "monster" => reader.apply(&[names("monsterType", MONSTER)], entry),
-            "item" => reader.apply(
-                &[special("item", |reader, item| reader.mention_item(item, Purpose::MadeAtStart)).logged()],
-                entry,
-            ),
-            _ => {}
+fn groups(reader: &mut Reader<'_>, groups: &Value) {
+    let names: Vec<_> = items(groups).filter_map(|(_, group)| Some(group.as_str()?.to_owned())).collect();
+    if !names.is_empty() {
+        reader.mention(Target::Groups(names));
+    }
+}
+
+/// Notes the groups of recipes that a station shows, wherever it has a `filter` of strings.
+fn crafting_filters(reader: &mut Reader<'_>, value: &Value) {
+    fn has_filter(value: &Value) -> bool {
+        match value {
+            Value::Array(items) => items.iter().any(has_filter),
+            Value::Object(members) => members.iter().any(|(key, member)| key == "filter" || has_filter(member)),
+            _ => false,
         }
     }
-    reader.apply(&[may("type", Shape::Word("generic item monster")), special("collectables/*", entry)], collection);
-    let name = collection["name"].as_str().unwrap_or_default();
-    for key in collection["collectables"].as_object().into_iter().flat_map(|members| members.keys()) {
-        let define = |reader: &mut Reader<'_>| reader.define(COLLECTABLE, format!("{name}/{key}"), Standing::Own);
-        reader.within("collectables", |reader| reader.within(key.as_str(), define));
+    if !has_filter(value) {
+        return;
     }
+    for group in items(&value["filter"]).filter_map(|(_, group)| group.as_str()) {
+        reader.within("filter", |reader| reader.define(CRAFTING_GROUP, group.to_owned(), Standing::Derived));
+    }
+    parts(value).for_each(|(step, part)| reader.within(step, |reader| crafting_filters(reader, part)));
 }
 
-pub(super) fn pool_level(reader: &mut Reader<'_>, level: &Value) {
+fn pool_level(reader: &mut Reader<'_>, level: &Value) {
     if !matches!(level.as_array().map(Vec::as_slice), Some([Value::Number(_), Value::Object(_)])) {
         reader.complain("must be a level and an object, as in `[0, {...}]`", None);
     }
 }
 
-pub(super) fn pool_entry(reader: &mut Reader<'_>, entry: &Value) {
-    if entry.get("pool").is_some() {
-        reader.apply(&[need("pool", Shape::Text), names("pool", POOL).at_use()], entry);
-    } else if entry.get("item").is_some() {
-        reader.apply(&[may("item", Shape::Descriptor), item("item").at_use()], entry);
-    } else {
+fn loot(reader: &mut Reader<'_>, entry: &Value) {
+    if entry.get("pool").is_none() && entry.get("item").is_none() {
         reader.complain("has neither `item` nor `pool`", None);
     }
 }
 
-pub(super) fn break_drop(reader: &mut Reader<'_>, drop: &Value) {
+fn break_drop(reader: &mut Reader<'_>, drop: &Value) {
     if !(drop[0].is_string() && drop[1].is_number() && drop[2].is_object()) {
         reader.complain(r#"must have a name, a count and parameters, as in `["name", 1, {}]`"#, None);
     }
 }
 
-/// The game reads `lightColors` only if there is no `lightColor`.
-pub(super) fn light_colours(reader: &mut Reader<'_>, object: &Value) {
-    if object.get("lightColor").is_none() {
-        reader.apply(&[strict("lightColors", Shape::Object), strict("lightColors/*", Shape::Colour)], object);
+fn has_picture(reader: &mut Reader<'_>, orientation: &Value) {
+    if ["imageLayers", "dualImage", "leftImage", "image"].iter().all(|key| orientation.get(key).is_none()) {
+        reader.complain("has no `image`, `dualImage` or `imageLayers`, nor both `leftImage` and `rightImage`", None);
     }
 }
 
-pub(super) fn render_layer(reader: &mut Reader<'_>, layer: &Value) {
-    const LAYERS: &str = "Object Platform Plant Vehicle Monster Npc Player Overlay BackgroundOverlay BackgroundTile \
-        PlantDrop PreviewObject BackParticle Effect Projectile ItemDrop Liquid MiddleParticle ForegroundTile \
-        ForegroundEntity ForegroundOverlay FrontParticle";
-    let without_offset = layer.as_str().and_then(|text| {
-        let (name, offset) = text.split_once(['+', '-'])?;
-        offset.trim().parse::<i32>().ok().map(|_| Value::from(name))
-    });
-    if !layer.is_null() {
-        reader.require(Shape::Word(LAYERS), without_offset.as_ref().unwrap_or(layer));
-    }
-}
-
-pub(super) fn orientation(reader: &mut Reader<'_>, orientation: &Value) {
-    let has = |key: &str| orientation.get(key).is_some();
-    let keys: &[&'static str] = match ["imageLayers", "dualImage", "leftImage", "image"]
-        .into_iter()
-        .find(|key| has(key))
-    {
-        Some("imageLayers") => &["imageLayers/*/image"],
-        Some("leftImage") => &["leftImage", "rightImage"],
-        Some(key) => &[key],
-        None if orientation.is_object() => {
-            return reader
-                .complain("has no `image`, `dualImage` or `imageLayers`, nor both `leftImage` and `rightImage`", None);
+/// A function's points, after its `skipped` settings, must be for different inputs.
+fn points(reader: &mut Reader<'_>, function: &Value, skipped: usize, as_kept: fn(f64) -> f64) {
+    let mut seen = HashSet::default();
+    for (index, point) in items(function).skip(skipped) {
+        if point[0].as_f64().is_some_and(|input| !seen.insert(as_kept(input).to_bits())) {
+            reader.within(index, |reader| reader.complain(&format!("is a second point for {}", point[0]), None));
         }
-        None => return,
-    };
-    // With two pictures, the game sets the direction itself.
-    if !has("dualImage") && !has("leftImage") {
-        reader.apply(&[may("direction", Shape::Word("left right"))], orientation);
     }
-    for key in keys {
-        let shape = if has("imageLayers") { may(key, Shape::Text) } else { need(key, Shape::Text) };
-        reader.apply(&[shape, special(key, object_picture)], orientation);
+}
+
+/// Each row of a function of two values has one result for each column of the first.
+fn grid(reader: &mut Reader<'_>, rows: &Value) {
+    let Some(columns) = rows[0].as_array().map(|heads| heads.len().saturating_sub(1)) else { return };
+    for (index, row) in items(rows).skip(1) {
+        if row[1].as_array().is_some_and(|results| results.len() != columns) {
+            reader.within(index, |reader| reader.complain(&format!("must have {}", count(columns, "result")), None));
+        }
     }
+}
+
+/// A tile's matches name its rules, its pieces and earlier matches.
+fn tile_matches(reader: &mut Reader<'_>, look: &Value) {
+    fn one_of<'a>(reader: &mut Reader<'_>, name: &Value, what: &str, known: impl Iterator<Item = &'a str> + Clone) {
+        if let Some(name) = name.as_str().filter(|name| known.clone().all(|other| other != *name)) {
+            let hint = nearest(name, known).map(|near| format!("did you mean `{near}`?"));
+            reader.complain(&format!("names `{}`, which is none of the {what}", shorten(name, 60)), hint);
+        }
+    }
+    fn each(reader: &mut Reader<'_>, matches: &Value, earlier: &[&str]) {
+        for (index, one) in items(matches) {
+            let points = if one["matchAllPoints"].is_null() { "matchAnyPoints" } else { "matchAllPoints" };
+            reader.within(index, |reader| {
+                for (list, place, table) in [(points, 1, "rules"), ("pieces", 0, "pieces")] {
+                    let Some(known) = reader.root[table].as_object() else { continue };
+                    for (index, entry) in items(&one[list]) {
+                        let check = |reader: &mut Reader<'_>| {
+                            one_of(reader, &entry[place], table, known.keys().map(String::as_str))
+                        };
+                        reader.within(list, |reader| reader.within(index, check));
+                    }
+                }
+                reader.within("subMatches", |reader| {
+                    one_of(reader, &one["subMatches"], "earlier matches", earlier.iter().copied());
+                    each(reader, &one["subMatches"], earlier);
+                });
+            });
+        }
+    }
+    let mut earlier = Vec::new();
+    reader.within("matches", |reader| {
+        for (index, named) in items(&look["matches"]) {
+            reader.within(index, |reader| reader.within(1, |reader| each(reader, &named[1], &earlier)));
+            earlier.extend(named[0].as_str());
+        }
+        if look["matches"].is_array() && !earlier.contains(&"main") {
+            reader.complain("has none that is called `main`", None);
+        }
+    });
 }
 
 /// The game wants the picture with `default` for every tag, and in the world with its colour and each frame.
 fn object_picture(reader: &mut Reader<'_>, picture: &Value) {
     let Some(text) = picture.as_str() else { return };
     let orientation = reader.enclosing(2);
-    reader.noticed = if orientation.get("spaceScan").is_some() { Noticed::Logged } else { Noticed::AtUse };
-    reader.mention_file(Medium::Picture, Start::Folder, picture, &with_tags_as(text, "default"));
-    reader.noticed = Noticed::AtUse;
+    let noticed = if orientation.get("spaceScan").is_some() { Noticed::Logged } else { Noticed::AtUse };
+    reader.noticing(noticed, |reader| {
+        reader.mention_file(Medium::Picture, Start::Folder, picture, &with_tags_as(text, "default"));
+    });
     let coloured = text.replace("<color>", reader.root["color"].as_str().unwrap_or("default"));
-    let frames = if text.contains("<frame>") { count(&orientation["frames"], 1) } else { 1 };
+    let frames = if text.contains("<frame>") { frame_count(&orientation["frames"], 1) } else { 1 };
     for drawn in (0..frames).map(|frame| coloured.replace("<frame>", &frame.to_string())).filter(|drawn| drawn != text)
     {
-        reader.mention_file(Medium::Picture, Start::Folder, picture, &drawn);
-        if let Some(Target::File(target)) = reader.facts().mentions.last_mut().map(|mention| &mut mention.target) {
+        reader.noticing(Noticed::AtUse, |reader| reader.mention_file(Medium::Picture, Start::Folder, picture, &drawn));
+        if let Some(Target::File(target)) = reader.facts.mentions.last_mut().map(|mention| &mut mention.target) {
             target.yields_to_animation = true;
         }
     }
 }
 
-fn count(value: &Value, otherwise: u64) -> u64 {
+fn frame_count(value: &Value, otherwise: u64) -> u64 {
     value.as_f64().map_or(otherwise, |number| number as u64).min(MAX_FRAMES)
 }
 
-pub(super) fn projectile_frames(reader: &mut Reader<'_>, picture: &Value) {
+fn projectile_frames(reader: &mut Reader<'_>, picture: &Value) {
     let (Some(text), projectile) = (picture.as_str(), reader.root) else { return };
-    let mut frames = count(&projectile["frameNumber"], 1).max(1);
+    let mut frames = frame_count(&projectile["frameNumber"], 1).max(1);
     if projectile["animationLoops"] != false {
-        frames += count(&projectile["windupFrames"], 0) + count(&projectile["winddownFrames"], 0);
+        frames += frame_count(&projectile["windupFrames"], 0) + frame_count(&projectile["winddownFrames"], 0);
     }
     // After directives or a frame, the number becomes part of those.
     if text.contains(['?', ':']) {
@@ -208,87 +262,38 @@ pub(super) fn projectile_frames(reader: &mut Reader<'_>, picture: &Value) {
     }
 }
 
+/// In one state of an animation's part, `<frame>` runs from 1 to that state's `frames`. The last stands for all.
+fn part_picture(reader: &mut Reader<'_>, picture: &Value) {
+    let Some(text) = picture.as_str() else { return };
+    reader.mention_file(Medium::Picture, Start::Folder, picture, text);
+    if let [_, _, _, _, Segment::Key(kind), Segment::Key(state), _, _] = &reader.at[..]
+        && let Some(state) = reader.root["animatedParts"]["stateTypes"][kind]["states"].get(state)
+        && text.contains("<frame>")
+    {
+        let last = text.replace("<frame>", &frame_count(&state["frames"], 1).max(1).to_string());
+        reader.mention_file(Medium::Picture, Start::Folder, picture, &last);
+    }
+}
+
+/// A particle's animation numbers its frames from 0, through all variants. Its picture lies beside its own file.
+fn flipbook(reader: &mut Reader<'_>, animation: &Value) {
+    let Some(text) = animation["frames"].as_str().filter(|text| text.ends_with(".png") && !has_tag(text)) else {
+        return;
+    };
+    let frames = frame_count(&animation["frameNumber"], 1) * frame_count(&animation["variants"], 1);
+    let last = format!("{}:{}", beside(reader.home().0, text), frames.saturating_sub(1));
+    reader.within("frames", |reader| reader.mention_file(Medium::Picture, Start::Folder, &animation["frames"], &last));
+}
+
 /// A planet's horizon is two pictures, for the left and the right.
-pub(super) fn horizon(reader: &mut Reader<'_>, picture: &Value) {
+fn horizon(reader: &mut Reader<'_>, picture: &Value) {
     let Some(text) = picture.as_str().filter(|text| text.starts_with('/')) else { return };
     for side in ["l", "r"].map(|side| text.replace("<selector>", side)).into_iter().filter(|side| !has_tag(side)) {
         reader.mention_file(Medium::Picture, Start::Nowhere, picture, &side);
     }
 }
 
-pub(super) fn action(reader: &mut Reader<'_>, value: &Value) {
-    if value["action"].as_str().is_some_and(|name| name.eq_ignore_ascii_case("projectile")) {
-        reader.apply(&[names("type", PROJECTILE), special("config/actionOnReap/*", action)], value);
-    }
-    reader.apply(&[special("body/*", action), special("list/*", action), special("options/*", action)], value);
-}
-
-fn is_animated(particle: &Value) -> bool {
-    particle["type"].as_str().is_some_and(|kind| kind.eq_ignore_ascii_case("animated"))
-}
-
-pub(super) fn particle(reader: &mut Reader<'_>, definition: &Value) {
-    if is_animated(definition) {
-        reader.apply(&[file_from_root("animation", Medium::Json)], definition);
-    }
-}
-
-pub(super) fn emitted(reader: &mut Reader<'_>, particle: &Value) {
-    if is_animated(particle) {
-        reader.apply(&[file("animation", Medium::Json)], particle);
-    }
-}
-
-/// For an object or an active item, whose folder the pictures and sounds of its animation start from.
-pub(super) fn animated(reader: &mut Reader<'_>, user: &Value) {
-    let base = match &user["animation"] {
-        Value::String(path) => beside(reader.path, path).into(),
-        inline => inline.clone(),
-    };
-    // Custom parts that are in a file of their own may change anything.
-    if !base.is_null() && !user["animationCustom"].is_string() {
-        let (custom, parts) = (user["animationCustom"].clone(), Some(user["animationParts"].clone()));
-        reader.within("animation", |reader| {
-            reader.mention(Target::Animation(Box::new(AnimationUse { base, custom, parts })))
-        });
-    }
-}
-
-pub(super) fn animation_particles(reader: &mut Reader<'_>, path: &Value) {
-    if let Some(path) = path.as_str() {
-        let base = beside(reader.path, path).into();
-        reader.mention(Target::Animation(Box::new(AnimationUse { base, custom: Value::Null, parts: None })));
-    }
-}
-
-pub(super) fn metamaterial(reader: &mut Reader<'_>, name: &Value) {
-    if let Some(name) = name.as_str() {
-        reader.define(MATERIAL, format!("metamaterial:{name}"), Standing::Derived);
-    }
-}
-
-pub(super) fn species_looks(reader: &mut Reader<'_>, species: &Value) {
-    let before = reader.facts().faults.len();
-    let lists = [
-        "bodyColor",
-        "undyColor",
-        "hairColor",
-        "genders/*/hair",
-        "genders/*/shirt",
-        "genders/*/pants",
-        "genders/*/facialHair",
-        "genders/*/facialMask",
-    ];
-    reader.apply(&lists.map(|place| need(place, Shape::List)), species);
-    reader.apply(
-        &["genders/*/facialHairGroup", "genders/*/facialMaskGroup"].map(|place| need(place, Shape::Text)),
-        species,
-    );
-    let note = format!("{} refuses this, although OpenStarbound does not", reader.rules.engine);
-    reader.facts().faults[before..].iter_mut().for_each(|fault| fault.notes.push(note.clone()));
-}
-
-pub(super) fn monster_part(reader: &mut Reader<'_>, part: &Value) {
+fn monster_part(reader: &mut Reader<'_>, part: &Value) {
     if let [Some(category), Some(kind), Some(name)] = ["category", "type", "name"].map(|key| part[key].as_str()) {
         reader.within("name", |reader| reader.define(MONSTER_PART, format!("{category}/{kind}/{name}"), Standing::Own));
         reader
@@ -296,7 +301,7 @@ pub(super) fn monster_part(reader: &mut Reader<'_>, part: &Value) {
     }
 }
 
-pub(super) fn monster_parts(reader: &mut Reader<'_>, monster: &Value) {
+fn monster_parts(reader: &mut Reader<'_>, monster: &Value) {
     let texts = |key: &str| monster[key].as_array().into_iter().flatten().take(MAX_FRAMES as usize).map(Value::as_str);
     for (index, kind) in texts("parts").enumerate().filter_map(|(index, kind)| Some((index, kind?))) {
         for both in texts("categories").flatten().map(|category| format!("{category}/{kind}")) {
@@ -306,29 +311,18 @@ pub(super) fn monster_parts(reader: &mut Reader<'_>, monster: &Value) {
     }
 }
 
-pub(super) fn behavior_node(reader: &mut Reader<'_>, node: &Value) {
-    let kind = node["type"].as_str().unwrap_or_default().to_lowercase();
-    reader.apply(&[need("type", Shape::Word("action decorator composite module")), need("name", Shape::Text)], node);
-    reader.apply(&[names("name", if kind == "module" { BEHAVIOR } else { NODE })], node);
-    match kind.as_str() {
-        "decorator" => reader.apply(&[need("child", Shape::Object), special("child", behavior_node)], node),
-        "composite" => reader.apply(&[strict("children/*", Shape::Object), special("children/*", behavior_node)], node),
-        _ => {}
-    }
-}
-
 pub(super) fn frames_file(reader: &mut Reader<'_>) {
     if !has_suffix(reader.path.as_str(), ".frames") {
         return;
     }
     match Frames::parse(reader.root) {
-        Ok(frames) => reader.facts().frames = Some(frames),
+        Ok(frames) => reader.facts.frames = Some(frames),
         Err(error) => {
             let point = Point::Value(faulty_member(reader.root));
             let message = format!("{} is broken: {}", reader.path, error.message);
             let fault = Fault::new(code::FRAMES_INVALID, Noticed::AtUse, point, &error.message, message);
             let fault = fault.hinting(error.hint.clone()).noting("every picture that it is for shows as a placeholder");
-            reader.facts().faults.push(fault);
+            reader.facts.faults.push(fault);
         }
     }
 }

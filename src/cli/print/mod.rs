@@ -45,6 +45,18 @@ impl Tally {
     pub(super) fn status(self) -> Status {
         if self.errors == 0 { Status::Clean } else { Status::Errors }
     }
+
+    pub(super) fn in_words(self) -> String {
+        let (errors, warnings) = (count(self.errors, "error"), count(self.warnings, "warning"));
+        match (self.errors, self.warnings) {
+            (0, 0) if self.hidden > 0 => "no new problems".to_owned(),
+            (0, 0) if self.fatal > 0 => "the fault is in another mod".to_owned(),
+            (0, 0) => "no problems".to_owned(),
+            (0, _) => warnings,
+            (_, 0) => errors,
+            _ => format!("{errors}, {warnings}"),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -90,16 +102,7 @@ impl Printer {
 
     /// The closing line: `verb`, `text` and the tally. As JSON it also has the members of `facts`.
     pub(super) fn summary(&self, verb: &str, text: &str, tally: Tally, facts: Value) {
-        let (errors, warnings) = (count(tally.errors, "error"), count(tally.warnings, "warning"));
-        let problems = match (tally.errors, tally.warnings) {
-            (0, 0) if tally.hidden > 0 => "no new problems".to_owned(),
-            (0, 0) if tally.fatal > 0 => "the fault is in another mod".to_owned(),
-            (0, 0) => "no problems".to_owned(),
-            (0, _) => warnings,
-            (_, 0) => errors,
-            _ => format!("{errors}, {warnings}"),
-        };
-        self.conclusion(verb, &format!("{text}; {problems}"), tally, facts);
+        self.conclusion(verb, &format!("{text}; {}", tally.in_words()), tally, facts);
     }
 
     /// A closing line whose `text` is all there is to say.

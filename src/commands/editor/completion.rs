@@ -7,21 +7,19 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::insight::{Insight, Role};
+use super::probe::{PROBE, Probed};
 use super::story::Story;
-use crate::analysis::content::{Space, Target, facts_of_value};
+use crate::analysis::content::{Key, Place, Space, Target, facts_of_value};
 use crate::base::id::{FileId, ModId};
 use crate::base::path::{AssetPath, has_prefix};
 use crate::formats::dialect::starbound::{OPERATIONS, reach};
-use crate::formats::json::{Cursor, Document, Grammar, parts, preview, query};
+use crate::formats::json::{Cursor, parts, preview, query};
 use crate::load::assets::{is_patch_file, target_of};
 use crate::load::provenance::Replay;
 use crate::script::string_around;
 
 /// The most suggestions in one answer. The editor asks again as more is typed.
 const MAX_SUGGESTIONS: usize = 300;
-
-/// Stands in the string at the cursor, to learn what the game takes that string for.
-const PROBE: &str = "patchbound_probe";
 
 /// Texts to put in the place of some bytes.
 #[derive(Debug, Default)]
@@ -118,10 +116,17 @@ impl Insight {
                 return known.map(|name| suggestion(*name, "operation")).collect();
             }
             Some("path" | "from") => return self.pointers(file, text, cursor, typed).unwrap_or_default(),
-            _ if cursor.is_key => return Vec::new(),
             _ => {}
         }
-        match self.meaning(file, text, cursor) {
+        let probed = self.probe(file, text, cursor);
+        if cursor.is_key {
+            let keys = probed.iter().flat_map(Probed::unwritten_keys);
+            return keys.map(|Key { name, summary }| suggestion(name, summary)).collect();
+        }
+        if let Some(words) = probed.as_ref().map(Probed::words).filter(|words| !words.is_empty()) {
+            return words.into_iter().map(|word| suggestion(word, "")).collect();
+        }
+        match probed.map_or(Meaning::Unknown, |probed| self.meaning(&probed)) {
             Meaning::Name(space) => self.names(Some(space), typed),
             _ if typed.starts_with('/') => self.paths("", typed, false),
             Meaning::File => self.paths(&format!("{}/", self.subject_of(file).folder()), typed, false),
@@ -153,43 +158,29 @@ impl Insight {
         let met = self.met_by_operation(file, text, cursor)?;
         let (way, start) = typed.rsplit_once('/').unwrap_or(("", typed));
         let (at, is_there) = reach(met.value.whole(), way, &self.catalog.rules.patch);
-        let holder = met.value.get(&at).filter(|_| is_there)?.as_value();
+        let holder = met.value.get(&at).filter(|_| is_there)?.as_value().into_owned();
         let part = |(step, value)| suggestion(at.child(step).to_string(), preview(value));
         let mut suggestions = Vec::from_iter(holder.is_array().then(|| suggestion(format!("{at}/-"), "the end")));
         suggestions.extend(parts(&holder).map(part));
+        let whole = met.value.into_value();
+        let keys = Place::of(&self.subject_of(file), &whole, &at, self.catalog.rules.engine).keys().into_iter();
+        let absent = keys.filter(|key| holder.is_object() && holder.get(key.name).is_none());
+        suggestions.extend(absent.map(|key| suggestion(at.child(key.name).to_string(), key.summary)));
         if suggestions.len() > MAX_SUGGESTIONS {
             suggestions.retain(|one| one.text.contains(start));
         }
         Some(suggestions)
     }
 
-    fn leniently(&self, file: FileId, text: String) -> Option<Document> {
-        let origin = self.catalog.origin(file);
-        Document::parse(origin, text.into(), Grammar::commented(false), &mut Vec::new()).ok()
-    }
-
-    /// Asks the table of content, by reading the asset with a probe in the string's place.
-    pub(super) fn meaning(&self, file: FileId, text: &str, cursor: &Cursor) -> Meaning {
-        let catalog = &self.catalog;
-        let whole =
-            cursor.is_closed.then(|| [&text[..cursor.inside.start], PROBE, &text[cursor.inside.end..]].concat());
-        let probed = whole.and_then(|whole| self.leniently(file, whole));
-        let Some(document) = probed.or_else(|| self.leniently(file, cursor.cut_after(text, PROBE))) else {
-            return Meaning::Unknown;
-        };
-        let value = match self.patched_by(file).first() {
-            Some(&(listed, index)) => {
-                Story::with_patch(self, listed, index, document).map(|story| story.after(catalog).value.into_value())
-            }
-            None => Some(document.value),
-        };
-        let facts = value.map(|value| facts_of_value(&self.subject_of(file), &value, catalog.rules, false));
+    /// Asks the schema, by reading the asset with the probe in it.
+    pub(super) fn meaning(&self, probed: &Probed) -> Meaning {
+        let facts = facts_of_value(&probed.path, &probed.value, self.catalog.rules, false);
         let meaning = |target: &Target| match target {
             Target::Name(space, name, _) if name == PROBE => Some(Meaning::Name(*space)),
             Target::File(target) if target.written.starts_with(PROBE) => Some(Meaning::File),
             _ => None,
         };
-        facts.iter().flat_map(|facts| &facts.mentions).find_map(|one| meaning(&one.target)).unwrap_or(Meaning::Unknown)
+        facts.mentions.iter().find_map(|one| meaning(&one.target)).unwrap_or(Meaning::Unknown)
     }
 
     /// The names that hold `typed`. Those that start with it come first.

@@ -58,8 +58,8 @@ impl Insight {
                     .collect()
             }
             _ => {
-                let space =
-                    if let Meaning::Name(space) = self.meaning(file, text, cursor) { Some(space) } else { None };
+                let meaning = self.probe(file, text, cursor).map(|probed| self.meaning(&probed));
+                let space = if let Some(Meaning::Name(space)) = meaning { Some(space) } else { None };
                 self.of_string(self.subject_of(file).folder(), &string, space)
             }
         }

@@ -7,6 +7,7 @@ mod completion;
 mod definition;
 mod finding;
 mod insight;
+mod probe;
 mod remarks;
 mod story;
 

@@ -63,7 +63,12 @@ impl Insight {
 
     /// The whole story of the operation, value or line at a byte, and its bytes.
     pub fn hover(&self, real: &Path, text: &str, at: usize) -> Option<(Range<usize>, Vec<String>)> {
-        self.remark_at(real, text, at).map(|remark| (remark.bytes, remark.lines))
+        match (self.remark_at(real, text, at), self.key_at(real, text, at)) {
+            (Some(remark), key) => {
+                Some((remark.bytes, remark.lines.into_iter().chain(key.map(|(_, line)| line)).collect()))
+            }
+            (None, key) => key.map(|(bytes, line)| (bytes, vec![line])),
+        }
     }
 
     /// What a JSON patch would report with this text, on the value that it met in the last check.

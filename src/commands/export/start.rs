@@ -31,7 +31,7 @@ pub(super) fn faults(world: &World, export: &Source) -> Result<Vec<Problem>, Pro
     known.sort_unstable_by(|(a, _), (b, _)| a.as_str().cmp(b.as_str()));
 
     let selection = Selection::new(&catalog.lineup, std::slice::from_ref(&export.label))?;
-    let problems = refusals.into_iter().flatten().chain(judge(world, &known, None)?);
+    let problems = refusals.into_iter().flatten().chain(judge(world, &known, None)?.problems);
     let mut problems: Vec<_> = problems.filter(|problem| selection.concerns(problem)).collect();
     let mut logged = problems.iter().filter(|problem| problem.effect == Some(Effect::Logged) && problem.is_error());
     let first_logged =

@@ -74,7 +74,7 @@ pub(crate) fn search(world: &World, name: &str, found: &mut Vec<Problem>) -> Res
         return Err(Problem::usage("`find` knows only Starbound's kinds of content"));
     }
     let known = gather(world, &is_content, &|_, _| None)?;
-    let (definitions, mut uses) = by_the_table(&known, name);
+    let (definitions, mut uses) = by_the_schema(&known, name);
     let texts = catalog.sorted(|path, _| is_json(path, catalog.rules) || is_script(path));
     for (path, point) in
         world.make_all(&texts, |index, finished| spot(catalog, texts[index], finished, name))?.into_iter().flatten()
@@ -97,7 +97,7 @@ pub(crate) fn search(world: &World, name: &str, found: &mut Vec<Problem>) -> Res
     Ok((with_authors(definitions)?, with_authors(uses)?))
 }
 
-fn by_the_table(known: &[Known], name: &str) -> (Vec<Spotted>, Vec<Spotted>) {
+fn by_the_schema(known: &[Known], name: &str) -> (Vec<Spotted>, Vec<Spotted>) {
     let (mut definitions, mut uses) = (Vec::new(), Vec::new());
     for (path, facts) in known {
         // An object is an item too, which needs no line of its own.

@@ -50,6 +50,8 @@ pub struct Install {
     /// The Workshop's content folder, if the game loads that. It may not exist.
     workshop: Option<Utf8PathBuf>,
     pub(crate) ignore: Ignore,
+    /// It is a dedicated server.
+    pub(crate) is_server: bool,
     /// The settings that it starts with.
     pub(crate) settings: Option<Value>,
     /// The files that say all this. Some may not exist.
@@ -129,6 +131,7 @@ impl Install {
             folders: boot.folders,
             singles: boot.singles,
             ignore: boot.ignore,
+            is_server,
             settings: Some(settings),
             inputs: inputs.collect(),
             workshop,
@@ -148,6 +151,7 @@ impl Install {
             folders: ["assets", "mods"].map(folder).into(),
             singles: Vec::new(),
             workshop: None,
+            is_server: false,
             ignore: Ignore::Usual,
             settings: None,
             inputs: Vec::new(),

@@ -338,6 +338,10 @@ impl Lineup {
         }
     }
 
+    pub(crate) fn is_server(&self) -> bool {
+        self.install.as_ref().is_some_and(|install| install.is_server)
+    }
+
     /// Whether a source is the game's own assets, or those that an engine brings.
     pub(crate) fn is_game(&self, id: ModId) -> bool {
         match self.rules.layout {

@@ -143,6 +143,40 @@ fn content_names_are_completed_mended_and_followed() {
 }
 
 #[test]
+fn keys_and_words_are_completed_at_any_depth_and_inside_a_patch() {
+    let mut editor = with_content();
+    let emitter = r#"{"objectName": "a", "orientations": [{"particleEmitters": [{"particle": {"size": 1, "#;
+    let keys = editor.labels("m/a.object", &format!(r#"{emitter}"|"#));
+    assert!(keys.contains(&"destructionAction".to_owned()) && !keys.contains(&"size".to_owned()), "{keys:?}");
+    assert_eq!(editor.labels("m/a.object", &format!(r#"{emitter}"layer": "|"#)), ["back", "middle", "front"]);
+    let custom = r#"{"itemName": "a", "animationCustom": {"lights": {"glow": {"|"}}}}"#;
+    assert!(editor.labels("m/a.activeitem", custom).contains(&"pointBeam".to_owned()));
+
+    let patch = "m/ai/ai.config.patch";
+    let add = r#"[{"op": "add", "path": "/species/newt", "value": {"aiFrames": "a.png", "|"#;
+    assert_eq!(editor.labels(patch, add), ["portraitFrames", "staticFrames"]);
+    let path = r#"[{"op": "add", "path": "/noCrewSpeech/|"#;
+    assert_eq!(editor.labels(patch, path).last().unwrap(), "/noCrewSpeech/speedModifier");
+}
+
+#[test]
+fn a_hover_gives_a_keys_type_and_default() {
+    let mut editor = with_content();
+    let mut last_line = |path: &str, text: &str| {
+        editor.ask("hover", path, text)["contents"]["value"].as_str().unwrap().lines().last().unwrap().to_owned()
+    };
+    assert_eq!(last_line("m/a.projectile", r#"{"spe|ed": 1}"#), "`speed` is a number; the default is `50`");
+    assert_eq!(last_line("m/a.tech", r#"{"type": "le|gs"}"#), "`type` is one of `head`, `body`, `legs`; needed");
+    assert_eq!(
+        last_line(
+            "m/particles/spark.particle.patch",
+            r#"[{"op": "add", "path": "/definition/variance", "value": {"fa|de": 1}}]"#
+        ),
+        "`fade` is a number; the default is `0`"
+    );
+}
+
+#[test]
 fn a_load_script_shows_what_each_line_did_and_leads_to_what_it_names() {
     let metadata = r#"{"scripts": {"postLoad": ["/l.lua"]}}"#;
     let mut editor = editor(&[("m/_metadata", metadata), ("m/p.lua", "function patch(d)\nd.n = 1\nreturn d end")]);
