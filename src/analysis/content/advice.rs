@@ -4,10 +4,9 @@ use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::facts::{Advice, AssetFault, Party, Point};
-use super::gather::definitions_of_file;
+use super::gather::{definitions_of_file, has_kind};
 use super::library::Library;
 use super::names::Names;
-use super::schema::kind_of;
 use super::terms::{Case, ITEM, Purpose, Space};
 use crate::base::id::FileId;
 use crate::base::neighbours::Neighbours;
@@ -56,7 +55,7 @@ fn former_holders(library: &Library<'_>, wanted: &HashSet<(Space, String)>) -> H
     for asset in catalog.assets.values() {
         files.extend(asset.replaced.iter().chain((!asset.chain.is_empty()).then_some(&asset.file)));
     }
-    files.retain(|file| kind_of(catalog.path(*file)).is_some());
+    files.retain(|file| has_kind(catalog.path(*file)));
     files.sort_unstable();
     library.note_inputs(files.iter().copied());
     let holders = |file: &FileId| {

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use serde_json::Value;
 
 use super::facts::{Referrer, Target};
-use super::merged::Part;
+use super::merged::FilePart;
 use super::reader::Reader;
 use super::resolve::Resolver;
 use super::terms::{MONSTER, NPC, OBJECT, Purpose, Space};
@@ -59,7 +59,7 @@ fn tile_of(tilesets: &[Value], number: u64) -> Option<Target> {
 }
 
 pub(super) fn follow(resolver: &mut Resolver<'_>, from: Referrer<'_>, tileset: &str, number: u64) {
-    let Some(tileset) = Part::at(resolver.library, tileset) else { return };
+    let Some(tileset) = FilePart::at(resolver.library, tileset) else { return };
     resolver.library.note_described(tileset.asset);
     let properties = &tileset.value()["tileproperties"][number.to_string()];
     for (key, space) in PLACED {

@@ -20,9 +20,14 @@ use crate::script::{Script, required_paths};
 /// An asset under its own spelling, and its facts.
 pub(crate) type Known = (AssetPath, Arc<Facts>);
 
+/// Whether the schema has a type for an asset.
+pub(super) fn has_kind(path: &AssetPath) -> bool {
+    kind_of(path).is_some()
+}
+
 /// Whether the game reads an asset at the start, or other assets' faults depend on it.
 pub(crate) fn is_content(path: &AssetPath) -> bool {
-    kind_of(path).is_some() || has_suffix(path.as_str(), ".frames")
+    has_kind(path) || has_suffix(path.as_str(), ".frames")
 }
 
 /// The facts of the `wanted` assets, in path order. Only those that `reuse` does not give are read.
@@ -103,8 +108,7 @@ fn of_picture(catalog: &Catalog, file: FileId, found: &mut Vec<Problem>) -> Fact
 }
 
 fn unloaded(catalog: &Catalog, file: FileId) -> Facts {
-    let script =
-        Some(file).filter(|file| kind_of(catalog.path(*file)).is_some()).and_then(|file| catalog.text(file).ok());
+    let script = Some(file).filter(|file| has_kind(catalog.path(*file))).and_then(|file| catalog.text(file).ok());
     Facts { unloaded: script.map(|text| String::from_utf8_lossy(&text.bytes).into_owned()), ..Facts::default() }
 }
 

@@ -127,7 +127,7 @@ impl<'a> Library<'a> {
         if !(self.catalog.is_modded(asset) || self.catalog.is_modded(frames) || self.looks_at_all) {
             return None;
         }
-        if let Some(facts) = self.facts.get(path) {
+        if let Some(facts) = self.facts(path) {
             return facts.size;
         }
         self.note_inputs([asset.file]);
@@ -137,7 +137,7 @@ impl<'a> Library<'a> {
     /// The frames file that the game takes for a picture, and its frames unless it is broken.
     pub(super) fn frames_for(&self, picture: &AssetPath) -> Option<(Listed<'a>, Option<&'a Frames>)> {
         let file = Frames::candidates(picture).find_map(|candidate| self.asset(&candidate))?;
-        Some((file, self.facts.get(file.0).and_then(|facts| facts.frames.as_ref())))
+        Some((file, self.facts(file.0).and_then(|facts| facts.frames.as_ref())))
     }
 
     /// Whether some asset has this path, with any text for each tag.

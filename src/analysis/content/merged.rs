@@ -16,13 +16,13 @@ use crate::base::rules::NullMerge;
 use crate::formats::json::{Pointer, Segment, merge, query};
 
 /// A file, and the way to the part of it that a path names.
-pub(super) struct Part<'a> {
+pub(super) struct FilePart<'a> {
     pub(super) asset: &'a AssetPath,
     pub(super) whole: Arc<Value>,
     pub(super) at: Pointer,
 }
 
-impl<'a> Part<'a> {
+impl<'a> FilePart<'a> {
     /// `None` if the path leads nowhere.
     pub(super) fn at(library: &Library<'a>, path: &str) -> Option<Self> {
         let Reference { path, sub, .. } = Reference::parse(path).ok()?;
@@ -42,7 +42,7 @@ pub(super) fn has_parts(library: &Library<'_>, facts: &Facts) -> bool {
     let has_any =
         |animation: &Value| animation["animatedParts"]["parts"].as_object().is_some_and(|parts| !parts.is_empty());
     let draws = |piece: &Piece| match piece {
-        Piece::File(path) => Part::at(library, path).is_none_or(|part| has_any(part.value())),
+        Piece::File(path) => FilePart::at(library, path).is_none_or(|part| has_any(part.value())),
         Piece::Written(_, value) => has_any(value),
     };
     facts
@@ -55,7 +55,7 @@ pub(super) fn has_parts(library: &Library<'_>, facts: &Facts) -> bool {
 pub(super) fn follow(resolver: &mut Resolver<'_>, owner: &AssetPath, from: Referrer<'_>, merged: &Merged) {
     let library = resolver.library;
     let file = match merged.pieces.first() {
-        Some(Piece::File(path)) => match Part::at(library, path) {
+        Some(Piece::File(path)) => match FilePart::at(library, path) {
             None => return,
             found => found,
         },

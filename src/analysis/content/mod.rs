@@ -43,7 +43,7 @@ pub(crate) use facts::{Facts, Point, Target};
 pub(crate) use gather::{
     Known, add_effects, facts_of_file, facts_of_made, facts_of_script, facts_of_value, gather, is_content,
 };
-pub(crate) use schema::{Key, Place, extensions};
+pub(crate) use schema::{Key, TypedPlace, extensions};
 pub(crate) use terms::Space;
 
 use crate::base::fingerprint::Fingerprint;

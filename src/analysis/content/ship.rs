@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::facts::{FileTarget, Point, Referrer};
 use super::loose::file_of;
-use super::merged::Part;
+use super::merged::FilePart;
 use super::reader::beside;
 use super::resolve::Resolver;
 use super::terms::{MATERIAL, Medium, Noticed, OBJECT, Purpose};
@@ -26,7 +26,7 @@ pub(super) fn follow(resolver: &mut Resolver<'_>, target: &FileTarget) {
         resolver.file(Referrer { asset: file, point, noticed: Noticed::AtUse }, &target);
     }
     let whole = structure["blockKey"].as_str().map_or(format!("{file}:blockKey"), |written| beside(file, written));
-    let Some(blocks) = Part::at(library, &whole) else { return };
+    let Some(blocks) = FilePart::at(library, &whole) else { return };
     [file, blocks.asset].into_iter().for_each(|asset| library.note_described(asset));
     let picture =
         LazyCell::new(|| library.picture(&AssetPath::new(&beside(file, structure["blockImage"].as_str()?)).ok()?));

@@ -119,16 +119,6 @@ fn groups(reader: &mut Reader<'_>, groups: &Value) {
 
 /// Notes the groups of recipes that a station shows, wherever it has a `filter` of strings.
 fn crafting_filters(reader: &mut Reader<'_>, value: &Value) {
-    fn has_filter(value: &Value) -> bool {
-        match value {
-            Value::Array(items) => items.iter().any(has_filter),
-            Value::Object(members) => members.iter().any(|(key, member)| key == "filter" || has_filter(member)),
-            _ => false,
-        }
-    }
-    if !has_filter(value) {
-        return;
-    }
     for group in items(&value["filter"]).filter_map(|(_, group)| group.as_str()) {
         reader.within("filter", |reader| reader.define(CRAFTING_GROUP, group.to_owned(), Standing::Derived));
     }

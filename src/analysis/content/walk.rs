@@ -25,8 +25,7 @@ impl Reader<'_> {
                 Some(chosen) => self.walk(chosen, value),
                 None => {
                     let wanted = SCHEMA.wanted(alternatives);
-                    let misfits = alternatives.iter().map(|one| SCHEMA.outline(*one).misfit(value));
-                    let hint = misfits.filter_map(|misfit| misfit.hint).next();
+                    let hint = alternatives.iter().find_map(|one| SCHEMA.outline(*one).misfit(value).hint);
                     self.misfits(Misfit { part: None, wanted, found: kind(value).to_owned(), hint });
                 }
             },

@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::insight::{Insight, Role};
 use super::probe::{PROBE, Probed};
 use super::story::Story;
-use crate::analysis::content::{Key, Place, Space, Target, facts_of_value};
+use crate::analysis::content::{Key, Space, Target, TypedPlace, facts_of_value};
 use crate::base::id::{FileId, ModId};
 use crate::base::path::{AssetPath, has_prefix};
 use crate::formats::dialect::starbound::{OPERATIONS, reach};
@@ -163,7 +163,7 @@ impl Insight {
         let mut suggestions = Vec::from_iter(holder.is_array().then(|| suggestion(format!("{at}/-"), "the end")));
         suggestions.extend(parts(&holder).map(part));
         let whole = met.value.into_value();
-        let keys = Place::of(&self.subject_of(file), &whole, &at, self.catalog.rules.engine).keys().into_iter();
+        let keys = TypedPlace::of(&self.subject_of(file), &whole, &at, self.catalog.rules.engine).keys().into_iter();
         let absent = keys.filter(|key| holder.is_object() && holder.get(key.name).is_none());
         suggestions.extend(absent.map(|key| suggestion(at.child(key.name).to_string(), key.summary)));
         if suggestions.len() > MAX_SUGGESTIONS {

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::insight::{Insight, Role};
 use super::story::Story;
-use crate::analysis::content::{Key, Place};
+use crate::analysis::content::{Key, TypedPlace};
 use crate::base::id::FileId;
 use crate::base::path::AssetPath;
 use crate::base::rules::Engine;
@@ -31,7 +31,7 @@ impl Probed {
     }
 
     fn keys_beside(&self) -> Vec<Key> {
-        Place::of(&self.path, &self.value, self.holder(), self.engine).keys()
+        TypedPlace::of(&self.path, &self.value, self.holder(), self.engine).keys()
     }
 
     /// The keys that the object around the probe could still have.
@@ -41,7 +41,7 @@ impl Probed {
     }
 
     pub(super) fn words(&self) -> Vec<&'static str> {
-        Place::of(&self.path, &self.value, &self.at, self.engine).words()
+        TypedPlace::of(&self.path, &self.value, &self.at, self.engine).words()
     }
 }
 

@@ -4,13 +4,13 @@ use serde_json::Value;
 
 use super::super::shape::Shape;
 use super::super::terms::{Medium, Space};
-use super::{Layer, Necessity, Rest, SCHEMA, Test, Type, TypeId, kind_of};
+use super::{Condition, Layer, Necessity, Rest, SCHEMA, Type, TypeId, kind_of};
 use crate::base::path::AssetPath;
 use crate::base::rules::Engine;
 use crate::formats::json::Segment;
 
 /// A place in an asset, with all the types that its value must have.
-pub(crate) struct Place<'a> {
+pub(crate) struct TypedPlace<'a> {
     types: Vec<TypeId>,
     /// Null if there is none yet.
     value: &'a Value,
@@ -24,7 +24,7 @@ pub(crate) struct Key {
     pub(crate) summary: String,
 }
 
-impl<'a> Place<'a> {
+impl<'a> TypedPlace<'a> {
     pub(crate) fn of(path: &AssetPath, root: &'a Value, pointer: &[Segment], engine: Engine) -> Self {
         let reached = || SCHEMA.reached.get(&*path.extension().to_ascii_lowercase()).copied();
         let types = kind_of(path).map(|kind| kind.root).or_else(reached).into_iter().collect();
@@ -72,7 +72,7 @@ impl<'a> Place<'a> {
                 Type::If { test, then, otherwise } => {
                     let (taken, other) =
                         if test.holds(self.value, self.engine) { (then, otherwise) } else { (otherwise, then) };
-                    if matches!(test, Test::Has(_) | Test::IsSet(_)) {
+                    if matches!(test, Condition::Has(_) | Condition::IsSet(_)) {
                         pending.push(*other);
                     }
                     pending.push(*taken);

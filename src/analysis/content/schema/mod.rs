@@ -13,7 +13,7 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-pub(crate) use describe::{Key, Place};
+pub(crate) use describe::{Key, TypedPlace};
 
 use super::shape::Shape;
 use super::terms::{Case, Medium, Noticed, Purpose, Space, Standing, Start};
@@ -80,7 +80,7 @@ pub(super) enum Type {
     /// The first that is for the value's JSON type.
     Either(Vec<TypeId>),
     If {
-        test: Test,
+        test: Condition,
         then: TypeId,
         otherwise: TypeId,
     },
@@ -140,7 +140,7 @@ pub(super) enum Layer {
 }
 
 /// A question about a value. A key may also be an index.
-pub(super) enum Test {
+pub(super) enum Condition {
     Has(&'static str),
     IsSet(&'static str),
     IsText(&'static str),
@@ -151,7 +151,7 @@ pub(super) enum Test {
     Engine(Engine),
 }
 
-impl Test {
+impl Condition {
     pub(super) fn holds(&self, value: &Value, engine: Engine) -> bool {
         let member = |key: &str| match value {
             Value::Array(items) => items.get(key.parse::<usize>().ok()?),

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::super::shape::Shape;
 use super::super::terms::{Case, Medium, Noticed, Purpose, Space, Standing, Start};
-use super::{Field, Kind, Layer, Necessity, Rest, Schema, SpaceRules, Test, Type, TypeId};
+use super::{Condition, Field, Kind, Layer, Necessity, Rest, Schema, SpaceRules, Type, TypeId};
 use crate::base::text::shorten;
 
 type Parsed<T> = Result<T, String>;
@@ -228,13 +228,13 @@ impl Parser {
     fn condition(&mut self) -> Parsed<Type> {
         let is_negated = self.eat("not");
         let test = match (self.next(), &self.arguments()[..]) {
-            ("has", [key]) => Test::Has(key),
-            ("set", [key]) => Test::IsSet(key),
-            ("text", [key]) => Test::IsText(key),
-            ("list", [key]) => Test::IsList(key),
-            ("is", [key, words @ ..]) => Test::Is(key, words.to_vec()),
-            ("empty", []) => Test::IsEmptyText,
-            ("engine", [name]) => Test::Engine(name.parse().map_err(|_| format!("`{name}` is no engine"))?),
+            ("has", [key]) => Condition::Has(key),
+            ("set", [key]) => Condition::IsSet(key),
+            ("text", [key]) => Condition::IsText(key),
+            ("list", [key]) => Condition::IsList(key),
+            ("is", [key, words @ ..]) => Condition::Is(key, words.to_vec()),
+            ("empty", []) => Condition::IsEmptyText,
+            ("engine", [name]) => Condition::Engine(name.parse().map_err(|_| format!("`{name}` is no engine"))?),
             _ => return Err("expected a test".to_owned()),
         };
         let first = self.term()?;
