@@ -202,6 +202,20 @@ fn only_the_frames_that_an_animation_reaches_must_fit_the_picture() {
 }
 
 #[test]
+fn only_an_objects_own_animation_stands_in_for_its_frames() {
+    let object = |key: &str| {
+        json!({
+            "a.png": png(8, 8), "a.frames": {"frameList": {"default": [0, 0, 8, 8]}},
+            "a.object": {"objectName": "a", "rarity": "Rare", "inventoryIcon": "a.png",
+                "orientations": [{"image": "a.png:<frame>"}], key: "/of/the/game.config"},
+        })
+    };
+    let sandbox = with_base(json!({"animated/": object("animation"), "still/": object("damageTable")}));
+    assert_eq!(places(&sandbox, "animated"), NONE);
+    assert_eq!(places(&sandbox, "still"), ["at-use content-frame still/a.object:1"]);
+}
+
+#[test]
 fn pools_in_a_circle_and_ids_past_sixteen_bits() {
     let draws = |pool: &str| json!([[0, {"fill": [{"pool": pool}]}]]);
     let sandbox = with_base(json!({"m/": {

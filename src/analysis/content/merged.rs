@@ -45,10 +45,9 @@ pub(super) fn has_parts(library: &Library<'_>, facts: &Facts) -> bool {
         Piece::File(path) => FilePart::at(library, path).is_none_or(|part| has_any(part.value())),
         Piece::Written(_, value) => has_any(value),
     };
-    facts
-        .mentions
-        .iter()
-        .any(|mention| matches!(&mention.target, Target::Merged(merged) if merged.pieces.iter().any(draws)))
+    let place = Point::Value(Pointer::default().child("animation"));
+    let mut animations = facts.mentions.iter().filter(|mention| mention.point == place);
+    animations.any(|mention| matches!(&mention.target, Target::Merged(merged) if merged.pieces.iter().any(draws)))
 }
 
 /// Checks the whole. `owner` is the asset that has it put together. A piece that is missing has a fault of its own.
