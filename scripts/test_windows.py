@@ -221,6 +221,20 @@ class WindowsProgram(unittest.TestCase):
 
     def test_a_double_click_writes_the_report_and_waits(self) -> None:
         self.install("game")
+        screen, page = self.double_click(0)
+        self.assertIn("the game starts", page)
+        self.assertNotIn("No page", screen)
+
+    def test_a_double_click_puts_a_missing_requirement_on_top_of_the_page(self) -> None:
+        self.install("game")
+        (self.folder / "game/mods/needy").mkdir()
+        (self.folder / "game/mods/needy/_metadata").write_text('{"requires": ["gone"]}')
+        screen, page = self.double_click(1)
+        self.assertIn("it requires <code>gone</code>", page.partition("<main>")[0])
+        self.assertNotIn("patchbound.exe in", screen)
+
+    def double_click(self, status: int) -> tuple[str, str]:
+        """Gives what the window showed, and the page."""
         shutil.copy(EXE, self.folder / "game")
         for old in (WINE / "prefix").rglob("patchbound-report.html"):
             old.unlink()
@@ -236,10 +250,10 @@ class WindowsProgram(unittest.TestCase):
             self.assertTrue(select.select([terminal], [], [], PATIENCE)[0], screen)
             screen += os.read(terminal, 4096)
         (page,) = (WINE / "prefix").rglob("patchbound-report.html")
-        self.assertIn("7654", page.read_text())
         self.assertIsNone(process.poll())
         os.write(terminal, b"x")
-        self.assertEqual(process.wait(PATIENCE), 0)
+        self.assertEqual(process.wait(PATIENCE), status)
+        return screen.decode(errors="replace"), page.read_text()
 
 
 if __name__ == "__main__":

@@ -79,13 +79,15 @@ pub mod internal {
         AssetChange, ChangeGroup, Changes, Defined, IdlePatch, ModReport, OddResult, Oddity, Rival, User, Verb,
     };
     pub use crate::analysis::check::{Baseline, code_pages};
+    pub use crate::analysis::verdict::{Outlook, Stopper, Verdict};
     pub use crate::base::cancel::Cancel;
     pub use crate::base::disk::{folder_of, real_path, shown_path, typed_path, write_whole};
     pub use crate::base::problem::{Fix, Rename, Safety, TextEdit};
     pub use crate::base::text::{count, decoded, shell_word, shorten};
     pub use crate::base::threads::STACK_BYTES;
     pub use crate::commands::config::Config;
-    pub use crate::commands::diff::{Compared, FileChange, Installed, ModChange, Presence, is_source};
+    pub use crate::commands::diagnose::{Certainty, Diagnosis, Suspect};
+    pub use crate::commands::diff::{Compared, FileChange, Installed, ModChange, Presence, Retired, is_source};
     pub use crate::commands::editor::{Completions, Finding, Hint, Insight, Review, Span, Suggestion};
     pub use crate::commands::eval::{Evaluated, Evaluator};
     pub use crate::commands::fix::{Fixes, Mended};

@@ -160,7 +160,7 @@ impl From<&Problem> for Diagnostic {
             message: problem.message.clone(),
             source: culprit.map(|owner| owner.label.clone()),
             file: problem.origin().map(|origin| origin.file.clone()),
-            line: position.as_ref().map(|position| position.line),
+            line: problem.location.as_ref().and_then(Location::line_number),
             column: position.as_ref().map(|position| position.column),
             asset: problem.asset.clone(),
             hint: problem.hint.clone(),
@@ -183,7 +183,6 @@ impl From<Problem> for Diagnostic {
 
 /// Some bytes of a file, as people count.
 struct Position {
-    line: usize,
     column: usize,
     excerpt: Excerpt,
 }
@@ -199,7 +198,7 @@ impl Position {
         let from = text.floor_char_boundary(start.saturating_sub(CONTEXT).max(whole.start));
         let to = text.ceil_char_boundary((end + CONTEXT).min(whole.end));
         let excerpt = Excerpt { text: text[from..to].to_owned(), marked: start - from..end - from };
-        Self { line, column: file.characters_in(whole.start..start) + 1, excerpt }
+        Self { column: file.characters_in(whole.start..start) + 1, excerpt }
     }
 }
 
@@ -234,8 +233,8 @@ mod tests {
     #[test]
     fn columns_count_characters_and_long_lines_are_cut() {
         let text = format!("first\n{}bad{}", "é".repeat(1500), "x".repeat(500));
-        let Position { line, column, excerpt } = Position::of(&TextFile::new(Origin::default(), text), &(3006..3009));
-        assert_eq!((line, column), (2, 1501));
+        let Position { column, excerpt } = Position::of(&TextFile::new(Origin::default(), text), &(3006..3009));
+        assert_eq!(column, 1501);
         assert_eq!((&excerpt.text[excerpt.marked], excerpt.text.len()), ("bad", 203));
     }
 }

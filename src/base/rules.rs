@@ -110,7 +110,7 @@ pub(crate) struct InstallRules {
     pub(crate) programs: [&'static str; 2],
     /// The folders of sources that the boot file lists as shipped.
     pub(crate) shipped_folders: &'static [&'static str],
-    /// The shipped boot file has an empty `pathIgnore`.
+    /// The shipped boot file has an empty `pathIgnore`, and a `digestIgnore` that takes in every asset.
     pub(crate) ships_ignoring_nothing: bool,
     /// The names of the sources without which it does not start.
     pub(crate) vital_sources: &'static [&'static str],

@@ -6,8 +6,8 @@ use std::time::Instant;
 use anyhow::Result;
 use camino::Utf8PathBuf;
 use clap::Args;
-use patchbound::internal::{Config, Mended, count};
-use patchbound::{Answer, CheckOptions, Checked, Engine};
+use patchbound::internal::{Config, Mended, Workspace, count};
+use patchbound::{CheckOptions, Checked, Engine};
 use serde_json::json;
 
 use super::gate::Gate;
@@ -57,15 +57,11 @@ impl Check {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let printer = &invocation.printer;
         if self.watch {
-            watch::run(
-                printer,
-                || self.config(invocation),
-                |config, workspace| self.check(config, printer, |options| workspace.check(options)),
-            )
+            watch::run(printer, || self.config(invocation), |config, workspace| self.check(config, printer, workspace))
         } else {
             let config = self.config(invocation)?;
             let fixing = if self.fix || self.diff { self.fix(invocation, &config)? } else { Status::Clean };
-            let status = self.check(&config, printer, |options| config.project.check(options))?;
+            let status = self.check(&config, printer, &mut config.project.open())?;
             if self.profile {
                 profile::run(invocation, &config.project, &self.only)?;
             }
@@ -105,26 +101,25 @@ impl Check {
         Ok(config)
     }
 
-    fn check(
-        &self,
-        config: &Config,
-        printer: &Printer,
-        job: impl FnOnce(&CheckOptions) -> Answer<Checked>,
-    ) -> Result<Status> {
+    fn check(&self, config: &Config, printer: &Printer, workspace: &mut Workspace) -> Result<Status> {
         let options = self.options();
         let start = Instant::now();
-        let (answer, hidden) = self.gate.run(|| printer.with_progress(&options.progress, || job(&options)))?;
+        let (answer, hidden) =
+            self.gate.run(|| printer.with_progress(&options.progress, || workspace.check(&options)))?;
         let seconds = start.elapsed().as_secs_f64();
         let shown = answer.diagnostics.iter().filter(|one| !one.is_allowed_by(&config.allow));
         let fixable = answer.result.as_ref().map_or(0, |checked| shown.filter_map(|one| checked.safe_fix(one)).count());
-        let (checked, tally) = self.gate.report(printer, (answer, hidden), &config.allow)?;
+        let (checked, tally) = self.gate.report(&printer.terse_if_quiet(), (answer, hidden), &config.allow)?;
         let tally = Tally { fatal: checked.fatal, ..tally };
         if fixable > 0 && (!self.fix || self.diff) {
             let text = format!("{} with `check --fix`; add `--diff` to see how", count(fixable, "problem"));
             printer.status("Fixable", &text, json!({ "problems": fixable }));
         }
-        summarise(printer, &checked, &config.project.more_engines, fixable, seconds, tally);
-        Ok(self.gate.status(tally))
+        printer.ending(
+            || summarise(printer, &checked, &config.project.more_engines, fixable, seconds, tally),
+            || workspace.verdict(&checked).iter().for_each(|verdict| printer.verdict(verdict)),
+        );
+        Ok(if checked.refusal.is_some() { Status::CouldNotRun } else { self.gate.status(tally) })
     }
 }
 
@@ -156,9 +151,6 @@ fn summarise(
         text += &format!(", {} found no target", count(checked.unmatched_patches, "patch"));
     }
     text += &tally.hidden_in_words();
-    if checked.fatal > 0 {
-        text += "; the game would not start";
-    }
     let facts = json!({
         "engine": checked.engine,
         "engines": engines,

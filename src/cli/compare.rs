@@ -2,8 +2,9 @@
 
 use anyhow::Result;
 use clap::builder::styling::Style;
+use foldhash::HashSet;
 use patchbound::DiffOptions;
-use patchbound::internal::{Compared, FileChange, Installed, ModChange, Presence, count};
+use patchbound::internal::{Compared, FileChange, Installed, ModChange, Presence, Retired, count};
 use serde_json::{Value, json};
 
 use super::Invocation;
@@ -26,13 +27,14 @@ pub(super) fn run(invocation: &Invocation, options: &DiffOptions, as_json: bool)
     }
     let (mods, files) = (compared.mods.len(), compared.files.len());
     let text = match (mods, files) {
-        (0, 0) => "no file differs".to_owned(),
+        (0, 0) if compared.mismatched.is_empty() => "no file differs".to_owned(),
+        (0, 0) => "the final assets are the same, but a server would see a mismatch".to_owned(),
         (0, _) => format!("differences in {}", count(files, "file")),
         _ => format!("differences in {} and {}", count(mods, "mod"), count(files, "file")),
     };
     let facts = json!({ "mods": mods, "files": files });
     invocation.printer.conclusion("Compared", &format!("{old} with {new}: {text}"), tally, facts);
-    Ok((mods + files > 0 || compared.reordered, tally))
+    Ok((mods + files > 0 || compared.reordered || !compared.mismatched.is_empty(), tally))
 }
 
 fn draw(compared: &Compared, shows_all: bool) -> String {
@@ -53,6 +55,22 @@ fn draw(compared: &Compared, shows_all: bool) -> String {
         text.extend(files.iter().take(most_files).map(|file| draw_file(file, most_values)));
         text += &more(2, files.len(), most_files, "file");
     }
+    if !compared.retired.is_empty() {
+        let row = |one: &Retired| vec![cell(PLAIN, one.kind), cell(RED, &one.name), cell(DIM, &one.asset)];
+        text += &cell(BOLD, "Gone from saved games that have them").line();
+        text += &table(2, &compared.retired.iter().take(most_files).map(row).collect::<Vec<_>>());
+        text += &more(2, compared.retired.len(), most_files, "name");
+    }
+    if !compared.mismatched.is_empty() {
+        let told: HashSet<_> = compared.files.iter().map(|file| file.path.to_lowercase()).collect();
+        let untold: Vec<_> = compared.mismatched.iter().filter(|path| !told.contains(*path)).collect();
+        let heading =
+            if untold.is_empty() { "" } else { ", also for these, whose files differ only in size or number" };
+        text +=
+            &cell(BOLD, "A server and a player with these installs get \"assets mismatch\"").and(BOLD, heading).line();
+        text += &table(2, &untold.iter().take(most_files).map(|path| vec![cell(PLAIN, path)]).collect::<Vec<_>>());
+        text += &more(2, untold.len(), most_files, "file");
+    }
     text
 }
 
@@ -71,7 +89,7 @@ fn mod_row(change: &ModChange) -> Vec<Cell> {
         None => copy.path.clone(),
     };
     let places: Vec<_> = [&change.old, &change.new].into_iter().flatten().map(place).collect();
-    let files = if change.files.is_empty() { String::new() } else { first_few(&change.files) };
+    let files = change.bundle.as_ref().map_or_else(|| first_few(&change.files), |bundle| format!("in \"{bundle}\""));
     vec![word(change.change), cell(PLAIN, &change.label), cell(DIM, places.join(" -> ")), cell(PLAIN, files)]
 }
 

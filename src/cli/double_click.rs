@@ -3,9 +3,9 @@
 use std::ffi::OsString;
 use std::io::Write;
 
-use camino::Utf8PathBuf;
-use patchbound::Project;
+use camino::{Utf8Path, Utf8PathBuf};
 use patchbound::internal::{Install, shown_path};
+use patchbound::{Diagnostic, Project};
 use windows_sys::Win32::System::Console::GetConsoleProcessList;
 
 use super::Status;
@@ -26,7 +26,12 @@ pub(super) fn report(run: impl FnOnce(&[OsString]) -> Status) -> Status {
     let words = ["patchbound", "report", "--game", game.as_str(), "-o", &shown_path(&page)];
     let status = run(&words.map(OsString::from));
     if status == Status::CouldNotRun {
-        say("If the game was not found, put patchbound.exe in the game's folder, and start it there.");
+        let is_lost = install_at(&game).is_err_and(|error| error.file.is_none() && game == "auto");
+        say(if is_lost {
+            "Put patchbound.exe in the game's folder, and start it there."
+        } else {
+            "No page was written."
+        });
     } else if opener::open(&page).is_err() {
         say(&format!("Open {} in your browser.", page.display()));
     }
@@ -43,12 +48,16 @@ fn surrounding_install() -> Option<Utf8PathBuf> {
         .flat_map(|start| start.ancestors().map(|folder| shown_path(folder).into()).collect::<Vec<_>>())
         .collect();
     folders.into_iter().find(|folder| {
-        let mut project = Project::default();
-        project.game = Some(folder.clone());
         // A broken boot file is an install too, and the report says what is wrong with it.
         folder.join("assets").is_dir()
-            && Install::of(&project).map_or(true, |install| install.and_then(|one| one.engine()).is_some())
+            && install_at(folder).map_or(true, |install| install.and_then(|one| one.engine()).is_some())
     })
+}
+
+fn install_at(game: &Utf8Path) -> Result<Option<Install>, Diagnostic> {
+    let mut project = Project::default();
+    project.game = Some(game.to_owned());
+    Install::of(&project)
 }
 
 fn say(text: &str) {

@@ -11,6 +11,7 @@ mod check;
 mod compare;
 mod completions;
 mod conflicts;
+mod diagnose;
 mod diff;
 #[cfg(windows)]
 mod double_click;
@@ -54,6 +55,7 @@ use print::{Format, Printer};
 const AFTER_HELP: &str = "\
 Examples:
   patchbound check --game auto                         Find the mistakes in your installed mods
+  patchbound diagnose --game auto                      Say which mod made the game crash
   patchbound check my-mod                              Find the mistakes in a mod, without the game
   patchbound build --game auto my-mod -o out           Write the assets that the game would load
   patchbound get /items/lamp.item base my-mod          Print one of them
@@ -62,7 +64,7 @@ Examples:
 Exit status:
   0  No errors
   1  Errors in the mods; like the game, patchbound went on with the rest
-  2  Could not run; nothing was written";
+  2  Could not run, or the game cannot load these sources at all; nothing was written";
 
 /// Runs Starbound mods' patches and load scripts without the game, and says what each one did
 #[derive(Debug, Parser)]
@@ -78,6 +80,7 @@ struct Cli {
 enum Command {
     Build(build::Build),
     Check(check::Check),
+    Diagnose(diagnose::DiagnoseArgs),
     Get(get::Get),
     List(list::ListArgs),
     Find(find::FindArgs),
@@ -108,6 +111,7 @@ impl Command {
         match self {
             Self::Build(command) => command.run(invocation),
             Self::Check(command) => command.run(invocation),
+            Self::Diagnose(command) => command.run(invocation),
             Self::Get(command) => command.run(invocation),
             Self::List(command) => command.run(invocation),
             Self::Find(command) => command.run(invocation),

@@ -7,6 +7,7 @@ use patchbound::internal::count;
 use serde_json::json;
 
 use super::options::{SourceArgs, path};
+use super::print::Verbosity;
 use super::{Invocation, Status};
 
 const EXAMPLES: &str = "\
@@ -14,7 +15,7 @@ Examples:
   patchbound report --game ~/Starbound -o report.html
   patchbound report base my-mod -o report.html";
 
-/// Write one HTML page with the load order, problems, conflicts and every changed asset
+/// Write one HTML page with the verdict, problems, conflicts, load order and every changed asset
 #[derive(Debug, Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct ReportArgs {
@@ -36,7 +37,12 @@ impl ReportArgs {
         let (assets, conflicts) = (count(report.assets, "changed asset"), count(report.conflicts, "conflict"));
         let facts =
             json!({ "output": output, "engine": engine, "changed": report.assets, "conflicts": report.conflicts });
-        invocation.printer.summary("Wrote", &format!("{output} for {engine}: {assets}, {conflicts}"), tally, facts);
+        let printer = &invocation.printer;
+        let verdict = report.verdict.iter().filter(|_| invocation.options.verbosity() != Verbosity::Quiet);
+        printer.ending(
+            || printer.summary("Wrote", &format!("{output} for {engine}: {assets}, {conflicts}"), tally, facts),
+            || verdict.for_each(|verdict| printer.verdict(verdict)),
+        );
         Ok(tally.status())
     }
 }

@@ -64,7 +64,7 @@ fn report(printer: &Printer, answer: Answer<Tested>, allow: &[String]) -> Result
     for test in &tests {
         let engine = if engines.len() > 1 { format!(" ({})", test.engine) } else { String::new() };
         let facts = json!({ "name": test.name, "file": test.file, "engine": test.engine });
-        printer.verdict(test.has_passed, &format!("{}: {}{engine}", test.file, test.name), facts);
+        printer.test_result(test.has_passed, &format!("{}: {}{engine}", test.file, test.name), facts);
     }
     coverage.iter().for_each(|coverage| show_coverage(printer, coverage));
     let passed = tests.iter().filter(|test| test.has_passed).count();

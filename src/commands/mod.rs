@@ -3,6 +3,7 @@
 pub(crate) mod apply;
 pub(crate) mod config;
 pub(crate) mod contact_sheet;
+pub(crate) mod diagnose;
 pub(crate) mod diff;
 pub(crate) mod editor;
 pub(crate) mod eval;
@@ -14,4 +15,5 @@ pub(crate) mod get;
 pub mod inspect;
 pub(crate) mod output;
 pub(crate) mod testing;
+mod verdict;
 pub(crate) mod workspace;

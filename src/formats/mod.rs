@@ -3,4 +3,5 @@
 pub(crate) mod dialect;
 pub(crate) mod image;
 pub(crate) mod json;
+pub(crate) mod log;
 pub(crate) mod pak;

@@ -15,10 +15,10 @@ pub(crate) fn sample() -> (Sandbox, String) {
     (sandbox, page)
 }
 
-/// A conflict and an error, with [`HOSTILE`] as a mod's name, a key and a value.
+/// A conflict, an error and a missing mod, with [`HOSTILE`] as a mod's name, a key and a value.
 pub(crate) fn hostile() -> (Sandbox, String) {
     let sandbox = Sandbox::new(&[("m/0/_metadata", r#"{"name": "base"}"#), ("m/0/x.item", "{}")]);
-    sandbox.write("m/a/_metadata", json!({"friendlyName": HOSTILE}).to_string());
+    sandbox.write("m/a/_metadata", json!({"friendlyName": HOSTILE, "requires": [HOSTILE]}).to_string());
     sandbox.write("m/a/x.item.patch", json!({HOSTILE: HOSTILE}).to_string());
     sandbox.write("m/b/x.item.patch", json!({HOSTILE: 1.0}).to_string());
     sandbox.write("m/c/x.item.patch", json!([{"op": HOSTILE, "path": ""}]).to_string());

@@ -24,6 +24,11 @@ fn answers() {
 }
 
 #[test]
+fn players() {
+    run_file("players.json");
+}
+
+#[test]
 fn changes() {
     run_file("changes.json");
 }

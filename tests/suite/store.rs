@@ -71,7 +71,7 @@ impl Checker {
     /// Checks, compares the answer with a cold one, and gives the steps that were taken.
     fn check(&mut self) -> Vec<String> {
         let (answer, steps) = self.ask(|workspace| workspace.check(&CheckOptions::default()));
-        assert_eq!(format!("{answer:#?}"), format!("{:#?}", self.project.check(&CheckOptions::default())));
+        assert_eq!(format!("{answer:#?}"), format!("{:#?}", self.project.open().check(&CheckOptions::default())));
         steps
     }
 

@@ -27,7 +27,7 @@ use crate::load::job::Job;
 use crate::load::order::Selection;
 use deeds::{Deed, Turn};
 use groups::Grouper;
-use uses::Vocabulary;
+pub(crate) use uses::Vocabulary;
 
 /// For the sources named in `only`. None at all means all but the game's own. Of the problems, only errors are reported.
 pub(crate) fn changes(job: &mut Job<'_>, only: &[String]) -> Result<Changes, Problem> {

@@ -17,7 +17,7 @@ type Name = (Space, String);
 
 /// What assets define and use, each with the mod that wrote it there.
 #[derive(Default)]
-pub(super) struct Vocabulary {
+pub(crate) struct Vocabulary {
     definitions: Vec<Coinage>,
     names: Vec<(ModId, Name)>,
     paths: Vec<(ModId, AssetPath)>,
@@ -32,7 +32,7 @@ struct Coinage {
 }
 
 impl Vocabulary {
-    pub(super) fn of(catalog: &Catalog, listed @ (path, asset): Listed<'_>, finished: &Finished) -> Self {
+    pub(crate) fn of(catalog: &Catalog, listed @ (path, asset): Listed<'_>, finished: &Finished) -> Self {
         let facts = facts_of_final(catalog, listed, finished);
         let mut vocabulary = Self::default();
         if facts.definitions.is_empty() && facts.mentions.is_empty() {
@@ -74,7 +74,7 @@ impl Vocabulary {
     }
 
     /// The written names, each with its mod.
-    pub(super) fn defined(&self) -> impl Iterator<Item = (ModId, &Defined)> {
+    pub(crate) fn defined(&self) -> impl Iterator<Item = (ModId, &Defined)> {
         self.definitions.iter().filter(|one| one.is_written).map(|one| (one.by, &one.shown))
     }
 

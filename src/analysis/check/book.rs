@@ -57,6 +57,18 @@ pub(crate) fn all_codes() -> impl Iterator<Item = Code> {
     entries().map(|entry| entry.code)
 }
 
+/// The first sentence of a code's entry, without its links.
+pub(crate) fn code_summary(name: &str) -> Option<String> {
+    let text = entries().find(|entry| entry.code.name() == name)?.lines.concat();
+    let mut pieces = text.split("](");
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        plain.rfind('[').map(|at| plain.remove(at));
+        plain += piece.split_once(')').map_or(piece, |(_, rest)| rest);
+    }
+    Some(plain.split_inclusive(". ").next()?.trim().to_owned())
+}
+
 fn entries() -> impl Iterator<Item = &'static BookEntry> {
     let of_lints = LINTS.iter().flat_map(|lint| lint.codes);
     code::CODES.iter().chain(dialect_code::CODES).chain(content::CODES).chain(of_lints)

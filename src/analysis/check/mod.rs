@@ -27,19 +27,20 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub use baseline::Baseline;
-pub(crate) use book::all_codes;
 pub use book::code_pages;
+pub(crate) use book::{all_codes, code_summary};
 pub(crate) use extensions::is_json;
 pub(crate) use lints::other_engine::other_readers;
 pub(crate) use scripts::Purpose;
 pub(crate) use survey::Survey;
 
 use crate::analysis::content::{self, Judged, Known};
+use crate::analysis::verdict::Outlook;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::disk::real_path;
 use crate::base::path::AssetPath;
 use crate::base::portable;
-use crate::base::problem::{Effect, Fix, Problem, Safety};
+use crate::base::problem::{Fix, Problem, Safety};
 use crate::base::project::Progress;
 use crate::base::rules::{Engine, Layout};
 use crate::load::assets::{Catalog, Listed, Scrutiny, World};
@@ -81,6 +82,12 @@ pub struct Checked {
     pub has_game: bool,
     /// How many of the mods' JSON assets are of a kind whose keys are not checked, by extension.
     pub undescribed: BTreeMap<String, usize>,
+    /// What bears on whether the game starts.
+    #[doc(hidden)]
+    pub outlook: Outlook,
+    /// The first error at which the game gives up before it has loaded the sources.
+    #[doc(hidden)]
+    pub refusal: Option<Diagnostic>,
     /// The real paths of the folders in which fixes may be made.
     pub(crate) own_folders: Vec<PathBuf>,
 }
@@ -105,6 +112,8 @@ struct Counts {
     unmatched_patches: usize,
     fatal: usize,
     undescribed: BTreeMap<String, usize>,
+    outlook: Outlook,
+    refusal: Option<Diagnostic>,
 }
 
 pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions) -> Result<Checked, Problem> {
@@ -120,10 +129,8 @@ pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions) -> Result<Checked
         job.replay(known.1.clone());
         known.0.clone()
     } else {
-        let counts = check_on_each_engine(job, options, &selection);
+        let (counts, known) = check_afresh(job, options, &selection)?;
         let is_repeatable = !job.found.iter().any(Problem::is_transient);
-        unrepair(job);
-        let (counts, known) = counts?;
         // Freeing so many small things takes a while, so another thread does it while the answer is drawn up.
         rayon::spawn(move || drop(known));
         if key.is_some() && is_repeatable && job.load(Scrutiny::Mistakes)?.is_repeatable() {
@@ -134,32 +141,51 @@ pub(crate) fn check(job: &mut Job<'_>, options: &CheckOptions) -> Result<Checked
     if let Some(updates) = updates {
         updates.report(job, &selection)?;
     }
-    let Counts { assets, changed, unmatched_patches, fatal, undescribed } = counts;
-    let own_folders = own_folders(job, &lineup, options, &selection);
-    Ok(Checked {
-        engine: lineup.rules.engine,
-        sources: lineup.mods.len(),
-        assets,
-        changed,
-        unmatched_patches,
-        fatal,
-        has_game: lineup.has_base(),
-        undescribed,
-        own_folders,
-    })
+    Ok(counts.into_checked(&lineup, own_folders(job, &lineup, options, &selection)))
 }
 
-/// Like [`check`], but it gives the facts of the content, and leaves its problems in `job.found`.
-pub(crate) fn check_with_facts(job: &mut Job<'_>, options: &CheckOptions) -> Result<Vec<Known>, Problem> {
-    let (_, selection) = begin(job, options)?;
-    let checked = check_on_each_engine(job, options, &selection);
+/// Like [`check`], but it also gives the facts of the content, and leaves its problems in `job.found`.
+pub(crate) fn check_with_facts(job: &mut Job<'_>, options: &CheckOptions) -> Result<(Checked, Vec<Known>), Problem> {
+    let (lineup, selection) = begin(job, options)?;
+    let (counts, known) = check_afresh(job, options, &selection)?;
+    Ok((counts.into_checked(&lineup, Vec::new()), known))
+}
+
+impl Counts {
+    fn into_checked(self, lineup: &Lineup, own_folders: Vec<PathBuf>) -> Checked {
+        let Self { assets, changed, unmatched_patches, fatal, undescribed, outlook, refusal } = self;
+        Checked {
+            engine: lineup.rules.engine,
+            sources: lineup.mods.len(),
+            assets,
+            changed,
+            unmatched_patches,
+            fatal,
+            has_game: lineup.has_base(),
+            undescribed,
+            outlook,
+            refusal,
+            own_folders,
+        }
+    }
+}
+
+fn check_afresh(
+    job: &mut Job<'_>,
+    options: &CheckOptions,
+    selection: &Selection,
+) -> Result<(Counts, Vec<Known>), Problem> {
+    let checked = check_on_each_engine(job, options, selection);
     unrepair(job);
-    Ok(checked?.1)
+    let (counts, known) = checked?;
+    let refusal = job.found.iter().find(|problem| problem.is_refusal).map(Diagnostic::from);
+    Ok((Counts { refusal, ..counts }, known))
 }
 
 /// Opens the sources, and reports all that needs no load.
 fn begin(job: &mut Job<'_>, options: &CheckOptions) -> Result<(Arc<Lineup>, Selection), Problem> {
     job.assume_game();
+    job.go_past_refusals();
     options.progress.start(0);
     let lineup = job.lineup().inspect_err(|_| unrepair(job))?;
     let selection = Selection::new(&lineup, &options.only).inspect_err(|_| job.found.clear())?;
@@ -187,7 +213,9 @@ fn check_on_each_engine(
     let mut is_repeatable = first.is_repeatable();
     job.on_more_engines(|other| {
         let (_, selection) = begin(other, options)?;
-        counts.fatal = counts.fatal.max(check_loaded(other, options, &selection)?.0.fatal);
+        let (others, _) = check_loaded(other, options, &selection)?;
+        counts.fatal = counts.fatal.max(others.fatal);
+        counts.outlook.join(others.outlook);
         let world = other.load(Scrutiny::Mistakes)?;
         is_repeatable &= world.is_repeatable();
         let failed = &failed_on_first | &engines::failed_files(&other.found);
@@ -235,12 +263,13 @@ fn check_loaded(
     let Judged { problems, undescribed } = judged?;
     job.found.extend(problems);
 
-    let fatal = job.found.iter().filter(|problem| problem.effect == Some(Effect::Fatal)).count();
-    job.found.retain(|problem| selection.concerns(problem));
+    let fatal = job.found.iter().filter(|problem| problem.is_fatal()).count();
+    let outlook = Outlook::of(catalog, &job.found);
+    job.found.retain(|problem| problem.is_refusal || selection.concerns(problem));
     LINTS.iter().for_each(|lint| (lint.sum_up)(&survey, &mut job.found));
     let assets = of_catalog.assets - made.failed;
     let unmatched_patches = of_catalog.unmatched_patches;
-    Ok((Counts { assets, changed: made.changed, unmatched_patches, fatal, undescribed }, known))
+    Ok((Counts { assets, changed: made.changed, unmatched_patches, fatal, undescribed, outlook, refusal: None }, known))
 }
 
 /// The real paths of the folders that the user has named.

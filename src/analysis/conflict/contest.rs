@@ -12,9 +12,6 @@ use crate::formats::json::Pointer;
 use crate::load::assets::Catalog;
 use crate::load::provenance::Author;
 
-/// The most items that the games' sort leaves in order when they tie.
-const STABLY_SORTED: usize = 16;
-
 /// Two authors who meet, each with the value to show.
 pub(super) struct Meeting<'a> {
     pub(super) kind: ConflictKind,
@@ -101,8 +98,7 @@ impl<'a> Contest<'a> {
 
     fn order_may_differ(&self, a: &Author, b: &Author) -> bool {
         let lineup = &self.catalog.lineup;
-        lineup.mods.len() > STABLY_SORTED
-            && !lineup.rules.order.ties_by_name
+        lineup.may_swap_ties()
             && (lineup[a.owner].rank.is_none() || lineup[b.owner].rank.is_none())
             && lineup[a.owner].priority == lineup[b.owner].priority
             && self.tie(a, b) == Tie::None

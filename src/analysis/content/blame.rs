@@ -8,7 +8,7 @@ use super::facts::{Advice, AssetFault, Fault, Point};
 use super::library::Library;
 use super::terms::{Noticed, Purpose};
 use crate::base::path::AssetPath;
-use crate::base::problem::{Fix, Location, Problem, Safety, Severity};
+use crate::base::problem::{Cause, Fix, Location, Problem, Safety, Severity};
 use crate::base::repeats::firsts;
 use crate::base::text::{count, list};
 use crate::formats::dialect::Site;
@@ -133,6 +133,7 @@ fn problem(catalog: &Catalog, AssetFault { asset, fault }: &AssetFault, authors:
     let mut problem = Problem::new(severity, fault.code, &fault.message)
         .at(author.location())
         .for_asset(asset.as_str())
+        .with_cause(Cause::Content(fault.subject.clone()))
         .blaming(&catalog.named(author.owner));
     if is_cause {
         problem = problem.with_label(format!("this {deed}"));

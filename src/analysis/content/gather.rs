@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde_json::Value;
 
-use super::facts::{Definition, Facts, Fault, Mention, Point, Target};
+use super::facts::{Advice, Definition, Facts, Fault, Mention, Point, Target};
 use super::reader::Reader;
 use super::schema::kind_of;
 use super::terms::Noticed;
@@ -135,12 +135,22 @@ pub(crate) fn add_effects(catalog: &Catalog, (path, asset): Listed<'_>, has_fail
     let own_file = catalog.origin(asset.file);
     let failure = problems.iter().rposition(Problem::is_error).filter(|_| has_failed);
     for (index, problem) in problems.iter_mut().enumerate() {
-        let is_refused = problem.is(code::JSON_REPAIRED) || problem.is(code::ENCODING);
         let is_vital = catalog.rules.chain.bad_patch_fails_asset || problem.origin() == Some(&own_file);
-        if (failure == Some(index) && !problem.is_transient()) || (is_refused && is_vital) {
+        if (failure == Some(index) && !problem.is_transient()) || (problem.is_repair() && is_vital) {
             *problem = problem.clone().with_effect(kind.noticed.effect()).for_asset(path.as_str());
         }
     }
+}
+
+/// The advice for an asset that [looks like a patch](is_list_of_operations).
+pub(crate) const ADD_THE_ENDING: &str = "if it is meant as a patch, add `.patch` to the file's name";
+
+pub(crate) fn is_list_of_operations(value: &Value) -> bool {
+    let mut first = &value[0];
+    while first.is_array() {
+        first = &first[0];
+    }
+    first["op"].is_string() && first["path"].is_string()
 }
 
 /// The facts of a JSON asset. With `is_modded`, they include the paths that no rule covers.
@@ -149,6 +159,9 @@ pub(crate) fn facts_of_value(path: &AssetPath, root: &Value, rules: &'static Rul
     let kind = kind_of(path);
     if let Some(kind) = kind {
         reader.noticing(kind.noticed, |reader| reader.walk(kind.root, root));
+    }
+    if let Some(fault) = reader.facts.faults.first_mut().filter(|_| is_list_of_operations(root)) {
+        fault.advice = Advice::Text(ADD_THE_ENDING.to_owned());
     }
     special::frames_file(&mut reader);
     if has_suffix(path.as_str(), ".json") {

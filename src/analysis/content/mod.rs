@@ -17,6 +17,7 @@ mod follow;
 mod gather;
 mod library;
 mod loose;
+mod lost;
 mod merged;
 mod names;
 mod reader;
@@ -38,12 +39,13 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use blame::authors;
-pub(crate) use codes::{CODES, CONTENT_NAME};
+pub(crate) use codes::{CODES, CONTENT_DUPLICATE, CONTENT_FILE, CONTENT_KEY, CONTENT_NAME};
 pub(crate) use facts::{Definition, Facts, Point, Target};
 pub(crate) use gather::{
-    Known, add_effects, definitions_of_file, facts_of_file, facts_of_final, facts_of_made, facts_of_script,
-    facts_of_value, gather, is_content,
+    ADD_THE_ENDING, Known, add_effects, definitions_of_file, facts_of_file, facts_of_final, facts_of_made,
+    facts_of_script, facts_of_value, gather, is_content, is_list_of_operations,
 };
+pub(crate) use lost::lost_definitions;
 pub(crate) use schema::{Key, TypedPlace, extensions};
 pub(crate) use terms::Space;
 

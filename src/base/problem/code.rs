@@ -78,12 +78,29 @@ super::codes! {
     /// its defaults, which are then what load scripts see.
     SETTINGS_RESET = "settings-reset" in Installs;
 
-    /// The file given to `--order-from` has no list of sources, or is cut off in it. Start the game once, and name the
-    /// log that it writes.
+    /// The file given to `diagnose` is no log of the game, or the one given to `--order-from` has no whole list of
+    /// sources. Start the game once, and name the log that it writes.
     LOG_INVALID = "log-invalid" in Installs;
 
-    /// The log given to `--order-from` lists other sources than are installed. Start the game once for a new log.
+    /// The log lists other sources than are installed. Start the game once for a new log.
     LOG_DIFFERS = "log-differs" in Installs;
+
+    /// The error in a log that ended the game, the session or a world. Its first note starts with `certain`, `likely`
+    /// or `not placed`. See [reading a log](not-starting.md#read-a-log).
+    LOG_CRASH = "log-crash" in Installs;
+
+    /// Something in a log that the game went on after, and whose mod or other cause is certain.
+    LOG_CERTAIN = "log-certain" in Installs;
+
+    /// Something in a log that the game went on after, and whose mod is a guess. The note says what that rests on.
+    LOG_LIKELY = "log-likely" in Installs;
+
+    /// Something in a log that could not be led back to a mod. The note says what was lacking.
+    LOG_UNPLACED = "log-unplaced" in Installs;
+
+    /// A server and a player who have different files get "assets mismatch", even if the final assets are the same.
+    /// Give both the same mods in the same form, or allow the mismatch in the game's options.
+    ASSETS_MISMATCH = "assets-mismatch" in Installs;
 
     /// A `.pak` or zip is cut short, or is no such archive. Download or pack it again.
     ARCHIVE_DAMAGED = "archive-damaged" in Sources;
@@ -133,7 +150,7 @@ super::codes! {
     PAK_ORDER = "pak-order" in Sources;
 
     /// Two mods with equal priority touch the same value, and the game may load them in either order. Put one in the
-    /// other's `includes`, or give them different priorities.
+    /// other's `includes`, or give them different priorities. `--order-from` takes the order that the game had.
     ORDER_TIE = "order-tie" in Sources;
 
     /// A file is not UTF-8, or a script starts with a byte-order mark. The game refuses it. `build` reads it anyway and

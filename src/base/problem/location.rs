@@ -11,11 +11,12 @@ use super::TextEdit;
 use crate::base::fingerprint::Fingerprint;
 use crate::base::text::{Origin, TextFile};
 
-/// A whole file, or some bytes of its text.
+/// A whole file, some bytes of its text, or a line of one that is too large to hold.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Location {
     File(Origin),
     Bytes(#[serde(with = "crate::base::stored::text")] Arc<TextFile>, Range<usize>),
+    Line(Origin, usize),
 }
 
 impl Location {
@@ -36,14 +37,14 @@ impl Location {
 
     pub(crate) fn origin(&self) -> &Origin {
         match self {
-            Self::File(origin) => origin,
+            Self::File(origin) | Self::Line(origin, _) => origin,
             Self::Bytes(file, _) => &file.origin,
         }
     }
 
     pub(crate) fn range(&self) -> Option<Range<usize>> {
         match self {
-            Self::File(_) => None,
+            Self::File(_) | Self::Line(..) => None,
             Self::Bytes(_, range) => Some(range.clone()),
         }
     }
@@ -52,6 +53,7 @@ impl Location {
     pub(crate) fn print(&self) -> Fingerprint {
         match self {
             Self::File(origin) => Fingerprint::of(origin),
+            Self::Line(origin, line) => Fingerprint::of((origin, line)),
             Self::Bytes(file, range) => file.print().and(range),
         }
     }
@@ -59,7 +61,7 @@ impl Location {
     /// The text that it points at. A whole file has none.
     pub(crate) fn text(&self) -> &str {
         match self {
-            Self::File(_) => "",
+            Self::File(_) | Self::Line(..) => "",
             Self::Bytes(file, range) => file.text.get(range.clone()).unwrap_or_default(),
         }
     }
@@ -67,7 +69,7 @@ impl Location {
     /// Some of these bytes, counted from their start.
     pub(crate) fn part(&self, bytes: Range<usize>) -> Self {
         match self {
-            Self::File(_) => self.clone(),
+            Self::File(_) | Self::Line(..) => self.clone(),
             Self::Bytes(file, range) => Self::span(file, range.start + bytes.start..range.start + bytes.end),
         }
     }
@@ -82,6 +84,7 @@ impl Location {
     pub(crate) fn line_number(&self) -> Option<usize> {
         match self {
             Self::File(_) => None,
+            Self::Line(_, line) => Some(*line),
             Self::Bytes(file, range) => Some(file.line_of(range.start)),
         }
     }
@@ -103,7 +106,8 @@ impl fmt::Display for Location {
 
 impl PartialEq for Location {
     fn eq(&self, other: &Self) -> bool {
-        self.origin().file == other.origin().file && self.range() == other.range()
+        let line = |location: &Self| if let Self::Line(_, line) = location { Some(*line) } else { None };
+        self.origin().file == other.origin().file && self.range() == other.range() && line(self) == line(other)
     }
 }
 
@@ -113,5 +117,8 @@ impl Hash for Location {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.origin().file.hash(state);
         self.range().hash(state);
+        if let Self::Line(_, line) = self {
+            line.hash(state);
+        }
     }
 }

@@ -76,6 +76,14 @@ pub(crate) enum Cause {
     AbsentAsset(AssetPath),
     /// A mod requires the game's own assets, which are not among the sources.
     AbsentGame,
+    /// Mods require one of this name, which is not among the sources.
+    AbsentMod(String),
+    /// These mods depend on each other in a circle.
+    Circle(Vec<Owner>),
+    /// The game does not start where letter case matters.
+    FatalOnLinux,
+    /// A fault of the content, with the key, name or path that it is about.
+    Content(String),
     /// A script took a path from a list of assets that was empty.
     EmptyListing,
     /// The value being patched had nothing at this JSON pointer.
@@ -103,6 +111,8 @@ pub(crate) struct ProblemData {
     pub(crate) message: String,
     pub(crate) cause: Option<Cause>,
     pub(crate) effect: Option<Effect>,
+    /// The game gives up before it has loaded the sources.
+    pub(crate) is_refusal: bool,
     pub(crate) location: Option<Location>,
     /// A remark on the text at `location`.
     pub(crate) label: Option<String>,
@@ -138,6 +148,7 @@ impl Problem {
             message: message.into(),
             cause: None,
             effect: None,
+            is_refusal: false,
             location: None,
             label: None,
             related: Vec::new(),
@@ -216,6 +227,15 @@ impl Problem {
         self.code == code
     }
 
+    pub(crate) fn is_fatal(&self) -> bool {
+        self.effect == Some(Effect::Fatal)
+    }
+
+    /// Whether it is of a file that the game refuses, and that can be read all the same.
+    pub(crate) fn is_repair(&self) -> bool {
+        self.is(code::JSON_REPAIRED) || self.is(code::ENCODING)
+    }
+
     /// Whether the same input might not cause it again.
     pub(crate) fn is_transient(&self) -> bool {
         [code::FILE_ACCESS, code::SCRIPT_TIMEOUT, code::SCRIPT_MEMORY].contains(&self.code)
@@ -251,7 +271,7 @@ impl Problem {
 
     /// Makes an error again of a refusal that was [repaired](Self::repaired).
     pub(crate) fn unrepaired(self) -> Self {
-        if self.is(code::JSON_REPAIRED) || self.is(code::ENCODING) { self.with_severity(Severity::Error) } else { self }
+        if self.is_repair() { self.with_severity(Severity::Error) } else { self }
     }
 
     pub(crate) fn with_severity(mut self, severity: Severity) -> Self {
@@ -267,6 +287,17 @@ impl Problem {
             Effect::AtUse => "the game starts, and this shows only in play",
             Effect::Silent => "the game starts, and logs nothing",
         })
+    }
+
+    /// Says that the game gives up at this, before it has loaded the sources.
+    pub(crate) fn refusing(mut self) -> Self {
+        self.0.is_refusal = true;
+        self.with_effect(Effect::Fatal)
+    }
+
+    /// Makes it fatal if it tells of a [repair](Self::repaired) to a file without which the game does not start.
+    pub(crate) fn in_vital_file(self) -> Self {
+        if self.is_repair() { self.with_effect(Effect::Fatal) } else { self }
     }
 
     pub(crate) fn with_cause(mut self, cause: impl Into<Option<Cause>>) -> Self {

@@ -15,7 +15,7 @@ const REPEATS: usize = 5;
 const LOG_REPEATS: usize = 50;
 
 /// Draws diagnostics in order. Unless `all` are wanted, each kind that repeats often ends as one line.
-pub(super) fn draw_all(diagnostics: &[&Diagnostic], all: bool) -> String {
+pub(super) fn draw_all(diagnostics: &[&Diagnostic], all: bool, is_terse: bool) -> String {
     let mut text = String::new();
     let mut kinds: HashMap<_, Vec<&Diagnostic>> = HashMap::default();
     let mut overflowing = Vec::new();
@@ -23,7 +23,9 @@ pub(super) fn draw_all(diagnostics: &[&Diagnostic], all: bool) -> String {
         let kind = (diagnostic.severity, &diagnostic.code);
         let same = kinds.entry(kind).or_default();
         let limit = if is_log(diagnostic) { LOG_REPEATS } else { REPEATS };
-        if all || same.len() < limit {
+        if is_terse && same.len() < limit {
+            text += &format!("{diagnostic}\n");
+        } else if all || same.len() < limit {
             text += &if is_log(diagnostic) { log_line(diagnostic) } else { draw(diagnostic) };
         } else if same.len() == limit {
             overflowing.push((kind, limit));

@@ -3,6 +3,7 @@
 mod github;
 mod human;
 mod progress;
+mod verdict;
 
 use std::io::Write;
 
@@ -72,16 +73,23 @@ impl Tally {
 pub(super) struct Printer {
     format: Format,
     verbosity: Verbosity,
+    /// People get one line for each problem.
+    is_terse: bool,
 }
 
 impl Printer {
     pub(super) fn new(format: Format, verbosity: Verbosity) -> Self {
-        Self { format, verbosity }
+        Self { format, verbosity, is_terse: false }
     }
 
     /// The same printer, but not so quiet as to hide warnings.
     pub(super) fn showing_warnings(&self) -> Self {
         Self::new(self.format, if self.verbosity == Verbosity::Quiet { Verbosity::Normal } else { self.verbosity })
+    }
+
+    /// The same printer, for a command that ends with a verdict: under `--quiet`, that is to stand out.
+    pub(super) fn terse_if_quiet(&self) -> Self {
+        Self { is_terse: self.verbosity == Verbosity::Quiet, ..*self }
     }
 
     /// Reports a job's diagnostics, and gives its result.
@@ -97,7 +105,7 @@ impl Printer {
         let tally = Tally { errors: total(Severity::Error), warnings: total(Severity::Warning), ..Tally::default() };
         shown.retain(|one| one.is_error() || self.verbosity != Verbosity::Quiet);
         write(&match self.format {
-            Format::Human => human::draw_all(&shown, self.verbosity == Verbosity::Verbose),
+            Format::Human => human::draw_all(&shown, self.verbosity == Verbosity::Verbose, self.is_terse),
             Format::Json => shown.into_iter().map(|one| json_line(to_json(one))).collect(),
             Format::Github => github::annotations(&shown),
         });
@@ -127,7 +135,7 @@ impl Printer {
     }
 
     /// The line for one test.
-    pub(super) fn verdict(&self, has_passed: bool, text: &str, facts: Value) {
+    pub(super) fn test_result(&self, has_passed: bool, text: &str, facts: Value) {
         let (verb, colour) = if has_passed { ("Passed", AnsiColor::Green) } else { ("Failed", AnsiColor::Red) };
         self.line(&verb.to_lowercase(), colour, verb, text, facts);
     }
@@ -138,9 +146,13 @@ impl Printer {
     }
 
     fn line(&self, kind: &str, colour: AnsiColor, verb: &str, text: &str, facts: Value) {
-        if self.verbosity == Verbosity::Quiet {
-            return;
+        if self.verbosity != Verbosity::Quiet {
+            self.loud_line(kind, colour, verb, text, facts);
         }
+    }
+
+    /// A line that even `--quiet` shows.
+    fn loud_line(&self, kind: &str, colour: AnsiColor, verb: &str, text: &str, facts: Value) {
         if self.format == Format::Json {
             let mut line = json!({ "type": kind, "message": format!("{verb} {text}") });
             if let (Value::Object(line), Value::Object(facts)) = (&mut line, facts) {

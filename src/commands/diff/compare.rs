@@ -6,7 +6,9 @@ use camino::Utf8Path;
 use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
+use super::digest::Digest;
 use super::folder::{lies_over, untouched};
+use super::saves::{Retired, retired};
 use super::{Contents, DiffOptions};
 use crate::base::id::{FileId, ModId, SourceId};
 use crate::base::path::AssetPath;
@@ -27,6 +29,12 @@ pub struct Compared {
     pub reordered: bool,
     /// The files of two sources, or the final assets of two installs, in path order.
     pub files: Vec<FileChange>,
+    /// What saved games may hold, and only the old side defines.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub retired: Vec<Retired>,
+    /// Only for installs: the assets, in lower case, for which one as a server gives the other "assets mismatch".
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub mismatched: Vec<String>,
 }
 
 /// How the new side differs from the old.
@@ -56,6 +64,9 @@ pub struct ModChange {
     pub new: Option<Installed>,
     /// Its files that differ, if both have it.
     pub files: Vec<String>,
+    /// The build or export that holds it, if it is no source of its own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bundle: Option<String>,
 }
 
 /// One install's copy of a mod.
@@ -94,7 +105,7 @@ impl Project {
                 let sources =
                     vec![Source::open(old, &opening, found)?.intact()?, Source::open(new, &opening, found)?.intact()?];
                 let both = Arc::new(Lineup::unordered(self, sources));
-                Ok(Compared { files: two_sources(&both, &options.filter()?, found)?, ..Compared::default() })
+                two_sources(&both, &options.filter()?, found)
             }
             _ => Err(Problem::usage(format!("of {old} and {new}, only one is a game install"))
                 .with_hint("compare two installs, or two mods")),
@@ -103,31 +114,36 @@ impl Project {
 }
 
 /// The files that differ. Those of the game that a mod lacks are no difference.
-fn two_sources(both: &Arc<Lineup>, filter: &Filter, found: &mut Vec<Problem>) -> Result<Vec<FileChange>, Problem> {
+fn two_sources(both: &Arc<Lineup>, filter: &Filter, found: &mut Vec<Problem>) -> Result<Compared, Problem> {
     let ids = [0, 1].map(ModId::new);
     let [old, new] = ids.map(|id| Contents::of_mod(both, id));
     found.extend(filter.unmatched_among(old.products.keys().chain(new.products.keys())));
     let mut files = describe(&old, &new, old.differences(&new, |path| filter.admits(path), |_, _| false)?);
     let absent = old.products.keys().filter(|path| !new.products.contains_key(*path)).count();
-    let [old, new] = ids.map(|id| &both[id].source);
-    if absent > 0 && old.metadata.value["name"] == BASE && lies_over(old, new, absent) {
+    let [was, is] = ids.map(|id| &both[id].source);
+    if absent > 0 && was.metadata.value["name"] == BASE && lies_over(was, is, absent) {
         files.retain(|file| file.change != Presence::Removed);
-        found.push(untouched(old, new, absent));
+        found.push(untouched(was, is, absent));
     }
-    Ok(files)
+    Ok(Compared { retired: retired(&old, &new, &files), files, ..Compared::default() })
 }
 
 /// An install's final assets. Of its problems, only those that keep the game from loading are reported.
-fn load(project: &Project, game: &Utf8Path, found: &mut Vec<Problem>) -> Result<Contents, Problem> {
+fn load(project: &Project, game: &Utf8Path, found: &mut Vec<Problem>) -> Result<(Contents, Digest), Problem> {
     let (sources, mods) = (Vec::new(), Vec::new());
     let project = Project { game: Some(game.to_owned()), sources, mods, order_from: None, ..project.pinned() };
-    let lineup = Arc::new(Lineup::open(&project, &Files::default(), false, &mut Vec::new())?);
+    let lineup = Arc::new(Lineup::open(&project, &Files::default(), true, &mut Vec::new())?);
     found.extend(lineup.refusals.iter().cloned());
     let world = World::load(Settings::new(project, Scrutiny::Results), lineup, &mut Vec::new())?;
-    Contents::of_load(&world)
+    Ok((Contents::of_load(&world)?, Digest::of(world.catalog())))
 }
 
-fn installs(old: &Contents, new: &Contents, filter: &Filter, found: &mut Vec<Problem>) -> Result<Compared, Problem> {
+fn installs(
+    (old, old_digest): &(Contents, Digest),
+    (new, new_digest): &(Contents, Digest),
+    filter: &Filter,
+    found: &mut Vec<Problem>,
+) -> Result<Compared, Problem> {
     found.extend(filter.unmatched_among(old.products.keys().chain(new.products.keys())));
     let is_wanted = |path: &AssetPath| filter.admits(path);
     let (before, after) = (&old.files.lineup, &new.files.lineup);
@@ -148,6 +164,14 @@ fn installs(old: &Contents, new: &Contents, filter: &Filter, found: &mut Vec<Pro
     let gone = before.ids().filter(|id| !unlike.contains_key(id));
     mods.extend(gone.map(|id| mod_change(before, id, Presence::Removed)));
     mods.extend(after.ids().filter(|id| !partners.contains(id)).map(|id| mod_change(after, id, Presence::Added)));
+    mods.extend(bundled(before, after, Presence::Removed).chain(bundled(after, before, Presence::Added)));
+    let is_held_by = |lineup: &Lineup, name: &str| lineup.mods.iter().any(|one| one.bundled().contains(&name));
+    // A mod that the other side has in a bundle is not lacking there.
+    mods.retain(|one| match one.change {
+        Presence::Added => !is_held_by(before, &one.name),
+        Presence::Removed => !is_held_by(after, &one.name),
+        Presence::Changed => true,
+    });
 
     let are_twins = |a: FileId, b: FileId| match a.source {
         SourceId::Stored(was) => {
@@ -156,7 +180,20 @@ fn installs(old: &Contents, new: &Contents, filter: &Filter, found: &mut Vec<Pro
         SourceId::Generated(_) => false,
     };
     let files = describe(old, new, old.differences(new, is_wanted, are_twins)?);
-    Ok(Compared { mods, reordered: !pairs.is_sorted_by_key(|(_, is)| *is), files })
+    let mut mismatched = old_digest.differences(new_digest);
+    mismatched.retain(|path| AssetPath::new(path).is_ok_and(|path| is_wanted(&path)));
+    let reordered = !pairs.is_sorted_by_key(|(_, is)| *is);
+    Ok(Compared { mods, reordered, retired: retired(old, new, &files), files, mismatched })
+}
+
+/// The mods in one install's builds and exports that the other has in no form.
+fn bundled<'a>(lineup: &'a Lineup, other: &'a Lineup, change: Presence) -> impl Iterator<Item = ModChange> + 'a {
+    let theirs: HashSet<_> = other.bundle_list(other.ids()).into_iter().collect();
+    let inner = lineup.ids().flat_map(|id| lineup[id].bundled().into_iter().map(move |name| (id, name)));
+    inner.filter(move |(id, name)| !theirs.contains(name) && *name != lineup[*id].title()).map(move |(id, name)| {
+        let bundle = mod_change(lineup, id, change);
+        ModChange { name: name.to_owned(), label: name.to_owned(), bundle: Some(bundle.label.clone()), ..bundle }
+    })
 }
 
 /// The mods that both have, in the old order. One without a name is known by its file's name, or else by its files.
@@ -181,7 +218,8 @@ fn pair_up(before: &Lineup, after: &Lineup) -> Vec<(ModId, ModId)> {
 fn mod_change(lineup: &Lineup, id: ModId, change: Presence) -> ModChange {
     let (one, here) = (&lineup[id], Some(installed(lineup, id)));
     let (old, new) = if change == Presence::Removed { (here, None) } else { (None, here) };
-    ModChange { name: one.title().to_owned(), label: one.source.label.clone(), change, old, new, files: Vec::new() }
+    let label = one.source.label.clone();
+    ModChange { name: one.title().to_owned(), label, change, old, new, files: Vec::new(), bundle: None }
 }
 
 fn installed(lineup: &Lineup, id: ModId) -> Installed {

@@ -2,14 +2,17 @@
 //!
 //! `plan` turns the edits between two values into operations, `identity` finds the `search` values that name array
 //! elements, `layout` writes the text, and `folder` does all that for each file of two sources.
-//! `compare` writes no patch, and only says where two `contents` differ.
+//! `compare` writes no patch, and only says where two `contents` differ, and what that means for `saves` and for the
+//! `digest` that a server compares.
 
 mod compare;
 mod contents;
+mod digest;
 mod folder;
 mod identity;
 mod layout;
 mod plan;
+mod saves;
 #[cfg(test)]
 mod tests;
 
@@ -22,6 +25,7 @@ pub use compare::{Compared, FileChange, Installed, ModChange, Presence};
 pub(crate) use contents::Contents;
 pub(crate) use layout::text as patch_text;
 pub(crate) use plan::changes;
+pub use saves::Retired;
 
 use crate::base::disk::{real_path, write_whole};
 use crate::base::path::has_suffix;

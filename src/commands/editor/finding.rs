@@ -20,7 +20,7 @@ impl Span {
     /// The file's text as it was read, and the bytes in it. `None` for the whole file.
     pub fn bytes(&self) -> Option<(&str, Range<usize>)> {
         match &self.0 {
-            Location::File(_) => None,
+            Location::File(_) | Location::Line(..) => None,
             Location::Bytes(file, range) => Some((&file.text, range.clone())),
         }
     }

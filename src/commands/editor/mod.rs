@@ -34,7 +34,7 @@ pub struct Review {
 
 /// Checks, and follows the `open` scripts line by line. Those are real paths.
 pub(crate) fn review(job: &mut Job<'_>, options: &CheckOptions, open: &[PathBuf]) -> Review {
-    let checked = check_with_facts(job, options);
+    let checked = check_with_facts(job, options).map(|(_, known)| known);
     let insight = checked.and_then(|known| Insight::new(&*job.load(Scrutiny::Mistakes)?, known, open));
     let insight = insight.map_err(|error| job.found.push(error)).ok();
     Review { findings: Finding::all(job.found.drain(..)), insight }

@@ -82,6 +82,11 @@ pub(crate) fn export(job: &mut Job<'_>, options: &ExportOptions) -> Result<Expor
     }
     write_source(&bundle.source, &options.output, &mut job.found)?;
     job.found.append(&mut verdict.at_start);
+    if lineup.is_server() && bundle.touched.iter().any(|path| lineup.is_in_digest(path.as_str())) {
+        let message = "on a server, this export gives an assets mismatch to the players who have its mods one by one";
+        let hint = "give them the export in the place of those mods, or have them allow the mismatch in their options";
+        job.found.push(Problem::warning(code::ASSETS_MISMATCH, message).with_hint(hint));
+    }
     let frozen = bundle.frozen.iter().filter_map(|note| Some(note.origin()?.file.clone())).collect();
     job.found.append(&mut bundle.frozen);
     Ok(Exported { target: scene.to.engine, mods: scene.chosen().count(), files: bundle.source.files.len(), frozen })

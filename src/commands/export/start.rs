@@ -41,7 +41,7 @@ pub(super) fn faults(world: &World, export: &Source) -> Result<Vec<Problem>, Pro
                 warning.with_note(format!("`check` on the export shows {} like it", count(more, "other fault")))
             }
         });
-    problems.retain(|problem| problem.effect == Some(Effect::Fatal));
+    problems.retain(Problem::is_fatal);
     problems.extend(first_logged);
     Ok(problems)
 }

@@ -30,6 +30,9 @@ pub fn installs(bytes: &[u8]) {
             let mut sources = ["mods/a.pak", "1/contents.pak", ""].map(|path| Located::named(path.into()));
             let ranked = GameLog::read(file, &disk).and_then(|log| log.rank(&mut sources, &mut found));
             found.extend(ranked.err());
+            let saved = tempfile::NamedTempFile::new().expect("a temporary file");
+            std::fs::write(&saved, content).expect("room for it");
+            drop(crate::Project::default().diagnose(Utf8Path::from_path(saved.path())));
         }
         2 => drop(subscribed(&String::from_utf8_lossy(content))),
         3 => {

@@ -2,19 +2,20 @@
 
 use std::sync::Arc;
 
-use foldhash::HashSet;
+use aho_corasick::AhoCorasick;
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::Value;
 
 use crate::analysis::check::is_json;
-use crate::analysis::content::{self, Known, Point, Target, gather, is_content};
+use crate::analysis::content::{self, Known, Point, Target, gather, is_content, lost_definitions};
 use crate::base::path::{AssetPath, has_script_ending};
 use crate::base::problem::{Location, Problem};
 use crate::base::rules::Layout;
 use crate::base::text::{TextFile, nearest};
-use crate::formats::json::{Grammar, Pointer, parts};
-use crate::load::assets::{Catalog, Finished, Listed, Product, Scrutiny, World};
+use crate::formats::json::{Grammar, Pointer, Segment, parts};
+use crate::load::assets::{Asset, Catalog, Finished, Listed, Product, Scrutiny, World};
 use crate::load::job::Job;
 use crate::load::provenance::{Author, Place};
 
@@ -75,18 +76,13 @@ pub(crate) fn search(world: &World, name: &str, found: &mut Vec<Problem>) -> Res
     }
     let known = gather(world, &is_content, &|_, _| None)?;
     let (definitions, mut uses) = by_the_schema(&known, name);
-    let texts = catalog.sorted(|path, _| is_json(path, catalog.rules) || is_script(path));
-    for (path, point) in
-        world.make_all(&texts, |index, finished| spot(catalog, texts[index], finished, name))?.into_iter().flatten()
-    {
-        uses.push((None, path, point));
-    }
+    uses.extend(written(world, &[name], |_| true)?.into_iter().map(|(_, path, point)| (None, path, point)));
     // A use of a known kind comes first, and so is the one that is kept.
     let mut seen: HashSet<_> = definitions.iter().map(|(_, path, point)| (path.clone(), point.clone())).collect();
     uses.retain(|(_, path, point)| seen.insert((path.clone(), point.clone())));
     uses.sort_by(|(_, a, _), (_, b, _)| a.as_str().cmp(b.as_str()));
     if definitions.is_empty() {
-        found.push(undefined(catalog, &known, name));
+        found.push(undefined(world, &known, name)?);
     }
 
     let with_authors = |spotted: Vec<Spotted>| -> Result<Vec<_>, Problem> {
@@ -124,41 +120,72 @@ fn is_script(path: &AssetPath) -> bool {
     has_script_ending(path.as_str())
 }
 
-/// Every string or key of an asset that is the name.
-fn spot(catalog: &Catalog, (path, asset): Listed<'_>, finished: &Finished, name: &str) -> Vec<(AssetPath, Point)> {
-    let mut points = Vec::new();
-    let has_name = |bytes: &[u8]| memchr::memmem::find(bytes, name.as_bytes()).is_some();
-    if let Product::Json(value) = &finished.product {
-        spot_in_json(value, name, &mut Pointer::default(), &mut points);
-    } else if let Some(script) = catalog.text(asset.file).ok().filter(|script| has_name(&script.bytes)) {
-        if is_script(path) {
-            let file = Arc::new(TextFile::new(script.origin, String::from_utf8_lossy(&script.bytes).into_owned()));
-            for quoted in [format!("\"{name}\""), format!("'{name}'")] {
-                let spans = file.text.match_indices(&quoted).map(|(at, text)| at..at + text.len());
-                points.extend(spans.map(|span| Point::Text(Location::span(&file, span))));
+/// Every string or key of the wanted assets that is one of the names, which is given by its index.
+pub(crate) fn written(
+    world: &World,
+    names: &[&str],
+    is_wanted: impl Fn(&Asset) -> bool,
+) -> Result<Vec<(usize, AssetPath, Point)>, Problem> {
+    let catalog = &**world.catalog();
+    let Ok(anywhere) = AhoCorasick::new(names) else { return Ok(Vec::new()) };
+    let wanted = Wanted { anywhere, indices: names.iter().copied().zip(0..).collect() };
+    let texts = catalog.sorted(|path, asset| (is_json(path, catalog.rules) || is_script(path)) && is_wanted(asset));
+    Ok(world.make_all(&texts, |index, finished| wanted.spot(catalog, texts[index], finished))?.concat())
+}
+
+struct Wanted<'a> {
+    anywhere: AhoCorasick,
+    indices: HashMap<&'a str, usize>,
+}
+
+impl Wanted<'_> {
+    fn spot(
+        &self,
+        catalog: &Catalog,
+        (path, asset): Listed<'_>,
+        finished: &Finished,
+    ) -> Vec<(usize, AssetPath, Point)> {
+        let mut points = Vec::new();
+        if let Product::Json(value) = &finished.product {
+            self.spot_in_json(value, &mut Pointer::default(), &mut points);
+        } else if let Some(script) = catalog.text(asset.file).ok().filter(|text| self.anywhere.is_match(&text.bytes)) {
+            if is_script(path) {
+                let file = Arc::new(TextFile::new(script.origin, String::from_utf8_lossy(&script.bytes).into_owned()));
+                for hit in self.anywhere.find_overlapping_iter(&file.text).filter(|hit| hit.start() > 0) {
+                    let quoted = hit.start() - 1..hit.end() + 1;
+                    if let Some([b'"', .., b'"'] | [b'\'', .., b'\'']) = file.text.as_bytes().get(quoted.clone()) {
+                        points.push((hit.pattern().as_usize(), Point::Text(Location::span(&file, quoted))));
+                    }
+                }
+            } else if let Ok(text) = catalog.document(asset.file, Grammar::game(catalog.rules, false), &mut Vec::new())
+            {
+                self.spot_in_json(&text.value, &mut Pointer::default(), &mut points);
             }
-        } else if let Ok(document) = catalog.document(asset.file, Grammar::game(catalog.rules, false), &mut Vec::new())
-        {
-            spot_in_json(&document.value, name, &mut Pointer::default(), &mut points);
+        }
+        points.into_iter().map(|(index, point)| (index, path.clone(), point)).collect()
+    }
+
+    fn spot_in_json(&self, value: &Value, at: &mut Pointer, points: &mut Vec<(usize, Point)>) {
+        for (step, part) in parts(value) {
+            let key = if let Segment::Key(key) = &step { self.indices.get(key.as_str()) } else { None };
+            let index = part.as_str().and_then(|text| self.indices.get(text)).or(key);
+            at.push(step);
+            points.extend(index.map(|index| (*index, Point::Value(at.clone()))));
+            self.spot_in_json(part, at, points);
+            at.pop();
         }
     }
-    points.into_iter().map(|point| (path.clone(), point)).collect()
 }
 
-fn spot_in_json(value: &Value, name: &str, at: &mut Pointer, points: &mut Vec<Point>) {
-    for (step, part) in parts(value) {
-        let is_named = part == name || step == name.into();
-        at.push(step);
-        points.extend(is_named.then(|| Point::Value(at.clone())));
-        spot_in_json(part, name, at, points);
-        at.pop();
-    }
-}
-
-fn undefined(catalog: &Catalog, known: &[Known], name: &str) -> Problem {
+fn undefined(world: &World, known: &[Known], name: &str) -> Result<Problem, Problem> {
+    let catalog = &**world.catalog();
     let error = Problem::error(content::CONTENT_NAME, format!("nothing is named `{name}`"));
+    if let Some(lost) = lost_definitions(world, &[name])?.pop() {
+        let error = error.at(lost.taker.location()).blaming(&catalog.named(lost.taker.owner));
+        return Ok(error.with_note(lost.in_words(catalog)).with_hint("the two mods cannot both have their way here"));
+    }
     let names: Vec<_> = known.iter().flat_map(|(_, facts)| &facts.definitions).map(|one| one.name.as_str()).collect();
     let closest = names.chunks(1000).filter_map(|some| nearest(name, some.iter().copied()));
     let error = if catalog.lineup.has_base() { error } else { error.with_note("the game is not among the sources") };
-    error.suggesting(nearest(name, closest))
+    Ok(error.suggesting(nearest(name, closest)))
 }

@@ -28,16 +28,17 @@ pub(crate) use conflicts::conflicts;
 pub(crate) use explain::explain;
 pub use explain::{Explanation, Operation, Outcome, Picture, Step};
 pub use find::{Found, Sighting};
-pub(crate) use find::{find, search};
+pub(crate) use find::{find, search, written};
 pub(crate) use list::list;
 #[doc(hidden)]
 pub use list::{ListOptions, ListedAsset};
+pub(crate) use order::order;
 pub use order::{LoadOrder, Placement};
 pub(crate) use profile::profile;
 #[doc(hidden)]
 pub use profile::{LineCost, ModCost, Profile};
 pub use report::Report;
-pub(crate) use report::report;
+pub(crate) use report::{UnfinishedReport, report};
 
 pub use crate::analysis::conflict::{Conflict, ConflictKind, Excuse, Repeat, Side};
 use crate::base::path::{AssetPath, rooted};

@@ -2,7 +2,10 @@
 
 use serde::Serialize;
 
-use crate::base::rules::Engine;
+use crate::base::problem::{Problem, code};
+use crate::base::repeats::sorted_out;
+use crate::base::rules::{Engine, Layout};
+use crate::load::job::Job;
 use crate::load::order::{Lineup, Mod};
 
 /// The sources in the order in which they load.
@@ -31,6 +34,26 @@ pub struct Placement {
     pub reason: String,
     /// The number of files in it.
     pub files: usize,
+}
+
+pub(crate) fn order(job: &mut Job<'_>) -> Result<LoadOrder, Problem> {
+    let lineup = job.lineup()?;
+    job.found.extend(uncertain_ties(&lineup));
+    Ok(LoadOrder::of(&lineup))
+}
+
+/// A note if the game may load some sources in another order.
+pub(super) fn uncertain_ties(lineup: &Lineup) -> Option<Problem> {
+    let equals = sorted_out(&lineup.mods, |one| one.priority.to_bits());
+    let unknown = equals.iter().filter(|same| same.len() > 1 && same.iter().any(|one| one.rank.is_none()));
+    let tied: usize = unknown.map(Vec::len).sum();
+    if tied == 0 || !lineup.may_swap_ties() || lineup.rules.layout != Layout::Starbound {
+        return None;
+    }
+    let message = format!("{tied} sources tie in priority, and only the game's log knows their order");
+    let note = Problem::note(code::ORDER_TIE, message)
+        .with_note("with more than 16 sources, the game's unstable sort may order them otherwise");
+    Some(note.with_hint("start the game once, and name its log with `--order-from`"))
 }
 
 impl LoadOrder {

@@ -14,6 +14,7 @@ pub use trial::Trial;
 
 use crate::analysis::changes::{self, Changes};
 use crate::analysis::check::{self, CheckOptions, Checked};
+use crate::analysis::verdict::Verdict;
 use crate::base::cancel::Cancel;
 use crate::base::problem::Problem;
 use crate::base::project::{Answer, Project};
@@ -27,6 +28,7 @@ use crate::commands::inspect::{
 };
 use crate::commands::output::{self, BuildOptions, Summary};
 use crate::commands::testing::{self, TestOptions, Tested};
+use crate::commands::verdict;
 use crate::load::assets::Scrutiny;
 use crate::load::job::{Job, Sources};
 use crate::load::store::Store;
@@ -109,9 +111,14 @@ impl Workspace {
         self.ask(|job| output::build(job, options))
     }
 
-    /// See [`Project::check`].
+    /// See [`Project::check`]. Here it is no failure if the game gives up at the sources.
     pub fn check(&mut self, options: &CheckOptions) -> Answer<Checked> {
         self.ask(|job| check::check(job, options))
+    }
+
+    /// Whether the game starts, after a check that gave this. `None` if that is not known of the game.
+    pub fn verdict(&self, checked: &Checked) -> Option<Verdict> {
+        verdict::verdict(&self.project, &checked.outlook, &self.cancel).filter(|_| !self.cancel.is_cancelled())
     }
 
     /// See [`Project::export`].
@@ -146,12 +153,17 @@ impl Workspace {
 
     /// See [`Project::order`].
     pub fn order(&mut self) -> Answer<LoadOrder> {
-        self.ask(|job| Ok(LoadOrder::of(&*job.lineup()?)))
+        self.ask(inspect::order)
     }
 
     /// See [`Project::report`].
     pub fn report(&mut self, allow: &[String]) -> Answer<Report> {
-        self.ask(|job| inspect::report(job, allow))
+        let Answer { result, diagnostics } = self.ask(|job| inspect::report(job, allow));
+        let finish = |report: inspect::UnfinishedReport| {
+            let verdict = self.verdict(&report.checked);
+            report.finish(verdict)
+        };
+        Answer { result: result.map(finish), diagnostics }
     }
 
     /// The final assets, in path order.

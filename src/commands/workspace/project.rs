@@ -30,9 +30,15 @@ impl Project {
     /// faults in the final assets that keep it from starting or show in play.
     ///
     /// The game's own assets need not be among the sources. A file that the game refuses is an error here, even if
-    /// a build can repair it.
+    /// a build can repair it. If the game gives up at the sources, as at a missing requirement, the result is that
+    /// error, and the diagnostics still have all the others.
     pub fn check(&self, options: &CheckOptions) -> Answer<Checked> {
-        self.open().check(options)
+        let mut answer = self.open().check(options);
+        if let Some(refusal) = answer.result.as_mut().ok().and_then(|checked| checked.refusal.take()) {
+            answer.diagnostics.retain(|other| *other != refusal);
+            answer.result = Err(refusal);
+        }
+        answer
     }
 
     /// Writes one mod that does on another engine, or the same, what the project's mods do on theirs.
@@ -89,7 +95,7 @@ impl Project {
         self.open().order()
     }
 
-    /// The load order, the problems, the conflicts and every changed asset's steps as one page.
+    /// Whether the game starts, the load order, the problems, the conflicts and every changed asset's steps as one page.
     ///
     /// The diagnostics are those of [`Project::check`]. The page leaves out the warnings and notes whose code is
     /// in `allow`.

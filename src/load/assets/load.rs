@@ -106,8 +106,9 @@ impl Loader {
             if is_patchlist(catalog.path(file), catalog.rules) {
                 let mut warnings = Vec::new();
                 let attached = catalog.attach_list(file, &mut warnings);
-                self.log.extend(warnings);
-                catalog.read_while_loading.extend(attached?.into_iter().filter(|file| !file.is_generated()));
+                self.log.extend(warnings.into_iter().map(Problem::in_vital_file));
+                let read = attached.or_else(|error| self.refuse(error).map(|()| vec![file]))?;
+                catalog.read_while_loading.extend(read.into_iter().filter(|file| !file.is_generated()));
             }
         }
         Ok(())
@@ -117,12 +118,25 @@ impl Loader {
         self.carry_on()?;
         let listed = self.catalog().lineup[id].groups.iter().find(|group| group.phase == phase).cloned();
         let Some(listed) = listed else { return Ok(()) };
-        if !self.catalog().rules.order.lenient_metadata {
-            listed.scripts.iter().try_for_each(|(path, spot)| self.listed_script(id, path, spot).map(drop))?;
+        if !self.catalog().rules.order.lenient_metadata
+            && let Some(error) = listed.scripts.iter().find_map(|(path, spot)| self.listed_script(id, path, spot).err())
+        {
+            return self.refuse(error);
         }
         let group = self.take_step(id, &listed)?;
         self.reads.clear();
         self.register(self.files_of(group).into_iter())
+    }
+
+    /// For an error at which the game gives up. It ends the load, unless the job wants to see the rest.
+    fn refuse(&self, error: Problem) -> Result<(), Problem> {
+        if error.is_transient() {
+            return Err(error);
+        } else if !self.settings.goes_past_refusals {
+            return Err(error.refusing());
+        }
+        self.log.push(error.refusing());
+        Ok(())
     }
 
     /// After loading, starts one more `postLoad` script, whose text is yet to come.

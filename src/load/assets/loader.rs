@@ -35,12 +35,21 @@ pub(crate) struct Settings {
     pub(crate) store: Store,
     /// Counts and times the lines that scripts run.
     pub(crate) meter: Option<Meter>,
+    /// What the game would give up at is reported, and loading goes on.
+    pub(crate) goes_past_refusals: bool,
 }
 
 impl Settings {
     /// For a load that runs to its end, and of which nothing is remembered.
     pub(crate) fn new(project: Project, scrutiny: Scrutiny) -> Self {
-        Self { project, scrutiny, cancel: Cancel::default(), store: Store::default(), meter: None }
+        Self {
+            project,
+            scrutiny,
+            cancel: Cancel::default(),
+            store: Store::default(),
+            meter: None,
+            goes_past_refusals: false,
+        }
     }
 }
 
@@ -278,7 +287,7 @@ impl Loader {
 
 impl Services for Loader {
     fn vm(&self) -> Result<&Vm, Problem> {
-        let Settings { project, scrutiny, cancel, store, meter } = &self.settings;
+        let Settings { project, scrutiny, cancel, store, meter, .. } = &self.settings;
         let start = || {
             let host: Weak<dyn ScriptHost> = self.this.clone();
             let mut vm = Vm::new(project, self.catalog().rules, Some(host), cancel)?;

@@ -38,7 +38,7 @@ impl Nearby {
     }
 
     /// A bolder guess, for a path that is known to be a mistake.
-    pub(super) fn likeliest(&self, path: &AssetPath) -> Option<&AssetPath> {
+    pub(crate) fn likeliest(&self, path: &AssetPath) -> Option<&AssetPath> {
         let neighbour = || {
             let others = self.0.by_start(path.as_str()).iter().map(|(_, other)| other);
             let mut beside = others.filter(|other| other.folder().eq_ignore_ascii_case(path.folder()));

@@ -12,7 +12,7 @@ use super::slips::Wanted;
 use super::{Asset, Basis, Link, Loader, Read};
 use crate::base::id::{FileId, GroupId, SourceId};
 use crate::base::path::{AssetPath, PathPattern, Reference};
-use crate::base::problem::{Problem, code};
+use crate::base::problem::{Cause, Problem, code};
 use crate::base::text::Origin;
 use crate::formats::dialect::{Context, Dialect};
 use crate::formats::image::Image;
@@ -117,6 +117,7 @@ impl Loader {
         if !file.is_generated() && !is_spelled_so(&file) {
             let message = format!("this patch is spelled `{}`, not `{patch}`", catalog.path(file));
             let warning = Problem::warning(code::PATH_CASE, message)
+                .with_cause(Cause::FatalOnLinux)
                 .with_note("the game opens it by the name given here, and does not start on Linux");
             self.say_here(warning);
         }

@@ -42,7 +42,9 @@ pub(crate) struct Boot {
     pub(super) folders: Vec<Configured>,
     pub(super) singles: Vec<Configured>,
     pub(crate) ignore: Ignore,
+    pub(super) digest_ignore: Ignore,
     pub(super) storage: Utf8PathBuf,
+    pub(super) logs: Option<Utf8PathBuf>,
     pub(super) default_settings: Value,
     pub(super) include_ugc: bool,
 }
@@ -55,7 +57,9 @@ impl Boot {
             folders: rules.install.shipped_folders.iter().map(folder).collect(),
             singles: Vec::new(),
             ignore: if rules.install.ships_ignoring_nothing { Ignore::Patterns([].into()) } else { Ignore::Usual },
+            digest_ignore: if rules.install.ships_ignoring_nothing { patterns(&[".*"]) } else { usual_digest_ignore() },
             storage: inside(root, "storage"),
+            logs: None,
             default_settings: Value::Null,
             include_ugc: true,
         }
@@ -99,12 +103,19 @@ impl BootReader<'_> {
         let settings = &value["assetsSettings"];
         let settings_spot = spot.child("assetsSettings");
         check_kinds(settings, &settings_spot, SETTINGS_KINDS)?;
-        strings(settings, &settings_spot, "digestIgnore")?;
+        let undigested: Vec<_> =
+            strings(settings, &settings_spot, "digestIgnore")?.into_iter().map(|one| one.0).collect();
         Ok(Boot {
             folders: paths("assetDirectories")?,
             singles: if has_extras { paths("assetSources")? } else { Vec::new() },
             ignore: ignore(settings, &settings_spot)?,
             storage: self.configured(value["storageDirectory"].as_str().unwrap_or_default()).path,
+            digest_ignore: if settings["digestIgnore"].is_null() {
+                usual_digest_ignore()
+            } else {
+                patterns(&undigested)
+            },
+            logs: value["logDirectory"].as_str().filter(|_| has_extras).map(|text| self.configured(text).path),
             default_settings: value["defaultConfiguration"].clone(),
             include_ugc: value["includeUGC"] != false,
         })
@@ -123,6 +134,14 @@ impl BootReader<'_> {
 fn with_home(text: &str, home: &str) -> String {
     let parts = text.split(r"\$").map(|part| part.replace("${HOME}", "$HOME").replace("$HOME", home));
     parts.collect::<Vec<_>>().join("$")
+}
+
+pub(super) fn usual_digest_ignore() -> Ignore {
+    patterns(&[r"\.ogg$", r"\.wav$", r"\.abc$"])
+}
+
+fn patterns(texts: &[&str]) -> Ignore {
+    Ignore::Patterns(texts.iter().filter_map(|text| Regex::with_flags(text, "i").ok()).collect())
 }
 
 fn ignore(settings: &Value, spot: &Spot) -> Result<Ignore, Problem> {

@@ -50,7 +50,7 @@ pub(crate) struct Discovery {
 impl Discovery {
     /// The engine that wrote the log, or else the one that is installed.
     pub(crate) fn engine(&self) -> Option<Engine> {
-        self.log.as_ref().and_then(|log| log.engine).or_else(|| self.install.as_ref()?.engine())
+        self.log.as_ref().and_then(GameLog::engine).or_else(|| self.install.as_ref()?.engine())
     }
 }
 

@@ -1,6 +1,4 @@
-//! The order of sources in a game's log.
-
-use std::sync::Arc;
+//! What a game's log says of the engine, and of the sources and their order.
 
 use camino::Utf8Path;
 use foldhash::{HashMap, HashSet};
@@ -9,11 +7,17 @@ use super::Located;
 use crate::base::disk::{real_path, shown_path};
 use crate::base::problem::{Location, Problem, Severity, code};
 use crate::base::rules::Engine;
-use crate::base::text::{self, Origin, TextFile, count, list};
+use crate::base::text::{Origin, count, list};
+use crate::formats::log::{Level, Record, read_records};
 use crate::load::source::Files;
 
 const LOADING: &str = "Loading assets from: '";
 const SCANNING: &str = "Root: Scanning for asset sources";
+const DETECTED: &str = "Root: Detected asset source named '";
+const DIGEST: &str = "Assets digest is ";
+
+/// The most sources that are kept, which is far beyond any game's.
+const MAX_SOURCES: usize = 100_000;
 
 /// How each program's first line starts, in any of its releases, and whether it is a server.
 const VERSION_LINES: [(&str, Engine, bool); 9] = [
@@ -29,54 +33,97 @@ const VERSION_LINES: [(&str, Engine, bool); 9] = [
 ];
 
 /// How a log shows that OpenStarbound's own assets are loaded: by their name, or by that of their file or folder.
-const OPEN_ASSETS_NAMED: &str = "Root: Detected asset source named 'opensb_base'";
+const OPEN_ASSETS_NAME: &str = "opensb_base";
 const OPEN_ASSETS: [&str; 2] = ["opensb.pak", "opensb"];
+/// The other engines write `Root: Preparing Root...`.
+const OPEN_OPENING: &str = "Root: Preparing...";
 
+#[derive(Default)]
 pub(crate) struct GameLog {
-    origin: Origin,
-    pub(crate) engine: Option<Engine>,
-    pub(super) is_server: bool,
-    /// The last list of sources, in load order.
-    sources: Vec<(String, Location)>,
+    pub(crate) origin: Origin,
+    /// As its version line has it.
+    named_engine: Option<Engine>,
+    has_open_marks: bool,
+    pub(crate) is_server: bool,
+    /// The last list of sources, in load order, each with its line.
+    pub(crate) sources: Vec<(String, usize)>,
+    /// That list is there from its start to its end.
+    pub(crate) is_list_whole: bool,
+    /// The name of each source that has one, by its path.
+    pub(crate) names: HashMap<String, String>,
+    /// The sources of the list that is being read.
+    listed: HashSet<String>,
+    /// The first line of a list that is cut off.
+    cut_off: Option<usize>,
 }
 
 impl GameLog {
+    pub(crate) fn new(path: &Utf8Path) -> Self {
+        Self { origin: Origin::file(path.as_str()), ..Self::default() }
+    }
+
+    /// It fails unless the log has a list of sources.
     pub(crate) fn read(path: &Utf8Path, disk: &Files) -> Result<Self, Problem> {
-        let file = Arc::new(TextFile::new(Origin::file(path.as_str()), text::decode(disk.read(path)?).0));
-        let mut log = Self { origin: file.origin.clone(), engine: None, is_server: false, sources: Vec::new() };
-        let mut listed = HashSet::default();
-        let mut has_open_assets = false;
-        for (number, line) in (1..).zip(file.text.lines()) {
-            let Some(event) = event_of(line) else { continue };
-            if let Some((_, engine, is_server)) = VERSION_LINES.iter().find(|(start, ..)| event.starts_with(start)) {
-                (log.engine, log.is_server) = (Some(*engine), *is_server);
-            } else if event.starts_with(OPEN_ASSETS_NAMED) {
-                has_open_assets = true;
-            } else if event.starts_with(SCANNING) {
-                listed.clear();
-            } else if let Some(rest) = event.strip_prefix(LOADING) {
-                let location = Location::line(&file, number);
-                let Some((source, _)) = rest.rsplit_once('\'') else { return Err(cut_off().at(location)) };
-                if listed.is_empty() || listed.contains(source) {
-                    listed.clear();
-                    log.sources.clear();
-                }
-                listed.insert(source);
-                has_open_assets |= parts(source).first().is_some_and(|name| OPEN_ASSETS.contains(&name.as_str()));
-                // What load scripts make is logged as a source too.
-                if !source.contains("::") {
-                    log.sources.push((source.to_owned(), location));
-                }
+        let mut log = Self::new(path);
+        let lines = disk.open(path).and_then(|file| read_records(file, &mut |record| log.take(record)));
+        let lines = lines.map_err(|error| Problem::io("read", path, &error))?;
+        match log.cut_off {
+            Some(line) => Err(cut_off().at(log.line(line))),
+            None if log.sources.is_empty() => Err(no_list().at(log.line(lines.max(1)))),
+            None => Ok(log),
+        }
+    }
+
+    pub(crate) fn take(&mut self, record: &Record) {
+        if record.level != Level::Info {
+            return;
+        }
+        let event = record.first_line();
+        if let Some((_, engine, is_server)) = VERSION_LINES.iter().find(|(start, ..)| event.starts_with(start)) {
+            (self.named_engine, self.is_server) = (Some(*engine), *is_server);
+        } else if let Some((name, path)) = event.strip_prefix(DETECTED).and_then(name_and_path) {
+            self.has_open_marks |= name == OPEN_ASSETS_NAME;
+            if self.names.len() < MAX_SOURCES {
+                self.names.insert(path.to_owned(), name.to_owned());
+            }
+        } else if event.starts_with(SCANNING) {
+            self.listed.clear();
+        } else if event.starts_with(DIGEST) {
+            self.is_list_whole = self.named_engine.is_some() && self.cut_off.is_none();
+        } else if event == OPEN_OPENING {
+            self.has_open_marks = true;
+        } else if let Some(rest) = event.strip_prefix(LOADING) {
+            match rest.rsplit_once('\'') {
+                Some((source, _)) => self.add_source(source, record.line),
+                None => self.cut_off = self.cut_off.or(Some(record.line)),
             }
         }
-        if log.sources.is_empty() {
-            return Err(no_list().at(Location::line(&file, file.text.lines().count())));
+    }
+
+    fn add_source(&mut self, source: &str, line: usize) {
+        if self.listed.is_empty() || self.listed.contains(source) {
+            self.listed.clear();
+            self.sources.clear();
         }
-        // Until April 2025, OpenStarbound wrote the retail game's version line.
-        if log.engine == Some(Engine::Vanilla) && has_open_assets {
-            log.engine = Some(Engine::OpenStarbound);
+        self.is_list_whole = false;
+        self.has_open_marks |= parts(source).first().is_some_and(|name| OPEN_ASSETS.contains(&name.as_str()));
+        // What load scripts make is logged as a source too.
+        if !source.contains("::") && self.sources.len() < MAX_SOURCES {
+            self.listed.insert(source.to_owned());
+            self.sources.push((source.to_owned(), line));
         }
-        Ok(log)
+    }
+
+    pub(crate) fn engine(&self) -> Option<Engine> {
+        match self.named_engine {
+            // Until April 2025, OpenStarbound wrote the retail game's version line.
+            Some(Engine::Vanilla) if self.has_open_marks => Some(Engine::OpenStarbound),
+            engine => engine,
+        }
+    }
+
+    pub(crate) fn line(&self, number: usize) -> Location {
+        Location::Line(self.origin.clone(), number)
     }
 
     /// Gives each source its rank in the log, and warns of those in the log that are not there.
@@ -88,7 +135,7 @@ impl GameLog {
             by_name.entry(known.first().map_or("", String::as_str)).or_default().push(index);
         }
         let mut absent = Vec::new();
-        for (rank, (path, location)) in self.sources.iter().enumerate() {
+        for (rank, (path, line)) in self.sources.iter().enumerate() {
             let logged = parts(path);
             let likeness = |index: &usize| spelled[*index].iter().map(|own| common_length(own, &logged)).max();
             // Every Workshop item's file has this name, so its folder must match too.
@@ -96,7 +143,7 @@ impl GameLog {
             let namesakes = logged.first().and_then(|name| by_name.get(name.as_str())).into_iter().flatten().copied();
             let is_free = |index: &usize| sources[*index].rank.is_none() && likeness(index) >= Some(least);
             let Some(best) = namesakes.clone().filter(is_free).max_by_key(likeness) else {
-                absent.push((path, location));
+                absent.push((path, *line));
                 continue;
             };
             // The boot file may lead to it twice.
@@ -104,10 +151,10 @@ impl GameLog {
                 sources[index].rank = Some(rank);
             }
         }
-        let Some((path, location)) = absent.first() else { return Ok(()) };
+        let Some((path, line)) = absent.first() else { return Ok(()) };
         let problem =
             Problem::error(code::LOG_DIFFERS, format!("the game loaded {path}, which is not among the sources"));
-        let problem = problem.at((*location).clone());
+        let problem = problem.at(self.line(*line));
         if absent.len() == self.sources.len() {
             return Err(problem.with_hint("none of this log's sources is; name the same install with `--game`"));
         }
@@ -129,14 +176,15 @@ impl GameLog {
 
 const FRESH_LOG: &str = "if the mods have changed since, start the game once for a new log";
 
-/// The text of a line that has a time and a level before it.
-fn event_of(line: &str) -> Option<&str> {
-    let (_, rest) = line.trim_start_matches('\u{feff}').strip_prefix('[')?.split_once("] [")?;
-    Some(rest.split_once("] ")?.1)
+/// From `NAME' at 'PATH'`, with the version between them that the forks add. Quotes in names are not escaped.
+fn name_and_path(text: &str) -> Option<(&str, &str)> {
+    let (head, path) = text.rsplit_once(" at '")?;
+    let end = ["', version '", "', unversioned", "' version '"].iter().find_map(|mark| head.find(mark));
+    Some((end.map_or_else(|| head.strip_suffix('\''), |end| Some(&head[..end]))?, path.rsplit_once('\'')?.0))
 }
 
 /// A path's parts from the last to the first. The log may come from another system.
-fn parts(path: &str) -> Vec<String> {
+pub(crate) fn parts(path: &str) -> Vec<String> {
     path.rsplit(['/', '\\']).filter(|part| !part.is_empty()).map(str::to_lowercase).collect()
 }
 

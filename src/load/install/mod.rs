@@ -20,14 +20,14 @@ use serde_json::Value;
 pub(crate) use discover::{Discovery, Located, Provenance, discover, listed_paths};
 pub use left_out::LeftOut;
 pub(crate) use locate::{AUTO, game_root, not_an_install};
-pub(crate) use log::GameLog;
+pub(crate) use log::{GameLog, parts as logged_parts};
 pub(crate) use pattern::expand;
 pub(crate) use scan::entries;
 #[cfg(fuzzing)]
 pub(crate) use {boot::Boot as BootFile, workshop::subscribed};
 
 use crate::base::diagnostic::Diagnostic;
-use crate::base::disk::{home, inside, shortened};
+use crate::base::disk::{folder_of, home, inside, shortened};
 use crate::base::problem::Problem;
 use crate::base::project::Project;
 use crate::base::rules::{Engine, Rules};
@@ -50,6 +50,10 @@ pub struct Install {
     /// The Workshop's content folder, if the game loads that. It may not exist.
     workshop: Option<Utf8PathBuf>,
     pub(crate) ignore: Ignore,
+    /// The assets that play no part when a server and a player compare theirs.
+    pub(crate) digest_ignore: Ignore,
+    /// The folders that may hold its logs.
+    log_folders: Vec<Utf8PathBuf>,
     /// It is a dedicated server.
     pub(crate) is_server: bool,
     /// The settings that it starts with.
@@ -96,6 +100,32 @@ impl Install {
         places
     }
 
+    /// The logs that the game wrote last in the project's install, the newest first. Those of earlier starts end in
+    /// `.1`, `.2` and so on. Several engines may share an install, and the one that ran last counts.
+    pub(crate) fn logs(project: &Project) -> Result<Vec<Utf8PathBuf>, Problem> {
+        let Some(root) = game_root(project, &mut Vec::new())? else { return Ok(Vec::new()) };
+        let is_wanted =
+            |engine: &Engine| project.engine.is_none_or(|wanted| wanted == *engine || !GAMES.contains(&wanted));
+        let mut latest = Vec::new();
+        for engine in GAMES.into_iter().filter(is_wanted) {
+            let project = Project { engine: Some(engine), game: Some(root.clone()), ..project.clone() };
+            let install = Self::open(&project, None, &Files::default(), &mut Vec::new()).ok().flatten();
+            let configured = install.into_iter().flat_map(|install| install.log_folders);
+            for folder in configured.chain(["storage", "logs"].map(|name| inside(&root, name))) {
+                latest.extend(engine.rules().install.programs.map(|program| inside(&folder, format!("{program}.log"))));
+            }
+        }
+        let written = |file: Utf8PathBuf| Some((file.metadata().ok()?.modified().ok()?, file));
+        let Some((_, newest)) = latest.into_iter().filter_map(written).rev().max_by_key(|(time, _)| *time) else {
+            return Ok(Vec::new());
+        };
+        // OpenStarbound may keep the earlier ones in a folder of their own.
+        let apart = inside(&inside(folder_of(&newest), "logs"), newest.file_name().unwrap_or_default());
+        let earlier = |age| [&newest, &apart].map(|file| Utf8PathBuf::from(format!("{file}.{age}")));
+        let earlier = (1..).map_while(|age| earlier(age).into_iter().find(|file| file.is_file()));
+        Ok([newest.clone()].into_iter().chain(earlier).collect())
+    }
+
     pub(crate) fn open(
         project: &Project,
         log: Option<&GameLog>,
@@ -103,7 +133,7 @@ impl Install {
         found: &mut Vec<Problem>,
     ) -> Result<Option<Self>, Problem> {
         let Some(root) = game_root(project, found)? else { return Ok(None) };
-        let Some(rules) = choose_game(&root, project.engine.or(log.and_then(|log| log.engine))) else {
+        let Some(rules) = choose_game(&root, project.engine.or(log.and_then(GameLog::engine))) else {
             return Self::bare(root).map(Some);
         };
         let boot_file =
@@ -115,7 +145,7 @@ impl Install {
         };
         let [client, server] = rules.install.programs;
         let is_server = match log {
-            Some(log) if log.engine.is_some() => log.is_server,
+            Some(log) if log.engine().is_some() => log.is_server,
             _ => has_anywhere(&root, rules, server) && !has_anywhere(&root, rules, client),
         };
         let settings_file = inside(&boot.storage, format!("{}.config", if is_server { server } else { client }));
@@ -131,6 +161,8 @@ impl Install {
             folders: boot.folders,
             singles: boot.singles,
             ignore: boot.ignore,
+            digest_ignore: boot.digest_ignore,
+            log_folders: boot.logs.into_iter().chain([inside(&boot.storage, "logs"), boot.storage]).collect(),
             is_server,
             settings: Some(settings),
             inputs: inputs.collect(),
@@ -153,6 +185,8 @@ impl Install {
             workshop: None,
             is_server: false,
             ignore: Ignore::Usual,
+            digest_ignore: boot::usual_digest_ignore(),
+            log_folders: Vec::new(),
             settings: None,
             inputs: Vec::new(),
             root,

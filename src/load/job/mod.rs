@@ -28,6 +28,7 @@ pub(crate) struct Job<'a> {
     sources: &'a mut Sources,
     /// A mod may require the game although that is absent.
     assumes_game: bool,
+    goes_past_refusals: bool,
     lineup: Option<Arc<Lineup>>,
     world: Option<Arc<World>>,
 }
@@ -35,7 +36,19 @@ pub(crate) struct Job<'a> {
 impl<'a> Job<'a> {
     pub(crate) fn new(project: &'a Project, sources: &'a mut Sources, store: &'a Store, cancel: &'a Cancel) -> Self {
         let (found, settled) = Default::default();
-        Self { project, cancel, store, found, settled, sources, assumes_game: false, lineup: None, world: None }
+        let (assumes_game, goes_past_refusals) = Default::default();
+        Self {
+            project,
+            cancel,
+            store,
+            found,
+            settled,
+            sources,
+            assumes_game,
+            goes_past_refusals,
+            lineup: None,
+            world: None,
+        }
     }
 
     pub(crate) fn run<T: Send>(mut self, work: impl FnOnce(&mut Self) -> Result<T, Problem> + Send) -> Answer<T> {
@@ -77,6 +90,11 @@ impl<'a> Job<'a> {
         self.assumes_game = true;
     }
 
+    /// Reports what the game would give up at, and goes on. A source that cannot be looked at still ends the job.
+    pub(crate) fn go_past_refusals(&mut self) {
+        self.goes_past_refusals = true;
+    }
+
     /// The sources in load order. The first call reports what opening them found.
     pub(crate) fn lineup(&mut self) -> Result<Arc<Lineup>, Problem> {
         self.open(self.store.is_lasting())
@@ -94,8 +112,9 @@ impl<'a> Job<'a> {
         }
         let lineup = self.sources.lineup(self.project, stamps, &mut self.found)?;
         let counts = |refusal: &&Problem| !(self.assumes_game && refusal.cause == Some(Cause::AbsentGame));
-        let mut refusals = lineup.refusals.iter().filter(counts).cloned();
-        let fatal = if self.sources.tolerates_refusals { None } else { refusals.next() };
+        let mut refusals: Vec<_> = lineup.refusals.iter().filter(counts).cloned().collect();
+        let is_passed = |one: &Problem| self.sources.tolerates_refusals || (self.goes_past_refusals && one.is_refusal);
+        let fatal = refusals.iter().position(|one| !is_passed(one)).map(|index| refusals.remove(index));
         self.found.extend(refusals);
         match fatal {
             Some(refusal) => Err(refusal),
@@ -122,7 +141,8 @@ impl<'a> Job<'a> {
 
     /// For a world of other sources than the project's, of which nothing is remembered.
     pub(crate) fn settings(&self, scrutiny: Scrutiny) -> Settings {
-        Settings { cancel: self.cancel.clone(), ..Settings::new(self.project.clone(), scrutiny) }
+        let goes_past_refusals = self.goes_past_refusals;
+        Settings { cancel: self.cancel.clone(), goes_past_refusals, ..Settings::new(self.project.clone(), scrutiny) }
     }
 
     /// After this job's work on its own engine, does `work` on each of the project's others. A problem is then among

@@ -99,7 +99,7 @@ pub(super) fn drop_repeats(listed: &mut Vec<Described>, rules: &Rules) -> Vec<Pr
         let message = format!("the boot file leads twice to {}, which has no `name`", source.path);
         Problem::error(code::SOURCE_DUPLICATE, message)
             .in_file(&Origin::file(source.path.as_str()))
-            .with_note("the game does not start with that")
+            .refusing()
             .with_hint("list it, or its folder, only once")
     };
     nameless.into_iter().map(refusal).collect()

@@ -63,7 +63,11 @@ impl MetadataReader<'_> {
     fn wrong(&mut self, value: &Value, spot: &Spot, what: &str, wanted: &str, effect: &str) {
         let message = format!("{what} must be {wanted}, not {}", kind(value));
         let error = Problem::error(code::METADATA_INVALID, message).at(spot.location()).blaming(&self.owner);
-        self.faults.push(if self.lenient { error.with_severity(Severity::Warning).with_note(effect) } else { error });
+        self.faults.push(if self.lenient {
+            error.with_severity(Severity::Warning).with_note(effect)
+        } else {
+            error.refusing()
+        });
     }
 
     fn name(&mut self, value: &Value, spot: &Spot, what: &str) -> String {

@@ -6,6 +6,7 @@ mod includes;
 mod metadata;
 mod selection;
 mod starbound;
+mod unreadable;
 mod without;
 mod workshop;
 
@@ -25,11 +26,12 @@ use crate::base::id::{FileId, ModId};
 use crate::base::problem::{Problem, code};
 use crate::base::project::Project;
 use crate::base::rules::{Engine, Layout, Rules};
-use crate::base::text::shell_word;
+use crate::base::text::{Owner, shell_word};
 use crate::formats::json::{Grammar, Spot};
 use crate::load::install::{Discovery, Install, Located, Provenance, discover};
 use crate::load::source::{Container, Files, Opening, Source};
 use selection::Handle;
+use unreadable::with_unreadable;
 use without::Candidate;
 
 /// The name of the source that holds Starbound's own assets.
@@ -51,6 +53,9 @@ pub(crate) const ON_LOAD: &str = "onLoad";
 
 /// The phases that run after all sources, in order: Starbound's one, then CrossCode's.
 pub(crate) const LATE_PHASES: &[&str] = &["postLoad", "plugin", "preload", "postload", "prestart", "poststart"];
+
+/// The most items that the games' sort leaves in order when they tie.
+const STABLY_SORTED: usize = 16;
 
 /// One phase's list of load scripts, each with the place that names it.
 #[derive(Clone, Debug)]
@@ -81,6 +86,8 @@ pub(crate) struct Mod {
     pub(crate) provenance: Provenance,
     /// Its place in the game's log, if the order comes from one.
     pub(crate) rank: Option<usize>,
+    /// Another source that was found answers to its title too, although that one may not be loaded.
+    pub(crate) has_namesake: bool,
 }
 
 impl Mod {
@@ -114,14 +121,19 @@ impl Mod {
     ) -> Result<(Vec<Self>, Vec<Problem>), Problem> {
         let mut attempts: Vec<_> = sources.into_par_iter().map(|source| Attempt::open(source, opening)).collect();
         without::leave_out(&mut attempts, |attempt| attempt.as_candidate(rules), project, found)?;
+        let namesakes = selection::namesakes(&Vec::from_iter(attempts.iter().map(Attempt::handle)));
         let mut mods = Vec::new();
         let mut unreadable = Vec::new();
-        for Attempt { opened, warnings, .. } in attempts {
+        for (Attempt { path, opened, warnings }, has_namesake) in attempts.into_iter().zip(namesakes) {
             found.extend(warnings);
             match opened {
                 Ok(one) => {
                     unreadable.extend(one.source.broken.clone());
-                    mods.push(one);
+                    mods.push(Mod { has_namesake, ..one });
+                }
+                Err(problem) if problem.is_refusal => {
+                    let label = Handle::of_path(&path).label.to_owned();
+                    unreadable.push(problem.blaming(&Owner { path: path.into(), label }));
                 }
                 Err(problem) => unreadable.push(problem),
             }
@@ -140,6 +152,7 @@ impl Mod {
             reason: String::new(),
             provenance: Provenance::Named,
             rank: None,
+            has_namesake: false,
         }
     }
 }
@@ -163,8 +176,12 @@ impl Attempt {
         Self { path, opened, warnings }
     }
 
+    fn handle(&self) -> Handle<'_> {
+        self.opened.as_ref().map_or_else(|_| Handle::of_path(&self.path), Mod::handle)
+    }
+
     fn as_candidate(&self, rules: &Rules) -> Candidate<'_> {
-        let handle = self.opened.as_ref().map_or_else(|_| Handle::of_path(&self.path), Mod::handle);
+        let handle = self.handle();
         let listed = |key| self.opened.iter().flat_map(move |one| one.listed(key)).map(|(_, name)| name);
         let mut provides = Vec::from_iter(handle.name);
         if rules.order.substitutes {
@@ -230,7 +247,7 @@ impl Lineup {
         let (mods, unreadable) = Mod::open_all(sources, &opening, (project, likely_rules), found)?;
         // OpenStarbound's assets may lie anywhere, and it has the retail game's boot file.
         let is_open = mods.iter().any(|one| one.source.metadata.value["name"] == OPENSTARBOUND_BASE);
-        let is_certain = project.engine.is_some() || log.as_ref().is_some_and(|log| log.engine.is_some());
+        let is_certain = project.engine.is_some() || log.as_ref().is_some_and(|log| log.engine().is_some());
         let engine = match engine {
             None | Some(Engine::Vanilla) if is_open && !is_certain => Engine::OpenStarbound,
             engine => engine.unwrap_or(Engine::XStarbound),
@@ -240,10 +257,7 @@ impl Lineup {
         let unlogged = lineup.mods.iter().filter(|one| one.rank.is_none() && one.provenance != Provenance::Named);
         let unlogged: Vec<_> = unlogged.map(|one| one.source.path.as_str()).collect();
         found.extend(log.filter(|_| !unlogged.is_empty()).map(|log| log.lacks(&unlogged)));
-        // A source that cannot be read has no name, so what others require may only seem to be missing.
-        if !unreadable.is_empty() {
-            lineup.refusals = unreadable;
-        }
+        lineup.refusals = with_unreadable(std::mem::take(&mut lineup.refusals), unreadable);
         Ok(lineup)
     }
 
@@ -376,6 +390,16 @@ impl Lineup {
             Layout::Starbound => self.has_named(BASE),
             Layout::CrossCode => self.mods.first().is_some_and(|one| one.source.container != Container::Package),
         }
+    }
+
+    /// Whether the game may load sources of one priority in another order than it lists them.
+    pub(crate) fn may_swap_ties(&self) -> bool {
+        self.mods.len() > STABLY_SORTED && !self.rules.order.ties_by_name
+    }
+
+    /// Whether an asset counts when a server and a player compare theirs.
+    pub(crate) fn is_in_digest(&self, path: &str) -> bool {
+        self.install.as_ref().is_some_and(|install| !install.digest_ignore.covers(path))
     }
 
     pub(crate) fn is_server(&self) -> bool {

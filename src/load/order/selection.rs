@@ -1,7 +1,7 @@
 //! The mods that a job reports on.
 
 use camino::Utf8Path;
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::{Lineup, Mod};
 use crate::base::disk::real_path;
@@ -74,7 +74,11 @@ pub(super) struct Handle<'a> {
 impl<'a> Handle<'a> {
     /// For a source that cannot be opened.
     pub(super) fn of_path(path: &'a Utf8Path) -> Self {
-        Self { path, name: None, label: path.file_name().unwrap_or(path.as_str()) }
+        let label = match path.file_name() {
+            None | Some("contents.pak") => path.as_str(),
+            Some(name) => name,
+        };
+        Self { path, name: None, label }
     }
 
     fn names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
@@ -88,6 +92,17 @@ impl Mod {
         let name = self.name.as_deref().or_else(|| self.source.metadata.value["name"].as_str());
         Handle { path: &self.source.path, name, label: &self.source.label }
     }
+}
+
+/// For each source, whether another answers to its name, or if it has none, to what people call it.
+pub(super) fn namesakes(sources: &[Handle<'_>]) -> Vec<bool> {
+    let mut bearers: HashMap<String, HashSet<usize>> = HashMap::default();
+    for (index, one) in sources.iter().enumerate() {
+        for name in one.names() {
+            bearers.entry(name.to_ascii_lowercase()).or_default().insert(index);
+        }
+    }
+    sources.iter().map(|one| bearers[&one.name.unwrap_or(one.label).to_ascii_lowercase()].len() > 1).collect()
 }
 
 /// The indices of the sources that have this path, name or friendly name. It is an error if there are none.

@@ -177,24 +177,27 @@ impl Placer<'_> {
         if !also.is_empty() {
             error = error.with_note(format!("so do {}", list(also.iter().map(|one| &one.inner.source.label))));
         }
+        if name == BASE {
+            let hint = "add the game with `--game DIR`, or go on without it with `--assume base`";
+            return error.with_cause(Cause::AbsentGame).with_hint(hint);
+        }
         let hint = match nearest(name, self.mods.iter().filter_map(|one| one.inner.name.as_deref())) {
-            _ if name == BASE => {
-                error = error.with_cause(Cause::AbsentGame);
-                "add the game with `--game DIR`, or go on without it with `--assume base`".to_owned()
-            }
             Some(near) => format!("did you mean `{near}`? names must match exactly, letter case too"),
             None => format!("add that source, or go on without it with `--assume {name}`"),
         };
-        error.with_hint(hint)
+        error.with_cause(Cause::AbsentMod(name.to_owned())).refusing().with_hint(hint)
     }
 
     fn cycle(&self, last: &Mod, again: usize, spot: &Spot) -> Problem {
-        let members = self.chain.iter().skip_while(|&&index| index != again).chain([&again]);
-        let names: Vec<_> = members.map(|&index| format!("`{}`", sort_name(&self.mods[index].inner))).collect();
+        let members = self.chain.iter().skip_while(|&&index| index != again).map(|&index| &self.mods[index].inner);
+        let round = members.clone().chain([&self.mods[again].inner]);
+        let names: Vec<_> = round.map(|one| format!("`{}`", sort_name(one))).collect();
         let message = format!("sources depend on each other in a circle: {}", names.join(" -> "));
         Problem::error(code::DEPENDENCY_CYCLE, message)
             .at(spot.location())
             .blaming(&last.source.owner())
+            .with_cause(Cause::Circle(members.map(|one| one.source.owner()).collect()))
+            .refusing()
             .with_hint("remove one of these from an `includes` or `requires` list")
     }
 }

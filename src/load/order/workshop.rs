@@ -26,7 +26,7 @@ pub(super) fn early_requirements(listed: &[Described], whole: &Naming<'_>, rules
                 .blaming(&source.owner());
             found.push(match needer.inner.provenance {
                 Provenance::Named => error.with_severity(Severity::Warning),
-                _ => error,
+                _ => error.refusing(),
             });
         }
     }

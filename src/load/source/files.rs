@@ -129,7 +129,7 @@ impl Files {
         }
     }
 
-    pub(super) fn open(&self, path: &Utf8Path) -> io::Result<FileReader> {
+    pub(crate) fn open(&self, path: &Utf8Path) -> io::Result<FileReader> {
         match self.overlay(path) {
             Some(Overlay::Content(content)) => Ok(FileReader::Overlaid(Cursor::new(content))),
             Some(Overlay::Absent) => Err(io::ErrorKind::NotFound.into()),

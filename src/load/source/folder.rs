@@ -32,7 +32,10 @@ pub(super) fn metadata(
         return Ok(None);
     };
     let bytes = opening.disk.read(&root.join(name))?;
-    Document::parse(Origin::file(shown(root, name)), bytes, opening.grammar, found).map(Some)
+    let mut repairs = Vec::new();
+    let document = Document::parse(Origin::file(shown(root, name)), bytes, opening.grammar, &mut repairs);
+    found.extend(repairs.into_iter().map(Problem::in_vital_file));
+    document.map(Some)
 }
 
 /// Lists `root`, less the folder whose asset path is `except`. Links may lead anywhere inside `boundary`.

@@ -173,6 +173,9 @@ impl Source {
         source.label = label(path, &source.metadata.value);
         let owner = source.owner();
         found[first..].iter_mut().for_each(|problem| problem.blame(&owner));
+        let is_our_trouble = |problem: &Problem| problem.is_transient() || problem.is(code::LIMIT_EXCEEDED);
+        source.broken = source.broken.map(|fault| if is_our_trouble(&fault) { fault } else { fault.refusing() });
+        source.broken.iter_mut().for_each(|problem| problem.blame(&owner));
         Ok(source)
     }
 

@@ -25,9 +25,10 @@ pub(super) fn open(path: &Utf8Path, found: &mut Vec<Problem>) -> Result<(Documen
             let why =
                 if error.kind() == io::ErrorKind::InvalidData { error.to_string() } else { "it is cut short".into() };
             let error = Problem::error(code::ARCHIVE_DAMAGED, format!("cannot read {path} as a `.pak`: {why}"));
-            match [".pak", ".modpak", ".zip", ".ccmod"].iter().any(|ending| has_suffix(path.as_str(), ending)) {
-                true => error,
-                false => error
+            match [".pak", ".modpak", ".zip", ".ccmod"].into_iter().find(|ending| has_suffix(path.as_str(), ending)) {
+                Some(".pak") => error.refusing(),
+                Some(_) => error,
+                None => error
                     .with_hint("name the folder of the mod that holds it, or try one patch with `apply BASE PATCH`"),
             }
             .in_file(&origin)

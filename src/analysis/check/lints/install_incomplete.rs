@@ -1,7 +1,7 @@
 //! An install that lacks the assets without which its game does not start.
 
 use super::Lint;
-use crate::base::problem::{Problem, codes};
+use crate::base::problem::{Effect, Problem, codes};
 use crate::base::text::Origin;
 use crate::load::order::Lineup;
 
@@ -24,7 +24,7 @@ fn look(lineup: &Lineup, found: &mut Vec<Problem>) {
         let error =
             Problem::error(INSTALL_INCOMPLETE, format!("the game does not start without a source named `{name}`"));
         let hint = format!("that is {file}: see that the boot file lists its folder, or {advice}");
-        found.push(error.in_file(&Origin::file(install.root().as_str())).with_hint(hint));
+        found.push(error.in_file(&Origin::file(install.root().as_str())).with_effect(Effect::Fatal).with_hint(hint));
     }
 }
 

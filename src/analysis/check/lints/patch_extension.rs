@@ -1,8 +1,9 @@
 //! Files that were meant as patches, but whose names keep them from working.
 
 use super::other_engine::other_readers;
-use super::{Lint, Survey};
+use super::{Lint, Made, Survey};
 use crate::analysis::check::extensions;
+use crate::analysis::content::{ADD_THE_ENDING, is_list_of_operations};
 use crate::base::id::FileId;
 use crate::base::path::{AssetPath, has_suffix};
 use crate::base::problem::{Fix, Problem, Safety, codes};
@@ -11,18 +12,36 @@ use crate::load::assets::{is_patch_file, target_of};
 codes! {
     /// The name is not `TARGET.patch` or another [patch suffix](sources.md#the-chain). Typical are `.pacth`,
     /// `.patch.txt` (Windows hides the `.txt`), `.patch.patch`, `.patch10`, `.lua.patch` for `.patch.lua`, and
-    /// `lamp.patch` for `lamp.item.patch`. Rename the file. To switch a patch off on purpose, end its name in
+    /// `lamp.patch` or `lamp.item` for `lamp.item.patch`. Rename the file. To switch a patch off on purpose, end its name in
     /// `.disabled`.
     PATCH_EXTENSION = "patch-extension" in Targets;
 }
 
-pub(super) const LINT: Lint = Lint { codes: CODES, catalog: look, ..Lint::IDLE };
+pub(super) const LINT: Lint = Lint { codes: CODES, catalog: look, asset: look_at_replacement, ..Lint::IDLE };
 
 /// Endings by which authors switch a patch off on purpose.
 const SWITCHED_OFF: [&str; 9] = ["disabled", "disable", "off", "old", "unused", "backup", "example", "template", "md"];
 
 fn look(survey: &Survey<'_>, found: &mut Vec<Problem>) {
     found.extend(survey.files().filter_map(|file| fault(survey, file)));
+}
+
+/// A patch that was saved under its target's own name takes the place of that.
+fn look_at_replacement(&Made { catalog, path, asset, .. }: &Made<'_>, found: &mut Vec<Problem>) {
+    let Some(&replaced) = asset.replaced.last() else { return };
+    let is_patch = |file: FileId| {
+        let may_be_list =
+            catalog.text(file).is_ok_and(|text| text.bytes.iter().find(|byte| b"[{".contains(byte)) == Some(&b'['));
+        may_be_list && catalog.json(file, &mut Vec::new()).is_ok_and(|document| is_list_of_operations(&document.value))
+    };
+    let is_asset = extensions::is_json(path, catalog.rules) && !is_patch_file(path, catalog.rules);
+    if is_asset && !asset.file.is_generated() && is_patch(asset.file) && !is_patch(replaced) {
+        let (origin, loser) = (catalog.origin(asset.file), catalog.label(replaced));
+        let message = format!("this is a patch, but without `.patch` in its name it replaces {path} of \"{loser}\"");
+        let fix = Fix::renaming(Safety::Guess, &origin.file, &format!("{}.patch", path.file_name()));
+        let warning = Problem::warning(PATCH_EXTENSION, message).in_file(&origin).for_asset(path.as_str());
+        found.push(warning.with_hint(ADD_THE_ENDING).with_fix(fix));
+    }
 }
 
 /// What is wrong with a file's name.

@@ -3,12 +3,16 @@
 use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use foldhash::HashSet;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::base::id::FileId;
+use crate::base::problem::Problem;
+use crate::base::rules::Layout;
 use crate::base::text::shorten;
-use crate::commands::inspect::Explanation;
+use crate::commands::inspect::{Explanation, Outcome, Step};
+use crate::formats::dialect::Dialect;
 use crate::load::assets::{Asset, Catalog, Finished, Product};
 
 /// The most rows of operations and changes in one step.
@@ -18,10 +22,19 @@ const MAX_ROWS: usize = 200;
 const MAX_VALUE: usize = 400;
 const MAX_TEXT: usize = 2000;
 
-pub(super) struct Card(Value);
+/// The most keys of an asset that a search looks at.
+const MAX_KEYS: usize = 100;
+
+pub(super) struct Card {
+    /// `[path, mods, keys, trouble]`, for the list.
+    row: Value,
+    whole: Value,
+}
 
 impl Card {
-    pub(super) fn new(mut explanation: Explanation) -> Self {
+    pub(super) fn new(catalog: &Catalog, mut explanation: Explanation, finished: &Finished) -> Self {
+        let refusals: Vec<_> = explanation.steps.iter().map(|step| refusal(catalog, step, finished)).collect();
+        let row = row(&explanation, refusals.iter().any(Option::is_some));
         let mut omitted = Vec::new();
         for step in &mut explanation.steps {
             let mut rows = 0;
@@ -38,7 +51,11 @@ impl Card {
         for (index, rows) in omitted.into_iter().enumerate().filter(|(_, rows)| *rows > 0) {
             card["steps"][index]["omitted"] = rows.into();
         }
-        Self(card)
+        for (index, reason) in refusals.into_iter().enumerate().filter(|(_, reason)| reason.is_some()) {
+            card["steps"][index]["outcome"] = "ignored".into();
+            card["steps"][index]["reason"] = reason.into();
+        }
+        Self { row, whole: card }
     }
 
     /// Adds the picture before and after its patches, or if it has none, before and after it was replaced.
@@ -53,14 +70,39 @@ impl Card {
         };
         for (name, bytes) in [("before", before.copied().and_then(read)), ("after", after)] {
             if let Some(bytes) = bytes {
-                self.0[name] = json!((bytes.len() <= limit).then(|| BASE64_STANDARD.encode(&*bytes)));
+                self.whole[name] = json!((bytes.len() <= limit).then(|| BASE64_STANDARD.encode(&*bytes)));
             }
         }
     }
 
-    pub(super) fn into_json(self) -> String {
-        self.0.to_string()
+    /// The row, and the whole.
+    pub(super) fn into_json(self) -> (String, String) {
+        (self.row.to_string(), self.whole.to_string())
     }
+}
+
+fn row(Explanation { asset, supplier, replaced, steps, failed, .. }: &Explanation, has_ignored: bool) -> Value {
+    let supplier = supplier.iter().filter(|place| place.line.is_some() || !replaced.is_empty());
+    let mut seen = HashSet::default();
+    let mods = supplier.chain(steps.iter().map(|step| &step.place)).map(|place| &place.source);
+    let mods: Vec<_> = mods.filter(|label| seen.insert(*label)).collect();
+    let changes = steps.iter().flat_map(|step| &step.operations).flat_map(|operation| &operation.changes);
+    let keys = changes.map(|change| &change.pointer).filter(|pointer| seen.insert(*pointer)).take(MAX_KEYS);
+    let has_failure = *failed || steps.iter().any(|step| matches!(step.outcome, Outcome::Failed(_)));
+    let trouble = if has_failure { Some("failed") } else { has_ignored.then_some("ignored") };
+    bounded(&json!([asset, mods, Vec::from_iter(keys), trouble]))
+}
+
+/// Why the game does not run a patch that a build does.
+fn refusal(catalog: &Catalog, step: &Step, finished: &Finished) -> Option<String> {
+    let is_its_repair = |one: &&Problem| one.is_repair() && one.origin().is_some_and(|at| at.file == step.place.file);
+    let is_foreign = step.language != "script" && step.language != Dialect::Starbound.to_string();
+    let why = match finished.problems.iter().find(is_its_repair) {
+        Some(repair) => repair.message.clone(),
+        None if is_foreign && catalog.rules.layout == Layout::Starbound => "only a build reads this dialect".to_owned(),
+        None => return None,
+    };
+    Some(format!("The game does not apply this patch: {why}. These would be its changes."))
 }
 
 /// The JSON of a result, with long texts cut short, and each value from an asset as text: JavaScript would round

@@ -1,5 +1,5 @@
 // How a problem, a conflict and an asset are drawn.
-/* exported drawAsset */
+/* exported drawAsset, drawName */
 
 const EXCUSES = {
   appends: "both are kept",
@@ -13,18 +13,33 @@ const EXCUSES = {
 const position = ({ file, line }) => el("span", "file", file, line ? `:${line}` : "");
 /** @type {(place: Place) => Child} */
 const addedBy = ({ added_by }) => added_by && el("div", "file", "added by ", position(added_by));
-/** @type {(message: string) => Child[]} */
-const prose = (message) => message.split("`").map((part, index) => (index % 2 ? el("code", "", part) : part));
-/** @type {(path: string) => string} */
-const address = (path) => `#assets${encodeURI(path)}`;
+/** @type {(mod: string) => Node} */
+const modLink = (mod) => link({ view: "problems", mod }, "mod", mod);
+/** @type {(problem: Problem) => Node} */
+const gravityBadge = ({ severity, effect }) => badge(severity, effect === "fatal" ? "stops the game" : severity);
 
-/** @param {string} path */
-function assetLink(path) {
-  return assetAt.has(path) ? Object.assign(el("a", "path", path), { href: address(path) }) : el("span", "path", path);
-}
+/** @type {(report: PageData, path: string) => Node} */
+const assetLink = ({ assetAt }, path) =>
+  assetAt.has(path.toLowerCase()) ? link({ view: "assets", target: path }, "path", path) : el("span", "path", path);
 
-/** @param {Problem} problem */
-function drawProblem({ severity, effect, code, message, source, file, line, asset, excerpt, label, notes, hint }) {
+/** @type {(report: PageData, problem: NumberedProblem) => Node} */
+const drawPlace = (report, { id, source, file, line, asset }) =>
+  el(
+    "p",
+    "row",
+    source && modLink(source),
+    position({ file, line }),
+    asset && assetLink(report, asset),
+    link({ view: "problem", target: `/${id}` }, "file", `problem ${id}`),
+  );
+
+/**
+ * One fault, and the further places where it shows.
+ * @param {PageData} report
+ * @param {[NumberedProblem, ...NumberedProblem[]]} problems
+ */
+function drawProblem(report, [problem, ...repeats]) {
+  const { code, message, excerpt, label, notes, hint } = problem;
   const bytes = new TextEncoder().encode(excerpt?.text);
   /** @type {(start?: number, end?: number) => string} */
   const text = (start, end) => new TextDecoder().decode(bytes.subarray(start, end));
@@ -32,19 +47,28 @@ function drawProblem({ severity, effect, code, message, source, file, line, asse
   return el(
     "article",
     "card",
-    el("header", "", badge(severity, effect === "fatal" ? effect : severity), el("span", "grow", prose(message)), el("span", "file", code)),
-    file && el("p", "row", source && el("b", "", source), position({ file, line }), asset && assetLink(asset)),
+    el("header", "", gravityBadge(problem), el("span", "grow", prose(message)), el("span", "file", code)),
+    drawPlace(report, problem),
     excerpt && el("pre", "", text(0, start).trimStart(), el("mark", "", text(start, end)), text(end)),
     [label, ...notes].map((note) => note && el("p", "muted", prose(note))),
     hint && el("p", "", el("b", "", "Help: "), prose(hint)),
+    repeats.length > 0 &&
+      folded(
+        [`The same in ${count(repeats.length, "more place")}`],
+        () => paged(repeats, (repeat) => drawPlace(report, repeat)),
+        false,
+      ),
   );
 }
 
 /** @type {(side: Side) => string} */
 const size = (side) => (side.size ? ` (${side.size.join(" × ")})` : "");
 
-/** @param {Conflict} conflict */
-function drawConflict({ asset, pointer, kind, message, earlier, later, excuse, order_may_differ, repeats }) {
+/**
+ * @param {PageData} report
+ * @param {Conflict} conflict
+ */
+function drawConflict(report, { asset, pointer, kind, message, earlier, later, excuse, order_may_differ, repeats }) {
   const [first, second] =
     kind === "shifted"
       ? [`was ${earlier.value}`, `hits ${later.value ?? "nothing"}`]
@@ -53,7 +77,7 @@ function drawConflict({ asset, pointer, kind, message, earlier, later, excuse, o
         : [earlier.value, later.value ?? "removed"];
   /** @type {(side: Place, value: Node) => Node} */
   const row = (side, value) =>
-    el("tr", "", el("th", "", side.source), el("td", "", position(side), addedBy(side)), el("td", "value", value));
+    el("tr", "", el("th", "", modLink(side.source)), el("td", "", position(side), addedBy(side)), el("td", "value", value));
   return el(
     "article",
     "card",
@@ -62,7 +86,7 @@ function drawConflict({ asset, pointer, kind, message, earlier, later, excuse, o
       "",
       excuse ? badge("note", `harmless: ${EXCUSES[excuse]}`) : badge("warning", "conflict"),
       el("span", "grow", message),
-      el("span", "", assetLink(asset), pointer !== undefined && el("span", "pointer", " ", pointer || "(root)")),
+      el("span", "", assetLink(report, asset), pointer !== undefined && el("span", "pointer", " ", pointer || "(root)")),
     ),
     el(
       "table",
@@ -114,12 +138,12 @@ function drawStep(step) {
   const { number, source, outcome, reason, operations, picture, omitted } = step;
   return el(
     "article",
-    "card",
+    outcome === "ignored" ? "card undone" : "card",
     el(
       "header",
       "",
       el("span", "number", `${number}`),
-      el("b", "", source),
+      modLink(source),
       el("span", "grow", position(step), addedBy(step)),
       badge(outcome),
     ),
@@ -137,44 +161,35 @@ function drawStep(step) {
   );
 }
 
-/** @type {(data: string, alt: string) => HTMLImageElement} */
-const png = (data, alt) => Object.assign(el("img", ""), { src: `data:image/png;base64,${data}`, alt });
-
-/** @param {Asset} asset */
-function drawPictures({ before, after }) {
-  /** @type {HTMLImageElement[]} */
-  const images = [];
-  // One whole-number zoom for both, so that their pixels are square and compare.
-  const zoom = () => {
-    const longest = Math.max(1, ...images.flatMap((image) => [image.naturalWidth, image.naturalHeight]));
-    for (const image of images) image.width = image.naturalWidth * Math.min(16, Math.max(1, Math.floor(384 / longest)));
-  };
-  const figures = Object.entries({ Before: before, After: after }).map(([caption, data]) => {
-    const image = data ? png(data, caption) : undefined;
-    if (image) images.push(image);
-    image?.addEventListener("load", zoom);
-    const content = image ?? el("p", "muted", prose("Too large to embed: `patchbound get` writes it."));
-    return data !== undefined && el("figure", "", el("figcaption", "", caption), content);
-  });
-  return el("div", "pictures", figures);
-}
-
-/** @param {Asset} asset */
-function drawAsset(asset) {
+/**
+ * @param {PageData} report
+ * @param {Asset} asset
+ */
+async function drawAsset(report, asset) {
   /** @type {(label: string, place: Place, remark?: string) => Node} */
   const origin = (label, place, remark) =>
-    el("p", "row", el("span", "muted", label), el("b", "", place.source), position(place), remark);
+    el("p", "row", el("span", "muted", label), modLink(place.source), position(place), remark);
+  const conflicts = report.conflicts.filter((one) => one.asset === asset.asset && !one.excuse);
+  const problems = report.problems.filter((one) => one.asset === asset.asset || one.more_assets.includes(asset.asset));
   return el(
     "div",
     "",
-    el("h2", "path", asset.asset),
     origin("Supplied by", asset.supplier),
     asset.replaced.map((place) => origin("Instead of", place)),
     asset.dropped.map((place) => origin("Dropped patch", place, "It loads before the asset exists.")),
     asset.failed && el("p", "row", badge("failed"), "The game cannot load this asset."),
-    drawPictures(asset),
-    paged(conflictsAt.get(asset.asset) ?? [], drawConflict),
+    await drawPictures(asset),
+    paged(conflicts, (conflict) => drawConflict(report, conflict)),
     paged(asset.steps, drawStep),
-    paged(problemsAt.get(asset.asset) ?? [], drawProblem),
+    paged(problems, (problem) => drawProblem(report, [problem])),
   );
 }
+
+/** @type {(report: PageData, name: Name) => Node} */
+const drawName = (report, [name, kind, [definer = "", ...others], asset, titles]) =>
+  el(
+    "article",
+    "card",
+    el("header", "", el("code", "", name), el("span", "grow", titles.join(" / "), " ", el("span", "muted", kind)), modLink(definer)),
+    el("p", "row", assetLink(report, asset), others.length > 0 && el("span", "muted", `changed by ${others.join(", ")}`)),
+  );

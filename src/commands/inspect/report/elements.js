@@ -1,5 +1,5 @@
 // Building blocks. Text from mods only ever becomes text nodes, and lists are drawn a page at a time.
-/* exported badge, searchable */
+/* exported count, badge, prose, paged, folded, groupBy */
 
 const PAGE = 100;
 const UNPRINTABLE = /[^\P{Cc}\t\n]|[\u2028-\u202e\u2066-\u2069]/gu;
@@ -46,26 +46,36 @@ function paged(items, draw) {
   return el("div", "", list, more);
 }
 
+/** @type {(message: string) => Child[]} */
+const prose = (message) => message.split("`").map((part, index) => (index % 2 ? el("code", "", part) : part));
+
 /**
- * A paged list under a search box. An item matches if its `words` hold every word that is typed.
+ * A heading that opens. What is under it is drawn only then.
+ * @param {(Child | Child[])[]} summary
+ * @param {() => Node} draw
+ * @param {boolean} isOpen
+ */
+function folded(summary, draw, isOpen) {
+  const details = Object.assign(el("details", "", el("summary", "", ...summary)), { open: isOpen });
+  if (isOpen) details.append(draw());
+  else details.addEventListener("toggle", () => details.append(draw()), { once: true });
+  return details;
+}
+
+/**
+ * The items that have the same key, in the order of their first ones.
  * @template T
  * @param {T[]} items
- * @param {{ hint: string, words: (item: T) => unknown[], draw: (item: T) => Node }} options
+ * @param {(item: T) => string} key
+ * @returns {[T, ...T[]][]}
  */
-function searchable(items, { hint, words, draw }) {
-  const input = Object.assign(el("input", ""), { type: "search", placeholder: hint, ariaLabel: hint });
-  const [status, results] = [Object.assign(el("span", "status"), { role: "status" }), el("div", "results")];
-  /** @type {string[] | undefined} */
-  let index;
-  const update = () => {
-    const wanted = input.value.toLowerCase().split(/\s+/).filter(Boolean);
-    if (wanted.length > 0) index ??= items.map((item) => words(item).join("\n").toLowerCase());
-    const found = items.filter((_, at) => wanted.every((word) => index?.[at]?.includes(word)));
-    status.textContent = wanted.length > 0 ? count(found.length, "match", "matches") : "";
-    results.replaceChildren(paged(found, draw));
-    results.scrollTop = 0;
-  };
-  input.addEventListener("input", update);
-  update();
-  return el("div", "searchable", el("div", "search", input, status), results);
+function groupBy(items, key) {
+  /** @type {Map<string, [T, ...T[]]>} */
+  const groups = new Map();
+  for (const item of items) {
+    const group = groups.get(key(item));
+    if (group) group.push(item);
+    else groups.set(key(item), [item]);
+  }
+  return [...groups.values()];
 }

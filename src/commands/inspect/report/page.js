@@ -1,212 +1,109 @@
-// The data, the tabs and the address. It follows `elements.js` and `cards.js` in one script.
-/* exported problemsAt */
+// The tabs, the search box, and showing what the address names. It comes last in the one script.
 
+/** The most views that are kept as the reader left them, for Back. */
+const MAX_KEPT = 30;
 
-/** @param {string} id */
-const embedded = (id) => JSON.parse(document.getElementById(id)?.textContent ?? "");
-/** @type {Overview} */
-const overview = embedded("overview-data");
-/** @type {Asset[]} */
-const assets = embedded("assets-data");
+class Page {
+  /** @param {PageData} report */
+  constructor(report) {
+    this.report = report;
+    this.tabs = makeTabs(report);
+    /** @type {Map<string, { view: HTMLElement, top: number }>} */
+    this.kept = new Map();
+    /** The address of what is on screen. */
+    this.shown = "";
+    this.main = el("main", "");
+    this.nav = el("nav", "");
+    const hint = "Search names, files and messages";
+    this.search = Object.assign(el("input", ""), { type: "search", placeholder: hint, ariaLabel: hint });
+    const labels = [...report.order.sources, ...report.problems].flatMap(({ source }) => source ?? []);
+    const options = [...new Set(labels)].sort((a, b) => a.localeCompare(b));
+    this.picker = el("select", "", ["", ...options].map((value) => Object.assign(el("option", "", value || "All mods"), { value })));
+    this.picker.ariaLabel = "Mod";
+  }
 
-const conflicts = overview.conflicts.filter((conflict) => !conflict.excuse);
-const fatal = overview.problems.filter((one) => one.effect === "fatal");
-const problems = fatal.concat(
-  ["error", "warning", "note"].flatMap((level) =>
-    overview.problems.filter((one) => one.severity === level && one.effect !== "fatal"),
-  ),
-);
-const assetAt = new Map(assets.map((asset) => [asset.asset, asset]));
-const conflictsAt = byAsset(conflicts);
-const problemsAt = byAsset(problems);
+  start() {
+    document.querySelector("main")?.replaceWith(this.nav, el("div", "search", this.search, this.picker), this.main);
+    document.getElementById("skip")?.addEventListener("click", () => this.main.querySelector("h2")?.focus());
+    // Typing leaves one step in the history, and not one for each letter.
+    this.search.addEventListener("input", () => this.narrow(currentRoute().target ? "pushState" : "replaceState"));
+    this.picker.addEventListener("change", () => this.narrow("pushState"));
+    addEventListener("hashchange", () => this.show(true));
+    addEventListener("scroll", () => Object.assign(this.kept.get(this.shown) ?? {}, { top: scrollY }));
+    history.scrollRestoration = "manual";
+    return this.show(location.hash !== "");
+  }
 
-/**
- * @template {{ asset: string | null, more_assets?: string[] }} T
- * @param {T[]} items
- */
-function byAsset(items) {
-  /** @type {Map<string | null, T[]>} */
-  const groups = new Map();
-  for (const item of items) {
-    for (const asset of [item.asset, ...(item.more_assets ?? [])]) {
-      const group = groups.get(asset);
-      if (group) group.push(item);
-      else groups.set(asset, [item]);
+  /** @param {"pushState" | "replaceState"} how */
+  narrow(how) {
+    const { view } = this.tabOf(currentRoute()) ?? { view: "problems" };
+    history[how](null, "", address({ view, q: this.search.value, mod: this.picker.value }));
+    this.show(false);
+  }
+
+  /** @param {Route} route */
+  tabOf({ view }) {
+    return this.tabs.find((tab) => tab.view === (view === "problem" ? "problems" : view));
+  }
+
+  /** @param {boolean} takesFocus */
+  async show(takesFocus) {
+    const route = currentRoute();
+    const wanted = address(route);
+    const before = this.kept.get(wanted);
+    const view = before?.view ?? (await this.draw(route));
+    // The reader may have gone on while that was unpacked.
+    if (address(currentRoute()) !== wanted) return;
+    this.kept.delete(wanted);
+    this.kept.set(wanted, before ?? { view, top: 0 });
+    for (const old of [...this.kept.keys()].slice(0, -MAX_KEPT)) this.kept.delete(old);
+    this.shown = wanted;
+    if (this.search.value !== route.q) this.search.value = route.q;
+    this.picker.value = route.mod;
+    this.nav.replaceChildren(...this.tabs.map((tab) => this.drawTab(tab, route)));
+    this.main.replaceChildren(view);
+    if (!takesFocus) return;
+    view.querySelector("h2")?.focus({ preventScroll: true });
+    if (before) scrollTo(0, before.top);
+    else this.nav.scrollIntoView();
+  }
+
+  /**
+   * @param {Tab} tab
+   * @param {Route} route
+   */
+  drawTab(tab, route) {
+    const size = badge("note", tab.look(route).size.toLocaleString("en"));
+    const anchor = link({ ...route, view: tab.view, target: "" }, "", tab.title, " ", size);
+    return Object.assign(anchor, { ariaCurrent: tab === this.tabOf(route) ? "page" : null });
+  }
+
+  /** @param {Route} route */
+  async draw(route) {
+    /** @type {(title: string, ...content: (Child | Child[])[]) => HTMLElement} */
+    const titled = (title, ...content) => el("div", "", Object.assign(el("h2", "", title), { tabIndex: -1 }), ...content);
+    const { report } = this;
+    const { view, target } = route;
+    const tab = this.tabOf(route);
+    if (view === "assets" && target) {
+      const row = report.assetAt.get(target.toLowerCase());
+      const asset = row && (await loadAsset(report, row));
+      const absence = "This report has no such asset. It has those that mods patch, generate or replace.";
+      return titled(row?.path ?? target, asset ? await drawAsset(report, asset) : el("p", "empty", absence));
+    } else if (view === "problem") {
+      const problem = report.problems.find(({ id }) => `/${id}` === target);
+      return titled("Problem", problem ? drawProblem(report, [problem]) : el("p", "empty", "This report has no such problem."));
+    } else if (!tab) {
+      return titled("Not found", el("p", "empty", "This report has no such page."));
     }
+    const { found, size, draw } = tab.look(route);
+    const title = route.mod ? `${tab.title} of ${route.mod}` : tab.title;
+    const isNarrowed = route.q !== "" || route.mod !== "";
+    const others = this.tabs.filter((other) => isNarrowed && other.look(route).size > 0);
+    const links = others.flatMap((other) => [" ", link({ ...route, view: other.view }, "", other.title)]);
+    const nothing = isNarrowed ? ["Nothing here matches.", links.length > 0 && " Look under:", ...links] : [tab.empty];
+    return titled(title, size === 0 && Object.assign(el("p", "empty", nothing), { role: "status" }), found > 0 && draw());
   }
-  return groups;
 }
 
-/**
- * The mods that generated, replaced or patched an asset.
- * @param {Asset} asset
- */
-function changers({ supplier, replaced, steps }) {
-  const places = supplier.line || replaced.length > 0 ? [supplier, ...steps] : steps;
-  return [...new Set(places.map((place) => place.source))];
-}
-
-/** @type {(asset: Asset) => boolean} */
-const hasFailure = (asset) => asset.failed || asset.steps.some((step) => step.outcome === "failed");
-
-const detail = el("div", "detail");
-let selected = assetAt.get(conflicts[0]?.asset ?? "") ?? assets[0];
-
-/** @param {Asset} asset */
-function drawAssetRow(asset) {
-  const row = el(
-    "a",
-    "asset",
-    el("span", "grow", el("span", "path", asset.asset), el("span", "muted", changers(asset).join(", "))),
-    [asset.before, asset.after].map((data) => data && png(data, "")),
-    conflictsAt.has(asset.asset) && badge("warning", "conflict"),
-    hasFailure(asset) && badge("failed"),
-  );
-  return Object.assign(row, { href: address(asset.asset), ariaCurrent: asset === selected ? "true" : null });
-}
-
-function drawAssets() {
-  if (assets.length === 0) return el("p", "empty", "No mod patches, generates or replaces an asset.");
-  /** @param {Asset} asset */
-  const words = (asset) => [
-    asset.asset,
-    asset.supplier.source,
-    ...changers(asset),
-    conflictsAt.has(asset.asset) ? "conflict" : "",
-    hasFailure(asset) ? "failed" : "",
-    ...asset.steps.flatMap((step) =>
-      step.operations.flatMap((operation) => operation.changes.map((change) => change.pointer)),
-    ),
-  ];
-  return el(
-    "div",
-    "split",
-    searchable(assets, { hint: "Search paths, mods and keys", words, draw: drawAssetRow }),
-    detail,
-  );
-}
-
-function drawConflicts() {
-  const [all, list] = [Object.assign(el("input", ""), { type: "checkbox" }), el("div", "")];
-  /** @param {Conflict} conflict */
-  const words = ({ asset, pointer, message }) => [asset, pointer, message];
-  const update = () => {
-    const shown = all.checked ? overview.conflicts : conflicts;
-    list.replaceChildren(
-      shown.length > 0
-        ? searchable(shown, { hint: "Search conflicts", words, draw: drawConflict })
-        : el("p", "empty", "No mod undoes another's work."),
-    );
-  };
-  all.addEventListener("change", update);
-  update();
-  const listed = overview.conflicts.length - conflicts.length;
-  const label = ` Also show ${listed < overview.harmless ? `the first ${listed.toLocaleString("en")} of ` : ""}`;
-  return el(
-    "div",
-    "column",
-    listed > 0 && el("label", "", all, label, count(overview.harmless, "harmless overlap")),
-    list,
-  );
-}
-
-function drawProblems() {
-  if (problems.length === 0) return el("p", "empty", "No problems.");
-  /** @param {Problem} problem */
-  const words = ({ severity, effect, code, message, source, file }) => [severity, effect, code, message, source, file];
-  return el(
-    "div",
-    "column",
-    fatal.length > 0 && el("p", "", el("b", "", `The game would not start, because of ${count(fatal.length, "problem")}.`)),
-    searchable(problems, { hint: "Search problems", words, draw: drawProblem }),
-  );
-}
-
-function drawNames() {
-  if (overview.names.length === 0) return el("p", "empty", "No mod defines an item, an object or other content.");
-  /** @param {Name} name */
-  const draw = ([name, kind, [supplier, ...patchers], asset]) =>
-    el(
-      "article",
-      "card",
-      el("header", "", el("code", "", name), el("span", "grow muted", kind), el("b", "", supplier), assetLink(asset)),
-      patchers.length > 0 && el("p", "muted", `Patched by ${patchers.join(", ")}.`),
-    );
-  return el("div", "column", searchable(overview.names, { hint: "Search names, to find their mod", words: (name) => name.flat(), draw }));
-}
-
-function drawOrder() {
-  const rows = overview.order.sources.map(({ source, path, reason, files }, index) =>
-    el(
-      "tr",
-      "",
-      el("td", "line", `${index + 1}`),
-      el("td", "", el("b", "", source), el("div", "file", path)),
-      el("td", "", reason),
-      el("td", "line", count(files, "file")),
-    ),
-  );
-  return el(
-    "div",
-    "column",
-    el("p", "muted", "Later sources have the last word."),
-    el("div", "card", el("table", "order", rows)),
-  );
-}
-
-const worst = problems[0]?.severity ?? "note";
-const tabs = [
-  { id: "assets", title: "Changed assets", size: assets.length, tone: "note", draw: drawAssets },
-  {
-    id: "conflicts",
-    title: "Conflicts",
-    size: conflicts.length,
-    tone: conflicts[0] ? "warning" : "note",
-    draw: drawConflicts,
-  },
-  { id: "problems", title: "Problems", size: problems.length, tone: worst, draw: drawProblems },
-  { id: "names", title: "Names", size: overview.names.length, tone: "note", draw: drawNames },
-  { id: "order", title: "Load order", size: overview.order.sources.length, tone: "note", draw: drawOrder },
-].map(({ id, title, size, tone, draw }) => {
-  const link = Object.assign(el("a", "", title, " ", badge(tone, size.toLocaleString("en"))), { href: `#${id}` });
-  return { link, draw, panel: el("section", "") };
-});
-
-/** Shows what the address names: a tab, and perhaps an asset. */
-function route() {
-  const current = tabs.find(({ link }) => location.hash.startsWith(link.hash)) ?? tabs[fatal.length > 0 ? 2 : 0];
-  if (location.hash.startsWith("#assets/"))
-    selected = assets.find(({ asset }) => address(asset) === location.hash) ?? selected;
-  for (const tab of tabs) {
-    tab.link.ariaCurrent = tab === current ? "page" : null;
-    tab.panel.hidden = tab !== current;
-    if (tab === current && !tab.panel.hasChildNodes()) tab.panel.append(tab.draw());
-  }
-  if (!selected) return;
-  for (const row of document.querySelectorAll("a.asset")) {
-    row.ariaCurrent = row.getAttribute("href") === address(selected.asset) ? "true" : null;
-  }
-  detail.replaceChildren(drawAsset(selected));
-  detail.scrollTop = 0;
-}
-
-document.body.append(
-  el(
-    "header",
-    "top",
-    el("h1", "", "patchbound"),
-    el(
-      "nav",
-      "",
-      tabs.map(({ link }) => link),
-    ),
-    el("span", "muted", `for ${overview.order.engine}`),
-  ),
-  el(
-    "main",
-    "",
-    tabs.map(({ panel }) => panel),
-  ),
-);
-addEventListener("hashchange", route);
-route();
+loadReport().then((report) => new Page(report).start());
