@@ -121,6 +121,10 @@ impl Loader {
         if !self.catalog().rules.order.lenient_metadata
             && let Some(error) = listed.scripts.iter().find_map(|(path, spot)| self.listed_script(id, path, spot).err())
         {
+            // The store knows a group by its number, so one that does not run still takes its own.
+            self.start_group(id, phase);
+            self.loading.group.set(None);
+            self.reads.clear();
             return self.refuse(error);
         }
         let group = self.take_step(id, &listed)?;
