@@ -233,8 +233,10 @@ mod tests {
     #[test]
     fn columns_count_characters_and_long_lines_are_cut() {
         let text = format!("first\n{}bad{}", "é".repeat(1500), "x".repeat(500));
-        let Position { column, excerpt } = Position::of(&TextFile::new(Origin::default(), text), &(3006..3009));
-        assert_eq!(column, 1501);
+        let location = Location::span(&TextFile::new(Origin::default(), text).into(), 3006..3009);
+        let Details { line, column, excerpt, .. } = *Diagnostic::from(Problem::usage("").at(location)).0;
+        assert_eq!((line, column), (Some(2), Some(1501)));
+        let excerpt = excerpt.unwrap();
         assert_eq!((&excerpt.text[excerpt.marked], excerpt.text.len()), ("bad", 203));
     }
 }

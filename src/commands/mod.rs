@@ -15,5 +15,4 @@ pub(crate) mod get;
 pub mod inspect;
 pub(crate) mod output;
 pub(crate) mod testing;
-mod verdict;
 pub(crate) mod workspace;

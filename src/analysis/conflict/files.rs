@@ -4,8 +4,8 @@ use super::contest::{Contest, Meeting};
 use super::{ConflictKind, Excuse};
 use crate::base::id::FileId;
 use crate::base::path::AssetPath;
-use crate::formats::image::Image;
-use crate::formats::json::Grammar;
+use crate::base::text::Origin;
+use crate::formats::json::{Document, Grammar};
 use crate::load::assets::{Asset, Basis, Catalog, Holder, is_patch_file};
 use crate::load::provenance::Author;
 use crate::script::Content;
@@ -49,8 +49,8 @@ pub(super) fn compare_pair(contest: &mut Contest<'_>, loser: FileId, winner: Fil
         return;
     }
     let contents = catalog.content(loser).ok().zip(catalog.content(winner).ok());
-    let excuse = if contents.as_ref().is_some_and(|(old, new)| holds(new, old)) || mean_the_same(catalog, loser, winner)
-    {
+    let is_equal = |(old, new): &(Content, Content)| holds(new, old) || mean_the_same(catalog, loser, [old, new]);
+    let excuse = if contents.as_ref().is_some_and(is_equal) {
         Some(Excuse::Equal)
     } else if is_derived(catalog, winner) {
         Some(Excuse::Derived)
@@ -68,15 +68,17 @@ pub(super) fn compare_pair(contest: &mut Contest<'_>, loser: FileId, winner: Fil
 }
 
 /// Spacing, comments and the encoding of a picture are lost on the game.
-fn mean_the_same(catalog: &Catalog, a: FileId, b: FileId) -> bool {
-    if catalog.path(a).is_png() {
-        let picture = |file| Image::decode(&catalog.content(file).ok()?.bytes()).ok();
-        return catalog.picture_size(a).ok() == catalog.picture_size(b).ok()
-            && picture(a).zip(picture(b)).is_some_and(|(a, b)| a.pixels_unlike(&b) == 0);
+fn mean_the_same(catalog: &Catalog, file: FileId, [old, new]: [&Content; 2]) -> bool {
+    if catalog.path(file).is_png() {
+        return old.dimensions() == new.dimensions()
+            && old.image().ok().zip(new.image().ok()).is_some_and(|(old, new)| old.pixels_unlike(&new) == 0);
     }
     // A file that the game refuses is not the same as one that it reads.
-    let json = |file| Some(catalog.document(file, Grammar::game(catalog.rules, true), &mut Vec::new()).ok()?.value);
-    json(a).is_some_and(|value| Some(value) == json(b))
+    let json = |content: &Content| {
+        let (bytes, grammar) = (content.bytes().to_vec(), Grammar::game(catalog.rules, true));
+        Some(Document::parse(Origin::default(), bytes, grammar, &mut Vec::new()).ok()?.value)
+    };
+    json(old).is_some_and(|value| Some(value) == json(new))
 }
 
 /// Whether `new` has all of `old`, as when a load script wraps another mod's script in code of its own.

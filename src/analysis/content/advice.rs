@@ -3,9 +3,9 @@
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::facts::{Advice, AssetFault, Party, Point};
-use super::gather::{definitions_of_file, has_kind};
+use super::facts::{Advice, AssetFault, Definition, Party, Point};
 use super::library::Library;
+use super::lost::{definitions_in, former_files};
 use super::names::Names;
 use super::terms::{Case, ITEM, Purpose, Space};
 use crate::base::id::FileId;
@@ -51,25 +51,18 @@ fn erasure(path: &AssetPath) -> Party {
 /// Where the `wanted` names were defined before an asset was patched, replaced or erased.
 fn former_holders(library: &Library<'_>, wanted: &HashSet<(Space, String)>) -> HashMap<(Space, String), Party> {
     let catalog = library.catalog;
-    let mut files: Vec<FileId> = catalog.erased.values().map(|erased| erased.file).collect();
-    for asset in catalog.assets.values() {
-        files.extend(asset.replaced.iter().chain((!asset.chain.is_empty()).then_some(&asset.file)));
-    }
-    files.retain(|file| has_kind(catalog.path(*file)));
-    files.sort_unstable();
+    let files = former_files(catalog);
     library.note_inputs(files.iter().copied());
-    let holders = |file: &FileId| {
-        let path = catalog.path(*file);
-        let definitions = definitions_of_file(catalog, *file).into_iter();
-        let held =
-            definitions.map(|one| ((one.space, one.name), one.pointer)).filter(|(name, _)| wanted.contains(name));
-        held.map(move |(name, pointer)| {
-            let deed = format!("takes that name out of {path}");
-            let changed = Party { asset: path.clone(), point: Point::Value(pointer), deed, is_cause: true };
-            (name, if catalog.assets.contains_key(path) { changed } else { erasure(path) })
-        })
+    let holder = |(file, one): (FileId, Definition)| {
+        let path = catalog.path(file);
+        let deed = format!("takes that name out of {path}");
+        let changed = Party { asset: path.clone(), point: Point::Value(one.pointer), deed, is_cause: true };
+        ((one.space, one.name), if catalog.assets.contains_key(path) { changed } else { erasure(path) })
     };
-    files.par_iter().flat_map_iter(holders).collect::<Vec<_>>().into_iter().collect()
+    definitions_in(catalog, &files, |one| wanted.contains(&(one.space, one.name.clone())))
+        .into_iter()
+        .map(holder)
+        .collect()
 }
 
 /// Turns each finding's advice into words.

@@ -4,10 +4,9 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::blame::authors;
-use super::facts::Point;
+use super::facts::{Definition, Point};
 use super::gather::{definitions_of_file, has_kind};
 use crate::base::id::FileId;
-use crate::base::path::AssetPath;
 use crate::base::problem::Problem;
 use crate::load::assets::{Catalog, World};
 use crate::load::provenance::Author;
@@ -34,31 +33,51 @@ impl Lost {
     }
 }
 
+/// The files of content that were patched, replaced or erased, in load order.
+pub(super) fn former_files(catalog: &Catalog) -> Vec<FileId> {
+    let mut files: Vec<FileId> = catalog.erased.values().map(|erased| erased.file).collect();
+    for asset in catalog.assets.values() {
+        files.extend(asset.replaced.iter().chain((!asset.chain.is_empty()).then_some(&asset.file)));
+    }
+    files.retain(|file| has_kind(catalog.path(*file)));
+    files.sort_unstable();
+    files
+}
+
+/// The wanted definitions of these files as they are stored, in the same order.
+pub(super) fn definitions_in(
+    catalog: &Catalog,
+    files: &[FileId],
+    is_wanted: impl Fn(&Definition) -> bool + Sync,
+) -> Vec<(FileId, Definition)> {
+    let of_file =
+        |&file: &FileId| definitions_of_file(catalog, file).into_iter().filter(&is_wanted).map(move |one| (file, one));
+    files.par_iter().flat_map_iter(of_file).collect()
+}
+
 /// What became of these names, of which the final assets define none.
 pub(crate) fn lost_definitions(world: &World, names: &[&str]) -> Result<Vec<Lost>, Problem> {
     let catalog = &**world.catalog();
     let wanted: HashMap<_, _> = names.iter().map(|name| (name.to_lowercase(), *name)).collect();
-    let changed = catalog.sorted(|_, asset| !asset.replaced.is_empty() || !asset.chain.is_empty());
-    let erased = catalog.erased.iter().flat_map(|(path, erased)| erased.lives.iter().map(move |life| (path, life)));
-    let assets = changed.into_iter().chain(erased).filter(|(path, _)| has_kind(path));
-    let mut files: Vec<(&AssetPath, FileId)> =
-        assets.flat_map(|(path, asset)| catalog.succession(asset).into_iter().map(move |file| (path, file))).collect();
-    files.sort_by_key(|(path, _)| path.as_str());
-    let in_file = |&(path, file): &(&AssetPath, FileId)| {
-        let definitions = definitions_of_file(catalog, file).into_iter().filter_map(|one| {
-            let name = wanted.get(&one.name.to_lowercase())?;
-            let is_same = one.space.as_looked_up(&one.name) == one.space.as_looked_up(name);
-            is_same.then(|| (path.clone(), Point::Value(one.pointer), *name, one.space.noun, file))
-        });
-        definitions.collect::<Vec<_>>()
+    let asked_as = |one: &Definition| {
+        let name = wanted.get(&one.name.to_lowercase()).copied();
+        name.filter(|name| one.space.as_looked_up(&one.name) == one.space.as_looked_up(name))
     };
-    let mut found: Vec<_> = files.par_iter().flat_map_iter(in_file).collect();
+    let mut files = former_files(catalog);
+    // An erased asset may have had other files before its last.
+    let lives = catalog.erased.iter().filter(|(path, _)| has_kind(path)).flat_map(|(_, erased)| &erased.lives);
+    files.extend(lives.flat_map(|life| catalog.succession(life)));
+    files.sort_unstable_by_key(|file| (catalog.path(*file).as_str(), *file));
+    files.dedup();
+    let mut found = definitions_in(catalog, &files, |one| asked_as(one).is_some());
     // An object is an item too.
-    found.dedup_by_key(|(_, _, name, _, file)| (*name, *file));
-    let takers = authors(world, &Vec::from_iter(found.iter().map(|(path, point, ..)| (path, point))))?;
-    let lost = found.into_iter().zip(takers).filter_map(|((_, _, name, noun, file), taker)| {
+    found.dedup_by_key(|(file, one)| (*file, asked_as(one)));
+    let points: Vec<_> =
+        found.iter().map(|(file, one)| (catalog.path(*file), Point::Value(one.pointer.clone()))).collect();
+    let takers = authors(world, &Vec::from_iter(points.iter().map(|(path, point)| (*path, point))))?;
+    let lost = found.into_iter().zip(takers).filter_map(|((file, one), taker)| {
         let taker = taker.filter(|taker| taker.is_patch || taker.owner != catalog.owner(file.source))?;
-        Some(Lost { name: name.to_owned(), noun, file, taker })
+        Some(Lost { name: asked_as(&one)?.to_owned(), noun: one.space.noun, file, taker })
     });
     Ok(lost.collect())
 }

@@ -12,25 +12,6 @@ use crate::base::path::AssetPath;
 use crate::base::text::shorten;
 use crate::formats::json::Segment;
 
-const SAVED: [&str; 16] = [
-    "item",
-    "object",
-    "material id",
-    "tile mod id",
-    "liquid id",
-    "species",
-    "monster",
-    "NPC type",
-    "vehicle",
-    "stagehand",
-    "tech",
-    "quest",
-    "codex",
-    "biome",
-    "weather",
-    "status effect",
-];
-
 type Definer<'a> = (&'a AssetPath, &'a Definition);
 
 pub(super) struct Names<'a> {
@@ -54,7 +35,7 @@ impl Space {
 
     /// Whether a character or a world keeps such a name, and so loses the thing when the name goes.
     pub(crate) fn is_saved(self) -> bool {
-        SAVED.contains(&self.noun)
+        self.rules().is_saved
     }
 
     fn has_built_in(self, name: &str) -> bool {

@@ -61,9 +61,8 @@ impl<'a> Adviser<'a> {
                 self.members.push(member);
             }
         }
-        let likeness = |one: &Obstacle| (one.message.clone(), one.parties.clone());
-        let mut seen: HashSet<_> = self.obstacles.iter().map(likeness).collect();
-        self.obstacles.extend(outlook.obstacles.into_iter().filter(|one| seen.insert(likeness(one))));
+        let mut seen: HashSet<_> = self.obstacles.iter().map(Obstacle::likeness).collect();
+        self.obstacles.extend(outlook.obstacles.into_iter().filter(|one| seen.insert(one.likeness())));
     }
 
     pub(super) fn advise(&mut self) -> Advice {

@@ -12,12 +12,11 @@ use std::collections::BTreeMap;
 use foldhash::HashSet;
 use serde::Serialize;
 
-pub(crate) use advice::Trier;
 pub use outlook::Outlook;
 pub(crate) use outlook::parties;
 
 use crate::base::text::{count, list, shell_word};
-use advice::{Advice, Adviser};
+use advice::{Advice, Adviser, Trier};
 use outlook::{Obstacle, Remedy};
 
 /// The answer for a player, in the words of both the terminal and the page.

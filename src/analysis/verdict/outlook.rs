@@ -1,7 +1,7 @@
 //! What one check says about the game's start.
 
 use camino::Utf8Path;
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::content::{CONTENT_DUPLICATE, CONTENT_FILE, CONTENT_NAME};
@@ -92,20 +92,21 @@ impl Outlook {
     pub(crate) fn join(&mut self, other: Self) {
         self.engines.extend(other.engines);
         self.doubt = self.doubt.take().or(other.doubt);
-        let mut new = Vec::new();
+        let known: HashMap<_, _> =
+            self.obstacles.iter().enumerate().rev().map(|(at, one)| (one.likeness(), at)).collect();
         for obstacle in other.obstacles {
-            match self.obstacles.iter_mut().find(|known| known.repeats(&obstacle)) {
-                Some(known) => known.engines.extend(obstacle.engines),
-                None => new.push(obstacle),
+            match known.get(&obstacle.likeness()) {
+                Some(at) => self.obstacles[*at].engines.extend(obstacle.engines),
+                None => self.obstacles.push(obstacle),
             }
         }
-        self.obstacles.append(&mut new);
     }
 }
 
 impl Obstacle {
-    pub(super) fn repeats(&self, other: &Self) -> bool {
-        self.parties == other.parties && self.message == other.message
+    /// What makes it the same one in another check.
+    pub(super) fn likeness(&self) -> (String, Vec<Owner>) {
+        (self.message.clone(), self.parties.clone())
     }
 }
 

@@ -48,8 +48,12 @@ impl Project {
                 None => telling_run(&Install::logs(self)?)?,
             };
             let has_sources = self.game.is_some() || !self.mods.is_empty() || !self.sources.is_empty();
-            let traced = if has_sources && !run.incidents.is_empty() { trace(self, &run, found)? } else { Vec::new() };
-            let leads = complete(&run, traced);
+            let alone = LogAlone::new(&run.log);
+            let mut leads: Vec<_> = run.incidents.iter().map(|incident| alone.lead(&incident.clues)).collect();
+            if has_sources && !leads.is_empty() {
+                leads = trace(self, &run, leads, found)?;
+            }
+            finish(&run, &mut leads);
             let diagnosis = Diagnosis::of(&run, &leads, age, has_sources);
             found.extend(problems(&run, &leads));
             Ok(diagnosis)
@@ -75,20 +79,22 @@ fn telling_run(logs: &[Utf8PathBuf]) -> Result<(Run, usize), Problem> {
     crashed.map_or_else(|| Ok((newest?, 0)), Ok)
 }
 
-/// For each incident, the lead that the project's sources give.
-fn trace(project: &Project, run: &Run, found: &mut Vec<Problem>) -> Result<Vec<Option<Lead>>, Problem> {
+/// For each incident, the better of the lead that the log gives `alone` and the one that the project's sources give.
+fn trace(project: &Project, run: &Run, alone: Vec<Lead>, found: &mut Vec<Problem>) -> Result<Vec<Lead>, Problem> {
     let (project, has_every_mod) = as_logged(project, &run.log, found)?;
     let (mut sources, store, cancel) = (Sources::default(), Store::on_disk(&project), Cancel::default());
     let answer = Job::new(&project, &mut sources, &store, &cancel).run(|job| {
         Ok(Evidence::gather(job, run).map(|evidence| {
             let tracer = Tracer::new(&evidence, &run.log, has_every_mod);
-            let alone = LogAlone::new(&run.log);
-            let lead = |incident: &Incident| {
+            let better = |(incident, own): (&Incident, Lead)| {
                 // With every mod at hand, a guess from the log alone has been shown to be wrong.
-                let may_guess = !has_every_mod && alone.lead(&incident.clues).certainty == Certainty::Likely;
-                tracer.lead(incident).or_else(|| tracer.dead_end(&incident.clues).filter(|_| !may_guess))
+                let may_guess = !has_every_mod && own.certainty == Certainty::Likely;
+                match tracer.lead(incident).or_else(|| tracer.dead_end(&incident.clues).filter(|_| !may_guess)) {
+                    Some(lead) if lead.certainty == Certainty::Certain || own.certainty != Certainty::Certain => lead,
+                    _ => own,
+                }
             };
-            run.incidents.par_iter().map(lead).collect()
+            run.incidents.par_iter().zip(alone).map(better).collect()
         }))
     });
     answer.result.unwrap_or_else(|error| Err(Problem::usage(&error.message)))
@@ -143,27 +149,17 @@ fn absent_mods(log: &GameLog, lineup: &Lineup) -> usize {
     log.sources.iter().enumerate().filter(is_absent).count()
 }
 
-/// A lead for every incident. Where the sources gave none, the log may.
-fn complete(run: &Run, traced: Vec<Option<Lead>>) -> Vec<Lead> {
-    let alone = LogAlone::new(&run.log);
-    let mut traced = traced.into_iter();
-    let mut leads: Vec<Lead> = Vec::new();
-    for incident in &run.incidents {
-        let own = alone.lead(&incident.clues);
-        let mut lead = match traced.next().flatten() {
-            Some(lead) if lead.certainty == Certainty::Certain || own.certainty != Certainty::Certain => lead,
-            _ => own,
-        };
-        let before = incident.after.filter(|_| incident.doom.is_some() && lead.certainty == Certainty::Unplaced);
-        if let Some(before) = before.filter(|before| !incident.clues.have_subject() && !leads[*before].mods.is_empty())
-        {
+/// Gives a crash that names nothing the lead of the error just before it, and takes the user's name out of each lead.
+fn finish(run: &Run, leads: &mut [Lead]) {
+    for (index, incident) in run.incidents.iter().enumerate() {
+        let is_blank =
+            incident.doom.is_some() && leads[index].certainty == Certainty::Unplaced && !incident.clues.have_subject();
+        if let Some(before) = incident.after.filter(|before| is_blank && !leads[*before].mods.is_empty()) {
             let why = format!("it names nothing itself, but came right after: {}", run.incidents[before].text);
-            lead = Lead { certainty: Certainty::Likely, why, ..leads[before].clone() };
+            leads[index] = Lead { certainty: Certainty::Likely, why, ..leads[before].clone() };
         }
-        lead.why = anonymous(&lead.why);
-        leads.push(lead);
+        leads[index].why = anonymous(&leads[index].why);
     }
-    leads
 }
 
 /// The commonest come first, and the crash last, where a terminal shows it.

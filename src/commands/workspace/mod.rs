@@ -4,6 +4,7 @@ mod library;
 mod project;
 mod rebuilder;
 mod trial;
+mod verdict;
 
 use std::path::{Path, PathBuf};
 
@@ -14,7 +15,6 @@ pub use trial::Trial;
 
 use crate::analysis::changes::{self, Changes};
 use crate::analysis::check::{self, CheckOptions, Checked};
-use crate::analysis::verdict::Verdict;
 use crate::base::cancel::Cancel;
 use crate::base::problem::Problem;
 use crate::base::project::{Answer, Project};
@@ -28,7 +28,6 @@ use crate::commands::inspect::{
 };
 use crate::commands::output::{self, BuildOptions, Summary};
 use crate::commands::testing::{self, TestOptions, Tested};
-use crate::commands::verdict;
 use crate::load::assets::Scrutiny;
 use crate::load::job::{Job, Sources};
 use crate::load::store::Store;
@@ -114,11 +113,6 @@ impl Workspace {
     /// See [`Project::check`]. Here it is no failure if the game gives up at the sources.
     pub fn check(&mut self, options: &CheckOptions) -> Answer<Checked> {
         self.ask(|job| check::check(job, options))
-    }
-
-    /// Whether the game starts, after a check that gave this. `None` if that is not known of the game.
-    pub fn verdict(&self, checked: &Checked) -> Option<Verdict> {
-        verdict::verdict(&self.project, &checked.outlook, &self.cancel).filter(|_| !self.cancel.is_cancelled())
     }
 
     /// See [`Project::export`].

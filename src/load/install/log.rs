@@ -34,7 +34,7 @@ const VERSION_LINES: [(&str, Engine, bool); 9] = [
 
 /// How a log shows that OpenStarbound's own assets are loaded: by their name, or by that of their file or folder.
 const OPEN_ASSETS_NAME: &str = "opensb_base";
-const OPEN_ASSETS: [&str; 2] = ["opensb.pak", "opensb"];
+pub(super) const OPEN_ASSETS: [&str; 2] = ["opensb.pak", "opensb"];
 /// The other engines write `Root: Preparing Root...`.
 const OPEN_OPENING: &str = "Root: Preparing...";
 
@@ -44,7 +44,7 @@ pub(crate) struct GameLog {
     /// As its version line has it.
     named_engine: Option<Engine>,
     has_open_marks: bool,
-    pub(crate) is_server: bool,
+    pub(super) is_server: bool,
     /// The last list of sources, in load order, each with its line.
     pub(crate) sources: Vec<(String, usize)>,
     /// That list is there from its start to its end.

@@ -219,7 +219,7 @@ fn is_installed(root: &Utf8Path, engine: Engine) -> bool {
         boot_files(root, rules).iter().any(|file| file.is_file())
             || rules.install.programs.iter().any(|name| has_anywhere(root, rules, name))
     };
-    let has_own_assets = |folder: &Utf8Path| ["opensb.pak", "opensb"].iter().any(|name| folder.join(name).exists());
+    let has_own_assets = |folder: &Utf8Path| log::OPEN_ASSETS.iter().any(|name| folder.join(name).exists());
     match engine {
         Engine::XStarbound => has_programs() || root.join("xsb-assets").is_dir(),
         // It has the retail game's program names and boot file.

@@ -59,6 +59,7 @@ pub(super) struct Kind {
 pub(super) struct SpaceRules {
     /// What a second definition leads to. `None` if it is no fault.
     pub(super) duplicate: Option<Noticed>,
+    pub(super) is_saved: bool,
     pub(super) case: Case,
     /// The names that the engine itself has, parted by white space.
     pub(super) built_in: &'static str,

@@ -138,7 +138,7 @@ impl Parser {
 
     fn space_rules(&mut self) -> Parsed<SpaceRules> {
         let duplicate = if self.eat("shared") { None } else { Some(noticed(self.next())?) };
-        let mut rules = SpaceRules { duplicate, ..SpaceRules::default() };
+        let mut rules = SpaceRules { duplicate, is_saved: self.eat("saved"), ..SpaceRules::default() };
         if self.eat("lower") {
             rules.case = Case::Lower;
         } else if self.eat("looked-up-lower") {
