@@ -92,6 +92,7 @@ pub mod internal {
     pub use crate::commands::eval::{Evaluated, Evaluator};
     pub use crate::commands::fix::{Fixes, Mended};
     pub use crate::commands::inspect::{LineCost, ListOptions, ListedAsset, ModCost, Profile};
+    pub use crate::commands::resolve::{Dispute, Preference, Question, ResolveOptions, Resolved};
     pub use crate::commands::testing::{Coverage, MissedLine, TestOptions, TestResult, Tested};
     pub use crate::commands::workspace::{Trial, Workspace};
     pub use crate::load::install::{Install, LeftOut};

@@ -1,5 +1,6 @@
 //! What to load, and the shape of every answer. The modules above add the jobs to [`Project`] as methods.
 
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
@@ -55,6 +56,8 @@ pub struct Project {
     pub cache: Option<Utf8PathBuf>,
     /// Scripts get only what the game gives them, and none of our additions.
     pub(crate) as_in_game: bool,
+    /// The real paths of sources that count as not being there.
+    pub(crate) left_out: Vec<PathBuf>,
 }
 
 impl Default for Project {
@@ -78,6 +81,7 @@ impl Default for Project {
             script_memory: 2 << 30,
             cache: None,
             as_in_game: false,
+            left_out: Vec::new(),
         }
     }
 }

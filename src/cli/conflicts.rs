@@ -68,6 +68,7 @@ fn draw_one(conflict: &Conflict) -> String {
         Some(Excuse::BuildsOn) => " (harmless: it includes or requires that mod)",
         Some(Excuse::Tested) => " (harmless: it tests for that value first)",
         Some(Excuse::Derived) => " (harmless: its script starts from that file)",
+        Some(Excuse::Settled) => " (harmless: a later patch settles it)",
         Some(_) => " (harmless)",
         None => "",
     };

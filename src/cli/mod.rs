@@ -36,6 +36,7 @@ mod prompt;
 #[cfg(test)]
 mod reference;
 mod report;
+mod resolve;
 mod table;
 mod test;
 mod unpack;
@@ -90,6 +91,7 @@ enum Command {
     Explain(explain::Explain),
     Blame(blame::BlameArgs),
     Conflicts(conflicts::ConflictsArgs),
+    Resolve(resolve::Resolve),
     Order(order::OrderArgs),
     Report(report::ReportArgs),
     Apply(apply::Apply),
@@ -121,6 +123,7 @@ impl Command {
             Self::Explain(command) => command.run(invocation),
             Self::Blame(command) => command.run(invocation),
             Self::Conflicts(command) => command.run(invocation),
+            Self::Resolve(command) => command.run(invocation),
             Self::Order(command) => command.run(invocation),
             Self::Report(command) => command.run(invocation),
             Self::Apply(command) => command.run(invocation),

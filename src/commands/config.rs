@@ -14,13 +14,14 @@ use crate::base::problem::{Location, Problem};
 use crate::base::project::Project;
 use crate::base::rules::Engine;
 use crate::base::text::{self, Foreign, Origin, TextFile, nearest};
+use crate::commands::resolve::Preference;
 use crate::load::install::AUTO;
 use crate::load::protected::SETTINGS_FILE;
 use crate::load::source::Files;
 
 const WINDOWS_PATH_HINT: &str = "write a Windows path with `/`, or in 'single quotes'";
 
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 17] = [
     "sources",
     "mods",
     "game",
@@ -37,6 +38,7 @@ const KEYS: [&str; 16] = [
     "seed",
     "script-timeout",
     "script-memory",
+    "prefer",
 ];
 
 /// The content of a configuration file.
@@ -55,6 +57,8 @@ pub struct Config {
     pub exclude: Vec<String>,
     /// The codes of warnings and notes that are not to be shown.
     pub allow: Vec<String>,
+    /// The choices for `resolve`. Of several that fit, the first counts.
+    pub prefer: Vec<Preference>,
 }
 
 impl Config {
@@ -91,14 +95,40 @@ impl Config {
 
     /// The text of a configuration file with `game` set, and all else as it was. `None` if it is not valid TOML.
     pub fn with_game(text: &str, game: &str) -> Option<String> {
-        let table = DeTable::parse(text).ok()?;
-        let value = toml::Value::from(game).to_string();
-        if let Some((_, old)) = table.get_ref().iter().find(|(key, _)| key.get_ref() == "game") {
-            return Some([text.get(..old.span().start)?, &value, text.get(old.span().end..)?].concat());
-        }
-        let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
-        let gap = if text.is_empty() || text.ends_with('\n') { "" } else { line_end };
-        Some(format!("{text}{gap}game = {value}{line_end}"))
+        with_setting(text, "game", |_| Some(toml::Value::from(game).to_string()))
+    }
+
+    /// The same, with these choices before its others, less any that they repeat. Comments stay.
+    pub fn with_preferences(text: &str, first: &[Preference]) -> Option<String> {
+        let file = Arc::new(TextFile::new(Origin::default(), text.to_owned()));
+        let new: String = first.iter().map(|one| format!("{}  {},", line_end(text), as_toml(one))).collect();
+        let is_repeat = |value: &Spanned<DeValue<'_>>| {
+            Setting { file: &file, name: "", value }.preference().is_ok_and(|old| first.contains(&old))
+        };
+        let changed = with_setting(text, "prefer", |old| {
+            let Some(old) = old else { return Some(format!("[{new}{}]", line_end(text))) };
+            let DeValue::Array(items) = old.get_ref() else {
+                let rest = if is_repeat(old) {
+                    String::new()
+                } else {
+                    format!("{}  {},", line_end(text), text.get(old.span())?)
+                };
+                return Some(format!("[{new}{rest}{}]", line_end(text)));
+            };
+            let mut list = format!("[{new}");
+            let mut from = old.span().start + 1;
+            for item in items.iter().filter(|item| is_repeat(item)) {
+                list +=
+                    text.get(from..item.span().start)?.trim_end_matches([' ', '\t']).trim_end_matches(line_end(text));
+                let after = text.get(item.span().end..)?;
+                from = text.len() - after.trim_start().strip_prefix(',').unwrap_or(after).len();
+            }
+            Some(list + text.get(from..old.span().end)?)
+        })?;
+        // A form that this does not know, such as `[[prefer]]`, is better left alone.
+        let read = |text: &str| Self::parse("".into(), text.into()).ok().map(|config| config.prefer);
+        let wanted = first.iter().cloned().chain(read(text)?.into_iter().filter(|old| !first.contains(old)));
+        wanted.eq(read(&changed)?).then_some(changed)
     }
 
     /// Adds to [`Config::allow`]. It is an error if no diagnostic has that code.
@@ -132,10 +162,40 @@ impl Config {
             "seed" => project.seed = Some(setting.whole().ok_or_else(|| setting.must_be("a whole number from 0"))?),
             "script-timeout" => project.script_timeout = setting.seconds()?,
             "script-memory" => project.script_memory = setting.mebibytes()?,
+            "prefer" => self.prefer = setting.list(Setting::preference)?,
             _ => {}
         }
         Ok(())
     }
+}
+
+/// A file's text with another value for `key`, which `value` makes from the old one.
+fn with_setting<'a>(
+    text: &'a str,
+    key: &str,
+    value: impl FnOnce(Option<&Spanned<DeValue<'a>>>) -> Option<String>,
+) -> Option<String> {
+    let table = DeTable::parse(text).ok()?;
+    if let Some((_, old)) = table.get_ref().iter().find(|(other, _)| other.get_ref() == key) {
+        return Some([text.get(..old.span().start)?, &value(Some(old))?, text.get(old.span().end..)?].concat());
+    }
+    let gap = if text.is_empty() || text.ends_with('\n') { "" } else { line_end(text) };
+    Some(format!("{text}{gap}{key} = {}{}", value(None)?, line_end(text)))
+}
+
+fn line_end(text: &str) -> &'static str {
+    if text.contains("\r\n") { "\r\n" } else { "\n" }
+}
+
+fn as_toml(Preference { winner, over, within }: &Preference) -> String {
+    let string = |text: &String| toml::Value::from(text.as_str()).to_string();
+    if over.is_none() && within.is_none() {
+        return string(winner);
+    }
+    let members = [("mod", Some(winner)), ("over", over.as_ref()), ("in", within.as_ref())];
+    let members: Vec<_> =
+        members.into_iter().filter_map(|(key, text)| Some(format!("{key} = {}", string(text?)))).collect();
+    format!("{{ {} }}", members.join(", "))
 }
 
 fn known_code(code: &str) -> Result<String, Problem> {
@@ -225,6 +285,20 @@ impl Setting<'_> {
 
     fn engine(&self) -> Result<Engine, Problem> {
         Engine::named(&self.string()?).map_err(|error| self.locate(error))
+    }
+
+    fn preference(&self) -> Result<Preference, Problem> {
+        let malformed = || self.must_be(r#"a mod's name, or `{ mod = "a", over = "b", in = "/asset" }`"#);
+        let DeValue::Table(table) = self.value.get_ref() else {
+            return Ok(Preference { winner: self.string().map_err(|_| malformed())?, over: None, within: None });
+        };
+        let mut members = [("mod", None), ("over", None), ("in", None)];
+        for (key, value) in table {
+            let (_, member) = members.iter_mut().find(|(known, _)| key.get_ref() == known).ok_or_else(malformed)?;
+            *member = Some(Self { value, ..*self }.string()?);
+        }
+        let [winner, over, within] = members.map(|(_, member)| member);
+        Ok(Preference { winner: winner.ok_or_else(malformed)?, over, within })
     }
 
     fn code(&self) -> Result<String, Problem> {

@@ -14,5 +14,6 @@ pub mod fuzzing;
 pub(crate) mod get;
 pub mod inspect;
 pub(crate) mod output;
+pub(crate) mod resolve;
 pub(crate) mod testing;
 pub(crate) mod workspace;

@@ -35,6 +35,8 @@ mod manual;
 mod output;
 mod properties;
 mod report;
+mod resolve;
+mod resolve_properties;
 mod sandbox;
 mod scenarios;
 mod script_audit;

@@ -29,6 +29,11 @@ fn players() {
 }
 
 #[test]
+fn resolve() {
+    run_file("resolve.json");
+}
+
+#[test]
 fn changes() {
     run_file("changes.json");
 }

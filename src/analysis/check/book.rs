@@ -31,7 +31,7 @@ in `patchbound.toml`, hides warnings and notes; errors cannot be hidden. The oth
             (Section::Scripts, "Scripts"),
             (Section::Pictures, "Pictures"),
             (Section::Content, "[Content](not-starting.md)"),
-            (Section::Diff, "Writing patches, and [exporting](export.md)"),
+            (Section::Diff, "Writing patches, [exporting](export.md) and [resolving](resolving.md)"),
         ],
     },
     Page {

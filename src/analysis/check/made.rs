@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::lints::{LINTS, Made};
+use crate::analysis::conflict::conflicts_in;
 use crate::analysis::content::{self, Facts, Known};
 use crate::base::fingerprint::Fingerprint;
 use crate::base::id::FileId;
@@ -152,7 +153,8 @@ impl AssetFindings {
         }
         content::add_effects(catalog, (path, asset), finished.has_failed(), &mut problems);
         let from_loader = problems.len();
-        let made = Made { catalog, path, asset, finished };
+        let conflicts = &conflicts_in(catalog, (path, asset), &finished.trace);
+        let made = Made { catalog, path, asset, finished, conflicts };
         LINTS.iter().for_each(|lint| (lint.asset)(&made, &mut problems));
         Self {
             has_failed: finished.has_failed(),

@@ -1,12 +1,10 @@
 //! Writing down the conflicts of one asset.
 
-use std::cell::RefCell;
-
-use foldhash::HashMap;
 use serde_json::Value;
 
+use super::ties::{Tie, Ties};
 use super::{Conflict, ConflictKind, Excuse, Side};
-use crate::base::id::ModId;
+use crate::base::id::FileId;
 use crate::base::path::AssetPath;
 use crate::formats::json::Pointer;
 use crate::load::assets::Catalog;
@@ -26,38 +24,22 @@ pub(super) struct Contest<'a> {
     pub(super) catalog: &'a Catalog,
     path: &'a AssetPath,
     pub(super) conflicts: Vec<Conflict>,
-    ties: RefCell<HashMap<(ModId, ModId), Tie>>,
-}
-
-/// What a later mod's metadata says of an earlier mod, directly or through others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Tie {
-    None,
-    Includes,
-    Requires,
+    /// The patch that is being replayed.
+    pub(super) patch: Option<FileId>,
+    ties: Ties<'a>,
 }
 
 impl<'a> Contest<'a> {
     pub(super) fn new(catalog: &'a Catalog, path: &'a AssetPath) -> Self {
-        Self { catalog, path, conflicts: Vec::new(), ties: RefCell::default() }
+        Self { catalog, path, conflicts: Vec::new(), patch: None, ties: Ties::new(&catalog.lineup) }
     }
 
     pub(super) fn are_rivals(&self, a: &Author, b: &Author) -> bool {
-        let lineup = &self.catalog.lineup;
-        a.owner != b.owner && !lineup.is_game(a.owner) && !lineup.is_game(b.owner)
+        self.ties.are_rivals(a.owner, b.owner)
     }
 
     pub(super) fn tie(&self, later: &Author, earlier: &Author) -> Tie {
-        let lineup = &self.catalog.lineup;
-        *self.ties.borrow_mut().entry((later.owner, earlier.owner)).or_insert_with(|| {
-            if lineup.needs(later.owner, earlier.owner) {
-                Tie::Requires
-            } else if lineup.builds_on(later.owner, earlier.owner) {
-                Tie::Includes
-            } else {
-                Tie::None
-            }
-        })
+        self.ties.between(later.owner, earlier.owner)
     }
 
     /// The excuse for a plain overwrite.
@@ -85,7 +67,8 @@ impl<'a> Contest<'a> {
             earlier,
             later,
             excuse: meeting.excuse,
-            order_may_differ: self.order_may_differ(meeting.earlier.0, meeting.later.0),
+            order_may_differ: self.ties.order_may_differ(meeting.earlier.0.owner, meeting.later.0.owner),
+            edit: self.patch.zip(meeting.at.cloned()),
             repeats: Vec::new(),
         };
         self.conflicts.push_mut(conflict)
@@ -93,15 +76,13 @@ impl<'a> Contest<'a> {
 
     fn side(&self, (author, value): (&Author, Option<&Value>)) -> Side {
         let place = author.place(self.catalog);
-        Side { place, value: value.cloned(), size: None, owner: author.owner, is_script: author.is_script() }
-    }
-
-    fn order_may_differ(&self, a: &Author, b: &Author) -> bool {
-        let lineup = &self.catalog.lineup;
-        lineup.may_swap_ties()
-            && (lineup[a.owner].rank.is_none() || lineup[b.owner].rank.is_none())
-            && lineup[a.owner].priority == lineup[b.owner].priority
-            && self.tie(a, b) == Tie::None
-            && self.tie(b, a) == Tie::None
+        Side {
+            place,
+            value: value.cloned(),
+            size: None,
+            owner: author.owner,
+            file: None,
+            is_script: author.is_script(),
+        }
     }
 }

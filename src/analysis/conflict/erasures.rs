@@ -6,7 +6,7 @@ use crate::base::id::FileId;
 use crate::base::path::AssetPath;
 use crate::formats::dialect::{AppliedOp, OpVerdict, Site};
 use crate::formats::json::edits_between;
-use crate::load::assets::{Asset, Basis, Catalog, Holder, LinkTrace, PatchKind, Scrutiny, Trace, make_alone};
+use crate::load::assets::{Asset, Basis, Catalog, LinkTrace, PatchKind, Scrutiny, Trace, make_alone};
 use crate::load::provenance::Author;
 
 /// Each erased asset at a path, with the file that a script put in its place.
@@ -33,7 +33,7 @@ pub(super) fn compare(contest: &mut Contest<'_>, path: &AssetPath, old: &Asset, 
         return values::replay(contest, old, &trace);
     }
     rivals.dedup_by_key(|earlier| earlier.owner);
-    let has_read = matches!(catalog.holder(successor), Holder::Generated(file) if file.basis == Basis::Patched);
+    let has_read = catalog.basis(successor) == Basis::Patched;
     for earlier in &rivals {
         let excuse = if has_read { Some(Excuse::Derived) } else { contest.excuse_by_metadata(&later, earlier) };
         let kind = ConflictKind::Replaced;

@@ -6,7 +6,7 @@ use crate::base::id::FileId;
 use crate::base::path::AssetPath;
 use crate::base::text::Origin;
 use crate::formats::json::{Document, Grammar};
-use crate::load::assets::{Asset, Basis, Catalog, Holder, is_patch_file};
+use crate::load::assets::{Asset, Basis, Catalog, is_patch_file};
 use crate::load::provenance::Author;
 use crate::script::Content;
 
@@ -37,7 +37,7 @@ pub(super) fn compare(contest: &mut Contest<'_>, asset: &Asset) {
 }
 
 fn is_derived(catalog: &Catalog, file: FileId) -> bool {
-    matches!(catalog.holder(file), Holder::Generated(generated) if generated.basis != Basis::Nothing)
+    catalog.basis(file) != Basis::Nothing
 }
 
 pub(super) fn compare_pair(contest: &mut Contest<'_>, loser: FileId, winner: FileId) {
@@ -59,6 +59,7 @@ pub(super) fn compare_pair(contest: &mut Contest<'_>, loser: FileId, winner: Fil
     };
     let kind = ConflictKind::Replaced;
     let conflict = contest.add(Meeting { kind, at: None, earlier: (&earlier, None), later: (&later, None), excuse });
+    conflict.earlier.file = Some(loser);
     if let Some((old, new)) = contents
         && old.dimensions() != new.dimensions()
     {

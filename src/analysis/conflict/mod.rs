@@ -2,20 +2,30 @@
 //!
 //! `files` compares the files that two mods supply. `values` replays an asset's patches, with `losses` for what a
 //! replaced value held and `shifts` for the history of each list. Both write their findings down through `contest`.
+//! `merge` finds what the asset should be instead, with a `preference` where it takes one, and `settled` tells which
+//! conflicts a later patch has dealt with.
 
 mod contest;
 mod erasures;
 mod files;
 mod losses;
+mod merge;
+mod preference;
 mod record;
 mod repeats;
 mod runs;
+mod settled;
 mod shifts;
+mod ties;
 mod values;
 
 pub(crate) use files::is_content;
+pub(crate) use merge::{Finding, Merge, Reason, SlotId};
+pub(crate) use preference::{Choice, Claim, Preferences, Rule};
 pub use record::{Conflict, ConflictKind, Excuse, Repeat, Side};
 pub(crate) use repeats::merge_repeats;
+pub(crate) use settled::{Acquaintance, acquaintance, print_of};
+pub(crate) use ties::Ties;
 
 use crate::base::id::ModId;
 use crate::base::path::AssetPath;
@@ -40,6 +50,7 @@ pub(crate) fn conflicts_in(catalog: &Catalog, (path, asset): Listed<'_>, trace: 
     if has_rival_patches(catalog, path, asset) {
         values::replay(&mut contest, asset, trace);
     }
+    settled::excuse(catalog, (path, asset), trace, &mut contest.conflicts);
     contest.conflicts
 }
 

@@ -3,7 +3,8 @@
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::base::id::ModId;
+use crate::base::id::{FileId, ModId};
+use crate::formats::json::Pointer;
 use crate::load::provenance::Place;
 
 /// Two mods that meet at one value or file.
@@ -31,6 +32,16 @@ pub struct Conflict {
     /// Where else the same line of a script does the same to the same mod.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub repeats: Vec<Repeat>,
+    /// The later mod's patch, and `pointer`. `None` for a whole file.
+    #[serde(skip)]
+    pub(super) edit: Option<(FileId, Pointer)>,
+}
+
+impl Conflict {
+    /// Its pointer, or `file`.
+    pub(crate) fn place(&self) -> &str {
+        self.pointer.as_deref().unwrap_or("file")
+    }
 }
 
 /// One more value or file of a [`Conflict`].
@@ -77,6 +88,8 @@ pub enum Excuse {
     Tested,
     /// A script of the later mod read the earlier one's file, and made its own from that.
     Derived,
+    /// A later patch gives the earlier mod its way after all, or chooses between the two.
+    Settled,
 }
 
 /// One mod's part in a [`Conflict`].
@@ -94,6 +107,9 @@ pub struct Side {
     pub size: Option<[u32; 2]>,
     #[serde(skip)]
     pub(crate) owner: ModId,
+    /// The file that lost, in a conflict of two files.
+    #[serde(skip)]
+    pub(crate) file: Option<FileId>,
     #[serde(skip)]
     pub(super) is_script: bool,
 }

@@ -3,9 +3,10 @@
 use foldhash::HashMap;
 use serde_json::Value;
 
-use super::contest::{Contest, Meeting, Tie};
+use super::contest::{Contest, Meeting};
 use super::losses::{Loss, losses};
 use super::shifts::{History, Shift};
+use super::ties::Tie;
 use super::{ConflictKind, Excuse};
 use crate::formats::dialect::{AppliedOp, Dialect, OpVerdict};
 use crate::formats::json::{Action, Edit, Part, Pointer, Segment, equal};
@@ -19,6 +20,7 @@ pub(super) fn replay(contest: &mut Contest<'_>, asset: &Asset, trace: &Trace) {
     let mut replay = Replay::new(base, &Author::of_file(catalog, asset.file));
     let mut history = History::default();
     for step in &trace.steps {
+        contest.patch = Some(step.link.file);
         let mut referee =
             Referee { contest, history: &mut history, tested: HashMap::default(), thinned: thinned(step) };
         replay.run(step, &Author::of_link(catalog, &step.link), &mut |moment, author, value| match moment {

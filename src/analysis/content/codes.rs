@@ -2,8 +2,8 @@
 
 crate::base::problem::codes! {
     /// Two files give one name or id to an item, a tile or other content. Mostly the game then does not start, and
-    /// where it does, the load order does not decide which survives. Rename one, or remove one of the mods. A file
-    /// counts wherever it lies in a mod, so look for backups too.
+    /// where it does, the load order does not decide which survives. Rename one, or remove one of the mods; in a
+    /// pack, [`resolve`](resolving.md) can do the renaming. A file counts wherever it lies in a mod, so look for backups too.
     CONTENT_DUPLICATE = "content-duplicate" in Content;
 
     /// A file lacks a key that the game needs, or a value has the wrong type or is none of the allowed words. In a

@@ -46,6 +46,7 @@ pub(crate) use gather::{
     facts_of_script, facts_of_value, gather, is_content, is_list_of_operations,
 };
 pub(crate) use lost::lost_definitions;
+pub(crate) use names::{Clash, Names};
 pub(crate) use schema::{Key, TypedPlace, extensions};
 pub(crate) use terms::Space;
 
@@ -55,7 +56,6 @@ use crate::base::problem::Problem;
 use crate::load::assets::{Asset, Catalog, Read, Reads, World};
 use facts::AssetFault;
 use library::Library;
-use names::Names;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Judged {

@@ -14,7 +14,7 @@ use crate::formats::json::Segment;
 
 type Definer<'a> = (&'a AssetPath, &'a Definition);
 
-pub(super) struct Names<'a> {
+pub(crate) struct Names<'a> {
     known: &'a [Known],
     /// By the space's noun, and then by the name as the game keeps it. The first holder is the one that counts.
     spaces: HashMap<&'static str, HashMap<Cow<'a, str>, Vec<Definer<'a>>>>,
@@ -22,6 +22,28 @@ pub(super) struct Names<'a> {
     demanded: HashSet<(Space, &'a str, Purpose)>,
     /// The texts of the content that cannot be loaded.
     unloaded: Vec<&'a str>,
+}
+
+/// A name or an id that is defined more than once, where the game minds that.
+pub(crate) struct Clash<'a> {
+    pub(crate) holders: Vec<Definer<'a>>,
+    pub(crate) is_fatal: bool,
+}
+
+impl Definition {
+    /// If it is an id, the greatest that is allowed.
+    pub(crate) fn greatest_id(&self) -> Option<u32> {
+        match self.standing {
+            Standing::Id(greatest) => Some(greatest),
+            _ => None,
+        }
+    }
+
+    /// Its name as that is looked up, and for an item that of its blueprint.
+    pub(crate) fn names_that_follow(&self) -> impl Iterator<Item = (Space, String)> {
+        let blueprint = (self.space == ITEM).then(|| format!("{}-recipe", self.name));
+        blueprint.into_iter().chain([self.space.as_looked_up(&self.name).into_owned()]).map(|name| (self.space, name))
+    }
 }
 
 impl Space {
@@ -44,7 +66,7 @@ impl Space {
 }
 
 impl<'a> Names<'a> {
-    pub(super) fn new(known: &'a [Known]) -> Self {
+    pub(crate) fn new(known: &'a [Known]) -> Self {
         let (spaces, demanded, unloaded) = Default::default();
         let mut names = Self { known, spaces, demanded, unloaded };
         for (path, facts) in known {
@@ -83,6 +105,27 @@ impl<'a> Names<'a> {
                 self.unloaded.iter().any(|text| text.contains(&quoted))
             }
         }
+    }
+
+    pub(crate) fn is_taken(&self, space: Space, name: &str) -> bool {
+        self.has(space, name, Purpose::Plain)
+    }
+
+    /// By the path of the first holder.
+    pub(crate) fn clashes(&self) -> Vec<Clash<'a>> {
+        let clash = |all: &Vec<Definer<'a>>| {
+            let faults: Vec<_> =
+                all[1..].iter().filter_map(|other| Some((*other, duplicate(all[0], *other)?))).collect();
+            let is_fatal = faults.iter().any(|(_, one)| one.fault.noticed == Noticed::Fatal);
+            let holders = || [all[0]].into_iter().chain(faults.iter().map(|(other, _)| *other)).collect();
+            (!faults.is_empty()).then(|| Clash { holders: holders(), is_fatal })
+        };
+        let mut clashes: Vec<_> = self.spaces.values().flat_map(HashMap::values).filter_map(clash).collect();
+        clashes.sort_by_key(|clash| {
+            let (path, first) = clash.holders[0];
+            (path.as_str(), first.standing, first.space.noun, &first.name)
+        });
+        clashes
     }
 
     /// The names of a space, as they are kept.

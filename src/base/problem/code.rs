@@ -353,4 +353,18 @@ super::codes! {
 
     /// The export was written, but a part of it could not be tried, or was left out. The message says which.
     EXPORT_UNSURE = "export-unsure" in Diff;
+
+    /// Two mods want different things for one value, file, name or id, so [`resolve`](resolving.md) left it as it is.
+    /// Choose with `--prefer`. It is an error if the game does not start until you do.
+    CHOICE_OPEN = "choice-open" in Diff;
+
+    /// `resolve` changed a name or an id that characters and worlds may hold. Back them up before you play.
+    SAVED_NAME = "saved-name" in Diff;
+
+    /// `resolve` wrote its mod, but left something out or is not sure of it. The message says which.
+    RESOLVE_UNSURE = "resolve-unsure" in Diff;
+
+    /// No mod that `resolve` tried loads without a new problem, so nothing was written. Some script reacts to the list
+    /// of mods, or gives another result each time.
+    RESOLVE_IMPOSSIBLE = "resolve-impossible" in Diff;
 }

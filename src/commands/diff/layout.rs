@@ -12,10 +12,17 @@ pub(crate) fn text(changes: &[GuardedOp], scoped: bool) -> String {
     if changes.is_empty() {
         return "[]\n".to_owned();
     }
-    let lines =
-        |change: &GuardedOp, indent| change.iter().map(|one| operation(one, indent)).collect::<Vec<_>>().join(",\n");
-    let item = |change| if scoped { format!("  [\n{}\n  ]", lines(change, "    ")) } else { lines(change, "  ") };
+    let item = |change| if scoped { scope_text(change) } else { lines(change, "  ") };
     format!("[\n{}\n]\n", changes.iter().map(item).collect::<Vec<_>>().join(",\n"))
+}
+
+/// One item of a list of lists.
+pub(crate) fn scope_text(change: &GuardedOp) -> String {
+    format!("  [\n{}\n  ]", lines(change, "    "))
+}
+
+fn lines(change: &GuardedOp, indent: &str) -> String {
+    change.iter().map(|one| operation(one, indent)).collect::<Vec<_>>().join(",\n")
 }
 
 fn operation(operation: &Value, indent: &str) -> String {

@@ -26,6 +26,24 @@ pub(crate) fn changes(mut current: Value, new: &Value, rules: &'static Rules, gu
     edits.into_iter().map(plan).collect()
 }
 
+/// Guarded operations for these very edits. None names its element by `search`: the retail game would ignore that, and
+/// change the whole list.
+pub(crate) fn plain_operations(mut current: Value, edits: Vec<Edit>, rules: &'static Rules) -> Vec<GuardedOp> {
+    let planner = Planner { rules, guard: true, namer: Namer::new(rules) };
+    let plan = |edit: Edit| {
+        let mut change = planner.by_path(&current, &edit);
+        let is_append = matches!(edit.at.last(), Some(Segment::Index(_))) && edit.at.get(&current).is_none();
+        // The next best to searching a list for the element is to look where it would be.
+        if is_append && !change.iter().any(|one| one.get("search").is_some()) {
+            let members = [("value", edit.new_value().cloned()), ("inverse", Some(Value::Bool(true)))];
+            change.insert(change.len() - 1, operation("test", &edit.at, members));
+        }
+        edit.apply(&mut current);
+        change
+    };
+    edits.into_iter().map(plan).collect()
+}
+
 struct Planner {
     rules: &'static Rules,
     guard: bool,

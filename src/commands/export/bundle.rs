@@ -104,7 +104,7 @@ impl<'a> Packer<'a> {
                 self.files.extend(AssetPath::new(&format!("{path}{}", patch.ending)).map(|name| (name, patch.content)));
             } else {
                 let helper = self.add_helper(&patch.ending, patch.content);
-                let _ = writeln!(self.setup, "assets.patch({}, {})", quoted(path.as_str()), quoted(&helper));
+                self.setup += &attaching(&path, &helper);
             }
         }
         self.files.extend(file.map(|file| (path.clone(), file)));
@@ -113,10 +113,10 @@ impl<'a> Packer<'a> {
 
     /// Stores a file under a name that makes it no asset and no patch of one, and gives that name.
     fn add_helper(&mut self, ending: &str, content: FileContent) -> String {
-        let folder = xxh3_64(name(self.scene).as_bytes()) as u32;
+        let folder = helper_folder(name(self.scene));
         loop {
             self.helpers += 1;
-            let path = format!("/patchbound/{folder:08x}/{}{ending}", self.helpers);
+            let path = format!("{folder}/{}{ending}", self.helpers);
             // An earlier export of this name may be among the sources.
             if self.catalog.get(&path).is_none() {
                 self.files.extend(AssetPath::new(&path).map(|path| (path, content)));
@@ -238,6 +238,16 @@ impl<'a> Packer<'a> {
             .at(self.catalog.location(file))
             .with_note("it will not see mods that are added later")
     }
+}
+
+/// Where the mod of this name keeps the files that only its scripts refer to.
+pub(crate) fn helper_folder(name: &str) -> String {
+    format!("/patchbound/{:08x}", xxh3_64(name.as_bytes()) as u32)
+}
+
+/// The line of Lua that adds a patch to an asset's chain.
+pub(crate) fn attaching(asset: &AssetPath, patch: &str) -> String {
+    format!("assets.patch({}, {})\n", quoted(asset.as_str()), quoted(patch))
 }
 
 /// A Lua string.

@@ -19,6 +19,8 @@ mod verify;
 
 use camino::Utf8PathBuf;
 
+pub(crate) use bundle::{attaching, helper_folder};
+
 use crate::base::path::AssetPath;
 use crate::base::problem::{Problem, Severity, code};
 use crate::base::rules::Engine;

@@ -12,11 +12,11 @@ use crate::base::path::AssetPath;
 use crate::base::problem::Problem;
 use crate::base::rules::{Layout, Rules};
 use crate::base::text::shell_word;
-use crate::commands::output::container_at;
+use crate::commands::output::is_passed_over;
 use crate::load::assets::{Catalog, Link, Scrutiny, Settings, World};
 use crate::load::job::Job;
 use crate::load::order::{BASE, ENGINE_SOURCES, Lineup, Mod, Selection, named_as_sources};
-use crate::load::source::{Container, FileContent, Ignore, OUTPUT_RECORD, Source};
+use crate::load::source::{FileContent, Source};
 
 /// What becomes of the chosen mods' scripts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -143,9 +143,7 @@ impl<'a> Scene<'a> {
             let source = source.get_or_init(|| Arc::new(self.lineup[owner].source.clone()));
             return Ok(FileContent::Borrowed(Arc::clone(source), file.index()));
         }
-        let content = catalog.content(file)?;
-        let bytes = if catalog.path(file).is_png() { content.png()? } else { content.bytes() };
-        Ok(FileContent::Made(bytes[..].into()))
+        Ok(FileContent::Made(catalog.file_bytes(file)?[..].into()))
     }
 
     /// Registers the sources, and runs their load scripts.
@@ -167,10 +165,8 @@ impl<'a> Scene<'a> {
 
     /// Whether the target would pass over a file of the export. It does so only in a folder.
     pub(super) fn is_passed_over(&self, path: &AssetPath) -> bool {
-        let install = self.lineup.install.as_ref().filter(|_| self.from.engine == self.to.engine);
-        let ignore = install.map_or(&Ignore::Usual, |install| &install.ignore);
-        container_at(&self.options.output) == Container::Folder
-            && (ignore.covers(path.as_str()) || path.file_name() == OUTPUT_RECORD)
+        let install = self.lineup.install.as_deref().filter(|_| self.from.engine == self.to.engine);
+        is_passed_over(&self.options.output, install, path)
     }
 
     /// The sources that are not chosen, as the target would order them, with `export` in the last chosen mod's place.

@@ -19,8 +19,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use camino::Utf8PathBuf;
 
-pub(crate) use safety::{check_output_file, check_place};
-pub(crate) use whole::{container_at, write_source};
+pub(crate) use safety::{check_output_file, check_place, check_place_for_mod};
+pub(crate) use whole::{container_at, is_passed_over, write_source};
 
 use crate::base::fingerprint::Fingerprint;
 use crate::base::problem::{Problem, code};

@@ -54,6 +54,17 @@ fn check_settings(output: &Utf8Path, place: &Path, project: &Project) -> Result<
 
 /// Refuses `output` as the place for a folder or a `.pak` if it overlaps an input.
 pub(crate) fn check_place(output: &Utf8Path, project: &Project, lineup: &Lineup) -> Result<(), Problem> {
+    check_place_outside(output, project, lineup, &real_path(output))
+}
+
+/// The same for a mod that is meant to be loaded, and so may be one of those in a mods folder.
+pub(crate) fn check_place_for_mod(output: &Utf8Path, project: &Project, lineup: &Lineup) -> Result<(), Problem> {
+    let place = real_path(output);
+    check_place_outside(output, project, lineup, place.parent().unwrap_or(&place))
+}
+
+/// `unloaded` must not be something that a mods folder loads.
+fn check_place_outside(output: &Utf8Path, project: &Project, lineup: &Lineup, unloaded: &Path) -> Result<(), Problem> {
     let place = real_path(output);
     let refuse = |why: String| Err(unsafe_place(output, why).with_hint("choose a place outside the sources"));
     for source in source_paths(project, lineup) {
@@ -78,7 +89,8 @@ pub(crate) fn check_place(output: &Utf8Path, project: &Project, lineup: &Lineup)
     }
     let installed = lineup.install.iter().flat_map(|install| install.mods_folders()).filter(|folder| folder.is_dir());
     let mut folders = installed.chain(project.mods.iter().map(AsRef::as_ref));
-    match folders.find(|folder| is_seen_in(&place, &real_path(folder), &['.', '_'])) {
+    let loads = |folder: &Path| (unloaded == place || unloaded != folder) && is_seen_in(unloaded, folder, &['.', '_']);
+    match folders.find(|folder| loads(&real_path(folder))) {
         Some(folder) => refuse(format!("it is in the mods folder {folder}, so the next build would load it")),
         None => Ok(()),
     }

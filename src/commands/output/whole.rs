@@ -12,7 +12,8 @@ use crate::base::portable;
 use crate::base::problem::Problem;
 use crate::base::project::Progress;
 use crate::formats::json::pretty;
-use crate::load::source::{Container, Source};
+use crate::load::install::Install;
+use crate::load::source::{Container, Ignore, OUTPUT_RECORD, Source};
 
 /// No build takes a ledger of this program for its own.
 const NO_PROGRAM: u64 = 0;
@@ -20,6 +21,12 @@ const NO_PROGRAM: u64 = 0;
 /// What an output of this name is written as.
 pub(crate) fn container_at(output: &Utf8Path) -> Container {
     if has_suffix(output.as_str(), ".pak") { Container::Pak } else { Container::Folder }
+}
+
+/// Whether the game would pass over a file of an output. It does so only in a folder.
+pub(crate) fn is_passed_over(output: &Utf8Path, install: Option<&Install>, path: &AssetPath) -> bool {
+    let ignore = install.map_or(&Ignore::Usual, |install| &install.ignore);
+    container_at(output) == Container::Folder && (ignore.covers(path.as_str()) || path.file_name() == OUTPUT_RECORD)
 }
 
 /// Writes a source to a `.pak` or a folder, by the rules of a build. The place must have been checked.

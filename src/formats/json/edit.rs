@@ -189,7 +189,7 @@ impl Differ {
 }
 
 /// How many children two containers share.
-fn likeness(a: &Value, b: &Value) -> usize {
+pub(crate) fn likeness(a: &Value, b: &Value) -> usize {
     match (a, b) {
         (Value::Object(a), Value::Object(b)) => a.iter().filter(|(key, member)| b.get(*key) == Some(member)).count(),
         (Value::Array(a), Value::Array(b)) => a.iter().zip(b).filter(|(a, b)| a == b).count(),

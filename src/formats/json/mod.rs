@@ -22,7 +22,7 @@ pub(crate) use census::most_values;
 pub(crate) use cursor::Cursor;
 pub(crate) use document::{Document, Spot};
 pub use edit::Change;
-pub(crate) use edit::{Action, Edit, differences, edits_between};
+pub(crate) use edit::{Action, Edit, differences, edits_between, likeness};
 pub(crate) use grammar::Grammar;
 pub(crate) use parse::{parse_sequence, parse_text};
 pub(crate) use pointer::{Pointer, Segment, parts, unescape};

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::{HashMap, HashSet};
 use rayon::slice::ParallelSliceMut;
 
-use super::generated::{Generated, GeneratedFile};
+use super::generated::{Basis, Generated, GeneratedFile};
 use super::nearby::Nearby;
 use super::prints::ModPrints;
 use super::{PatchKind, is_patch_file, target_of};
@@ -265,6 +265,14 @@ impl Catalog {
         }
     }
 
+    /// What the script that made a file had read of the asset.
+    pub(crate) fn basis(&self, file: FileId) -> Basis {
+        match self.holder(file) {
+            Holder::Stored(..) => Basis::Nothing,
+            Holder::Generated(generated) => generated.basis,
+        }
+    }
+
     /// Where a person would look for a file: at the script line that made it, or else at the file itself.
     pub(crate) fn location(&self, file: FileId) -> Location {
         self.made_by(file).cloned().unwrap_or_else(|| Location::File(self.origin(file)))
@@ -340,6 +348,12 @@ impl Catalog {
             Holder::Stored(source, entry) => Ok(Content::Bytes(Arc::new(source.read(entry, MAX_BINARY_BYTES)?))),
             Holder::Generated(generated) => Ok(generated.content.clone()),
         }
+    }
+
+    /// The bytes that a file would have on disk.
+    pub(crate) fn file_bytes(&self, file: FileId) -> Result<Arc<Vec<u8>>, Problem> {
+        let content = self.content(file)?;
+        if self.path(file).is_png() { content.png() } else { Ok(content.bytes()) }
     }
 
     /// A picture's width and height, from the start of its file.

@@ -100,6 +100,7 @@ pub(crate) fn discover(project: &Project, disk: &Files, found: &mut Vec<Problem>
     if let Some(log) = &log {
         log.rank(&mut sources, found)?;
     }
+    sources.retain(|source| project.left_out.is_empty() || !project.left_out.contains(&real_path(&source.path)));
     Ok(Discovery { install, log, sources })
 }
 

@@ -67,6 +67,12 @@ impl<'a> Job<'a> {
         })
     }
 
+    /// Does a job on sources that are already open, and of which nothing is remembered.
+    pub(crate) fn on_lineup<T>(project: &Project, lineup: Arc<Lineup>, work: impl FnOnce(&mut Job<'_>) -> T) -> T {
+        let (mut sources, store, cancel) = Default::default();
+        work(&mut Job { lineup: Some(lineup), ..Job::new(project, &mut sources, &store, &cancel) })
+    }
+
     /// Adds what an earlier job has reported.
     pub(crate) fn replay(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
         self.settled.par_extend(std::mem::take(&mut self.found).into_par_iter().map(Diagnostic::from));

@@ -4,6 +4,7 @@ mod crosscode;
 mod duplicates;
 mod includes;
 mod metadata;
+pub(crate) mod resolution;
 mod selection;
 mod starbound;
 mod unreadable;
@@ -88,6 +89,8 @@ pub(crate) struct Mod {
     pub(crate) rank: Option<usize>,
     /// Another source that was found answers to its title too, although that one may not be loaded.
     pub(crate) has_namesake: bool,
+    /// `resolve` wrote it, with a record that this release can read.
+    pub(crate) is_resolution: bool,
 }
 
 impl Mod {
@@ -144,6 +147,7 @@ impl Mod {
     /// A source whose metadata says nothing.
     fn bare(source: Source) -> Self {
         Self {
+            is_resolution: resolution::version_in(&source.metadata.value) == Some(resolution::VERSION),
             source,
             name: None,
             priority: 0.0,
@@ -296,6 +300,15 @@ impl Lineup {
         *one = metadata::describe(Mod { source, ..one.clone() }, self.rules, &mut Vec::new(), &mut Vec::new()).inner;
     }
 
+    /// Adds a source after all others, with the mods that it includes.
+    pub(crate) fn push(&mut self, source: Source) {
+        let described = metadata::describe(Mod::bare(source), self.rules, &mut Vec::new(), &mut Vec::new());
+        let names: HashSet<_> = described.includes.iter().map(|(name, _)| name).collect();
+        let included = self.ids().filter(|id| self[*id].name.as_ref().is_some_and(|name| names.contains(name)));
+        let dependencies = included.map(|on| Dependency { on, is_required: false }).collect();
+        self.mods.push(Mod { dependencies, ..described.inner });
+    }
+
     /// These sources as another engine would order them, if they were listed in this order.
     pub(crate) fn rearranged(&self, sources: Vec<Source>, rules: &'static Rules, assumed: &[String]) -> Self {
         let mods = sources.into_iter().map(Mod::bare).collect();
@@ -339,6 +352,11 @@ impl Lineup {
     /// Every mod, in load order.
     pub(crate) fn ids(&self) -> impl Iterator<Item = ModId> + Clone + use<> {
         (0..self.mods.len()).map(ModId::new)
+    }
+
+    /// The mods that `resolve` wrote.
+    pub(crate) fn resolutions(&self) -> impl Iterator<Item = ModId> {
+        self.ids().filter(|id| self[*id].is_resolution)
     }
 
     /// The names that some source answers to.

@@ -14,7 +14,7 @@ use crate::load::assets::{LinkTrace, PatchKind};
 pub(crate) struct Moves {
     /// For each edit that puts a moved value down, the edit that takes it up.
     pub(crate) sources: HashMap<usize, usize>,
-    pub(super) removals: HashSet<usize>,
+    pub(crate) removals: HashSet<usize>,
 }
 
 impl Moves {

@@ -3,13 +3,13 @@
 use foldhash::HashSet;
 
 use super::{Lint, Made, Survey};
-use crate::analysis::conflict::conflicts_in;
 use crate::base::problem::{Problem, codes};
 use crate::base::text::{Origin, count};
 
 codes! {
     /// One mod undoes another's work: it overwrites or removes its values, replaces its files, or uses an index that
-    /// the other has shifted. The game starts all the same. [`patchbound conflicts`](inspecting.md) shows each place.
+    /// the other has shifted. The game starts all the same. [`patchbound conflicts`](inspecting.md) shows each place,
+    /// and [`patchbound resolve`](resolving.md) writes a mod that settles them.
     CONFLICTS = "conflicts" in Targets;
 }
 
@@ -20,8 +20,7 @@ const SHOWN: usize = 5;
 
 /// Makes a note for each pair. One mod is blamed and the other holds its "file", so that it concerns both.
 fn look(made: &Made<'_>, found: &mut Vec<Problem>) {
-    let conflicts = conflicts_in(made.catalog, (made.path, made.asset), &made.finished.trace);
-    let real = conflicts.iter().filter(|conflict| conflict.excuse.is_none());
+    let real = made.conflicts.iter().filter(|conflict| conflict.excuse.is_none());
     let mut seen = HashSet::default();
     for conflict in real.filter(|conflict| seen.insert((conflict.earlier.owner, conflict.later.owner))) {
         let earlier = made.catalog.named(conflict.earlier.owner);
@@ -38,7 +37,7 @@ fn sum_up(_: &Survey<'_>, found: &mut Vec<Problem>) {
         return;
     }
     let note = Problem::note(CONFLICTS, format!("there are conflicts between {} of mods", count(pairs.len(), "pair")))
-        .with_hint("`patchbound conflicts`, with the same sources, shows each one");
+        .with_hint("`patchbound conflicts`, with the same sources, shows each one, and `resolve` settles them");
     found.push(pairs.iter().take(SHOWN).map(|pair| pair.message.clone()).fold(note, Problem::with_note));
 }
 

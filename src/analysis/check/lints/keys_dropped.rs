@@ -23,7 +23,7 @@ codes! {
 pub(super) const LINT: Lint = Lint { codes: CODES, asset: look, ..Lint::IDLE };
 
 fn look(made: &Made<'_>, found: &mut Vec<Problem>) {
-    let Made { catalog, path, asset, finished } = *made;
+    let Made { catalog, path, asset, finished, .. } = *made;
     let is_games = |file: &&FileId| !file.is_generated() && catalog.lineup.is_game(catalog.owner(file.source));
     let Some(&original) = asset.replaced.iter().rfind(is_games) else { return };
     let is_json = extensions::json(catalog.rules).any(|known| known.eq_ignore_ascii_case(path.extension()));

@@ -19,10 +19,12 @@ mod patch_extension;
 mod patch_target;
 mod path_case;
 mod replaced_under_patches;
+mod resolution_stale;
 #[cfg(test)]
 mod testing;
 
 use super::survey::Survey;
+use crate::analysis::conflict::Conflict;
 use crate::base::path::AssetPath;
 use crate::base::problem::{BookEntry, Problem};
 use crate::load::assets::{Asset, Catalog, Finished, LinkTrace, PatchKind};
@@ -45,6 +47,7 @@ pub(super) const LINTS: &[Lint] = &[
     list_to_object::LINT,
     key_case::LINT,
     conflicts::LINT,
+    resolution_stale::LINT,
     no_base::LINT,
 ];
 
@@ -74,6 +77,7 @@ pub(super) struct Made<'a> {
     pub(super) path: &'a AssetPath,
     pub(super) asset: &'a Asset,
     pub(super) finished: &'a Finished,
+    pub(super) conflicts: &'a [Conflict],
 }
 
 impl Made<'_> {

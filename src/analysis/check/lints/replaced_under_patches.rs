@@ -4,7 +4,7 @@ use super::{Lint, Made};
 use crate::base::id::{FileId, ModId, SourceId};
 use crate::base::problem::{Problem, codes};
 use crate::base::text::count;
-use crate::load::assets::{Basis, Catalog, Holder};
+use crate::load::assets::{Basis, Catalog};
 use crate::load::order::ON_LOAD;
 
 codes! {
@@ -24,15 +24,16 @@ const SHOWN: usize = 5;
 
 fn look(made: &Made<'_>, found: &mut Vec<Problem>) {
     let Made { catalog, path, asset, .. } = *made;
-    let basis = match catalog.holder(asset.file) {
-        Holder::Stored(..) => Basis::Nothing,
-        Holder::Generated(generated) => generated.basis,
-    };
+    let basis = catalog.basis(asset.file);
     // A script that starts from the file gives the patches what they were written for.
     if asset.replaced.is_empty() || catalog.rules.chain.first_supplier_wins || basis == Basis::File {
         return;
     }
     let replacer = asset.file.source;
+    // It only brings back the file of an earlier mod.
+    if catalog.lineup[catalog.owner(replacer)].is_resolution {
+        return;
+    }
     let by_name = asset.chain.iter().filter(|link| link.added_by.is_none()).map(|link| link.file);
     let earlier: Vec<_> = by_name
         .filter(|patch| catalog.owner(patch.source) != catalog.owner(replacer))

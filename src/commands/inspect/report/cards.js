@@ -7,6 +7,7 @@ const EXCUSES = {
   "builds-on": "includes or requires it",
   tested: "tests for that value first",
   derived: "made from that file",
+  settled: "a later patch settles it",
 };
 
 /** @type {(at: { file: string | null, line?: number | null }) => HTMLElement} */

@@ -59,7 +59,7 @@ interface Conflict {
   message: string;
   earlier: Side;
   later: Side;
-  excuse?: "appends" | "equal" | "builds-on" | "tested" | "derived";
+  excuse?: "appends" | "equal" | "builds-on" | "tested" | "derived" | "settled";
   order_may_differ: boolean;
   repeats?: { asset: string; pointer?: string }[];
 }

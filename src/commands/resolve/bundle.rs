@@ -1,0 +1,140 @@
+//! Putting the result together in memory.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Write;
+
+use foldhash::HashMap;
+use serde_json::{Value, json};
+
+use super::place::Place;
+use super::plan::{Case, Plan, Step, Unit};
+use crate::base::id::ModId;
+use crate::base::path::AssetPath;
+use crate::base::problem::Problem;
+use crate::base::rules::Rules;
+use crate::base::text::printable;
+use crate::commands::diff::{plain_operations, scope_text};
+use crate::commands::export::{attaching, helper_folder};
+use crate::commands::output::container_at;
+use crate::formats::json::{Action, Map};
+use crate::load::assets::Catalog;
+use crate::load::order::resolution::{AssetRecord, RESOLVED, Resolution, VERSION, print_of_file};
+use crate::load::order::{LATE_PHASES, Lineup};
+use crate::load::source::{FileContent, Source};
+
+/// Far above the priorities in use, so that mods which are installed later still load before the result.
+const PRIORITY: f32 = 1e9;
+
+pub(super) struct Bundle {
+    pub(super) source: Source,
+    /// The assets that it changes, each with its value if that is known.
+    pub(super) promises: HashMap<AssetPath, Option<Value>>,
+    /// For each of its patches, as messages name it, the first line of each step.
+    lines: HashMap<String, BTreeMap<usize, Unit>>,
+}
+
+impl Bundle {
+    /// `catalog` is that of the sources alone.
+    pub(super) fn of(plan: &Plan, place: &Place, catalog: &Catalog) -> Result<Self, Problem> {
+        let helpers = helper_folder(&place.name);
+        let mut files = BTreeMap::new();
+        let mut promises = HashMap::default();
+        let mut lines = Vec::new();
+        let mut script = String::new();
+        for case in plan.cases.values() {
+            let path = &case.path;
+            if let Some(file) = case.file {
+                files.insert(path.to_string(), catalog.file_bytes(file)?.to_vec());
+            }
+            if let Some((text, steps)) = patch(case, catalog.rules) {
+                let name = format!("{}{path}.patch", if case.is_late { &helpers } else { "" });
+                script.extend(case.is_late.then(|| attaching(path, &name)));
+                lines.push((name.clone(), steps));
+                files.insert(name, text.into_bytes());
+            }
+            if case.file.is_some() || case.value.is_some() {
+                promises.insert(path.clone(), case.promise());
+            }
+        }
+        let mut members = metadata(plan, place);
+        if !script.is_empty() {
+            let name = format!("{helpers}/attach.patch.lua");
+            members.insert("scripts".into(), json!({ LATE_PHASES[0]: [name] }));
+            files.insert(
+                name,
+                format!("-- These patches must follow those that other scripts attach.\n{script}").into(),
+            );
+        }
+        members.insert(RESOLVED.into(), json!(record(plan, &place.lineup, &files)));
+
+        let path = |name: &str| AssetPath::new(name).map_err(Problem::usage);
+        let files = files.into_iter().map(|(name, bytes)| Ok((path(&name)?, FileContent::Made(bytes.into()))));
+        let files = files.collect::<Result<Vec<_>, Problem>>()?;
+        let source = Source::assembled(&place.output, container_at(&place.output), members, files);
+        let lines = lines.into_iter().map(|(name, steps)| Ok((source.origin(&path(&name)?).file, steps)));
+        Ok(Self { lines: lines.collect::<Result<_, Problem>>()?, source, promises })
+    }
+
+    /// What a line of one of its files is for.
+    pub(super) fn unit_at(&self, file: &str, line: usize) -> Option<&Unit> {
+        self.lines.get(file)?.range(..=line).next_back().map(|(_, unit)| unit)
+    }
+}
+
+/// The text of an asset's patch, and the line on which each step starts.
+fn patch(case: &Case, rules: &'static Rules) -> Option<(String, BTreeMap<usize, Unit>)> {
+    let value = case.value.clone()?;
+    let mut scopes = plain_operations(value, case.steps.iter().map(|step| step.edit.clone()).collect(), rules);
+    for Step { edit, .. } in &case.spares {
+        let Action::Replace { old, new } = &edit.action else { continue };
+        let operation = |name, value| json!({ "op": name, "path": edit.at.to_string(), "value": value });
+        scopes.push(vec![operation("test", old), operation("replace", new)]);
+    }
+    let mut text = "// Written by `patchbound resolve`. Each group is skipped unless its tests pass.\n[\n".to_owned();
+    let mut line = 3;
+    let mut lines = BTreeMap::new();
+    for (index, (step, scope)) in case.steps.iter().chain(&case.spares).zip(&scopes).enumerate() {
+        let start = text.len();
+        let comma = if index + 1 < scopes.len() { "," } else { "" };
+        let _ = writeln!(text, "  // {}\n{}{comma}", printable(&step.words), scope_text(scope));
+        lines.insert(line, step.unit.clone());
+        line += text[start..].lines().count();
+    }
+    Some((text + "]\n", lines))
+}
+
+/// The mods that have a hand in an asset that it changes or decides.
+fn settled_mods(plan: &Plan) -> BTreeSet<ModId> {
+    let cases = plan.cases.values().filter(|case| case.units().next().is_some() || !case.settled.is_empty());
+    cases.flat_map(|case| case.mods.iter().copied()).collect()
+}
+
+fn metadata(plan: &Plan, place: &Place) -> Map {
+    let lineup = &place.lineup;
+    let settled = settled_mods(plan);
+    let highest = lineup.mods.iter().map(|one| one.priority).fold(f32::MIN, f32::max);
+    let priority = (highest * 2.0).clamp(PRIORITY, f32::MAX);
+    let earlier = lineup.ids().filter(|id| settled.contains(id) || lineup[*id].priority >= priority);
+    let mut members = Map::new();
+    members.insert("name".into(), json!(place.name));
+    let description =
+        "Settles conflicts between other mods. `patchbound resolve` wrote it; run that again when they change.";
+    members.insert("description".into(), json!(description));
+    members.insert("priority".into(), if priority < 1e18 { json!(priority as i64) } else { json!(priority) });
+    members.insert("includes".into(), earlier.filter_map(|id| lineup[id].name.as_deref()).collect());
+    members
+}
+
+fn record(plan: &Plan, lineup: &Lineup, files: &BTreeMap<String, Vec<u8>>) -> Resolution {
+    let asset = |case: &Case| {
+        let record = AssetRecord { from: case.from.clone(), settled: case.settled.iter().cloned().collect() };
+        (AssetRecord::key(&case.path), record)
+    };
+    Resolution {
+        version: VERSION,
+        mods: settled_mods(plan).into_iter().map(|id| lineup[id].title().to_owned()).collect(),
+        assets: plan.cases.values().map(asset).collect(),
+        renamed: plan.renamed.clone(),
+        files: files.iter().map(|(name, bytes)| (name.clone(), print_of_file(bytes))).collect(),
+    }
+}
