@@ -118,6 +118,13 @@ class WindowsProgram(unittest.TestCase):
             self.assertEqual(tree(self.folder / "win"), tree(self.folder / "linux"))
             self.assertEqual((self.folder / "win.pak").read_bytes(), (self.folder / "linux.pak").read_bytes())
 
+    def test_a_resolution_equals_that_on_linux_and_replaces_it(self) -> None:
+        self.linux("resolve", *SAMPLE, "--prefer", "cheap-lamps", "-o", "linux/settled")
+        for output in ["win/settled", "linux/settled"]:
+            self.windows("resolve", *SAMPLE, "-o", output)
+            self.assertEqual(tree(self.folder / "win/settled"), tree(self.folder / "linux/settled"))
+        self.assertTrue((self.folder / "win/settled/items/lamp.item.patch").is_file())
+
     def test_a_rebuild_writes_and_removes_only_what_changed(self) -> None:
         self.write("more/Gone.config", "{}")
         for output in ["out", "out.pak"]:

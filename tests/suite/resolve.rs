@@ -97,6 +97,16 @@ fn a_whole_replacement_keeps_what_it_did_not_mean_to_change() {
 }
 
 #[test]
+fn an_addition_deep_in_a_treasure_pool_comes_back() {
+    let pool = |items: &[&str]| json!([[0, {"pool": items.iter().map(|item| json!({"weight": 1, "item": item})).collect::<Value>()}]]);
+    let mods = [
+        patch("add", "/v/0/1/pool/-", json!({"weight": 1, "item": "lamp"})),
+        patch("replace", "/v", pool(&["torch", "axe"])),
+    ];
+    assert_eq!(settled(json!({"v": pool(&["torch"])}), &mods, "")["v"], pool(&["torch", "axe", "lamp"]));
+}
+
+#[test]
 fn what_two_mods_add_comes_back_once() {
     let lamp = patch("add", "/kit/-", json!("lamp"));
     let mods = [lamp.clone(), lamp.clone(), patch("replace", "/kit", json!([1, 2]))];
@@ -242,6 +252,37 @@ fn a_change_that_brings_a_problem_is_left_out_and_the_rest_stays() {
     let result = get(&sandbox, "/r.recipe");
     assert_eq!((&result["input"], &result["groups"]), (&json!([{"item": "pebble"}]), &json!(["plain", "more"])));
     assert_eq!((conflicts(&sandbox), is_stale(&sandbox)), (1, false));
+}
+
+#[test]
+fn the_same_changes_are_left_out_in_every_run() {
+    let sandbox = Sandbox::new(&[]);
+    sandbox.copy_base();
+    let pools = |item: &str| -> Value {
+        ('a'..='h')
+            .map(|name| (name, json!([[0, {"fill": [{"item": "pebble"}, {"item": item, "count": 2}]}]])))
+            .collect()
+    };
+    sandbox.write("base/t.treasurepools", pools("pebble").to_string());
+    let each = |name: &str, end: &str, value: Value| -> Vec<_> {
+        ('a'..='h').map(|pool| op(name, &format!("/{pool}/0/1/fill/{end}"), value.clone())).collect()
+    };
+    let giver =
+        [each("replace", "1/count", json!(3)), vec![op("add", "/h/0/1/fill/-", json!({"item": "unheard"}))]].concat();
+    let wiper = [op("replace", "", pools("pebble"))];
+    add_mods(&sandbox, &[json!({"t.treasurepools.patch": giver}), json!({"t.treasurepools.patch": wiper})]);
+    sandbox.run(RESOLVE).exits(0).says("there is no item `unheard`");
+    let wanted = pools("pebble").to_string().replace("\"count\":2", "\"count\":3");
+    assert_eq!(get(&sandbox, "/t.treasurepools").to_string(), wanted);
+}
+
+#[test]
+fn a_script_that_reacts_to_any_result_keeps_it_from_being_written() {
+    let sandbox = wiped_lamp();
+    let metadata = json!({"name": "c", "scripts": {"postLoad": ["/l.lua"]}});
+    sandbox.lay_out("mods/c/", &json!({"_metadata": metadata, "l.lua": "assert(#assets.sources() < 5, 'too many')"}));
+    sandbox.run(RESOLVE).exits(2).says("nothing was written").says("too many");
+    assert!(!sandbox.path("mods/settled").exists());
 }
 
 #[test]

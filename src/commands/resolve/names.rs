@@ -264,7 +264,7 @@ impl Namer<'_> {
             }
             (None, None) => {
                 let word: String =
-                    record.owner.to_ascii_lowercase().chars().filter(char::is_ascii_alphanumeric).take(24).collect();
+                    record.owner.to_ascii_lowercase().chars().filter(char::is_ascii_alphanumeric).take(16).collect();
                 let numbers = [String::new()].into_iter().chain((2_u32..).map(|number| number.to_string()));
                 numbers.map(|number| format!("{}_{word}{number}", record.old)).find(is_fresh)?
             }

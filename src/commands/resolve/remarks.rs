@@ -62,8 +62,8 @@ pub(super) fn wish(claim: &Claim) -> String {
     claim.value.as_ref().map_or("nothing".to_owned(), preview)
 }
 
-pub(super) fn impossible(why: &str) -> Problem {
-    Problem::error(RESOLVE_IMPOSSIBLE, format!("nothing was written, because {why}"))
+pub(super) fn impossible(fault: &str) -> Problem {
+    Problem::error(RESOLVE_IMPOSSIBLE, format!("nothing was written, because with any result {fault}"))
         .with_hint("leave out the mod whose scripts do this with `--without`")
 }
 
@@ -186,7 +186,7 @@ impl Question {
         lines.extend((disputes.len() > SHOWN).then(|| format!("and {} more", disputes.len() - SHOWN)));
         if disputes.iter().any(|dispute| dispute.is_saved) {
             lines.push(
-                "the other mod's gets a new name or id, so in saved games it turns into the preferred mod's".to_owned(),
+                "the loser gets another name or id, so in saved games its things turn into the winner's".to_owned(),
             );
         }
         lines

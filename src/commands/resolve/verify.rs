@@ -23,9 +23,6 @@ use crate::load::assets::{Catalog, Finished, Listed, Scrutiny, World, is_patch_f
 use crate::load::job::Job;
 use crate::load::order::Lineup;
 
-/// The most plans that are tried in a row, each with less than the one before.
-const MAX_ROUNDS: usize = 24;
-
 /// One load, and a check of it.
 pub(super) struct Trial {
     pub(super) world: Arc<World>,
@@ -112,7 +109,7 @@ impl<'a> Verifier<'a> {
     ) -> Result<Verified, Problem> {
         let mut withheld = HashSet::default();
         let mut warnings = Vec::new();
-        for _ in 0..MAX_ROUNDS {
+        loop {
             let (verified, faults) = self.try_out(make(&withheld)?)?;
             let Some(first) = faults.first() else {
                 found.extend(once_for_each_asset(warnings));
@@ -127,12 +124,15 @@ impl<'a> Verifier<'a> {
                     sorted_out(units, Unit::clone).into_iter().filter_map(|mut same| same.pop()).collect();
                 blamed.push((first, verified.plan.with_companions(&self.search(make, &withheld, &units, first)?)));
             }
+            let earlier = withheld.len();
             for (fault, mut units) in blamed {
                 units.retain(|unit| withheld.insert(unit.clone()));
                 warnings.extend(units.first().map(|unit| left_alone(&verified.plan, unit, fault)));
             }
+            if withheld.len() == earlier {
+                return Err(impossible(&first.message));
+            }
         }
-        Err(impossible("each try brought another new problem"))
     }
 
     /// Also gives its faults: the assets that are not as promised, and the new problems.
@@ -197,10 +197,7 @@ impl<'a> Verifier<'a> {
                 least = middle + 1;
             }
         }
-        units[..enough]
-            .last()
-            .cloned()
-            .ok_or_else(|| impossible(&format!("even an empty mod brings a problem: {}", fault.message)))
+        units[..enough].last().cloned().ok_or_else(|| impossible(&fault.message))
     }
 }
 

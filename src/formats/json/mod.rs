@@ -27,7 +27,7 @@ pub(crate) use grammar::Grammar;
 pub(crate) use parse::{parse_sequence, parse_text};
 pub(crate) use pointer::{Pointer, Segment, parts, unescape};
 pub(crate) use tree::{Part, Rank, Tree};
-pub(crate) use value::{MAX_DEPTH, MAX_NEW_VALUES, Size, equal, kind, merge, preview};
+pub(crate) use value::{MAX_DEPTH, MAX_NEW_VALUES, Size, equal, is_container, kind, merge, preview};
 pub(crate) use write::{Style, pretty, write};
 
 pub(crate) type Map = serde_json::Map<String, serde_json::Value>;

@@ -98,6 +98,10 @@ pub(crate) fn merge(base: &mut Value, incoming: Value, nulls: NullMerge) {
     }
 }
 
+pub(crate) fn is_container(value: &Value) -> bool {
+    value.is_array() || value.is_object()
+}
+
 /// "an object", "a number", "null" and so on.
 pub(crate) fn kind(value: &Value) -> &'static str {
     match value {

@@ -12,6 +12,7 @@ use serde_json::Value;
 use crate::base::id::{FileId, ModId};
 use crate::formats::json::{Pointer, Segment};
 
+/// The same story gives the same numbers each time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SlotId(usize);
 

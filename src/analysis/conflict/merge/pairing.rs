@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, VecDeque};
 use foldhash::HashMap;
 use serde_json::Value;
 
-use crate::formats::json::{equal, likeness};
+use crate::formats::json::{equal, is_container, likeness};
 
 /// Members that say which thing an element is.
 const NAMING_KEYS: [&str; 7] = ["id", "name", "itemName", "item", "key", "effect", "stat"];
@@ -131,6 +131,11 @@ pub(super) fn are_alike(old: &Value, new: &Value) -> bool {
         (_, _, Some((old, new))) => equal(old, new),
         // A list of lists, such as an item's `effects`, has one for each purpose.
         (Value::Array(_), Value::Array(_), None) => true,
+        (Value::Object(members), _, None)
+            if members.iter().any(|(key, one)| is_container(one) && is_container(&new[key])) =>
+        {
+            true
+        }
         _ => equal(old, new) || likeness(old, new) > 0,
     }
 }

@@ -10,7 +10,7 @@ use super::board::{Aim, Board, Node, NodeId, SlotId, Standing, Version};
 use super::turn::Turn;
 use crate::base::path::AssetPath;
 use crate::formats::dialect::{AppliedOp, OpVerdict};
-use crate::formats::json::{Action, Edit, Segment, equal};
+use crate::formats::json::{Action, Edit, Segment, equal, is_container};
 use crate::load::assets::{Catalog, LinkTrace, rehearse};
 
 /// The keys on the way to a list. Indices are left out, since they may have shifted too.
@@ -69,7 +69,6 @@ impl<'t, 'a> Rerun<'t, 'a> {
         let edits = || done.edits.iter().zip(&meant.edits);
         if was_sure || (done.edits.len() == meant.edits.len() && edits().all(|(a, b)| self.are_one(&a.0, &b.0))) {
             let may_change_list = |edit: &Edit| {
-                let is_container = |value: &Value| value.is_array() || value.is_object();
                 matches!(edit.at.last(), Some(Segment::Index(_))) || edit.new_value().is_some_and(is_container)
             };
             if done.edits.iter().any(|(edit, _)| may_change_list(edit)) {

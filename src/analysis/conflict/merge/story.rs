@@ -125,11 +125,12 @@ impl<'a> Story<'a> {
     }
 }
 
-/// The lists in which a patch names an element by its index, without a test that has made sure of it.
-fn indexed_lists(step: &LinkTrace) -> HashSet<Vec<Segment>> {
+/// The lists in which a patch names an element by its index, without a test that has made sure of it. Their order is
+/// fixed, since it decides the numbers of slots.
+fn indexed_lists(step: &LinkTrace) -> BTreeSet<Vec<Segment>> {
     let segment =
         |text: &str| text.parse().map_or_else(|_| (*unescape(text).unwrap_or_default()).into(), Segment::Index);
-    let mut lists = HashSet::default();
+    let mut lists = BTreeSet::new();
     for operation in &step.operations {
         // Of a failed test, and of an operation that was not reached, only the text is known.
         let is_skipped = matches!(operation.verdict, OpVerdict::Skipped(_));

@@ -10,7 +10,7 @@ use serde_json::Value;
 use super::board::{Aim, Hand, List, Node, NodeId, Slot, SlotId, Standing, Version};
 use super::pairing::{Old, Pairing, are_alike};
 use super::turn::Turn;
-use crate::formats::json::{Map, Pointer, Segment, equal};
+use crate::formats::json::{Map, Pointer, Segment, equal, is_container};
 
 impl Turn<'_> {
     /// For an edit that names this very slot.
@@ -64,7 +64,7 @@ impl Turn<'_> {
 
     /// Goes through the parts. False if the new value is another thing, and no version of the old one.
     fn sweep_inside(&mut self, slot: SlotId, new: &Value, aim: Aim, at: &Pointer) -> bool {
-        let Some(node) = self.board[slot].live().filter(|_| new.is_object() || new.is_array()) else { return false };
+        let Some(node) = self.board[slot].live().filter(|_| is_container(new)) else { return false };
         if self.seen(&self.board[slot], aim).is_some_and(|seen| seen != node) {
             return false;
         }
@@ -151,8 +151,9 @@ impl Turn<'_> {
     }
 }
 
-/// A list with numbers that keeps its length is a colour, a position or the like. Half of it means nothing.
+/// A flat list with numbers that keeps its length is a colour, a position or the like. Half of it means nothing.
 fn is_tuple(seen: Option<&Value>, live: &[Value], new: &[Value]) -> bool {
-    let seen = seen.and_then(Value::as_array);
-    live.len() == new.len() && seen.is_none_or(|seen| seen.len() == new.len()) && new.iter().any(Value::is_number)
+    let has_same_length =
+        live.len() == new.len() && seen.and_then(Value::as_array).is_none_or(|seen| seen.len() == new.len());
+    has_same_length && new.iter().any(Value::is_number) && !new.iter().any(is_container)
 }
