@@ -123,7 +123,7 @@ class WindowsProgram(unittest.TestCase):
         for output in ["win/settled", "linux/settled"]:
             self.windows("resolve", *SAMPLE, "-o", output)
             self.assertEqual(tree(self.folder / "win/settled"), tree(self.folder / "linux/settled"))
-        self.assertTrue((self.folder / "win/settled/items/lamp.item.patch").is_file())
+        self.assertTrue(any((self.folder / "win/settled").rglob("lamp.item.patch")))
 
     def test_a_rebuild_writes_and_removes_only_what_changed(self) -> None:
         self.write("more/Gone.config", "{}")

@@ -434,6 +434,7 @@ fn only_a_change_that_bears_on_the_result_makes_it_stale() {
         &|sandbox| sandbox.write("mods/a/x.config.patch", sandbox.read("mods/a/x.config.patch").replace('\n', "\r\n"))
     ));
     assert!(stale_after(&|sandbox| std::fs::remove_dir_all(sandbox.path("mods/a")).unwrap()));
+    assert!(stale_after(&|sandbox| std::fs::remove_file(sandbox.path("mods/settled/x.config.patch")).unwrap()));
     assert!(stale_after(&|sandbox| sandbox.write("base/x.config", r#"{"kit": []}"#)));
     assert!(stale_after(&|sandbox| sandbox.lay_out("mods/c/", &patch("replace", "/price", json!(2)))));
     assert!(stale_after(&|sandbox| sandbox.lay_out("mods/", &json!({"a/y.config": [1], "b/y.config": [2]}))));

@@ -17,6 +17,7 @@ use crate::base::path::AssetPath;
 use crate::base::problem::Problem;
 use crate::formats::json::{Action, Edit, Segment, Tree, equal};
 use crate::load::assets::{Asset, Catalog, Finished, Listed, Scrutiny, World, make_alone};
+use crate::load::order::ON_LOAD;
 use crate::load::order::resolution::Renamed;
 
 /// The least that can be left out of a plan.
@@ -125,6 +126,7 @@ impl Case {
     /// One with nothing to do yet.
     pub(super) fn new(catalog: &Catalog, (path, asset): Listed<'_>) -> Self {
         let lives = catalog.erased.get(path).into_iter().flat_map(|erased| &erased.lives).chain([asset]);
+        let runs_late = |id: ModId| catalog.lineup[id].groups.iter().any(|group| group.phase != ON_LOAD);
         Self {
             path: path.clone(),
             from: print_of(catalog, (path, asset), &|_| true),
@@ -133,8 +135,8 @@ impl Case {
             value: None,
             steps: Vec::new(),
             spares: Vec::new(),
-            is_late: asset.file.is_generated()
-                || asset.chain.iter().any(|link| link.added_by.is_some() || link.file.is_generated()),
+            is_late: asset.files().any(|file| catalog.phase(file.source).is_some_and(|phase| phase != ON_LOAD))
+                || asset.chain.iter().filter_map(|link| link.added_by.as_deref()).any(|(_, by)| runs_late(*by)),
             settled: BTreeSet::new(),
             open: Vec::new(),
             stuck: Vec::new(),

@@ -34,7 +34,12 @@ fn stale(resolution: &Mod, reason: String) -> Problem {
 fn look_at_mods(lineup: &Lineup, found: &mut Vec<Problem>) {
     for resolution in lineup.resolutions().map(|id| &lineup[id]) {
         let loaded: HashSet<_> = lineup.mods.iter().map(Mod::title).collect();
-        let mut gone = Resolution::of(&resolution.source.metadata.value).unwrap_or_default().mods;
+        let Resolution { mods: mut gone, mut files, .. } =
+            Resolution::of(&resolution.source.metadata.value).unwrap_or_default();
+        files.retain(|path, _| resolution.source.find(path).is_none());
+        if !files.is_empty() {
+            found.push(stale(resolution, format!("it has lost some of its files: {}", list(files.keys()))));
+        }
         gone.retain(|title| !loaded.contains(title.as_str()));
         if !gone.is_empty() {
             found.push(stale(resolution, format!("it settles mods that are not loaded: {}", list(gone))));
