@@ -92,7 +92,7 @@ impl Vocabulary {
         let bringer = |asset| catalog.succession(asset).first().map(|file| catalog.owner(file.source));
         for (user, path) in &self.paths {
             if let Some((path, asset)) = catalog.assets.get_key_value(path)
-                && asset.replaced.iter().chain([&asset.file]).all(|file| catalog.owner(file.source) != *user)
+                && asset.supplied().all(|file| catalog.owner(file.source) != *user)
                 && let Some(bringer) = bringer(asset)
             {
                 needs.entry((bringer, *user)).or_default().files.insert(path.as_str());

@@ -55,7 +55,7 @@ pub(crate) fn conflicts_in(catalog: &Catalog, (path, asset): Listed<'_>, trace: 
 }
 
 fn has_rival_files(catalog: &Catalog, path: &AssetPath, asset: &Asset) -> bool {
-    let owners = asset.replaced.iter().chain([&asset.file]).map(|file| catalog.owner(file.source));
+    let owners = asset.supplied().map(|file| catalog.owner(file.source));
     !asset.replaced.is_empty() && has_two_mods(catalog, owners) && is_content(catalog, path)
 }
 

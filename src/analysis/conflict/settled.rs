@@ -6,9 +6,9 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::merge::Merge;
 use super::preference::Preferences;
 use super::{Conflict, Excuse};
-use crate::base::id::{FileId, ModId};
+use crate::base::id::ModId;
 use crate::formats::dialect::OpVerdict;
-use crate::load::assets::{Asset, Catalog, Listed, Trace};
+use crate::load::assets::{Catalog, Listed, Trace};
 use crate::load::order::resolution::{AssetRecord, add_content};
 
 /// What a mod that `resolve` wrote knows of an asset.
@@ -80,18 +80,15 @@ pub(crate) fn acquaintance(
 
 /// Of the files that make an asset, in their order and with their mods' titles. It is stored, and is the same on every
 /// machine and for a mod that has been packed.
-pub(crate) fn print_of(catalog: &Catalog, (path, asset): Listed<'_>, is_input: &dyn Fn(ModId) -> bool) -> String {
-    let with_owners = |life: &Asset| {
-        let files = life.replaced.iter().chain([&life.file]).map(|file| (catalog.owner(file.source), *file));
-        files
-            .chain(life.chain.iter().map(|link| (catalog.answerable(link), link.file)))
-            .collect::<Vec<(ModId, FileId)>>()
-    };
-    let lives = catalog.erased.get(path).into_iter().flat_map(|erased| &erased.lives).chain([asset]);
+pub(crate) fn print_of(catalog: &Catalog, listed: Listed<'_>, is_input: &dyn Fn(ModId) -> bool) -> String {
     let mut hasher = Xxh3Default::new();
-    for (owner, file) in lives.flat_map(with_owners).filter(|(owner, _)| is_input(*owner)) {
-        add_content(&mut hasher, catalog.lineup[owner].title().as_bytes());
-        add_content(&mut hasher, &catalog.content(file).map(|content| content.bytes()).unwrap_or_default());
+    for life in catalog.lives(listed) {
+        let files = life.supplied().map(|file| (catalog.owner(file.source), file));
+        let patches = life.chain.iter().map(|link| (catalog.answerable(link), link.file));
+        for (owner, file) in files.chain(patches).filter(|(owner, _)| is_input(*owner)) {
+            add_content(&mut hasher, catalog.lineup[owner].title().as_bytes());
+            add_content(&mut hasher, &catalog.content(file).map(|content| content.bytes()).unwrap_or_default());
+        }
     }
     format!("{:016x}", hasher.digest())
 }

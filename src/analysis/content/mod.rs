@@ -116,7 +116,7 @@ fn find_all(library: &Library<'_>, names: &Names<'_>) -> Vec<AssetFault> {
 }
 
 fn has_game_file(catalog: &Catalog, asset: &Asset) -> bool {
-    asset.replaced.iter().chain([&asset.file]).any(|file| catalog.is_of_game(*file))
+    asset.supplied().any(|file| catalog.is_of_game(file))
 }
 
 /// Loads the game without its mods, and gives the faults that it has then.

@@ -209,8 +209,8 @@ impl Remarker<'_> {
             }
         };
         for (path, asset) in &catalog.assets {
-            for file in asset.replaced.iter().chain([&asset.file]) {
-                note(catalog.made_by(*file), "adds", path.as_str());
+            for file in asset.supplied() {
+                note(catalog.made_by(file), "adds", path.as_str());
             }
             for (line, _) in asset.chain.iter().filter_map(|link| link.added_by.as_deref()) {
                 note(Some(line), "patches", path.as_str());

@@ -49,7 +49,7 @@ pub(super) struct Shipper<'a> {
 impl Shipper<'_> {
     /// The last file that a chosen mod has for an asset. Another mod's may have replaced it.
     pub(super) fn own_file(self, asset: &Asset) -> Option<FileId> {
-        asset.replaced.iter().chain([&asset.file]).copied().rfind(|file| self.scene.owns_file(self.catalog, *file))
+        asset.supplied().rfind(|file| self.scene.owns_file(self.catalog, *file))
     }
 
     fn owns(self, link: &Link) -> bool {

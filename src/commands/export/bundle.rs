@@ -127,8 +127,7 @@ impl<'a> Packer<'a> {
 
     fn note_earlier(&mut self, asset: &Asset) {
         let catalog = self.catalog;
-        let suppliers: Vec<_> =
-            asset.replaced.iter().chain([&asset.file]).map(|file| catalog.owner(file.source)).collect();
+        let suppliers: Vec<_> = asset.supplied().map(|file| catalog.owner(file.source)).collect();
         let patchers: Vec<_> = asset.chain.iter().map(|link| catalog.answerable(link)).collect();
         let is_chosen = |id: &ModId| self.scene.is_chosen(*id);
         let before_ours = |hands: &[ModId]| hands[..hands.iter().rposition(is_chosen).unwrap_or(0)].to_vec();

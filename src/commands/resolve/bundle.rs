@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::place::Place;
 use super::plan::{Case, Plan, Step, Unit};
+use crate::analysis::conflict::print_of;
 use crate::base::id::ModId;
 use crate::base::path::AssetPath;
 use crate::base::problem::Problem;
@@ -17,9 +18,9 @@ use crate::commands::diff::{plain_operations, scope_text};
 use crate::commands::export::{attaching, helper_folder};
 use crate::commands::output::container_at;
 use crate::formats::json::{Action, Map};
-use crate::load::assets::Catalog;
+use crate::load::assets::{Asset, Catalog};
 use crate::load::order::resolution::{AssetRecord, RESOLVED, Resolution, VERSION, print_of_file};
-use crate::load::order::{LATE_PHASES, Lineup};
+use crate::load::order::{LATE_PHASES, ON_LOAD};
 use crate::load::source::{FileContent, Source};
 
 /// Far above the priorities in use, so that mods which are installed later still load before the result.
@@ -47,8 +48,11 @@ impl Bundle {
                 files.insert(path.to_string(), catalog.file_bytes(file)?.to_vec());
             }
             if let Some((text, steps)) = patch(case, catalog.rules) {
-                let name = format!("{}{path}.patch", if case.is_late { &helpers } else { "" });
-                script.extend(case.is_late.then(|| attaching(path, &name)));
+                let mut name = format!("{path}.patch");
+                if is_changed_late(catalog, &catalog.assets[path]) {
+                    name.insert_str(0, &helpers);
+                    script += &attaching(path, &name);
+                }
                 lines.push((name.clone(), steps));
                 files.insert(name, text.into_bytes());
             }
@@ -65,7 +69,7 @@ impl Bundle {
                 format!("-- These patches must follow those that other scripts attach.\n{script}").into(),
             );
         }
-        members.insert(RESOLVED.into(), json!(record(plan, &place.lineup, &files)));
+        members.insert(RESOLVED.into(), json!(record(plan, catalog, &files)));
 
         let path = |name: &str| AssetPath::new(name).map_err(Problem::usage);
         let files = files.into_iter().map(|(name, bytes)| Ok((path(&name)?, FileContent::Made(bytes.into()))));
@@ -79,6 +83,13 @@ impl Bundle {
     pub(super) fn unit_at(&self, file: &str, line: usize) -> Option<&Unit> {
         self.lines.get(file)?.range(..=line).next_back().map(|(_, unit)| unit)
     }
+}
+
+/// Whether only a script can put a patch after all that other mods do to an asset.
+fn is_changed_late(catalog: &Catalog, asset: &Asset) -> bool {
+    let runs_late = |id: ModId| catalog.lineup[id].groups.iter().any(|group| group.phase != ON_LOAD);
+    asset.files().any(|file| catalog.phase(file.source).is_some_and(|phase| phase != ON_LOAD))
+        || asset.chain.iter().filter_map(|link| link.added_by.as_deref()).any(|(_, by)| runs_late(*by))
 }
 
 /// The text of an asset's patch, and the line on which each step starts.
@@ -125,14 +136,15 @@ fn metadata(plan: &Plan, place: &Place) -> Map {
     members
 }
 
-fn record(plan: &Plan, lineup: &Lineup, files: &BTreeMap<String, Vec<u8>>) -> Resolution {
+fn record(plan: &Plan, catalog: &Catalog, files: &BTreeMap<String, Vec<u8>>) -> Resolution {
     let asset = |case: &Case| {
-        let record = AssetRecord { from: case.from.clone(), settled: case.settled.iter().cloned().collect() };
+        let from = print_of(catalog, (&case.path, &catalog.assets[&case.path]), &|_| true);
+        let record = AssetRecord { from, settled: case.settled.iter().cloned().collect() };
         (AssetRecord::key(&case.path), record)
     };
     Resolution {
         version: VERSION,
-        mods: settled_mods(plan).into_iter().map(|id| lineup[id].title().to_owned()).collect(),
+        mods: settled_mods(plan).into_iter().map(|id| catalog.lineup[id].title().to_owned()).collect(),
         assets: plan.cases.values().map(asset).collect(),
         renamed: plan.renamed.clone(),
         files: files.iter().map(|(name, bytes)| (name.clone(), print_of_file(bytes))).collect(),

@@ -80,7 +80,7 @@ fn resolve(project: &Project, options: &ResolveOptions, found: &mut Vec<Problem>
         verified = verifier.verify(&with_names, |unit| matches!(unit, Unit::Rename(_)), found)?;
     }
 
-    let Verified { plan, bundle, trial } = verified;
+    let Verified { plan, bundle, trial, .. } = verified;
     let after = trial.conflicts()?;
     let questions = choices::questions(&place.lineup, plan.open().chain(&renaming.open));
     write_source(&bundle.source, &options.output, found)?;

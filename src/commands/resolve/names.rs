@@ -63,7 +63,7 @@ impl Renaming {
                 .get(home.asset.as_str())
                 .and_then(|case| case.file)
                 .unwrap_or(catalog.assets[&home.asset].file);
-            writer.filter(|id| id.index() < place.lineup.mods.len()).unwrap_or(catalog.owner(file.source))
+            writer.filter(|id| !trial.is_result(*id)).unwrap_or(catalog.owner(file.source))
         });
         let mut namer = Namer { place, trial, names: &names, given: HashSet::default(), free_ids: HashMap::default() };
         let mut renaming = Self::default();
@@ -134,8 +134,7 @@ impl Renaming {
             writers(&trial.world, &spellings)?.into_iter().zip(&spellings).zip(candidates)
         {
             // What the result has put back is of one of the mods that it settles there.
-            let settled =
-                writer.filter(|id| Some(*id) == lineup.ids().last()).and(plan.cases.get(spelling.asset.as_str()));
+            let settled = writer.filter(|id| trial.is_result(*id)).and(plan.cases.get(spelling.asset.as_str()));
             let writers = settled.map_or_else(|| BTreeSet::from_iter(writer), |case| case.mods.clone());
             let means = |owner: ModId| writers.iter().any(|writer| lineup.builds_on(*writer, owner));
             // A mod that takes a name of the game's means to take over its uses.

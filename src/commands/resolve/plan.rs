@@ -10,14 +10,13 @@ use super::place::Place;
 use super::remarks::{because, wish};
 use crate::analysis::conflict::{
     Choice, Claim, Conflict, Excuse, Finding, Merge, Preferences, Reason, SlotId, Ties, conflicts_in, is_content,
-    is_contested, print_of,
+    is_contested,
 };
 use crate::base::id::{FileId, ModId};
 use crate::base::path::AssetPath;
 use crate::base::problem::Problem;
 use crate::formats::json::{Action, Edit, Segment, Tree, equal};
 use crate::load::assets::{Asset, Catalog, Finished, Listed, Scrutiny, World, make_alone};
-use crate::load::order::ON_LOAD;
 use crate::load::order::resolution::Renamed;
 
 /// The least that can be left out of a plan.
@@ -40,8 +39,6 @@ pub(super) struct Plan {
 #[derive(Clone)]
 pub(super) struct Case {
     pub(super) path: AssetPath,
-    /// The print of its files.
-    pub(super) from: String,
     /// The mods that have a hand in it.
     pub(super) mods: BTreeSet<ModId>,
     /// The file that is to be the asset's, of which the result has a copy.
@@ -51,8 +48,6 @@ pub(super) struct Case {
     pub(super) steps: Vec<Step>,
     /// Steps that apply only if the game loads two mods the other way round.
     pub(super) spares: Vec<Step>,
-    /// Only a script can put a patch after all of its others.
-    pub(super) is_late: bool,
     /// The places of the conflicts that are settled.
     pub(super) settled: BTreeSet<String>,
     pub(super) open: Vec<Open>,
@@ -125,18 +120,14 @@ impl Plan {
 impl Case {
     /// One with nothing to do yet.
     pub(super) fn new(catalog: &Catalog, (path, asset): Listed<'_>) -> Self {
-        let lives = catalog.erased.get(path).into_iter().flat_map(|erased| &erased.lives).chain([asset]);
-        let runs_late = |id: ModId| catalog.lineup[id].groups.iter().any(|group| group.phase != ON_LOAD);
+        let hands = catalog.lives((path, asset)).flat_map(|life| catalog.hands(life));
         Self {
             path: path.clone(),
-            from: print_of(catalog, (path, asset), &|_| true),
-            mods: lives.flat_map(|life| catalog.hands(life)).filter(|id| !catalog.lineup.is_game(*id)).collect(),
+            mods: hands.filter(|id| !catalog.lineup.is_game(*id)).collect(),
             file: None,
             value: None,
             steps: Vec::new(),
             spares: Vec::new(),
-            is_late: asset.files().any(|file| catalog.phase(file.source).is_some_and(|phase| phase != ON_LOAD))
-                || asset.chain.iter().filter_map(|link| link.added_by.as_deref()).any(|(_, by)| runs_late(*by)),
             settled: BTreeSet::new(),
             open: Vec::new(),
             stuck: Vec::new(),

@@ -12,6 +12,7 @@ use super::remarks::{derived, impossible, left_alone, once_for_each_asset};
 use crate::analysis::check::{CheckOptions, check_with_facts};
 use crate::analysis::conflict::{conflicts_in, is_contested, merge_repeats};
 use crate::analysis::content::Known;
+use crate::base::id::ModId;
 use crate::base::path::AssetPath;
 use crate::base::problem::code::RESOLVE_UNSURE;
 use crate::base::problem::{Cause, Code, Effect, Location, Problem, Severity};
@@ -40,6 +41,11 @@ impl Trial {
         })
     }
 
+    /// For a trial of a plan, in which the result loads last.
+    pub(super) fn is_result(&self, id: ModId) -> bool {
+        id.index() + 1 == self.world.catalog().lineup.mods.len()
+    }
+
     /// As `conflicts` counts them.
     pub(super) fn conflicts(&self) -> Result<usize, Problem> {
         let catalog = &**self.world.catalog();
@@ -57,6 +63,8 @@ pub(super) struct Verified {
     pub(super) plan: Plan,
     pub(super) bundle: Bundle,
     pub(super) trial: Trial,
+    /// The assets that differ although the result has nothing for them.
+    side_effects: Vec<AssetPath>,
 }
 
 /// Makes a plan without some of its units.
@@ -113,7 +121,7 @@ impl<'a> Verifier<'a> {
             let (verified, faults) = self.try_out(make(&withheld)?)?;
             let Some(first) = faults.first() else {
                 found.extend(once_for_each_asset(warnings));
-                found.extend(derived(&self.side_effects(&verified)?));
+                found.extend(derived(&verified.side_effects));
                 return Ok(verified);
             };
             let mut blamed: Vec<_> = faults.iter().map(|fault| (fault, suspects(&verified, fault, may_go))).collect();
@@ -140,7 +148,11 @@ impl<'a> Verifier<'a> {
         let bundle = Bundle::of(&plan, self.place, self.before.world.catalog())?;
         let mut lineup = Lineup::clone(&self.place.lineup);
         lineup.push(bundle.source.clone());
-        let verified = Verified { trial: Trial::run(&self.place.project, lineup.into())?, plan, bundle };
+        let trial = Trial::run(&self.place.project, lineup.into())?;
+        let rules = self.place.lineup.rules;
+        let is_other = |path: &AssetPath| !is_patch_file(path, rules) && !bundle.promises.contains_key(path);
+        let side_effects = self.before.contents.differences(&trial.contents, is_other, |a, b| a == b)?;
+        let verified = Verified { plan, bundle, trial, side_effects };
         let mut faults = broken_promises(&verified);
         if faults.is_empty() {
             faults = self.new_problems(&verified);
@@ -148,18 +160,12 @@ impl<'a> Verifier<'a> {
         let (before, after) = (self.before.world.catalog(), verified.trial.world.catalog());
         let is_stored =
             |catalog: &Catalog, path| catalog.assets.get(path).is_some_and(|asset| catalog.is_self_contained(asset));
-        let moved = self.side_effects(&verified)?;
-        if let Some(path) = moved.iter().find(|path| is_stored(before, *path) && is_stored(after, *path)) {
+        if let Some(path) =
+            verified.side_effects.iter().find(|path| is_stored(before, *path) && is_stored(after, *path))
+        {
             faults.push(Problem::error(RESOLVE_UNSURE, format!("{path} would change too")));
         }
         Ok((verified, faults))
-    }
-
-    /// The assets that differ although the result has nothing for them.
-    fn side_effects(&self, Verified { bundle, trial, .. }: &Verified) -> Result<Vec<AssetPath>, Problem> {
-        let rules = self.place.lineup.rules;
-        let is_other = |path: &AssetPath| !is_patch_file(path, rules) && !bundle.promises.contains_key(path);
-        self.before.contents.differences(&trial.contents, is_other, |a, b| a == b)
     }
 
     fn new_problems(&self, Verified { bundle, trial, .. }: &Verified) -> Vec<Problem> {
@@ -201,7 +207,7 @@ impl<'a> Verifier<'a> {
     }
 }
 
-fn broken_promises(Verified { bundle, trial, plan }: &Verified) -> Vec<Problem> {
+fn broken_promises(Verified { bundle, trial, plan, .. }: &Verified) -> Vec<Problem> {
     let catalog = trial.world.catalog();
     let mut faults = Vec::new();
     for case in plan.cases.values() {
@@ -210,7 +216,7 @@ fn broken_promises(Verified { bundle, trial, plan }: &Verified) -> Vec<Problem> 
         let supplier = catalog.assets.get(path).map(|asset| catalog.owner(asset.file.source));
         let has_value =
             promise.as_ref().is_none_or(|value| trial.contents.json(path).is_some_and(|got| equal(&got, value)));
-        if !has_value || (case.file.is_some() && supplier != catalog.lineup.ids().last()) {
+        if !has_value || (case.file.is_some() && !supplier.is_some_and(|id| trial.is_result(id))) {
             let fault = Problem::error(RESOLVE_UNSURE, format!("no mod can have the last word on {path}"));
             faults.push(fault.for_asset(path.as_str()));
         }

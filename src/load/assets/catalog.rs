@@ -78,6 +78,11 @@ impl Asset {
         !self.chain.is_empty() || self.file.is_generated()
     }
 
+    /// The files that lost to its own, and then that one.
+    pub(crate) fn supplied(&self) -> impl DoubleEndedIterator<Item = FileId> {
+        self.replaced.iter().copied().chain([self.file])
+    }
+
     /// Its file, then its patches' files.
     pub(crate) fn files(&self) -> impl Iterator<Item = FileId> {
         std::iter::once(self.file).chain(self.chain.iter().map(|link| link.file))
@@ -198,7 +203,7 @@ impl Catalog {
 
     /// The files that have had an asset's path, each in the place of the one before.
     pub(crate) fn succession(&self, asset: &Asset) -> Vec<FileId> {
-        let mut files: Vec<_> = asset.replaced.iter().copied().chain([asset.file]).collect();
+        let mut files: Vec<_> = asset.supplied().collect();
         if self.rules.chain.first_supplier_wins {
             let is_of_mod = |file: &FileId| !file.is_generated() && !self.is_of_game(*file);
             let first = files.iter().copied().filter(is_of_mod).min();
@@ -207,9 +212,14 @@ impl Catalog {
         files
     }
 
+    /// An asset as it was each time that a script erased it, and as it is now.
+    pub(crate) fn lives<'a>(&'a self, (path, asset): Listed<'a>) -> impl Iterator<Item = &'a Asset> {
+        self.erased.get(path).into_iter().flat_map(|erased| &erased.lives).chain([asset])
+    }
+
     /// Every mod that has a file or a patch for an asset, in load order.
     pub(crate) fn hands(&self, asset: &Asset) -> BTreeSet<ModId> {
-        let suppliers = asset.replaced.iter().chain([&asset.file]).map(|file| self.owner(file.source));
+        let suppliers = asset.supplied().map(|file| self.owner(file.source));
         suppliers.chain(asset.chain.iter().map(|link| self.answerable(link))).collect()
     }
 

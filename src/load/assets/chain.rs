@@ -11,7 +11,7 @@ use crate::base::path::{AssetPath, has_suffix};
 use crate::base::problem::{Location, Problem, Severity, code};
 use crate::formats::dialect::{AppliedOp, Context, Dialect, OpVerdict, PatchHost, Site, Subject};
 use crate::formats::image::Image;
-use crate::formats::json::{Document, Grammar, Tree, edits_between, kind};
+use crate::formats::json::{Document, Grammar, Tree, edits_between, is_container, kind};
 use crate::script::{Detail, PatchScript, Vm, lost_edits};
 
 /// What a chain may need beyond its own files. Only the thread that owns Lua can give it.
@@ -299,7 +299,7 @@ impl<'a> Runner<'a> {
                 lost_edits().message.clone()
             }
             None => "`patch` returned nothing".to_owned(),
-            Some(scalar) if rules.patch.scalar_result_ignored && !scalar.is_object() && !scalar.is_array() => {
+            Some(scalar) if rules.patch.scalar_result_ignored && !is_container(&scalar) => {
                 let game = format!("`patch` returned {}, which the game ignores", kind(&scalar));
                 if rules.warn_of_manual {
                     let warning = Problem::surprise(&game, "that any result replaces the asset", "return a table");

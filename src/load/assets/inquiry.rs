@@ -7,7 +7,7 @@ use crate::base::id::ModId;
 use crate::base::problem::{Cause, Location, Problem, Safety, code};
 use crate::formats::dialect::OpVerdict;
 use crate::formats::dialect::starbound::find_match;
-use crate::formats::json::{Action, Edit, Part, Pointer, Tree, edits_between, kind};
+use crate::formats::json::{Action, Edit, Part, Pointer, Tree, edits_between, is_container, kind};
 
 /// The most problems of one asset that are looked into. Each is looked for after every edit.
 const MAX_AMENDED: usize = 50;
@@ -183,7 +183,7 @@ fn lost_key(start: &Pointer, edit: &Edit, ways: &[String]) -> Option<(Pointer, &
     let at = start.join(&edit.at);
     let old = edit.old_value()?;
     match edit.new_value() {
-        Some(new) if kind(new) == kind(old) && (new.is_object() || new.is_array()) => {
+        Some(new) if kind(new) == kind(old) && is_container(new) => {
             edits_between(old, new).iter().find_map(|inner| lost_key(&at, inner, ways))
         }
         Some(new) if kind(new) == kind(old) => None,

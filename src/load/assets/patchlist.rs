@@ -8,7 +8,7 @@ use super::{Catalog, Link, PatchKind};
 use crate::base::id::FileId;
 use crate::base::path::AssetPath;
 use crate::base::problem::{Problem, code};
-use crate::formats::json::{Document, Spot, query};
+use crate::formats::json::{Document, Spot, is_container, query};
 
 impl Catalog {
     /// Adds a list's patches to their targets' chains. Gives the files that it read. An error is fatal, as in the game.
@@ -74,7 +74,7 @@ impl Catalog {
 
 /// The game passes over a patch that is neither an array nor an object.
 fn inline_link(file: FileId, patch: &Value, spot: Spot) -> Option<Link> {
-    let document = (patch.is_array() || patch.is_object()).then(|| Document { value: patch.clone(), spot })?;
+    let document = is_container(patch).then(|| Document { value: patch.clone(), spot })?;
     Some(Link { inline: Some(Arc::new(document)), ..file.into() })
 }
 

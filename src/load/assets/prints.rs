@@ -123,8 +123,7 @@ impl Catalog {
 
     /// Of the mods, of an asset's entry and of the contents of its files, also those that were replaced or erased.
     pub(crate) fn asset_print(&self, path: &AssetPath, asset: &Asset) -> Option<Fingerprint> {
-        let lives = self.erased.get(path).into_iter().flat_map(|erased| &erased.lives).chain([asset]);
-        let files = self.files_print(lives.flat_map(Asset::all_files))?;
+        let files = self.files_print(self.lives((path, asset)).flat_map(Asset::all_files))?;
         Some(self.mods_print().and((self.entry_print(path), files)))
     }
 }

@@ -53,7 +53,7 @@ fn look(survey: &Survey<'_>, found: &mut Vec<Problem>) {
 /// The first mod to supply an asset, if every one that does so before `patcher` merely ties with it in priority.
 fn supplier_by_chance(catalog: &Catalog, asset: &Asset, patcher: ModId) -> Option<ModId> {
     let lineup = &catalog.lineup;
-    let suppliers = asset.replaced.iter().chain([&asset.file]).map(|file| catalog.owner(file.source));
+    let suppliers = asset.supplied().map(|file| catalog.owner(file.source));
     let mut earlier = suppliers.filter(|supplier| *supplier <= patcher);
     let is_chance = |supplier: ModId| {
         supplier != patcher && !lineup.is_game(supplier) && lineup[supplier].priority >= lineup[patcher].priority

@@ -19,7 +19,7 @@ fn look(survey: &Survey<'_>, found: &mut Vec<Problem>) {
 
 fn files(catalog: &Catalog, asset: &Asset, found: &mut Vec<Problem>) {
     // A script spells a path as it likes, and `resolve` can follow only one of two spellings.
-    let mut files: Vec<_> = asset.replaced.iter().copied().chain([asset.file]).collect();
+    let mut files: Vec<_> = asset.supplied().collect();
     files.retain(|file| !file.is_generated() && !catalog.lineup[catalog.owner(file.source)].is_resolution);
     files.sort_unstable();
     for &[earlier, later] in files.array_windows() {

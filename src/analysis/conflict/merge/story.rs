@@ -91,7 +91,6 @@ impl<'a> Story<'a> {
         let value = self.catalog.json(file, &mut Vec::new()).ok()?.value;
         let hand = self.next_hand(self.catalog.owner(file.source), file, false);
         let Some(mut board) = board else { return Some(Board::new(value, hand)) };
-        let old = board.value(board[Board::ROOT].live()?);
         let mut turn = Turn::new(&mut board, self.ties, hand, Moves::default());
         match (self.catalog.basis(file), is_reborn) {
             (Basis::Nothing, _) | (Basis::File, true) => {
@@ -99,6 +98,7 @@ impl<'a> Story<'a> {
             }
             // A script that has read the value means each change.
             (Basis::File | Basis::Patched, _) => {
+                let old = turn.board.value(turn.board[Board::ROOT].live()?);
                 let aim = if is_reborn { Aim::Named } else { Aim::Informed };
                 edits_between(&old, &value).iter().try_for_each(|edit| turn.edit(edit, Standing::Real, aim))?;
             }

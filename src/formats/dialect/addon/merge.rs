@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::base::problem::{Problem, dialect_code};
 use crate::formats::dialect::common::{Journal, Node, contents, quoted, site};
-use crate::formats::json::{Pointer, Segment, kind};
+use crate::formats::json::{Pointer, Segment, is_container, kind};
 
 pub(super) const SEPARATOR: &str = "::";
 
@@ -109,7 +109,7 @@ impl<'a> Merger<'a> {
             None => "an addon has the same shape as the file that it changes".to_owned(),
         };
         self.fail(|site| {
-            let message = if base.is_object() || base.is_array() {
+            let message = if is_container(base) {
                 format!("cannot merge {} into {} at {site}", kind(addon.value), kind(base))
             } else {
                 format!("merging never overwrites, and {site} is already set")

@@ -9,7 +9,7 @@ use super::selector::integer;
 use crate::base::problem::{Problem, dialect_code};
 use crate::base::text::count;
 use crate::formats::dialect::common::{Fallible, Node};
-use crate::formats::json::{Size, preview};
+use crate::formats::json::{Size, is_container, preview};
 
 const SKIPPED: &str = "the entry is skipped";
 
@@ -77,7 +77,7 @@ impl Patcher<'_> {
     fn change(&mut self, list: &mut Vec<Value>, change: Mutation, source: &Patch<'_>) -> Fallible {
         let (index, old) = match change {
             Mutation::Replace(index) => (index, None),
-            Mutation::Merge(index) => (index, Some(&mut list[index]).filter(|old| old.is_object() || old.is_array())),
+            Mutation::Merge(index) => (index, Some(&mut list[index]).filter(|old| is_container(old))),
             Mutation::Insert(index) => {
                 if let Some(element) = self.build_element(index, source)? {
                     self.journal.budget.shift(list.len() - index)?;

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::base::rules::PatchRules;
-use crate::formats::json::Part;
+use crate::formats::json::{Part, is_container};
 
 /// The index of the first match in an array.
 pub(crate) fn find(array: Part<'_>, wanted: &Value, exact: bool, rules: &PatchRules) -> Option<usize> {
@@ -30,7 +30,7 @@ pub(crate) fn contains(whole: Part<'_>, part: Part<'_>, rules: &PatchRules) -> b
 pub(super) fn has_nested_array(wanted: &Value) -> bool {
     match wanted {
         Value::Object(map) => map.values().any(has_nested_array),
-        Value::Array(items) => items.iter().any(|item| item.is_object() || item.is_array()),
+        Value::Array(items) => items.iter().any(is_container),
         _ => false,
     }
 }
