@@ -9,13 +9,14 @@ from __future__ import annotations
 import argparse
 import os
 import shlex
+import shutil
 import statistics
 import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from itertools import count
 from pathlib import Path
 
@@ -26,8 +27,14 @@ ROOT = Path(__file__).resolve().parent.parent
 # The wait in `src/cli/watch` for an editor to finish saving.
 DEBOUNCE = 0.030
 
-# A base of 50,000 files, and 150,000 more in 1,000 mods.
-INSTALL = Shape(200_000, 1000, in_base=0.292)
+# A base of 50,000 files, and 150,000 more in 1,300 mods.
+INSTALL = Shape(200_000, 1300, in_base=0.292)
+
+# What is timed on it.
+ON_INSTALL = (
+    "order, list, get, find thing3, eval -e 1, blame, explain, build, check, check --diff, conflicts, changes, "
+    "diagnose, report, export, export --for vanilla, resolve"
+)
 
 # Long enough for patchbound to trust a file's times.
 SETTLE = 0.1
@@ -37,26 +44,32 @@ SETTLE = 0.1
 class Cost:
     seconds: float
     megabytes: float = 0.0
+    # Seconds of all threads, in the program and in the system.
+    cpu: float = 0.0
 
 
 Job = Callable[[], Cost]
 
 
-def run(command: list[str | Path], cache: Path | None = None) -> Cost:
-    """Without `cache` it is a first run, which finds an empty cache folder and fills it.
+def run(command: list[str | Path], cache: Path | None = None, folder: Path | None = None) -> Cost:
+    """Without `cache` it is a first run, which finds an empty cache folder and fills it. It runs in `folder`, and
+    reads the file `input` there if there is one.
 
     The memory figure is never below this script's own, which the system counts for a child too.
     """
-    with tempfile.TemporaryDirectory() as empty:
+    typed = folder / "input" if folder and (folder / "input").exists() else Path(os.devnull)
+    with tempfile.TemporaryDirectory() as empty, typed.open() as stdin, open(os.devnull, "w") as nowhere:
         environment = os.environ | {"XDG_CACHE_HOME": str(cache or empty)}
         start = time.perf_counter()
-        with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+        with subprocess.Popen(
+            command, cwd=folder, env=environment, stdin=stdin, stdout=nowhere, stderr=nowhere
+        ) as child:
             _, status, usage = os.wait4(child.pid, 0)
         seconds = time.perf_counter() - start
     # Status 1 only says that the mods have mistakes, as real ones do.
     if os.waitstatus_to_exitcode(status) not in (0, 1):
         raise SystemExit(f"failed: {shlex.join(map(str, command))}")
-    return Cost(seconds, usage.ru_maxrss / 1024)
+    return Cost(seconds, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime)
 
 
 def medians(jobs: dict[str, Job], runs: int) -> dict[str, Cost]:
@@ -66,20 +79,36 @@ def medians(jobs: dict[str, Job], runs: int) -> dict[str, Cost]:
         for name, job in jobs.items():
             os.sync()
             costs[name].append(job())
-    return {
-        name: Cost(statistics.median(c.seconds for c in all_[1:]), statistics.median(c.megabytes for c in all_[1:]))
-        for name, all_ in costs.items()
-    }
+    return {name: Cost(*map(statistics.median, zip(*map(astuple, all_[1:])))) for name, all_ in costs.items()}
 
 
 class Bench:
     def __init__(self, binary: Path, scratch: Path, runs: int) -> None:
-        self.binary, self.scratch, self.runs = binary, scratch, runs
+        self.binary, self.scratch, self.runs = binary.resolve(), scratch, runs
         self.numbers = count()
 
     def fresh(self, suffix: str = "") -> Path:
         """Outputs are kept to the end, because deleting many files slows the creation of the next ones."""
         return self.scratch / f"out{next(self.numbers)}{suffix}"
+
+    def job(self, command: str, sources: list[Path], *options: str | Path, root: Path | None = None) -> Job:
+        """A command on generated sources, with the output, asset or log that it needs."""
+        name, *words = command.split()
+        home = root or sources[0].parent
+
+        def once() -> Cost:
+            needs: dict[str, list[str | Path]] = {
+                **{name: ["-o", self.fresh(".pak")] for name in ("build", "export", "resolve")},
+                **{name: ["/a.config"] for name in ("blame", "explain", "get")},
+                "report": ["-o", self.fresh(".html")],
+                "diagnose": ["--log", "starbound.log"],
+            }
+            # These two write into the folder.
+            folder = shutil.copytree(home, self.fresh()) if {"--fix", "--prefer"} & set(words) else home
+            names = [source.name for source in sources]
+            return run([self.binary, name, *words, *needs.get(name, []), *names, *options], folder=folder)
+
+        return once
 
     def build(self, sources: list[Path], out: Path, *options: str) -> list[str | Path]:
         return [self.binary, "build", *sources, "--assume", "base", "-o", out, *options]
@@ -195,23 +224,20 @@ class Bench:
         packed.parent.mkdir()
         run([self.binary, "pack", base, "-o", packed])
         base.rename(self.fresh())
-        jobs: dict[str, Job] = {
-            "check": lambda: run([self.binary, "check", "--game", game]),
-            ".pak": lambda: run([self.binary, "build", "--game", game, "-o", self.fresh(".pak")]),
-            "export": lambda: run([self.binary, "export", "--game", game, "-o", self.fresh(".pak")]),
-        }
+        (game / "mods/starbound.log").rename(game / "starbound.log")
+        jobs = {command: self.job(command, [], "--game", game, root=game) for command in ON_INSTALL.split(", ")}
         if peer:
             jobs["peer, changed"] = lambda: run([*peer, self.fresh(), "changed", packed, *mods])
         show(medians(jobs, self.runs))
 
 
 def show(costs: dict[str, Cost]) -> None:
-    print(f"{'job':16} {'ms':>8} {'MB':>6} {'peer/ours':>10}")
+    print(f"{'job':22} {'ms':>8} {'MB':>6} {'peer/ours':>10}")
     for name, cost in costs.items():
         rival = costs.get("peer, changed" if name.startswith(("change", "get", "check")) else "peer, all")
         ratio = f"{rival.seconds / cost.seconds:.1f}x" if rival and not name.startswith(("peer", "cp")) else ""
         memory = f"{cost.megabytes:.0f}" if cost.megabytes else ""
-        print(f"{name:16} {cost.seconds * 1000:8.0f} {memory:>6} {ratio:>10}")
+        print(f"{name:22} {cost.seconds * 1000:8.0f} {memory:>6} {ratio:>10}")
 
 
 def release_build() -> Path:

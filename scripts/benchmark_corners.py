@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import re
 import resource
 import subprocess
 import tempfile
@@ -12,107 +13,59 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from benchmark import Bench, Job, medians, release_build, run
-from packs import Shape, apart, guarded_append, modpack, one_asset, png_of, write
+import growing_packs as grow
+from benchmark import Bench, medians, release_build
+from packs import apart, one_asset, png_of, write
 
 # Writes sources of some size into a folder.
 Generator = Callable[[Path, int], None]
 
 
-def table(size: int) -> dict[str, object]:
-    return {"table": {f"key{n}": n for n in range(size)}}
-
-
-def operations(root: Path, size: int) -> None:
-    scopes = [
-        [
-            {"op": "test", "path": f"/table/key{n}", "inverse": True},
-            {"op": "add", "path": f"/table/key{n}", "value": {"n": n}},
-            {"op": "add", "path": "/list/-", "value": f"key{n}"},
-            {"op": "replace", "path": f"/table/key{n}/n", "value": 0},
-        ]
-        for n in range(size // 4)
-    ]
-    one_asset(root, {"list": [], "table": {}}, [scopes])
-
-
-def in_two_mods(root: Path, asset: object, patch: list[object]) -> None:
-    one_asset(root, asset, [patch[: len(patch) // 2], patch[len(patch) // 2 :]])
-
-
-def front_keys(root: Path, size: int) -> None:
-    in_two_mods(root, table(size), [{"op": "remove", "path": f"/table/key{n}"} for n in range(size)])
-
-
-def failures(root: Path, size: int) -> None:
-    one_asset(root, table(size), [[[{"op": "remove", "path": f"/table/kex{n}"}] for n in range(size)]])
-
-
-def front_inserts(root: Path, size: int) -> None:
-    in_two_mods(root, {"list": []}, [{"op": "add", "path": "/list/0", "value": f"item{n}"} for n in range(size)])
-
-
-def front_elements(root: Path, size: int) -> None:
-    one_asset(root, {"list": list(range(size))}, [[{"op": "remove", "path": "/list/0"}] * size, {"other": 1}])
-
-
-def shifted_indices(root: Path, size: int) -> None:
-    inserts = [{"op": "add", "path": "/list/0", "value": f"item{n}"} for n in range(size)]
-    changes = [{"op": "replace", "path": f"/list/{n}", "value": 0} for n in range(size)]
-    one_asset(root, {"list": list(range(size))}, [inserts, changes])
-
-
-def searches(root: Path, size: int) -> None:
-    in_two_mods(root, {"list": []}, [guarded_append("/list", {"item": f"item{n}"}) for n in range(size)])
-
-
-def searches_in_mods(root: Path, size: int) -> None:
-    patches = [[guarded_append("/list", f"item{mod}-{n}") for n in range(40)] for mod in range(size // 40)]
-    one_asset(root, {"list": []}, list(patches))
-
-
-def rewritten_list(root: Path, size: int) -> None:
-    appends = [{"op": "add", "path": "/list/-", "value": f"item{n}"} for n in range(size)]
-    one_asset(root, {"list": []}, [appends, {"list": [f"item{n}" for n in range(0, 2 * size, 2)]}])
-
-
-# What grows, its smaller size, and the commands to time.
-GROWTH: list[tuple[str, Generator, int, str]] = [
-    ("files", lambda root, size: modpack(root, Shape(size, 20)), 20_000, "build check"),
-    ("mods", lambda root, size: modpack(root, Shape(50 * size, size)), 100, "build check export"),
-    ("operations", operations, 20_000, "build check"),
-    ("front keys", front_keys, 4_000, "build check conflicts"),
-    ("failures", failures, 600, "build check"),
-    ("front inserts", front_inserts, 4_000, "build check conflicts"),
-    ("front elements", front_elements, 4_000, "build check conflicts"),
-    ("shifted indices", shifted_indices, 4_000, "check conflicts"),
-    ("searches", searches, 4_000, "build check conflicts"),
-    ("searches in mods", searches_in_mods, 4_000, "build check conflicts export"),
-    ("rewritten list", rewritten_list, 4_000, "check conflicts"),
+# The generator, the smaller size, and the commands to time.
+GROWTH: list[tuple[Generator, int, str]] = [
+    (grow.files, 20_000, "build, check, changes, diagnose, resolve"),
+    (grow.mods, 100, "build, check, changes, diagnose, resolve, export, conflicts, report, order, list, find thing3"),
+    (grow.operations, 20_000, "build, check, changes, explain, blame"),
+    (grow.front_keys, 4_000, "build, check, conflicts, changes, resolve"),
+    (grow.failures, 600, "build, check"),
+    (grow.front_inserts, 4_000, "build, check, conflicts, changes, resolve"),
+    (grow.front_elements, 4_000, "build, check, conflicts, changes, resolve"),
+    (grow.shifted_indices, 4_000, "check, conflicts, changes, resolve"),
+    (grow.searches, 4_000, "build, check, conflicts, export --for vanilla"),
+    (grow.searches_in_mods, 4_000, "build, check, conflicts, export, export --for vanilla"),
+    (grow.searching_operations, 400, "build, export --for vanilla"),
+    (grow.rewritten_list, 4_000, "check, conflicts, resolve"),
+    (grow.contested_values, 2_000, "conflicts, resolve, resolve --prefer mod0000"),
+    (grow.contested_by_mods, 100, "check, conflicts, resolve"),
+    (grow.misspelt_frames, 500, "check"),
+    (grow.unknown_names, 1_000, "check"),
+    (grow.unmatched_tags, 2_000, "check"),
+    (grow.tile_ids, 1_000, "check"),
+    (grow.clashing_names, 200, "check, resolve --prefer mod"),
+    (grow.clashing_mods, 100, "check"),
+    (grow.misnamed_patches, 400, "check --fix"),
+    (grow.refused_fixes, 400, "check --fix"),
+    (grow.slips_in_files, 800, "check --fix"),
+    (grow.slips_in_a_file, 800, "check --fix"),
+    (grow.tests_in_a_file, 100, "test"),
+    (grow.scripted_items, 200, "test, check, changes"),
+    (grow.recoloured_sheets, 200, "build, check, changes, export --for vanilla, report, resolve"),
+    (grow.replace_all, 2_000, "lsp"),
 ]
 
 
-def job(bench: Bench, command: str, sources: list[Path], *options: str) -> Job:
-    def arguments() -> list[str | Path]:
-        if command in ("build", "export", "report"):
-            return ["-o", bench.fresh(".html" if command == "report" else ".pak")]
-        return ["/a.config"] if command in ("blame", "explain", "get") else []
-
-    return lambda: run([bench.binary, command, *arguments(), *sources, *options])
-
-
 def growth(bench: Bench, only: str) -> None:
-    print(f"{'ten times the':18} {'command':10} {'from':>7} {'ms':>14} {'MB':>12} {'time':>6}")
-    for name, generate, size, commands in GROWTH:
-        if only not in name:
-            continue
-        packs = [apart(bench.fresh(), sized(generate, n)) for n in (size, 10 * size)]
-        for command in commands.split():
-            jobs = {str(pack): job(bench, command, pack) for pack in packs}
-            small, large = medians(jobs, bench.runs).values()
+    print(f"{'ten times the':22} {'command':24} {'from':>6} {'CPU, ms':>14} {'MB':>12} {'CPU':>6}")
+    for generate, size, commands in GROWTH:
+        name = generate.__name__.replace("_", " ")
+        wanted = [command for command in commands.split(", ") if re.search(only, f"{name} {command}")]
+        packs = [apart(bench.fresh(), sized(generate, n)) for n in (size, 10 * size) if wanted]
+        for command in wanted:
+            small, large = medians({str(pack): bench.job(command, pack) for pack in packs}, bench.runs).values()
             print(
-                f"{name:18} {command:10} {size:7} {small.seconds * 1000:6.0f} {large.seconds * 1000:7.0f}"
-                f" {small.megabytes:5.0f} {large.megabytes:6.0f} {large.seconds / small.seconds:5.1f}x"
+                f"{name:22} {command:24} {size:6} {small.cpu * 1000:6.0f} {large.cpu * 1000:7.0f}"
+                f" {small.megabytes:5.0f} {large.megabytes:6.0f} {large.cpu / small.cpu:5.1f}x",
+                flush=True,
             )
 
 
@@ -138,10 +91,10 @@ def why(bench: Bench, only: str) -> None:
     commands = ["check", "blame", "explain", "conflicts", "report"]
     print(f"{'300 scripts':16} {'check, ms':>10}", *(f"{command:>10}" for command in commands[1:]))
     for name, body in SCRIPTS.items():
-        if only in name:
+        if re.search(only, name):
             sources = apart(bench.fresh(), partial(scripted, body))
             check, *others = medians(
-                {command: job(bench, command, sources) for command in commands}, bench.runs
+                {command: bench.job(command, sources) for command in commands}, bench.runs
             ).values()
             print(
                 f"{name:16} {check.seconds * 1000:10.0f}", *(f"{one.seconds / check.seconds:9.1f}x" for one in others)
@@ -196,7 +149,7 @@ def shifts(root: Path) -> None:
 
 def huge_picture(root: Path) -> None:
     script('assets.image("/a.png"):process("?scalenearest=2" .. string.rep("?scalenearest=2", 20))')(root)
-    write(root / "base/a.png", png_of(1, bytes(5)))
+    write(root / "base/a.png", png_of(1, 1, bytes(5)))
 
 
 LIMITS: dict[str, Callable[[Path], None]] = {
@@ -227,11 +180,11 @@ def limits(bench: Bench, only: str) -> None:
     resource.setrlimit(resource.RLIMIT_AS, (4_000_000_000, 4_000_000_000))
     print(f"{'input':26} {'slowest':>20} {'largest':>20}  codes")
     for name, generate in LIMITS.items():
-        if only not in name:
+        if not re.search(only, name):
             continue
         sources, options = apart(bench.fresh(), generate), ["--script-memory", "256"]
         commands = ["build", "check", "conflicts", "explain", "blame", "report"]
-        costs = {command: job(bench, command, sources, *options)() for command in commands}
+        costs = {command: bench.job(command, sources, *options)() for command in commands}
         slowest = max(costs, key=lambda command: costs[command].seconds)
         largest = max(costs, key=lambda command: costs[command].megabytes)
         check: list[str | Path] = [bench.binary, "check", *sources, *options, "--message-format", "json"]
@@ -247,7 +200,7 @@ def main() -> None:
     parts = {"growth": growth, "why": why, "limits": limits}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
-    parser.add_argument("--only", default="", help="run the cases whose names hold this text")
+    parser.add_argument("--only", default="", help="run the cases whose names match this regular expression")
     parser.add_argument("--runs", type=int, default=5, help="the median of this many is shown")
     parser.add_argument("--binary", type=Path, help="default: this checkout's release build")
     args = parser.parse_args()

@@ -11,6 +11,7 @@ pub(crate) mod numerals;
 pub(crate) mod path;
 pub(crate) mod portable;
 pub(crate) mod problem;
+pub(crate) mod progress;
 pub(crate) mod project;
 pub(crate) mod repeats;
 pub(crate) mod rules;

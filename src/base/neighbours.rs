@@ -26,6 +26,11 @@ impl<T: AsRef<str> + Clone> Neighbours<T> {
         Self { forwards, backwards, window }
     }
 
+    /// Those that start or end most like `name`.
+    pub(crate) fn of(&self, name: &str) -> impl Iterator<Item = &T> + use<'_, T> {
+        self.by_start(name).iter().chain(self.by_end(name)).map(|(_, other)| other)
+    }
+
     /// Those that start most like `name`.
     pub(crate) fn by_start(&self, name: &str) -> &Keyed<T> {
         self.around(&self.forwards, &key(name))

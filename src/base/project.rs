@@ -1,7 +1,7 @@
 //! What to load, and the shape of every answer. The modules above add the jobs to [`Project`] as methods.
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::Arc;
 use std::time::Duration;
 
 use camino::Utf8PathBuf;
@@ -9,6 +9,7 @@ use foldhash::HashSet;
 
 use crate::base::diagnostic::{Diagnostic, once_for_each_line};
 use crate::base::problem::{Problem, code};
+use crate::base::progress::{Progress, SharedProgress};
 use crate::base::rules::{Engine, Rules};
 use crate::base::threads::Threads;
 
@@ -58,6 +59,7 @@ pub struct Project {
     pub(crate) as_in_game: bool,
     /// The real paths of sources that count as not being there.
     pub(crate) left_out: Vec<PathBuf>,
+    pub(crate) progress: SharedProgress,
 }
 
 impl Default for Project {
@@ -82,6 +84,7 @@ impl Default for Project {
             cache: None,
             as_in_game: false,
             left_out: Vec::new(),
+            progress: SharedProgress::default(),
         }
     }
 }
@@ -101,6 +104,12 @@ impl Project {
             self.engine = Some(first);
             self.more_engines = engines.collect();
         }
+    }
+
+    /// How far the running job has come. One that loads several times starts anew with each load.
+    #[doc(hidden)]
+    pub fn progress(&self) -> &Arc<Progress> {
+        &self.progress
     }
 
     /// For loads that are to be compared. Otherwise scripts that draw lots or read the clock would differ from themselves.
@@ -152,28 +161,5 @@ impl<T> Answer<T> {
     /// Whether the job failed or a diagnostic is an error.
     pub fn has_errors(&self) -> bool {
         self.result.is_err() || self.diagnostics.iter().any(Diagnostic::is_error)
-    }
-}
-
-/// How far a build has come, for another thread to watch.
-#[derive(Debug, Default)]
-pub struct Progress {
-    done: AtomicUsize,
-    total: AtomicUsize,
-}
-
-impl Progress {
-    /// The number of assets done, and their total. The total is 0 while the sources are loading.
-    pub fn get(&self) -> (usize, usize) {
-        (self.done.load(Ordering::Relaxed), self.total.load(Ordering::Relaxed))
-    }
-
-    pub(crate) fn start(&self, total: usize) {
-        self.done.store(0, Ordering::Relaxed);
-        self.total.store(total, Ordering::Relaxed);
-    }
-
-    pub(crate) fn advance(&self, assets: usize) {
-        self.done.fetch_add(assets, Ordering::Relaxed);
     }
 }

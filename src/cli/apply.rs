@@ -54,7 +54,7 @@ impl Apply {
         options.game_root.clone_from(&self.game_root);
         options.addons.clone_from(&self.addon);
         options.output = self.output.clone().filter(|path| path != "-");
-        let (content, tally) = invocation.printer.answer(config.project.apply(&options), &config.allow)?;
+        let (content, tally) = invocation.ask("Patching", &config, |project| project.apply(&options))?;
         let Some(content) = content else { return Ok(Status::Errors) };
         invocation.emitter.bytes(&content, self.output.as_deref())?;
         Ok(tally.status())

@@ -36,7 +36,7 @@ pub(super) struct BlameArgs {
 impl BlameArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
-        let (blame, tally) = invocation.printer.answer(config.project.blame(&self.asset), &config.allow)?;
+        let (blame, tally) = invocation.ask("Loading", &config, |project| project.blame(&self.asset))?;
         let Some(blame) = blame else { return Ok(Status::Errors) };
         if self.json { invocation.emitter.json(&blame) } else { invocation.emitter.styled(&draw(&blame)) }?;
         Ok(tally.status())

@@ -27,7 +27,7 @@ pub(super) struct Build {
     /// The folder to write, or a file that ends in .pak [default: `output` in patchbound.toml]
     #[arg(short, long, value_name = "OUT", value_parser = path)]
     output: Option<Utf8PathBuf>,
-    /// Write only the assets that a patch or a script made or changed
+    /// Write only the assets that have a patch, or that a script made
     #[arg(long)]
     changed_only: bool,
     /// Write only the assets whose path matches (repeatable)
@@ -91,7 +91,7 @@ impl Build {
         options.include.clone_from(&config.include);
         options.exclude.clone_from(&config.exclude);
         let start = Instant::now();
-        let answer = self.gate.run(|| printer.with_progress(&options.progress, || job(&options)))?;
+        let answer = self.gate.run(|| printer.with_bar("Building", &options.progress, || job(&options)))?;
         let seconds = start.elapsed().as_secs_f64();
         let (summary, tally) = self.gate.report(printer, answer, &config.allow)?;
         summarise(printer, output.as_str(), &summary, seconds, tally);

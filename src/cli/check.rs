@@ -80,8 +80,9 @@ impl Check {
     fn fix(&self, invocation: &Invocation, config: &Config) -> Result<Status> {
         // A command that is going to be refused must not write first.
         self.gate.baseline()?;
-        let fixes = config.project.plan_fixes(&self.options(), &config.allow);
-        let printer = &invocation.printer;
+        let (printer, project) = (&invocation.printer, &config.project);
+        let fixes = printer
+            .with_bar("Trying the fixes", project.progress(), || project.plan_fixes(&self.options(), &config.allow));
         let mut skipped = fixes.skipped.clone();
         if self.diff {
             invocation.emitter.bytes(fixes.files.iter().map(Mended::diff).collect::<String>().as_bytes(), None)?;
@@ -105,7 +106,7 @@ impl Check {
         let options = self.options();
         let start = Instant::now();
         let (answer, hidden) =
-            self.gate.run(|| printer.with_progress(&options.progress, || workspace.check(&options)))?;
+            self.gate.run(|| printer.with_bar("Checking", &options.progress, || workspace.check(&options)))?;
         let seconds = start.elapsed().as_secs_f64();
         let shown = answer.diagnostics.iter().filter(|one| !one.is_allowed_by(&config.allow));
         let fixable = answer.result.as_ref().map_or(0, |checked| shown.filter_map(|one| checked.safe_fix(one)).count());
@@ -115,9 +116,12 @@ impl Check {
             let text = format!("{} with `check --fix`; add `--diff` to see how", count(fixable, "problem"));
             printer.status("Fixable", &text, json!({ "problems": fixable }));
         }
+        let verdict = || {
+            printer.with_bar("Trying without some mods", workspace.project().progress(), || workspace.verdict(&checked))
+        };
         printer.ending(
             || summarise(printer, &checked, &config.project.more_engines, fixable, seconds, tally),
-            || workspace.verdict(&checked).iter().for_each(|verdict| printer.verdict(verdict)),
+            || verdict().iter().for_each(|verdict| printer.verdict(verdict)),
         );
         Ok(if checked.refusal.is_some() { Status::CouldNotRun } else { self.gate.status(tally) })
     }

@@ -19,7 +19,7 @@ const MAX_VALUES: usize = 10;
 pub(super) fn run(invocation: &Invocation, options: &DiffOptions, as_json: bool) -> Result<(bool, Tally)> {
     let DiffOptions { old, new, .. } = options;
     let config = invocation.settings()?;
-    let (compared, tally) = invocation.printer.answer(config.project.compare(options), &config.allow)?;
+    let (compared, tally) = invocation.ask("Comparing", &config, |project| project.compare(options))?;
     if as_json {
         invocation.emitter.json(&compared)?;
     } else {

@@ -38,7 +38,8 @@ pub(super) struct ConflictsArgs {
 impl ConflictsArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
-        let (mut found, tally) = invocation.printer.answer(config.project.conflicts_of(&self.only), &config.allow)?;
+        let (mut found, tally) =
+            invocation.ask("Looking for conflicts", &config, |project| project.conflicts_of(&self.only))?;
         let harmless = found.conflicts.iter().filter(|conflict| conflict.excuse.is_some()).count();
         let real = found.conflicts.len() - harmless;
         found.conflicts.retain(|conflict| self.all || conflict.excuse.is_none());

@@ -31,7 +31,8 @@ impl DiagnoseArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
         let printer = &invocation.printer;
-        let answer = config.project.diagnose(self.log.as_deref());
+        let answer =
+            printer.with_bar("Diagnosing", config.project.progress(), || config.project.diagnose(self.log.as_deref()));
         let (diagnosis, tally) = printer.terse_if_quiet().answer(answer, &config.allow)?;
         printer.ending(|| summarise(printer, &diagnosis, tally), || printer.diagnosis(&diagnosis));
         Ok(tally.status())

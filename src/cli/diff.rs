@@ -62,7 +62,7 @@ impl Diff {
             return Ok(self.status(differs, tally));
         }
         let config = invocation.settings()?;
-        let (found, tally) = invocation.printer.answer(config.project.diff(&options), &config.allow)?;
+        let (found, tally) = invocation.ask("Comparing", &config, |project| project.diff(&options))?;
         let Some(output) = &options.output else {
             let patch = found.patch.unwrap_or_default();
             if self.json {

@@ -42,7 +42,9 @@ impl Eval {
         let config = invocation.load(&self.sources)?;
         invocation.guard(&config, self.output.as_deref())?;
         let code = self.code()?;
+        let bar = invocation.printer.bar("Loading", config.project.progress());
         let answer = config.project.open().eval(|evaluator| {
+            drop(bar);
             let loading = invocation.printer.report(&evaluator.loading, &config.allow);
             match &code {
                 Some((name, code)) => {

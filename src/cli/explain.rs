@@ -36,8 +36,8 @@ pub(super) struct Explain {
 impl Explain {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
-        let answer = config.project.explain(&self.asset, self.pointer.as_deref());
-        let (explanation, tally) = invocation.printer.answer(answer, &config.allow)?;
+        let (explanation, tally) =
+            invocation.ask("Loading", &config, |project| project.explain(&self.asset, self.pointer.as_deref()))?;
         let Some(explanation) = explanation else { return Ok(Status::Errors) };
         if self.json {
             invocation.emitter.json(&explanation)

@@ -30,7 +30,7 @@ pub(super) struct Export {
     #[arg(long = "for", value_name = "ENGINE", ignore_case = true)]
     #[arg(value_parser = PossibleValuesParser::new(TARGETS).try_map(|name| name.parse::<Engine>()))]
     target: Option<Engine>,
-    /// Export only this source, by path or name (repeatable) [default: all but the game's and the engine's own]
+    /// Export only this source, given by path, name or friendly name (repeatable) [default: all but the game's and the engine's own]
     #[arg(long, value_name = "SOURCE")]
     only: Vec<String>,
     /// The mod's name [default: a single mod's own, else that of OUT]
@@ -52,7 +52,9 @@ impl Export {
         let config = invocation.load_allowing(&self.sources, &self.gate.allow)?;
         let mut options = ExportOptions::new(output);
         (options.target, options.only, options.name) = (self.target, self.only.clone(), self.name.clone());
-        let answer = self.gate.run(|| config.project.export(&options))?;
+        let answer = self.gate.run(|| {
+            invocation.printer.with_bar("Exporting", config.project.progress(), || config.project.export(&options))
+        })?;
         let (exported, tally) = self.gate.report(&invocation.printer, answer, &config.allow)?;
         let (files, mods) = (count(exported.files, "file"), count(exported.mods, "mod"));
         let mut text = format!("{output} for {}: {files} from {mods}", exported.target);

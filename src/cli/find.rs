@@ -31,7 +31,7 @@ pub(super) struct FindArgs {
 impl FindArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
-        let (found, tally) = invocation.printer.answer(config.project.find(&self.name), &config.allow)?;
+        let (found, tally) = invocation.ask("Searching", &config, |project| project.find(&self.name))?;
         if self.json { invocation.emitter.json(&found) } else { invocation.emitter.styled(&draw(&found)) }?;
         let (definitions, uses) = (found.definitions.len(), found.uses.len());
         let text = format!("{} and {}", count(definitions, "definition"), count(uses, "use"));

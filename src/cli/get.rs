@@ -25,7 +25,8 @@ pub(super) struct Get {
     /// Write to this file instead of standard output. For a pattern, a .png gets a contact sheet of the pictures
     #[arg(short, long, value_name = "FILE", value_parser = path)]
     output: Option<Utf8PathBuf>,
-    /// On a contact sheet, show only the pictures that scripts made or patch, before and after
+    /// On a contact sheet, show only the pictures that have a patch, or that a script made, before and
+    /// after
     #[arg(long)]
     changed_only: bool,
     #[command(flatten)]
@@ -36,17 +37,16 @@ impl Get {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
         invocation.guard(&config, self.output.as_deref())?;
-        let mut workspace = config.project.open();
         let extension = self.output.as_ref().and_then(|output| output.extension());
-        let answer = if extension.is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-            workspace.get_for_picture(&self.asset, self.changed_only)
-        } else if self.changed_only {
+        let is_picture = extension.is_some_and(|extension| extension.eq_ignore_ascii_case("png"));
+        if self.changed_only && !is_picture {
             let error = Diagnostic::usage("`--changed-only` is for a contact sheet of pictures");
             return Err(error.with_hint("name the sheet with `-o FILE.png`").into());
-        } else {
-            workspace.get(&self.asset)
-        };
-        let (content, tally) = invocation.printer.answer(answer, &config.allow)?;
+        }
+        let (content, tally) = invocation.ask("Loading", &config, |project| match is_picture {
+            true => project.open().get_for_picture(&self.asset, self.changed_only),
+            false => project.get(&self.asset),
+        })?;
         let Some(content) = content else { return Ok(Status::Errors) };
         invocation.emitter.bytes(&content, self.output.as_deref())?;
         Ok(tally.status())

@@ -4,8 +4,8 @@
 use anyhow::Result;
 use camino::{Utf8Path, Utf8PathBuf};
 use clap::ColorChoice;
-use patchbound::Diagnostic;
 use patchbound::internal::{Config, LeftOut, shell_word};
+use patchbound::{Answer, Diagnostic, Project};
 
 use super::emit::Emitter;
 use super::options::{Options, SourceArgs, current_mod};
@@ -44,6 +44,17 @@ impl Invocation {
             self.printer.report(left_out_note(&LeftOut::of(&local, &config.project)).as_slice(), &config.allow);
         }
         Ok(config)
+    }
+
+    /// Runs a job under a progress bar, reports its diagnostics, and gives its result.
+    pub(super) fn ask<T>(
+        &self,
+        doing: &'static str,
+        config: &Config,
+        job: impl FnOnce(&Project) -> Answer<T>,
+    ) -> Result<(T, Tally)> {
+        let answer = self.printer.with_bar(doing, config.project.progress(), || job(&config.project));
+        self.printer.answer(answer, &config.allow)
     }
 
     /// Refuses an `-o FILE` that would replace part of a source.

@@ -42,7 +42,7 @@ impl ListArgs {
             exclude: self.exclude.clone(),
             changed_only: self.changed_only,
         };
-        let (assets, tally) = invocation.printer.answer(config.project.open().list(&options), &config.allow)?;
+        let (assets, tally) = invocation.ask("Loading", &config, |project| project.open().list(&options))?;
         if self.json {
             invocation.emitter.json(&assets)?;
         } else {

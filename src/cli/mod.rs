@@ -22,6 +22,7 @@ mod export;
 mod find;
 mod gate;
 mod get;
+mod help;
 mod init;
 mod interrupt;
 mod invocation;
@@ -46,30 +47,16 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand, ValueEnum};
+use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 use patchbound::Diagnostic;
 
 use invocation::Invocation;
 use options::Options;
 use print::{Format, Printer};
 
-const AFTER_HELP: &str = "\
-Examples:
-  patchbound check --game auto                         Find the mistakes in your installed mods
-  patchbound diagnose --game auto                      Say which mod made the game crash
-  patchbound check my-mod                              Find the mistakes in a mod, without the game
-  patchbound build --game auto my-mod -o out           Write the assets that the game would load
-  patchbound get /items/lamp.item base my-mod          Print one of them
-  patchbound apply lamp.item lamp.item.patch           Try one patch on one file
-
-Exit status:
-  0  No errors
-  1  Errors in the mods; like the game, patchbound went on with the rest
-  2  Could not run, or the game cannot load these sources at all; nothing was written";
-
 /// Runs Starbound mods' patches and load scripts without the game, and says what each one did
 #[derive(Debug, Parser)]
-#[command(name = "patchbound", bin_name = "patchbound", version, after_help = AFTER_HELP, max_term_width = 120)]
+#[command(name = "patchbound", bin_name = "patchbound", version, max_term_width = 120)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -172,6 +159,8 @@ fn run(arguments: &[OsString]) -> Status {
             (status, invocation.options.message_format)
         }
         Err(error) => {
+            // Only now is the overview worth putting together.
+            let error = help::with_overview(Cli::command()).try_get_matches_from(arguments).err().unwrap_or(error);
             let format = requested_format(arguments);
             (refuse(&error, format), format)
         }

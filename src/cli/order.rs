@@ -29,7 +29,7 @@ pub(super) struct OrderArgs {
 impl OrderArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
-        let (order, tally) = invocation.printer.answer(config.project.order(), &config.allow)?;
+        let (order, tally) = invocation.ask("Loading", &config, |project| project.order())?;
         if self.json { invocation.emitter.json(&order) } else { invocation.emitter.styled(&draw(&order)) }?;
         let (sources, engine) = (order.sources.len(), &order.engine);
         let text = format!("{} for {engine}", count(sources, "source"));

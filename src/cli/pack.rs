@@ -40,7 +40,7 @@ pub(super) fn convert(
     let project = &mut config.project;
     (project.sources, project.mods, project.game) = (vec![input.to_owned()], Vec::new(), None);
     project.order_from = None;
-    let (summary, tally) = invocation.printer.answer(job(project, output), &config.allow)?;
+    let (summary, tally) = invocation.ask("Copying", &config, |project| job(project, output))?;
     let text = format!("{} into {output}", count(summary.assets, "file"));
     let facts = json!({ "engine": summary.engine, "output": output, "assets": summary.assets });
     invocation.printer.summary(verb, &text, tally, facts);

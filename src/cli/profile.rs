@@ -12,7 +12,7 @@ use super::table::{BOLD, Cell, DIM, PLAIN, cell, more, table};
 const SHOWN: usize = 12;
 
 pub(super) fn run(invocation: &Invocation, project: &Project, only: &[String]) -> Result<()> {
-    let profile = project.open().profile(only).result?;
+    let profile = invocation.printer.with_bar("Timing", project.progress(), || project.open().profile(only)).result?;
     if invocation.options.message_format == Format::Json {
         return invocation.emitter.json(&profile);
     }

@@ -30,7 +30,7 @@ impl ReportArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
         let guarded = invocation.guard(&config, Some(&self.output))?;
-        let (report, mut tally) = invocation.printer.answer(config.project.report(&config.allow), &config.allow)?;
+        let (report, mut tally) = invocation.ask("Checking", &config, |project| project.report(&config.allow))?;
         tally.warnings += guarded.warnings;
         invocation.emitter.bytes(report.html.as_bytes(), Some(&self.output))?;
         let (output, engine) = (&self.output, &report.engine);

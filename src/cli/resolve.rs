@@ -47,7 +47,8 @@ impl Resolve {
         // What an earlier round said stays true, except for its questions.
         let mut said = Vec::new();
         loop {
-            let answer = config.project.resolve(&options);
+            let answer =
+                invocation.printer.with_bar("Settling", config.project.progress(), || config.project.resolve(&options));
             said.retain(|one: &Diagnostic| one.code == "saved-name" && !answer.diagnostics.contains(one));
             said.extend(answer.diagnostics);
             let resolved = answer.result.inspect_err(|_| {

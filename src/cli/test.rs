@@ -1,9 +1,11 @@
 //! `patchbound test`.
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use clap::Args;
 use patchbound::Answer;
-use patchbound::internal::{Config, Coverage, Install, TestOptions, Tested, count};
+use patchbound::internal::{Config, Coverage, Install, TestOptions, Tested, Workspace, count};
 use serde_json::json;
 
 use super::options::SourceArgs;
@@ -37,12 +39,15 @@ impl TestArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let printer = &invocation.printer;
         let options = &TestOptions { filter: self.filter.clone().unwrap_or_default(), coverage: self.coverage };
+        let test = |config: &Config, workspace: &mut Workspace| {
+            let progress = Arc::clone(workspace.project().progress());
+            report(printer, printer.with_bar("Testing", &progress, || workspace.test(options)), &config.allow)
+        };
         if self.watch {
-            let load = || self.config(invocation);
-            watch::run(printer, load, |config, workspace| report(printer, workspace.test(options), &config.allow))
+            watch::run(printer, || self.config(invocation), test)
         } else {
             let config = self.config(invocation)?;
-            report(printer, config.project.open().test(options), &config.allow)
+            test(&config, &mut config.project.open())
         }
     }
 

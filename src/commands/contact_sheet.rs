@@ -1,7 +1,5 @@
 //! Showing all the pictures that match a pattern on one.
 
-use std::sync::Arc;
-
 use crate::base::id::FileId;
 use crate::base::path::{Reference, rooted};
 use crate::base::problem::{Problem, code};
@@ -83,7 +81,7 @@ fn tile(
     let decode = |file: FileId| catalog.content(file).and_then(|content| content.image());
     let after = match &finished.product {
         Product::Failed => None,
-        Product::Image(image) => Some(Arc::clone(image)),
+        Product::Image(image) => Some(image.image()?),
         _ => decode(asset.file).map_err(|error| found.push(error.or_at(|| catalog.location(asset.file)))).ok(),
     };
     let stored = catalog.succession(asset).into_iter().rfind(|file| !file.is_generated());

@@ -125,7 +125,7 @@ pub(crate) fn picture(world: &World, reference: &str, found: &mut Vec<Problem>) 
         _ if !reference.sub.is_empty() || !reference.directives.is_empty() => {
             part_of_picture(world, listed, &reference, found)
         }
-        Product::Image(image) => Ok(Arc::clone(image)),
+        Product::Image(image) => image.image(),
         _ => {
             let (catalog, file) = (world.catalog(), listed.1.file);
             catalog.content(file)?.image().map_err(|error| error.in_file(&catalog.origin(file)))

@@ -11,17 +11,25 @@ use crate::base::fingerprint::Fingerprint;
 pub(super) struct Commons {
     print: Fingerprint,
     values: usize,
+    /// How many of those are objects and coroutines, whose own state is not in the print.
+    opaque: usize,
 }
 
 impl Vm {
     /// Takes note of the interpreter as it is before any script runs, for [`Self::is_as_new`].
     pub(crate) fn note_as_new(&self) {
-        self.as_new.set(self.commons(usize::MAX));
+        self.as_new.set(self.commons(None, usize::MAX));
     }
 
     /// Whether `shared`, the libraries and the random generator are untouched.
     pub(crate) fn is_as_new(&self) -> bool {
-        self.as_new.get().is_some_and(|as_new| self.commons(as_new.values) == Some(as_new))
+        self.as_new.get().is_some_and(|as_new| self.commons(None, as_new.values) == Some(as_new))
+    }
+
+    /// A print of all that a function can reach, and so change. `None` if a change might not show in it.
+    pub(super) fn reach_of(&self, function: &Function) -> Option<Fingerprint> {
+        let reach = self.commons(Some(function), usize::MAX)?;
+        (reach.opaque == self.as_new.get()?.opaque).then(|| reach.print.and(self.marks()))
     }
 
     /// It changes when scripts use the state that lies outside Lua's own: the contexts of patch scripts, the game's
@@ -40,20 +48,24 @@ impl Vm {
         }
     }
 
-    /// `None` if there are more than `most` values.
-    fn commons(&self, most: usize) -> Option<Commons> {
+    /// With all that a function can reach, if one is given. `None` if there are more than `most` values.
+    fn commons(&self, function: Option<&Function>, most: usize) -> Option<Commons> {
         let walk = || {
             let of_strings = self.lua.globals().raw_get::<Function>("getmetatable")?.call("")?;
             let mut pending: Vec<Value> = self.sandbox.globals().cloned().chain([of_strings]).collect();
+            pending.extend(function.cloned().map(Value::Function));
             let mut seen = HashSet::default();
-            let mut commons = Commons { print: Fingerprint::default(), values: 0 };
+            let mut commons = Commons { print: Fingerprint::default(), values: 0, opaque: 0 };
             while let Some(holder) = pending.pop() {
                 if !seen.insert(holder.to_pointer()) {
                     continue;
                 }
                 let mut add = |key: Value, value: Value| {
                     let link = Fingerprint::of([&holder, &key, &value].map(identity));
-                    commons = Commons { print: commons.print.beside(link), values: commons.values + 1 };
+                    commons.print = commons.print.beside(link);
+                    commons.values += 1;
+                    commons.opaque +=
+                        [&key, &value].iter().filter(|part| part.is_userdata() || part.is_thread()).count();
                     pending.extend([key, value].into_iter().filter(|part| part.is_table() || part.is_function()));
                     if commons.values > most { Err(mlua::Error::runtime("more than at first")) } else { Ok(()) }
                 };

@@ -84,8 +84,14 @@ impl Vm {
         Ok(globals)
     }
 
-    pub(crate) fn run_test(&self, test: &Test) -> Result<(), Problem> {
-        self.guarded(test.location.origin(), || self.call(&test.body, ()).map(drop))
+    /// Also says whether the interpreter is surely as the test found it, so that it can serve another.
+    pub(crate) fn run_test(&self, test: &Test) -> (Result<(), Problem>, bool) {
+        let before = self.reach_of(&test.body);
+        let ending = self.guarded(test.location.origin(), || self.call(&test.body, ()).map(drop));
+        let has_met_limit = ending.as_ref().is_err_and(Problem::is_transient);
+        let is_untouched =
+            before.is_some() && !has_met_limit && !self.take_volatile() && self.reach_of(&test.body) == before;
+        (ending, is_untouched)
     }
 }
 

@@ -8,7 +8,7 @@ use crate::base::path::AssetPath;
 use crate::base::problem::Location;
 use crate::formats::dialect::OpVerdict;
 use crate::formats::json::{Action, Edit, Pointer, Segment, differences};
-use crate::load::assets::{Base, Catalog, Erased, LinkTrace, Listed, Trace};
+use crate::load::assets::{Catalog, Erased, LinkTrace, Listed, Trace};
 use crate::load::provenance::Author;
 
 /// One change, before it is put with its like.
@@ -89,20 +89,18 @@ pub(super) fn of_files(catalog: &Catalog, (path, asset): Listed<'_>, is_json: bo
 
 /// What each of an asset's patches did.
 pub(super) fn of_chain(catalog: &Catalog, path: &AssetPath, trace: &Trace) -> (Vec<Deed>, Vec<Turn>) {
-    let mut picture = match &trace.base {
-        Some(Base::Image(picture)) => Some(picture),
-        _ => None,
-    };
+    let mut picture = trace.base_picture();
     let mut deeds = Vec::new();
     let mut turns = Vec::new();
     for step in &trace.steps {
         let author = Author::of_link(catalog, &step.link);
         let first = deeds.len();
         for (edit, site) in step.edits() {
-            deeds.extend(in_detail(edit).into_iter().map(|edit| Deed::of_edit(author.at(site), path, edit)));
+            deeds
+                .extend(edit.in_detail(differences).into_iter().map(|edit| Deed::of_edit(author.at(site), path, edit)));
         }
         if let Some((before, after)) = picture.zip(step.picture.as_ref())
-            && let pixels @ 1.. = before.pixels_unlike(after)
+            && let Some(pixels @ 1..) = before.pixels_unlike(after)
         {
             deeds.push_mut(Deed::of_file(author.clone(), Verb::Repaint, path)).change.pixels = Some(pixels);
             picture = Some(after);
@@ -113,12 +111,6 @@ pub(super) fn of_chain(catalog: &Catalog, path: &AssetPath, trace: &Trace) -> (V
         turns.push(Turn { author, shared_patch, asset: path.clone(), has_changed, has_failed: has_error(step) });
     }
     (deeds, turns)
-}
-
-/// Of a value that is written out anew, only the parts that differ.
-fn in_detail(edit: &Edit) -> Vec<Edit> {
-    let Action::Replace { old, new } = &edit.action else { return vec![edit.clone()] };
-    differences(old, new).into_iter().map(|inner| Edit { at: edit.at.join(&inner.at), ..inner }).collect()
 }
 
 fn has_error(step: &LinkTrace) -> bool {

@@ -112,7 +112,7 @@ impl<'a> Side<'a> {
         Some(match &self.finished(listed, &Scrutiny::Results)?.product {
             Product::Failed => return None,
             Product::Json(value) => Held::Json(Arc::clone(value)),
-            Product::Image(image) => Held::Picture(Arc::clone(image)),
+            Product::Image(image) => Held::Picture(image.image().ok()?),
             _ if path.is_png() => Held::Picture(content()?.image().ok()?),
             _ => match self.catalog.json(asset.file, &mut Vec::new()) {
                 Ok(document) => Held::Json(document.value.into()),

@@ -14,7 +14,7 @@ use crate::base::fingerprint::Fingerprint;
 use crate::base::id::FileId;
 use crate::base::path::AssetPath;
 use crate::base::problem::Problem;
-use crate::base::project::Progress;
+use crate::base::progress::Progress;
 use crate::base::repeats::firsts;
 use crate::base::text::count;
 use crate::load::assets::{Catalog, Finished, Listed, Product, Scrutiny, Settings, World, make_alone};

@@ -41,7 +41,7 @@ use crate::base::disk::real_path;
 use crate::base::path::AssetPath;
 use crate::base::portable;
 use crate::base::problem::{Fix, Problem, Safety};
-use crate::base::project::Progress;
+use crate::base::progress::Progress;
 use crate::base::rules::{Engine, Layout};
 use crate::load::assets::{Catalog, Listed, Scrutiny, World};
 use crate::load::job::Job;

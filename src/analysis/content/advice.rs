@@ -1,5 +1,7 @@
 //! What took a name or a file away, and what may have been meant instead.
 
+use std::collections::BTreeSet;
+
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
@@ -14,7 +16,7 @@ use crate::base::path::AssetPath;
 use crate::base::text::nearest;
 
 /// How many names on each side of a wrong one, in sorted order, are compared with it.
-const WINDOW: usize = 40;
+pub(super) const WINDOW: usize = 40;
 
 /// Points each unknown name or file at the patch, file or script that took it away, if one did.
 pub(super) fn add_causes(library: &Library<'_>, findings: &mut [AssetFault]) {
@@ -86,13 +88,14 @@ pub(super) fn add_hints(library: &Library<'_>, names: &Names<'_>, findings: &mut
 
 /// No two faults are offered the same id.
 fn offer_free_ids(names: &Names<'_>, findings: &mut [AssetFault]) {
-    let mut taken = HashSet::default();
+    let mut by_space: HashMap<Space, BTreeSet<u32>> = HashMap::default();
     for fault in findings.iter_mut().map(|finding| &mut finding.fault) {
         let Advice::FreeId(space, clashing, greatest) = fault.advice else { continue };
+        let is_free = |id: &u32| !names.has(space, &id.to_string(), Purpose::Plain);
+        let free = by_space.entry(space).or_insert_with(|| (1..=greatest).filter(is_free).collect());
         // Ids just above a mod's own are the least likely to be the game's.
-        let mut ids = (clashing..=greatest).chain((1..clashing).rev());
-        let free = ids.find(|id| !names.has(space, &id.to_string(), Purpose::Plain) && taken.insert((space, *id)));
-        let hint = free.map(|id| format!("no loaded mod has the id {id}; tiles in saved worlds keep the old one"));
+        let id = free.range(clashing..).next().or(free.last()).copied().and_then(|id| free.take(&id));
+        let hint = id.map(|id| format!("no loaded mod has the id {id}; tiles in saved worlds keep the old one"));
         fault.advice = hint.map_or(Advice::None, Advice::Text);
     }
 }
@@ -150,8 +153,7 @@ fn name_hint(names: &Names<'_>, defined: &Neighbours<&str>, space: Space, name: 
             "only an item that a recipe makes has a blueprint, and none makes `{item}`"
         )));
     }
-    let neighbours = defined.by_start(name).iter().chain(defined.by_end(name));
-    let near = nearest(name, neighbours.map(|(_, other)| *other))?;
+    let near = nearest(name, defined.of(name).copied())?;
     Some(match space.rules().case {
         Case::LookedUpLower if near.eq_ignore_ascii_case(name) => {
             Guidance::saying(format!("the game looks it up in lower case, so `{near}` must be defined so"))

@@ -66,7 +66,7 @@ pub(crate) fn facts_of_made(catalog: &Catalog, listed: Listed<'_>, finished: &Fi
 fn of_made(catalog: &Catalog, (path, asset): Listed<'_>, finished: &Finished, is_modded: bool) -> Facts {
     match &finished.product {
         Product::Json(value) => facts_of_value(path, value, catalog.rules, is_modded),
-        Product::Image(image) => Facts { size: Some([image.width(), image.height()]), ..Facts::default() },
+        Product::Image(image) => Facts { size: Some(image.size()), ..Facts::default() },
         Product::Stored(_) | Product::Bytes(_) => of_file(catalog, asset.file, is_modded, &mut Vec::new()),
         Product::Failed => unloaded(catalog, asset.file),
     }

@@ -6,11 +6,14 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use foldhash::{HashMap, HashSet};
 use serde_json::Value;
 
+use super::advice::WINDOW;
 use super::facts::{Facts, Target};
 use super::gather::{Known, is_content};
 use super::loose;
 use crate::base::id::FileId;
+use crate::base::neighbours::Neighbours;
 use crate::base::path::AssetPath;
+use crate::base::text::nearest;
 use crate::formats::image::{Frames, Image};
 use crate::load::assets::{Asset, Catalog, Listed, Product, Scripted, Scrutiny, make_alone};
 
@@ -23,9 +26,8 @@ pub(super) struct Library<'a> {
     /// The assets that only the Lua thread can make.
     scripted: Arc<Scripted>,
     values: Memo<AssetPath, Option<Arc<Value>>>,
-    patterns: Memo<Vec<String>, bool>,
-    /// Every asset's path in lower case, sorted.
-    paths: OnceLock<Vec<String>>,
+    frame_names: Memo<AssetPath, Arc<Neighbours<String>>>,
+    matched_patterns: OnceLock<HashSet<Vec<String>>>,
     inputs: Mutex<HashSet<FileId>>,
     /// The files of no kind that were checked as a part of another.
     described: Mutex<HashSet<AssetPath>>,
@@ -36,8 +38,19 @@ pub(super) struct Library<'a> {
 impl<'a> Library<'a> {
     pub(super) fn new(catalog: &'a Catalog, known: &'a [Known], scripted: Arc<Scripted>) -> Self {
         let facts = known.iter().map(|(path, facts)| (path, &**facts)).collect();
-        let (values, patterns, paths, inputs, described) = Default::default();
-        Self { catalog, known, facts, scripted, values, patterns, paths, inputs, described, looks_at_all: false }
+        let (values, frame_names, matched_patterns, inputs, described) = Default::default();
+        Self {
+            catalog,
+            known,
+            facts,
+            scripted,
+            values,
+            frame_names,
+            matched_patterns,
+            inputs,
+            described,
+            looks_at_all: false,
+        }
     }
 
     pub(super) fn looking_at_all(self) -> Self {
@@ -117,7 +130,7 @@ impl<'a> Library<'a> {
         let (path, asset) = self.asset(path)?;
         self.note_inputs(asset.files());
         match self.scripted.get(path).map(|finished| &finished.product) {
-            Some(Product::Image(image)) => Some(Arc::clone(image)),
+            Some(Product::Image(picture)) => picture.image().ok(),
             _ => self.catalog.content(asset.file).and_then(|content| content.image()).ok(),
         }
     }
@@ -140,25 +153,31 @@ impl<'a> Library<'a> {
         Some((file, self.facts(file.0).and_then(|facts| facts.frames.as_ref())))
     }
 
-    /// Whether some asset has this path, with any text for each tag.
+    /// The name in a frames file that `wrong` is most likely a slip for.
+    pub(super) fn frame_like(&self, file: &AssetPath, wrong: &str) -> Option<String> {
+        let frames = self.facts(file)?.frames.as_ref()?;
+        let names = remembered(&self.frame_names, file, || {
+            Arc::new(Neighbours::new(frames.names().map(str::to_owned), WINDOW))
+        });
+        nearest(wrong, names.of(wrong).map(String::as_str)).map(str::to_owned)
+    }
+
+    /// Whether some asset has a path that is mentioned loosely, with any text for each tag.
     pub(super) fn has_match(&self, path: &str) -> bool {
         let pieces = loose::fixed_pieces(path);
         if pieces.len() == 1 {
             return self.catalog.get(path).is_some();
         }
-        remembered(&self.patterns, &pieces, || {
-            let paths = self.paths.get_or_init(|| {
-                let mut paths: Vec<_> =
-                    self.catalog.assets.keys().map(|path| path.as_str().to_ascii_lowercase()).collect();
-                paths.sort_unstable();
-                paths
+        let match_all = || {
+            let mentions = self.known.iter().flat_map(|(_, facts)| &facts.mentions);
+            let patterns = mentions.filter_map(|mention| match &mention.target {
+                Target::Loose(reference) => Some(loose::fixed_pieces(loose::file_of(reference))),
+                _ => None,
             });
-            let from = paths.partition_point(|path| *path < pieces[0]);
-            paths[from..]
-                .iter()
-                .take_while(|path| path.starts_with(&pieces[0]))
-                .any(|path| loose::matches(&pieces, path))
-        })
+            let paths: Vec<_> = self.catalog.assets.keys().map(|path| path.as_str().to_ascii_lowercase()).collect();
+            loose::matched(patterns.filter(|pieces| pieces.len() > 1).collect(), &paths)
+        };
+        self.matched_patterns.get_or_init(match_all).contains(&pieces)
     }
 }
 

@@ -1,5 +1,7 @@
 //! Paths with tags, and paths in places that have no rule.
 
+use aho_corasick::AhoCorasick;
+use foldhash::{HashMap, HashSet};
 use serde_json::Value;
 
 use crate::base::path::has_suffix;
@@ -52,8 +54,25 @@ pub(super) fn fixed_pieces(path: &str) -> Vec<String> {
     around_tags(&tagged).into_iter().map(str::to_owned).collect()
 }
 
+/// The patterns that one of `paths` matches. Each is tried only on the paths that hold its rarest piece.
+pub(super) fn matched(mut patterns: HashSet<Vec<String>>, paths: &[String]) -> HashSet<Vec<String>> {
+    let mut holders: HashMap<String, Vec<&str>> =
+        patterns.iter().flatten().filter(|piece| !piece.is_empty()).map(|piece| (piece.clone(), Vec::new())).collect();
+    // Only billions of bytes are too many for it.
+    let Ok(finder) = AhoCorasick::new(holders.keys()) else { return patterns };
+    let mut lists: Vec<_> = holders.values_mut().collect();
+    for path in paths {
+        finder.find_overlapping_iter(path).for_each(|hit| lists[hit.pattern()].push(path));
+    }
+    patterns.retain(|pieces| {
+        let rarest = pieces.iter().filter_map(|piece| holders.get(piece)).min_by_key(|list| list.len());
+        rarest.is_none_or(|list| list.iter().any(|path| matches(pieces, path)))
+    });
+    patterns
+}
+
 /// Whether `path` is these pieces with any text between them.
-pub(super) fn matches(pieces: &[String], path: &str) -> bool {
+fn matches(pieces: &[String], path: &str) -> bool {
     let [first, middle @ .., last] = pieces else { return pieces.first().is_some_and(|only| only == path) };
     let inner = path.strip_prefix(first.as_str()).and_then(|rest| rest.strip_suffix(last.as_str()));
     inner
@@ -71,5 +90,13 @@ mod tests {
         assert!(matches(&pieces, "/sky/a/b_12.png") && matches(&pieces, "/sky/_.png"));
         assert!(!matches(&pieces, "/sky/a.png") && !matches(&fixed_pieces("/a<b"), "/a"));
         assert_eq!(with_tags_as("a.png:<color>.<frame><", "x"), "a.png:x.x<");
+    }
+
+    #[test]
+    fn a_pattern_needs_all_its_pieces_in_one_path_and_in_order() {
+        let paths = ["/sky/sun/red.png", "/sea/moon/blue.png"].map(str::to_owned);
+        let patterns = ["/sky/<a>.png", "/<a>/moon/<b>.png", "/sky/<a>blue.png", "/<a>red<b>sun<c>", "/<a>star<b>"];
+        let expected = patterns[..2].iter().copied().map(fixed_pieces).collect();
+        assert_eq!(matched(patterns.into_iter().map(fixed_pieces).collect(), &paths), expected);
     }
 }

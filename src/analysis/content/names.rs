@@ -20,8 +20,8 @@ pub(crate) struct Names<'a> {
     spaces: HashMap<&'static str, HashMap<Cow<'a, str>, Vec<Definer<'a>>>>,
     /// The names that recipes and collections have the game look up while it starts.
     demanded: HashSet<(Space, &'a str, Purpose)>,
-    /// The texts of the content that cannot be loaded.
-    unloaded: Vec<&'a str>,
+    /// All that stands between two quotes in the content that cannot be loaded.
+    unloaded: HashSet<&'a str>,
 }
 
 /// A name or an id that is defined more than once, where the game minds that.
@@ -81,7 +81,7 @@ impl<'a> Names<'a> {
                     names.demanded.insert((*space, name, *purpose));
                 }
             }
-            names.unloaded.extend(facts.unloaded.as_deref());
+            names.unloaded.extend(facts.unloaded.iter().flat_map(|text| between_quotes(text)));
         }
         for holders in names.spaces.values_mut().flat_map(HashMap::values_mut) {
             holders.sort_by_key(|(_, definition)| definition.standing);
@@ -99,11 +99,7 @@ impl<'a> Names<'a> {
             // Recipes are read before the blueprints are made from them.
             Some((_, definition)) => purpose == Purpose::Plain || definition.standing != Standing::Blueprint,
             None if space.has_built_in(name) => true,
-            None => {
-                let stem = name.trim_end_matches("-recipe").trim_end_matches("-codex");
-                let quoted = format!("\"{stem}\"");
-                self.unloaded.iter().any(|text| text.contains(&quoted))
-            }
+            None => self.unloaded.contains(name.trim_end_matches("-recipe").trim_end_matches("-codex")),
         }
     }
 
@@ -214,6 +210,11 @@ impl<'a> Names<'a> {
         }
         findings
     }
+}
+
+/// A broken file may lack a quote, so this also gives what lies between one string and the next.
+fn between_quotes(text: &str) -> impl Iterator<Item = &str> {
+    text.rsplit_once('"').into_iter().flat_map(|(before_last, _)| before_last.split('"').skip(1))
 }
 
 fn point(definition: &Definition) -> Point {

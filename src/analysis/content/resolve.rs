@@ -153,21 +153,23 @@ impl Resolver<'_> {
         };
         let Some(frames) = frames.filter(|_| sheets::is_surely_for(self.library, file.0, picture.0)) else { return };
         match frames.area(frame) {
-            Ok(area) => self.found.extend(sheets::overhang(
+            Some(area) => self.found.extend(sheets::overhang(
                 self.library,
                 picture,
                 file,
                 [(frame, area)].into_iter(),
                 Some(from),
             )),
-            Err(error) => {
+            None => {
                 let message = format!(
                     "{} has no frame `{}`, which {} needs for `{written}`",
                     file.0,
                     shorten(frame, 60),
                     from.asset
                 );
-                let fault = from.fault(CONTENT_FRAME, &subject, message).hinting(error.hint.clone());
+                let meant = self.library.frame_like(file.0, frame);
+                let hint = meant.map_or_else(|| frames.summary(), |meant| format!("did you mean `{meant}`?"));
+                let fault = from.fault(CONTENT_FRAME, &subject, message).hinting(hint);
                 self.report(from, fault.shared_with(file.0, Point::Whole, "has the last word on the frames"));
             }
         }

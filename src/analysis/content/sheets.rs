@@ -35,7 +35,7 @@ pub(super) fn named_loosely(library: &Library<'_>, from: Referrer<'_>, reference
     let Reference { path, sub: frame, .. } = Reference::parse(reference).ok().filter(|one| !one.sub.is_empty())?;
     let picture = library.asset(&path)?;
     let (file, frames) = library.frames_for(picture.0).filter(|(file, _)| is_surely_for(library, file.0, picture.0))?;
-    overhang(library, picture, file, [(frame, frames?.area(frame).ok()?)].into_iter(), Some(from))
+    overhang(library, picture, file, [(frame, frames?.area(frame)?)].into_iter(), Some(from))
 }
 
 /// Without the game, a frames file further up may be hidden by one of the game's.

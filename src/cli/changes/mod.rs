@@ -42,8 +42,8 @@ pub(super) struct ChangesArgs {
 impl ChangesArgs {
     pub(super) fn run(&self, invocation: &Invocation) -> Result<Status> {
         let config = invocation.load(&self.sources)?;
-        let answer = config.project.open().changes(&self.only);
-        let (changes, tally) = invocation.printer.answer(answer, &config.allow)?;
+        let (changes, tally) =
+            invocation.ask("Looking for changes", &config, |project| project.open().changes(&self.only))?;
         if self.json {
             invocation.emitter.json(&changes)?;
         } else {

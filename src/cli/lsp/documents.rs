@@ -5,11 +5,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
-use lsp_types::TextDocumentContentChangeEvent;
+use lsp_types::{Position, TextDocumentContentChangeEvent};
 use patchbound::internal::{decoded, real_path, shown_path};
+use ropey::Rope;
 use tempfile::TempDir;
 
-use super::lines::{BYTE_ORDER_MARK, Lines};
+use super::lines::BYTE_ORDER_MARK;
 use super::uri;
 
 pub(super) struct OpenFile {
@@ -26,14 +27,21 @@ impl OpenFile {
         document
     }
 
-    pub(super) fn change(&mut self, change: TextDocumentContentChangeEvent) {
-        let lines = Lines::new(&self.text);
-        let whole = lsp_types::Range::new(lsp_types::Position::new(0, 0), lsp_types::Position::new(u32::MAX, 0));
-        let range = change.range.unwrap_or(whole);
-        let (start, end) = (lines.byte(range.start), lines.byte(range.end));
-        let has_mark = start > 0 && change.range.is_none();
-        let text = if has_mark { change.text.trim_start_matches(BYTE_ORDER_MARK) } else { &change.text };
-        self.text.replace_range(start..end.max(start), text);
+    /// Each change counts its place in the text that those before it leave.
+    pub(super) fn change(&mut self, changes: Vec<TextDocumentContentChangeEvent>) {
+        let mark = if self.text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK } else { "" };
+        let mut rope = Rope::from_str(&self.text[mark.len()..]);
+        for change in changes {
+            match change.range {
+                Some(range) => {
+                    let (start, end) = (character_at(&rope, range.start), character_at(&rope, range.end));
+                    rope.remove(start..end.max(start));
+                    rope.insert(start, &change.text);
+                }
+                None => rope = Rope::from_str(change.text.strip_prefix(mark).unwrap_or(&change.text)),
+            }
+        }
+        self.text = format!("{mark}{rope}");
     }
 
     /// Gives the text a byte-order mark if the file has one, and takes it away if not.
@@ -61,6 +69,14 @@ impl OpenFile {
             (false, false) => Some(self.text.clone().into()),
         }
     }
+}
+
+/// A position past the end of its line, or of the text, stands for that end.
+fn character_at(rope: &Rope, position: Position) -> usize {
+    let Some(line) = rope.get_line(position.line as usize) else { return rope.len_chars() };
+    let line_end = line.chars_at(line.len_chars()).reversed().take_while(|c| matches!(c, '\r' | '\n')).count();
+    let column = (position.character as usize).min(line.len_utf16_cu() - line_end);
+    rope.line_to_char(position.line as usize) + line.utf16_cu_to_char(column)
 }
 
 fn only_ascii(bytes: &[u8]) -> impl Iterator<Item = &u8> {
@@ -141,5 +157,30 @@ impl Documents {
             fs::set_permissions(&file, permissions)?;
         }
         Ok(file)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use lsp_types::Range;
+
+    use super::*;
+
+    #[test]
+    fn each_change_is_placed_in_the_text_that_the_last_one_left() {
+        let change = |[from, to]: [(u32, u32); 2], text: &str| TextDocumentContentChangeEvent {
+            range: Some(Range::new(Position::new(from.0, from.1), Position::new(to.0, to.1))),
+            range_length: None,
+            text: text.to_owned(),
+        };
+        let mut file =
+            OpenFile { uri: String::new(), version: None, text: "\u{feff}a😀b\r\nc\u{2028}d\re".to_owned() };
+        file.change(vec![
+            change([(0, 3), (0, 99)], "B\n"),
+            change([(2, 2), (2, 3)], "D"),
+            change([(3, 0), (9, 0)], "E"),
+            change([(0, 0), (0, 1)], ""),
+        ]);
+        assert_eq!(file.text, "\u{feff}😀B\n\r\nc\u{2028}D\rE");
     }
 }

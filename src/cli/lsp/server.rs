@@ -272,7 +272,7 @@ impl Server<'_> {
             ("textDocument/didChange", Some(document)) => {
                 let changes = Vec::<TextDocumentContentChangeEvent>::deserialize(&params["contentChanges"])?;
                 document.version = version;
-                changes.into_iter().for_each(|change| document.change(change));
+                document.change(changes);
                 return Ok(true);
             }
             ("textDocument/didSave", Some(document)) => document.follow_mark(real),

@@ -104,7 +104,8 @@ impl Contents {
         match product {
             Product::Stored(file) => self.files.content(*file).ok().map(|content| content.bytes()),
             Product::Bytes(bytes) => Some(Arc::clone(bytes)),
-            Product::Json(_) | Product::Image(_) | Product::Failed => None,
+            Product::Image(image) => image.png().ok(),
+            Product::Json(_) | Product::Failed => None,
         }
     }
 
@@ -124,7 +125,7 @@ impl Contents {
 
     pub(crate) fn picture(&self, path: &AssetPath) -> Option<Arc<Image>> {
         match self.products.get(path)? {
-            Product::Image(image) => Some(Arc::clone(image)),
+            Product::Image(image) => image.image().ok(),
             other => Image::decode(&self.bytes(other)?).ok().map(Arc::new),
         }
     }

@@ -24,7 +24,7 @@ use serde_json::Value;
 pub use compare::{Compared, FileChange, Installed, ModChange, Presence};
 pub(crate) use contents::Contents;
 pub(crate) use layout::{scope_text, text as patch_text};
-pub(crate) use plan::{changes, plain_operations};
+pub(crate) use plan::{Planner, changes, plain_operations};
 pub use saves::Retired;
 
 use crate::base::disk::{real_path, write_whole};

@@ -6,30 +6,20 @@ use serde_json::{Value, json};
 
 use super::identity::Namer;
 use crate::base::rules::{NullMerge, Rules};
-use crate::formats::json::{Action, Edit, Pointer, Segment, edits_between, merge};
+use crate::formats::json::{Action, Edit, Pointer, Segment, Tree, edits_between, merge};
 
 /// One operation, after its guards if it has any.
 pub(crate) type GuardedOp = Vec<Value>;
 
 pub(crate) fn changes(mut current: Value, new: &Value, rules: &'static Rules, guard: bool) -> Vec<GuardedOp> {
-    let planner = Planner { rules, guard, namer: Namer::new(rules) };
-    let mut edits = edits_between(&current, new);
-    if edits.iter().any(|edit| !planner.can_name(&edit.at)) {
-        let action = Action::Replace { old: current.clone(), new: new.clone() };
-        edits = vec![Edit { at: Pointer::default(), action }];
-    }
-    let plan = |edit: Edit| {
-        let change = planner.by_search(&current, &edit).unwrap_or_else(|| planner.by_path(&current, &edit));
-        edit.apply(&mut current);
-        change
-    };
-    edits.into_iter().map(plan).collect()
+    let edits = edits_between(&current, new);
+    Planner::new(rules, guard).operations(&mut current, edits)
 }
 
 /// Guarded operations for these very edits. None names its element by `search`: the retail game would ignore that, and
 /// change the whole list.
 pub(crate) fn plain_operations(mut current: Value, edits: Vec<Edit>, rules: &'static Rules) -> Vec<GuardedOp> {
-    let planner = Planner { rules, guard: true, namer: Namer::new(rules) };
+    let planner = Planner::new(rules, true);
     let plan = |edit: Edit| {
         let mut change = planner.by_path(&current, &edit);
         let is_append = matches!(edit.at.last(), Some(Segment::Index(_))) && edit.at.get(&current).is_none();
@@ -44,13 +34,34 @@ pub(crate) fn plain_operations(mut current: Value, edits: Vec<Edit>, rules: &'st
     edits.into_iter().map(plan).collect()
 }
 
-struct Planner {
+/// Plans one patch.
+pub(crate) struct Planner {
     rules: &'static Rules,
     guard: bool,
     namer: Namer,
 }
 
 impl Planner {
+    pub(crate) fn new(rules: &'static Rules, guard: bool) -> Self {
+        Self { rules, guard, namer: Namer::new(rules) }
+    }
+
+    /// The operations for some edits, which it makes in `current`.
+    pub(crate) fn operations(&self, current: &mut Value, mut edits: Vec<Edit>) -> Vec<GuardedOp> {
+        if edits.iter().any(|edit| !self.can_name(&edit.at)) {
+            let mut new = Tree::from(current.clone());
+            edits.iter().for_each(|edit| new.apply(edit));
+            let action = Action::Replace { old: current.clone(), new: new.into_value() };
+            edits = vec![Edit { at: Pointer::default(), action }];
+        }
+        let plan = |edit: Edit| {
+            let change = self.by_search(current, &edit).unwrap_or_else(|| self.by_path(current, &edit));
+            edit.apply(current);
+            change
+        };
+        edits.into_iter().map(plan).collect()
+    }
+
     /// Where the engine or its manual takes `/` for the root, the root's empty key has no pointer.
     fn can_name(&self, at: &[Segment]) -> bool {
         let is_slash = matches!(at, [Segment::Key(key)] if key.is_empty());

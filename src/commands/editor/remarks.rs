@@ -185,8 +185,8 @@ impl Remarker<'_> {
         let earlier = index.checked_sub(1).and_then(|index| made.trace.steps[index].picture.as_ref());
         let label = match (&step.verdict, &step.picture, &made.trace.base) {
             (OpVerdict::Applied, Some(picture), Some(Base::Image(base))) => {
-                let pixels = picture.pixels_unlike(earlier.unwrap_or(base)) as usize;
-                format!("changes {} of {}", count(pixels, "pixel"), listed.0)
+                let Some(pixels) = picture.pixels_unlike(earlier.unwrap_or(base)) else { return };
+                format!("changes {} of {}", count(pixels as usize, "pixel"), listed.0)
             }
             _ if patched.len() > 1 => format!("changes {changed} of {}", count(patched.len(), "asset")),
             (OpVerdict::Applied, ..) if changed > 0 => return,

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::patches::{BeforeAndAfter, Joiner, PatchFile};
+use super::patches::{Joiner, PatchFile};
+use super::rehearsal::Rehearsal;
 use super::scene::{Scene, Scripts};
 use crate::base::id::FileId;
 use crate::base::path::AssetPath;
 use crate::base::problem::Problem;
-use crate::formats::dialect::{Dialect, OpVerdict, Subject};
-use crate::formats::image::Image;
+use crate::formats::dialect::{Dialect, OpVerdict};
+use crate::formats::image::KeptImage;
 use crate::formats::json::{Grammar, Tree, pretty};
 use crate::load::assets::{Asset, Base, Basis, Catalog, Finished, Holder, Link, LinkTrace, Listed, PatchKind, Product};
 use crate::load::source::FileContent;
@@ -69,9 +70,10 @@ impl Shipper<'_> {
     pub(super) fn untried(self, path: &AssetPath, file: Option<FileId>, links: &[Link]) -> Shipment {
         let mut shipment = self.copied(path, file);
         let mut joiner = Joiner::new(self.scene, self.catalog, path, self.scripts);
-        match links {
-            [only] => shipment.problems.extend(joiner.add_only(only, None).err()),
-            _ => shipment.problems.extend(links.iter().filter_map(|link| joiner.add(link, None).err())),
+        for link in links {
+            let is_added = if links.len() == 1 { joiner.add_verbatim(link) } else { Ok(false) };
+            let added = is_added.and_then(|is_added| if is_added { Ok(()) } else { joiner.add_untried(link) });
+            shipment.problems.extend(added.err());
         }
         shipment.patches = joiner.finish().0;
         shipment
@@ -131,9 +133,10 @@ impl Shipper<'_> {
     }
 
     /// The picture as the steps leave it, if they change it.
-    fn painted(self, mut shipment: Shipment, base: &Arc<Image>, steps: &[LinkTrace]) -> Shipment {
-        if let Some(picture) = steps.last().and_then(|step| step.picture.as_ref()).filter(|last| *last != base) {
-            shipment.set_file(picture.encode().map(|png| FileContent::Made(png.into())));
+    fn painted(self, mut shipment: Shipment, base: &KeptImage, steps: &[LinkTrace]) -> Shipment {
+        let last = steps.last().and_then(|step| step.picture.as_ref());
+        if let Some(picture) = last.filter(|last| last.image().ok() != base.image().ok()) {
+            shipment.set_file(picture.png().map(|png| FileContent::Picture(Arc::clone(picture), png.len())));
         }
         Shipment { frozen: self.unusual(steps), ..shipment }
     }
@@ -144,7 +147,7 @@ impl Shipper<'_> {
             Product::Json(value) if steps.len() == asset.chain.len() => pretty(value),
             _ => {
                 let mut value = Tree::from(base.clone());
-                steps.iter().for_each(|step| advance(&mut value, step));
+                steps.iter().flat_map(LinkTrace::edits).for_each(|(edit, _)| value.apply(edit));
                 pretty(&value.into_value())
             }
         };
@@ -160,24 +163,14 @@ impl Shipper<'_> {
     fn joined(self, mut shipment: Shipment, base: Value, steps: &[LinkTrace]) -> Shipment {
         let mut joiner = Joiner::new(self.scene, self.catalog, &shipment.path, self.scripts);
         let is_only = steps.iter().filter(|step| self.owns(&step.link)).count() == 1;
-        let mut value = Tree::from(base);
-        // A twin of the value, for as long as the target's patches keep step with it.
-        let mut twin: Option<Subject> = None;
+        let mut met = Rehearsal::new(&shipment.path, base, self.catalog.strict);
         for step in steps {
             if !self.owns(&step.link) {
-                advance(&mut value, step);
-                twin.iter_mut().for_each(|twin| advance(&mut twin.tree, step));
-                continue;
-            } else if !is_only && joiner.add_if_alike(step, twin.get_or_insert_with(|| value.clone().into())) {
-                advance(&mut value, step);
+                met.advance(step.edits().map(|(edit, _)| edit));
                 continue;
             }
-            twin = None;
-            let before = value.whole().to_value();
-            advance(&mut value, step);
-            let after = value.whole().as_value();
-            let effect = Some(BeforeAndAfter { before: &before, after: &after });
-            let added = if is_only { joiner.add_only(&step.link, effect) } else { joiner.add(&step.link, effect) };
+            let is_added = if is_only { joiner.add_verbatim(&step.link) } else { Ok(false) };
+            let added = is_added.and_then(|is_added| if is_added { Ok(()) } else { joiner.add_tried(step, &mut met) });
             shipment.problems.extend(added.err());
         }
         (shipment.patches, shipment.frozen) = joiner.finish();
@@ -197,11 +190,7 @@ impl Shipper<'_> {
         let read = |file| self.catalog.document(file, grammar, &mut Vec::new()).ok().map(|document| document.value);
         let (before, after) = (read(*theirs)?, finished.json().or_else(|| read(asset.file).map(Into::into))?);
         let mut joiner = Joiner::new(self.scene, self.catalog, path, self.scripts);
-        joiner.add_effect(BeforeAndAfter { before: &before, after: &after });
+        joiner.add_effect(before, &after);
         Some(Shipment { patches: joiner.finish().0, ..Shipment::empty(path) })
     }
-}
-
-fn advance(value: &mut Tree, step: &LinkTrace) {
-    step.edits().for_each(|(edit, _)| value.apply(edit));
 }

@@ -1,7 +1,8 @@
 //! Writing one mod that does on some engine what the chosen mods do on theirs.
 //!
 //! `scene` says which mods are chosen, `mend` makes them fit for the game, and `plan` goes through their assets.
-//! `asset` decides what to ship for each, and `patches` what becomes of each patch. `bundle` puts that together as a
+//! `asset` decides what to ship for each, and `patches` what becomes of each patch, after a `rehearsal`. `bundle`
+//! puts that together as a
 //! source in memory, with its `metadata`. `verify` loads those very bytes before they are written, and `start` judges
 //! their content.
 
@@ -13,6 +14,7 @@ mod metadata;
 mod numbers;
 mod patches;
 mod plan;
+mod rehearsal;
 mod scene;
 mod start;
 mod verify;

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::formats::json::{Action, Tree, edits_between, equal};
+use crate::formats::json::{Action, Edit, Segment, Tree, edits_between, equal};
 
 /// The members in which the engines tell `5` from `5.0`. They convert any other number to the kind that they want.
 ///
@@ -28,6 +28,16 @@ pub(super) fn without_idle_changes(before: &Value, after: &Value) -> Value {
         result.apply(&edit);
     }
     result.into_value()
+}
+
+/// The same for one edit, as the smallest edits that it comes to.
+pub(super) fn without_idle_parts(edit: &Edit) -> Vec<Edit> {
+    let does_kind_matter =
+        edit.at.iter().any(|step| matches!(step, Segment::Key(key) if KIND_MATTERS.contains(&&**key)));
+    if does_kind_matter {
+        return edit.in_detail(edits_between);
+    }
+    edit.in_detail(|old, new| edits_between(old, &without_idle_changes(old, new)))
 }
 
 /// A value with integers for its whole floats.

@@ -5,16 +5,17 @@
 
 use serde_json::Value;
 
-use super::numbers::without_idle_changes;
+use super::numbers::{without_idle_changes, without_idle_parts};
+use super::rehearsal::Rehearsal;
 use super::scene::{Scene, Scripts};
 use crate::base::id::FileId;
 use crate::base::path::AssetPath;
 use crate::base::problem::{Problem, code};
 use crate::base::rules::Rules;
-use crate::commands::diff::{changes, patch_text};
+use crate::commands::diff::{Planner, changes, patch_text};
+use crate::formats::dialect::Dialect;
 use crate::formats::dialect::starbound::port::{Obstacle, Port, Scope, guarded, independent_parts};
-use crate::formats::dialect::{Context, Dialect, PatchHost, PatchOutcome, Subject};
-use crate::formats::json::{Document, Grammar, Tree, pretty};
+use crate::formats::json::{Document, Edit, Grammar, edits_between, pretty};
 use crate::load::assets::{Catalog, Link, LinkTrace, PatchKind};
 use crate::load::source::FileContent;
 
@@ -38,19 +39,13 @@ impl PatchFile {
     }
 }
 
-/// The value that a patch met, and the one that it left.
-#[derive(Clone, Copy)]
-pub(super) struct BeforeAndAfter<'a> {
-    pub(super) before: &'a Value,
-    pub(super) after: &'a Value,
-}
-
 /// Joins the patches of one asset, in order, into as few files as the target allows.
 pub(super) struct Joiner<'a> {
     scene: &'a Scene<'a>,
     catalog: &'a Catalog,
     path: &'a AssetPath,
     scripts: Scripts,
+    planner: Planner,
     files: Vec<PatchFile>,
     /// The scopes since the last of `files`.
     scopes: Vec<Scope>,
@@ -60,7 +55,8 @@ pub(super) struct Joiner<'a> {
 
 impl<'a> Joiner<'a> {
     pub(super) fn new(scene: &'a Scene<'a>, catalog: &'a Catalog, path: &'a AssetPath, scripts: Scripts) -> Self {
-        Self { scene, catalog, path, scripts, files: Vec::new(), scopes: Vec::new(), frozen: Vec::new() }
+        let planner = Planner::new(scene.to, false);
+        Self { scene, catalog, path, scripts, planner, files: Vec::new(), scopes: Vec::new(), frozen: Vec::new() }
     }
 
     /// Gives the files, and the patches that were frozen.
@@ -69,49 +65,70 @@ impl<'a> Joiner<'a> {
         (self.files, self.frozen)
     }
 
-    /// Adds an asset's only patch. For the same engine, it keeps its comments and its layout.
-    pub(super) fn add_only(&mut self, link: &Link, effect: Option<BeforeAndAfter<'_>>) -> Result<(), Problem> {
-        let is_plain = self.catalog.kind(link) == PatchKind::Json(Dialect::Starbound) && !link.is_inline();
+    /// Adds an asset's only patch as it is, with its comments and its layout, and says whether the target can read that.
+    pub(super) fn add_verbatim(&mut self, link: &Link) -> Result<bool, Problem> {
+        let is_plain = self.is_starbound_json(link) && !link.is_inline();
         let is_readable =
             || self.catalog.document(link.file, Grammar::game(self.scene.to, true), &mut Vec::new()).is_ok();
-        if self.scene.from.engine == self.scene.to.engine && is_plain && is_readable() {
+        let is_fit = self.scene.from.engine == self.scene.to.engine && is_plain && is_readable();
+        if is_fit {
             self.add_file(".patch", self.scene.part(self.catalog, link.file)?);
-            return Ok(());
         }
-        self.add(link, effect)
+        Ok(is_fit)
     }
 
-    /// Adds a patch. It fails if the patch must be frozen and its effect is not known.
-    pub(super) fn add(&mut self, link: &Link, effect: Option<BeforeAndAfter<'_>>) -> Result<(), Problem> {
-        let obstacle = match self.catalog.kind(link) {
-            PatchKind::Json(Dialect::Starbound) => return self.add_json(link, effect),
-            PatchKind::Json(_) => "this dialect",
-            PatchKind::Script if self.scripts == Scripts::Frozen => "this script",
+    /// Adds a patch whose effect is not known. It fails if the patch must be frozen.
+    pub(super) fn add_untried(&mut self, link: &Link) -> Result<(), Problem> {
+        match self.catalog.kind(link) {
+            PatchKind::Json(Dialect::Starbound) => {}
+            PatchKind::Json(_) => return Err(self.unknown(link, "this dialect")),
+            PatchKind::Script if self.scripts == Scripts::Frozen => return Err(self.unknown(link, "this script")),
             PatchKind::Script => {
                 let ending = format!(".patch.{}", self.catalog.path(link.file).extension());
                 self.add_file(&ending, self.scene.part(self.catalog, link.file)?);
                 return Ok(());
             }
-        };
-        self.freeze(link, effect.ok_or_else(|| self.unknown(link, obstacle))?);
+        }
+        let patch = self.catalog.patch(link, Dialect::Starbound, &mut Vec::new()).map_err(|error| {
+            let message = format!("this patch is left out, because it cannot be read: {}", error.message);
+            let location = error.location.clone().unwrap_or_else(|| self.catalog.location(link.file));
+            Problem::warning(code::EXPORT_UNSURE, message).at(location).for_asset(self.path.as_str())
+        })?;
+        match self.ported(&patch) {
+            Ok(scopes) => self.push(scopes),
+            Err(_) if self.scripts == Scripts::Kept => self.add_apart(&patch),
+            Err(obstacle) => return Err(self.unknown(link, obstacle)),
+        }
         Ok(())
     }
 
-    /// Adds a JSON patch if it makes the very same edits on the target, which is tried on `met`. That costs no pass
-    /// over the value, however many patches it has. If not, nothing is added and `met` is spoilt.
-    pub(super) fn add_if_alike(&mut self, step: &LinkTrace, met: &mut Subject) -> bool {
-        if step.kind != PatchKind::Json(Dialect::Starbound) {
-            return false;
+    /// Adds a patch that has run on the value that is `met`, and advances that.
+    pub(super) fn add_tried(&mut self, step: &LinkTrace, met: &mut Rehearsal) -> Result<(), Problem> {
+        let link = &step.link;
+        let edits: Vec<_> = step.edits().map(|(edit, _)| edit.clone()).collect();
+        if step.kind == PatchKind::Script && self.scripts == Scripts::Kept {
+            met.advance(&edits);
+            return self.add_untried(link);
+        } else if !self.is_starbound_json(link) {
+            self.freeze_whole(link, &edits, met);
+            return Ok(());
         }
-        let Ok(patch) = self.catalog.patch(&step.link, Dialect::Starbound, &mut Vec::new()) else { return false };
-        let Ok(scopes) = self.ported(&patch) else { return false };
-        let outcome = self.try_on(met, &patch, self.joined(&scopes), self.scene.to, true);
-        let edits = outcome.operations.iter().flat_map(|operation| &operation.edits).map(|(edit, _)| edit);
-        let is_alike = !outcome.problems.iter().any(Problem::is_error) && edits.eq(step.edits().map(|(edit, _)| edit));
-        if is_alike {
-            self.push(scopes);
+        // One that cannot be read did nothing, and the load has said why.
+        let Ok(patch) = self.catalog.patch(link, Dialect::Starbound, &mut Vec::new()) else { return Ok(()) };
+        match self.ported(&patch) {
+            Ok(scopes) if self.gives(&patch, &scopes, &edits, met) => self.push(scopes),
+            _ if self.scripts == Scripts::Kept => self.add_apart(&patch),
+            _ => {
+                self.add_part_by_part(link, &patch, &edits, met);
+                return Ok(());
+            }
         }
-        is_alike
+        met.advance(&edits);
+        Ok(())
+    }
+
+    fn is_starbound_json(&self, link: &Link) -> bool {
+        self.catalog.kind(link) == PatchKind::Json(Dialect::Starbound)
     }
 
     fn port<'p>(&self, patch: &'p Document) -> Port<'p> {
@@ -122,90 +139,65 @@ impl<'a> Joiner<'a> {
         independent_parts(&patch.value, self.scene.from).iter().map(|part| self.port(patch).scope(part)).collect()
     }
 
-    fn add_json(&mut self, link: &Link, effect: Option<BeforeAndAfter<'_>>) -> Result<(), Problem> {
-        let patch = match self.catalog.patch(link, Dialect::Starbound, &mut Vec::new()) {
-            Ok(patch) => patch,
-            // It did nothing, and the load has said why.
-            Err(_) if effect.is_some() => return Ok(()),
-            Err(error) => {
-                let message = format!("this patch is left out, because it cannot be read: {}", error.message);
-                let location = error.location.clone().unwrap_or_else(|| self.catalog.location(link.file));
-                return Err(Problem::warning(code::EXPORT_UNSURE, message).at(location).for_asset(self.path.as_str()));
-            }
-        };
-        match (self.ported(&patch), effect) {
-            (Ok(scopes), None) => self.push(scopes),
-            (Ok(scopes), Some(effect)) if self.gives(&patch, &scopes, effect) => self.push(scopes),
-            _ if self.scripts == Scripts::Kept => {
-                self.add_file(".patch", FileContent::Made(pretty(&patch.value).as_bytes().into()));
-            }
-            (Err(obstacle), None) => return Err(self.unknown(link, obstacle)),
-            (_, Some(effect)) => self.add_part_by_part(link, &patch, effect),
+    /// Freezes only those parts of a patch that need it. As a whole, the patch made these `edits`.
+    fn add_part_by_part(&mut self, link: &Link, patch: &Document, edits: &[Edit], met: &mut Rehearsal) {
+        let parts = independent_parts(&patch.value, self.scene.from);
+        let mut by_part = Vec::new();
+        for &part in &parts {
+            let own = met.attempt(&as_part_of(patch, part.clone()), self.scene.from).edits;
+            met.advance(&own);
+            by_part.push(own);
         }
-        Ok(())
-    }
-
-    /// Freezes only those parts of a patch that need it.
-    fn add_part_by_part(&mut self, link: &Link, patch: &Document, whole: BeforeAndAfter<'_>) {
-        let (scopes, frozen) = (self.scopes.len(), self.frozen.len());
-        let mut before = whole.before.clone();
-        for part in independent_parts(&patch.value, self.scene.from) {
-            let (after, _) = self.run(patch, part.clone(), before.clone(), self.scene.from);
-            let effect = BeforeAndAfter { before: &before, after: &after };
+        let together = by_part.concat();
+        met.retreat(&together);
+        if !met.come_to_the_same(&together, edits) {
+            return self.freeze_whole(link, edits, met);
+        }
+        for (part, edits) in parts.into_iter().zip(by_part) {
             match self.port(patch).scope(part).map(|scope| vec![scope]) {
-                Ok(ported) if self.gives(patch, &ported, effect) => self.push(ported),
-                _ => self.freeze(link, effect),
+                Ok(ported) if self.gives(patch, &ported, &edits, met) => {
+                    self.push(ported);
+                    met.advance(&edits);
+                }
+                _ => self.freeze_part(link, &edits, met),
             }
-            before = after;
-        }
-        if before != *whole.after {
-            self.scopes.truncate(scopes);
-            self.frozen.truncate(frozen);
-            self.freeze(link, whole);
         }
     }
 
-    /// Whether scopes have this effect on the target, and leave the scopes after them to run.
-    fn gives(&self, patch: &Document, scopes: &[Scope], effect: BeforeAndAfter<'_>) -> bool {
-        let (after, has_errors) = self.run(patch, self.joined(scopes), effect.before.clone(), self.scene.to);
-        after == *effect.after && (self.scene.to.patch.nested_scopes || !has_errors)
-    }
-
-    /// Scopes as one patch for the target.
-    fn joined(&self, scopes: &[Scope]) -> Value {
+    /// Whether scopes have the effect of these `edits` on the target, and leave the scopes after them to run.
+    fn gives(&self, patch: &Document, scopes: &[Scope], edits: &[Edit], met: &mut Rehearsal) -> bool {
         let is_contained = self.scene.to.patch.nested_scopes;
-        scopes.iter().map(|scope| if is_contained { scope.clone() } else { guarded(scope.clone()) }).collect()
+        let joined = scopes.iter().map(|scope| if is_contained { scope.clone() } else { guarded(scope.clone()) });
+        let attempt = met.attempt(&as_part_of(patch, joined.collect()), self.scene.to);
+        (is_contained || !attempt.has_errors) && met.come_to_the_same(&attempt.edits, edits)
     }
 
-    /// Applies `part`, which comes from `patch`. Gives the result, and whether there was an error.
-    fn run(&self, patch: &Document, part: Value, value: Value, rules: &'static Rules) -> (Value, bool) {
-        let mut subject = Subject::from(Tree::from(value));
-        let outcome = self.try_on(&mut subject, patch, part, rules, false);
-        (subject.tree.into_value(), outcome.problems.iter().any(Problem::is_error))
-    }
-
-    fn try_on(
-        &self,
-        subject: &mut Subject,
-        patch: &Document,
-        part: Value,
-        rules: &'static Rules,
-        trace: bool,
-    ) -> PatchOutcome {
-        let (target, strict) = (self.path.as_str(), self.catalog.strict);
-        let context = Context { rules, strict, target, host: &Nothing, trace, lint: false };
-        Dialect::Starbound.apply_in_chain(subject, &Document::from_value(patch.spot.origin().clone(), part), &context)
-    }
-
-    fn freeze(&mut self, link: &Link, effect: BeforeAndAfter<'_>) {
+    /// Adds an operation for each edit.
+    fn freeze_part(&mut self, link: &Link, edits: &[Edit], met: &mut Rehearsal) {
+        let refine = |edit: &Edit| {
+            if self.scene.has_exact_numbers { edit.in_detail(edits_between) } else { without_idle_parts(edit) }
+        };
+        let scope = met.advance_by_plan(&self.planner, edits.iter().flat_map(refine).collect());
         self.frozen.push(link.file);
-        self.add_effect(effect);
+        self.push(vec![scope]);
+    }
+
+    /// Adds the operations for what all the edits come to.
+    fn freeze_whole(&mut self, link: &Link, edits: &[Edit], met: &mut Rehearsal) {
+        let before = met.value();
+        met.advance(edits);
+        self.frozen.push(link.file);
+        self.add_effect(before, &met.value());
     }
 
     /// Adds the plain operations that have an effect.
-    pub(super) fn add_effect(&mut self, BeforeAndAfter { before, after }: BeforeAndAfter<'_>) {
-        let after = if self.scene.has_exact_numbers { after } else { &without_idle_changes(before, after) };
-        self.push(vec![changes(before.clone(), after, self.scene.to, false).concat()]);
+    pub(super) fn add_effect(&mut self, before: Value, after: &Value) {
+        let after = if self.scene.has_exact_numbers { after } else { &without_idle_changes(&before, after) };
+        self.push(vec![changes(before, after, self.scene.to, false).concat()]);
+    }
+
+    fn add_apart(&mut self, patch: &Document) {
+        self.add_file(".patch", FileContent::Made(pretty(&patch.value).as_bytes().into()));
     }
 
     fn push(&mut self, scopes: Vec<Scope>) {
@@ -236,19 +228,6 @@ impl<'a> Joiner<'a> {
     }
 }
 
-/// A patch that needs another file is not one that can be tried alone.
-struct Nothing;
-
-impl PatchHost for Nothing {
-    fn asset(&self, path: &str) -> Result<Value, Problem> {
-        Err(Problem::error(code::ASSET_MISSING, format!("{path} is not read")))
-    }
-
-    fn mod_file(&self, path: &str, _: Grammar) -> Result<Document, Problem> {
-        Err(Problem::error(code::ASSET_MISSING, format!("{path} is not read")))
-    }
-
-    fn is_loaded(&self, _: &str) -> bool {
-        false
-    }
+fn as_part_of(patch: &Document, part: Value) -> Document {
+    Document::from_value(patch.spot.origin().clone(), part)
 }

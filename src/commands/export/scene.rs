@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::{ExportOptions, mend};
 use crate::base::disk::real_path;
@@ -53,7 +53,7 @@ impl<'a> Scene<'a> {
                 .with_hint("`build` writes the final assets of CrossCode mods"));
         }
         let selection = Selection::new(all, &options.only)?;
-        let mut chosen: Vec<_> = all.ids().filter(|id| selection.has(*id) && !all.is_game(*id)).collect();
+        let mut chosen: HashSet<_> = all.ids().filter(|id| selection.has(*id) && !all.is_game(*id)).collect();
         if options.only.is_empty() {
             let named = named_as_sources(all, job.project);
             chosen.retain(|id| named.contains(id) || !is_players_folder(&all[*id].source));
@@ -65,7 +65,7 @@ impl<'a> Scene<'a> {
         }
         let is_foreign = |id: ModId| from.engine != to.engine && ENGINE_SOURCES.contains(&all[id].title());
         let kept: Vec<_> = all.ids().filter(|id| !is_foreign(*id) || chosen.contains(id)).collect();
-        let lineup = all.only(|id| kept.contains(&id));
+        let lineup = all.only(|id| kept.binary_search(&id).is_ok());
         let renumbered = lineup.ids().zip(&kept).filter(|(_, id)| chosen.contains(id));
         let sources = renumbered.map(|(id, _)| (id, OnceLock::new())).collect();
         let is_independent = |id: &ModId| !all.is_game(*id) && !chosen.iter().any(|one| all.builds_on(*id, *one));

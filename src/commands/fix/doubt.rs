@@ -1,6 +1,9 @@
 //! Why a fix is not made, and saying so.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+
+use foldhash::HashMap;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::AssetPath;
@@ -38,9 +41,56 @@ pub(super) enum Doubt {
     Unwritable(String),
 }
 
+/// Why a batch of fixes has failed.
+pub(super) struct Setback {
+    /// At least one, the gravest first.
+    pub(super) doubts: Vec<Doubt>,
+    /// For each asset in which one shows, the real paths that its files had before any fix.
+    pub(super) parts: HashMap<AssetPath, Vec<PathBuf>>,
+}
+
+impl From<Doubt> for Setback {
+    fn from(doubt: Doubt) -> Self {
+        Self { doubts: vec![doubt], parts: HashMap::default() }
+    }
+}
+
+impl Setback {
+    /// The remedies that are known to be at fault: each is the only one for the file in which a doubt shows, or else
+    /// for any file of its asset.
+    pub(super) fn culprits(mut self, batch: &BTreeSet<Remedy>) -> BTreeMap<Remedy, Doubt> {
+        if batch.len() == 1 {
+            return batch.iter().cloned().zip(self.doubts).collect();
+        }
+        let mut by_file: HashMap<&Path, Vec<&Remedy>> = HashMap::default();
+        batch.iter().for_each(|remedy| by_file.entry(&remedy.file).or_default().push(remedy));
+        let mut culprits = BTreeMap::new();
+        for doubt in self.doubts {
+            let mut suspects = doubt.file().and_then(|file| by_file.get(file)).cloned().unwrap_or_default();
+            if suspects.is_empty() {
+                let files = doubt.asset().and_then(|asset| self.parts.remove(&asset)).unwrap_or_default();
+                suspects.extend(files.iter().filter_map(|file| by_file.get(file.as_path())).flatten());
+            }
+            if let [only] = suspects[..] {
+                culprits.entry(only.clone()).or_insert(doubt);
+            }
+        }
+        culprits
+    }
+}
+
 impl Doubt {
+    /// The asset in which it shows.
+    pub(super) fn asset(&self) -> Option<AssetPath> {
+        match self {
+            Self::NewProblem { problem, .. } => AssetPath::new(problem.asset.as_ref()?).ok(),
+            Self::StrayChange(asset) => Some(asset.clone()),
+            _ => None,
+        }
+    }
+
     /// The file in which it shows.
-    pub(super) fn file(&self) -> Option<&Path> {
+    fn file(&self) -> Option<&Path> {
         match self {
             Self::NewProblem { file, .. } => file.as_deref(),
             _ => None,

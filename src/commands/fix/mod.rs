@@ -22,7 +22,7 @@ use crate::analysis::check::{CheckOptions, Checked};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::problem::{Fix, Problem, code};
 use crate::base::project::Project;
-use doubt::{Doubt, Remedy};
+use doubt::{Doubt, Remedy, Setback};
 use stage::FixStage;
 
 /// How often one fix may bring the next to light. Real files need a few rounds, and two fixes that undo each other
@@ -111,35 +111,22 @@ impl FixSearch<'_> {
                     self.stage = next;
                     has_kept_any = true;
                 }
-                Err(doubts) => batches.extend(self.narrow(batch, doubts)),
+                Err(setback) => batches.extend(self.narrow(batch, setback)),
             }
         }
         has_kept_any
     }
 
     /// Refuses the fixes of a failed batch that are known to be at fault. Gives the batches to try next, last first.
-    fn narrow(&mut self, mut batch: BTreeSet<Remedy>, mut doubts: Vec<Doubt>) -> Vec<BTreeSet<Remedy>> {
-        if batch.len() == 1 {
-            self.refused.extend(batch.into_iter().zip(doubts));
-            return Vec::new();
+    fn narrow(&mut self, mut batch: BTreeSet<Remedy>, setback: Setback) -> Vec<BTreeSet<Remedy>> {
+        let mut culprits = setback.culprits(&batch);
+        if let Some(middle) = batch.iter().nth(batch.len() / 2).cloned().filter(|_| culprits.is_empty()) {
+            let second_half = batch.split_off(&middle);
+            return vec![second_half, batch];
         }
-        doubts.reverse();
-        let mut by_file: BTreeMap<_, _> =
-            doubts.into_iter().filter_map(|doubt| Some((doubt.file()?.to_owned(), doubt))).collect();
-        let remedies: Vec<_> = batch.iter().cloned().collect();
-        for of_one_file in remedies.chunk_by(|a, b| a.file == b.file) {
-            if let [only] = of_one_file
-                && let Some(doubt) = by_file.remove(&only.file)
-            {
-                batch.remove(only);
-                self.refused.insert(only.clone(), doubt);
-            }
-        }
-        if batch.len() < remedies.len() {
-            return vec![batch];
-        }
-        let second_half = batch.split_off(&remedies[remedies.len() / 2]);
-        vec![second_half, batch]
+        batch.retain(|remedy| !culprits.contains_key(remedy));
+        self.refused.append(&mut culprits);
+        vec![batch]
     }
 }
 

@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use super::doubt::{Doubt, Remedy};
+use foldhash::HashMap;
+
+use super::doubt::{Doubt, Remedy, Setback};
 use super::draft::{Drafts, Mended};
 use super::proof::{self, ProblemCounts};
 use super::trial::FixTrial;
@@ -71,9 +73,8 @@ impl FixStage {
         self.obstacles.get(remedy).cloned()
     }
 
-    /// The stage after these remedies, and after the fixes of the problems that they bring to light. Fails with what
-    /// speaks against it, which is never nothing.
-    pub(super) fn advance(&self, scope: &FixScope<'_>, batch: &BTreeSet<Remedy>) -> Result<Self, Vec<Doubt>> {
+    /// The stage after these remedies, and after the fixes of the problems that they bring to light.
+    pub(super) fn advance(&self, scope: &FixScope<'_>, batch: &BTreeSet<Remedy>) -> Result<Self, Setback> {
         let meant: Vec<_> = self.offers.iter().filter(|offer| batch.contains(&offer.remedy)).collect();
         let mut mended: Vec<_> = meant.iter().map(|offer| offer.problem.clone()).collect();
         let left = ProblemCounts::of(&self.trial.problems, &self.drafts).without(&mended, &self.drafts);
@@ -85,16 +86,26 @@ impl FixStage {
             if due.is_empty() {
                 let mut doubts = left.new_among(&next.trial.problems, &next.drafts);
                 doubts.extend(proof::stray_change(&self.trial, &next.trial, &mended));
-                return if doubts.is_empty() { Ok(next) } else { Err(doubts) };
+                return if doubts.is_empty() { Ok(next) } else { Err(next.setback(doubts)) };
             }
             mended.extend(due.iter().map(|offer| offer.problem.clone()));
             next = next.after(scope, &due)?;
         }
-        Err(vec![Doubt::Endless])
+        Err(Doubt::Endless.into())
+    }
+
+    fn setback(&self, doubts: Vec<Doubt>) -> Setback {
+        let catalog = &self.trial.catalog;
+        let mut parts = HashMap::default();
+        for (path, asset) in doubts.iter().filter_map(|doubt| catalog.assets.get_key_value(&doubt.asset()?)) {
+            let places = || asset.files().map(|file| self.drafts.first_place(&catalog.origin(file).file)).collect();
+            parts.entry(path.clone()).or_insert_with(places);
+        }
+        Setback { doubts, parts }
     }
 
     /// The stage after as many of these fixes as can be made at once.
-    fn after(&self, scope: &FixScope<'_>, offers: &[&Offer]) -> Result<Self, Vec<Doubt>> {
+    fn after(&self, scope: &FixScope<'_>, offers: &[&Offer]) -> Result<Self, Setback> {
         let mut by_place: BTreeMap<&PathBuf, Vec<&Diagnostic>> = BTreeMap::new();
         for offer in offers {
             by_place.entry(&offer.place).or_default().push(&offer.problem);
@@ -105,9 +116,9 @@ impl FixStage {
             has_changed |= drafts.mend(place, &problems);
         }
         if !has_changed {
-            return Err(vec![Doubt::Endless]);
+            return Err(Doubt::Endless.into());
         }
-        Self::of(scope, drafts).map_err(|problem| vec![Doubt::NewProblem { problem, file: None }])
+        Self::of(scope, drafts).map_err(|problem| Doubt::NewProblem { problem, file: None }.into())
     }
 
     pub(super) fn into_mended(self) -> Vec<Mended> {

@@ -70,7 +70,7 @@ fn fingerprints(world: &World, drafts: &Drafts) -> Result<HashMap<AssetPath, Fin
         Product::Stored(file) => of_stored(*file),
         Product::Bytes(bytes) => Fingerprint::of(bytes),
         Product::Json(value) => Fingerprint::of(value),
-        Product::Image(image) => Fingerprint::of(image),
+        Product::Image(image) => Fingerprint::of(image.image().ok()),
         Product::Failed => Fingerprint::default(),
     };
     let prints = world.make_all(&assets, |_, finished| fingerprint(finished))?;

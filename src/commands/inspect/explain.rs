@@ -9,7 +9,7 @@ use crate::base::problem::Problem;
 use crate::formats::dialect::{self, OpVerdict};
 use crate::formats::image::Image;
 use crate::formats::json::{Action, Change, Edit, Size, edits_between};
-use crate::load::assets::{Base, Catalog, Finished, LinkTrace, Listed, PatchKind, Scrutiny};
+use crate::load::assets::{Catalog, Finished, LinkTrace, Listed, PatchKind, Scrutiny};
 use crate::load::job::Job;
 use crate::load::provenance::{Author, Place};
 
@@ -148,17 +148,14 @@ impl Explanation {
 
     /// All but the dropped patches. `traces` are those of `finished`, or a part of each.
     pub(super) fn of(catalog: &Catalog, (path, asset): Listed<'_>, finished: &Finished, traces: &[LinkTrace]) -> Self {
-        let mut image = match &finished.trace.base {
-            Some(Base::Image(image)) => Some(&**image),
-            _ => None,
-        };
-        let picture = image.map(|image| Picture::of(image, image));
+        let mut image = finished.trace.base_picture().and_then(|picture| picture.image().ok());
+        let picture = image.as_ref().map(|image| Picture::of(image, image));
         let mut steps = Vec::new();
         for (index, link) in asset.chain.iter().enumerate() {
             let author = Author::of_link(catalog, link);
             let place = author.place(catalog);
             let traced = traces.get(index);
-            let after = traced.and_then(|step| step.picture.as_deref());
+            let after = traced.and_then(|step| step.picture.as_ref()?.image().ok());
             let operations = traced.iter().flat_map(|step| &step.operations);
             let operations =
                 operations.map(|one| Operation::of(one, author.at(&one.site).place(catalog), &place)).collect();
@@ -167,7 +164,7 @@ impl Explanation {
                 PatchKind::Json(dialect) => dialect.to_string(),
             };
             let outcome = traced.map_or(Outcome::Skipped("the asset has already failed".to_owned()), Outcome::of_step);
-            let picture = image.zip(after).map(|(before, after)| Picture::of(before, after));
+            let picture = image.zip(after.as_ref()).map(|(before, after)| Picture::of(&before, after));
             steps.push(Step { number: index + 1, place, language, outcome, operations, picture });
             image = after;
         }

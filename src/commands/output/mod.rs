@@ -24,7 +24,7 @@ pub(crate) use whole::{container_at, is_passed_over, write_source};
 
 use crate::base::fingerprint::Fingerprint;
 use crate::base::problem::{Problem, code};
-use crate::base::project::Progress;
+use crate::base::progress::Progress;
 use crate::base::rules::{Engine, Layout};
 use crate::base::text::count;
 use crate::load::assets::{Filter, Scrutiny};

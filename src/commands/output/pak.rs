@@ -15,7 +15,7 @@ use crate::base::disk::inside;
 use crate::base::held::patiently;
 use crate::base::path::AssetPath;
 use crate::base::problem::Problem;
-use crate::base::project::Progress;
+use crate::base::progress::Progress;
 use crate::formats::json::Map;
 use crate::formats::pak;
 use crate::load::assets::{Filter, Holder, World};

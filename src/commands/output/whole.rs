@@ -10,7 +10,7 @@ use super::record::Ledger;
 use crate::base::path::{AssetPath, has_suffix};
 use crate::base::portable;
 use crate::base::problem::Problem;
-use crate::base::project::Progress;
+use crate::base::progress::Progress;
 use crate::formats::json::pretty;
 use crate::load::install::Install;
 use crate::load::source::{Container, Ignore, OUTPUT_RECORD, Source};

@@ -21,7 +21,7 @@ pub(super) fn is_invented(source: &str) -> bool {
     source.starts_with(GIVEN)
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Given {
     game: HashMap<AssetPath, Vec<u8>>,
     /// By their indices in the mod under test.

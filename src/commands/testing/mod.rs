@@ -1,7 +1,8 @@
 //! Running the tests in a mod's `.tests` folder.
 //!
-//! A test has a Lua state of its own, apart from the one in which the mod's scripts run. Its `assets` leads to a
-//! [`Stage`], which loads the mod over the test's files when it is first asked.
+//! A test has a Lua state apart from the one in which the mod's scripts run. Its `assets` leads to a [`Stage`], which
+//! loads the mod over the test's files when it is first asked. Every test finds both as the file's top level leaves
+//! them. That runs again only after a test that may have changed one.
 
 mod compare;
 mod coverage;
@@ -18,6 +19,7 @@ use crate::base::disk::{inside, real_path};
 use crate::base::id::ModId;
 use crate::base::path::has_suffix;
 use crate::base::problem::{Cause, Problem, code};
+use crate::base::progress::SharedProgress;
 use crate::base::project::Project;
 use crate::base::rules::Engine;
 use crate::base::text::{Origin, list};
@@ -28,7 +30,7 @@ use crate::load::source::{Files, TESTS_FOLDER};
 use crate::script::{Meter, Script, ScriptHost, Test, Vm};
 pub use coverage::{Coverage, MissedLine};
 use files::test_files;
-use stage::Stage;
+use stage::{Opening, Stage};
 
 /// What came of a run of tests. The reasons for failures are the answer's diagnostics.
 #[derive(Debug)]
@@ -83,7 +85,7 @@ fn test_on_one_engine(job: &mut Job<'_>, filter: &str, meter: Option<&Meter>) ->
     let lineup = job.lineup()?;
     let subjects = subjects(&lineup, job.project);
     // A file runs once for each of its tests, and must draw the same lots every time.
-    let mut project = job.project.clone();
+    let mut project = Project { progress: SharedProgress::default(), ..job.project.clone() };
     project.seed.get_or_insert_with(|| RandomState::new().hash_one(()));
     let mut tests = Vec::new();
     let mut has_files = false;
@@ -138,55 +140,72 @@ impl TestFile<'_> {
             engine: self.lineup.rules.engine,
             has_passed,
         };
-        let names: Vec<_> = match self.start(job, &self.stage(job)) {
-            Ok((_, tests)) => tests.into_iter().map(|test| test.name).collect(),
+        let first = match self.start(job) {
+            Ok(run) => run,
             Err(error) => {
                 job.found.push(with_advice(error).with_note("no test of this file can run"));
                 results.push(result("the top level", false));
                 return Ok(());
             }
         };
+        let names: Vec<_> = first.tests.iter().map(|test| test.name.clone()).collect();
+        let mut spare = Some(first).filter(|run| run.can_serve_many);
         let is_wanted = |text: &str| text.to_lowercase().contains(filter);
         let file_name = Utf8Path::new(file).file_name().unwrap_or_default();
-        for (index, name) in names.iter().enumerate().filter(|(_, name)| is_wanted(name) || is_wanted(file_name)) {
-            let problems = self.run(job, &names, index).unwrap_or_else(|error| vec![error]);
+        let due: Vec<_> =
+            names.iter().enumerate().filter(|(_, name)| is_wanted(name) || is_wanted(file_name)).collect();
+        job.project.progress.start(due.len());
+        for (index, name) in due {
+            let problems = self.run(job, &mut spare, &names, index).unwrap_or_else(|error| vec![error]);
             job.cancel.check()?;
             let has_passed = !problems.iter().any(Problem::is_error);
             results.push(result(name, has_passed));
             job.found.extend(problems);
+            job.project.progress.advance(1);
         }
         Ok(())
     }
 
-    fn stage(&self, job: &Job<'_>) -> Rc<Stage> {
+    /// Runs the file's top level in a new Lua state.
+    fn start(&self, job: &Job<'_>) -> Result<TopLevel, Problem> {
         let settings =
             Settings { project: self.project.clone(), meter: self.meter.cloned(), ..job.settings(Scrutiny::Results) };
-        Rc::new(Stage::new(settings, self.lineup, self.subject))
-    }
-
-    /// Runs the file's top level in a new Lua state.
-    fn start(&self, job: &Job<'_>, stage: &Rc<Stage>) -> Result<(Vm, Vec<Test>), Problem> {
+        let stage = Rc::new(Stage::new(settings, self.lineup, self.subject));
         let rules =
             if has_suffix(&self.origin.file, ".pluto") { Engine::XStarbound.rules() } else { self.lineup.rules };
-        let host: Weak<dyn ScriptHost> = Rc::<Stage>::downgrade(stage);
+        let host: Weak<dyn ScriptHost> = Rc::<Stage>::downgrade(&stage);
         let vm = Vm::new(self.project, rules, Some(host), job.cancel)?;
+        vm.note_as_new();
         let script = Script { origin: self.origin.clone(), bytes: self.bytes.clone() };
-        let tests = vm.declare_tests(self.subject.into(), script, Rc::<Stage>::clone(stage))?;
-        Ok((vm, tests))
+        let tests = vm.declare_tests(self.subject.into(), script, Rc::<Stage>::clone(&stage))?;
+        let has_read_clock = vm.take_volatile();
+        // The random generator's state shows only in whether it has been used.
+        let can_serve_many = !has_read_clock && vm.is_as_new();
+        Ok(TopLevel { opening: stage.opening(), stage, vm, tests, has_read_clock, can_serve_many })
     }
 
-    /// Runs one of the tests that the file first declared by these `names`, and gives its problems.
-    fn run(&self, job: &Job<'_>, names: &[String], index: usize) -> Result<Vec<Problem>, Problem> {
-        let stage = self.stage(job);
-        let (vm, tests) = self.start(job, &stage)?;
-        let test = same_test(&tests, names, index, vm.take_volatile()).ok_or_else(|| {
+    /// Runs one of the tests that the file first declared by these `names`, and gives its problems. `spare` has declared
+    /// just those, and is as it was then.
+    fn run(
+        &self,
+        job: &Job<'_>,
+        spare: &mut Option<TopLevel>,
+        names: &[String],
+        index: usize,
+    ) -> Result<Vec<Problem>, Problem> {
+        let is_spare = spare.is_some();
+        let top = spare.take().map_or_else(|| self.start(job), Ok)?;
+        let is_alike = is_spare || (!top.has_read_clock && top.tests.iter().map(|test| &test.name).eq(names));
+        let test = if is_alike { top.tests.get(index) } else { only_namesake(&top.tests, names, index) };
+        let test = test.ok_or_else(|| {
             Problem::error(code::TEST_FAILED, "this file does not declare the same tests each time")
                 .in_file(&self.origin)
                 .with_note(format!("so the test `{}` cannot be found again", names[index]))
                 .with_hint("give each test a name of its own, which does not depend on the clock")
         })?;
-        let ending = vm.run_test(test);
-        let mut problems = stage.finish();
+        top.vm.enter_step(index);
+        let (ending, is_untouched) = top.vm.run_test(test);
+        let mut problems = top.stage.finish();
         problems.extend(ending.err());
         let in_test = |problem: Problem| match problem.origin() {
             _ if !problem.is_error() => problem,
@@ -195,15 +214,24 @@ impl TestFile<'_> {
             }
             _ => with_advice(problem).or_at(|| test.location.clone()).with_note(format!("in the test `{}`", test.name)),
         };
-        Ok(problems.into_iter().map(in_test).collect())
+        let problems = problems.into_iter().map(in_test).collect();
+        *spare = (is_alike && top.can_serve_many && is_untouched && top.stage.go_back_to(&top.opening)).then_some(top);
+        Ok(problems)
     }
 }
 
+/// One run of a test file's top level.
+struct TopLevel {
+    tests: Vec<Test>,
+    vm: Vm,
+    stage: Rc<Stage>,
+    opening: Opening,
+    has_read_clock: bool,
+    can_serve_many: bool,
+}
+
 /// The test that was `names[index]` in another run of its file, if that is certain.
-fn same_test<'a>(tests: &'a [Test], names: &[String], index: usize, has_read_clock: bool) -> Option<&'a Test> {
-    if !has_read_clock && tests.iter().map(|test| &test.name).eq(names) {
-        return tests.get(index);
-    }
+fn only_namesake<'a>(tests: &'a [Test], names: &[String], index: usize) -> Option<&'a Test> {
     let mut namesakes = tests.iter().filter(|test| test.name == names[index]);
     let is_as_many = tests.len() == names.len();
     namesakes.next().filter(|_| is_as_many && namesakes.next().is_none())

@@ -1,6 +1,6 @@
 //! The assets as one test sees them: the mod, loaded over the files that the test invents.
 
-use std::cell::RefCell;
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -26,13 +26,38 @@ pub(super) struct Stage {
     /// Its place among those.
     subject: ModId,
     owner: Owner,
-    given: RefCell<Given>,
-    /// Made at first need, and dropped by `given`.
-    world: RefCell<Option<Result<Rc<World>, Problem>>>,
+    /// Each `given` makes another.
+    setup: RefCell<Rc<Setup>>,
+    /// Whether `pending` has been told of the problems of loading.
+    has_noted_load: Cell<bool>,
     /// What this load has reported since the last `expect`. A test may load before it has given all that the mod needs,
     /// to make a picture for one, so `given` forgets these.
     pending: RefCell<Vec<Problem>>,
     log: Log,
+}
+
+/// Some given files, and what comes of them. Tests that give no more share it.
+#[derive(Default)]
+struct Setup {
+    given: Given,
+    load: OnceCell<Load>,
+    /// The problems of making all the given assets.
+    of_given: OnceCell<Vec<Problem>>,
+    /// A test has asked something that would not be answered alike a second time.
+    is_spent: Cell<bool>,
+}
+
+struct Load {
+    world: Result<Rc<World>, Problem>,
+    found: Vec<Problem>,
+}
+
+/// The stage as a file's top level leaves it.
+pub(super) struct Opening {
+    setup: Rc<Setup>,
+    has_noted_load: bool,
+    pending: Vec<Problem>,
+    logged: Vec<Problem>,
 }
 
 impl Stage {
@@ -44,11 +69,31 @@ impl Stage {
             lineup: all.only(is_kept),
             subject: ModId::new(all.ids().filter(|id| *id < subject && is_kept(*id)).count()),
             owner: all[subject].source.owner(),
-            given: RefCell::default(),
-            world: RefCell::default(),
+            setup: RefCell::default(),
+            has_noted_load: Cell::new(false),
             pending: RefCell::default(),
             log: Log::default(),
         }
+    }
+
+    pub(super) fn opening(&self) -> Opening {
+        let (setup, pending, logged) = (self.setup(), self.pending.borrow().clone(), self.log.take());
+        setup.is_spent.set(false);
+        self.log.extend(logged.clone());
+        Opening { setup, has_noted_load: self.has_noted_load.get(), pending, logged }
+    }
+
+    /// After [`Self::finish`], makes ready for another test, and says whether it could.
+    pub(super) fn go_back_to(&self, opening: &Opening) -> bool {
+        self.setup.replace(Rc::clone(&opening.setup));
+        self.has_noted_load.set(opening.has_noted_load);
+        self.pending.replace(opening.pending.clone());
+        self.log.extend(opening.logged.clone());
+        !opening.setup.is_spent.get()
+    }
+
+    fn setup(&self) -> Rc<Setup> {
+        Rc::clone(&self.setup.borrow())
     }
 
     /// The mod under test, whose place depends on the mods that have been given.
@@ -60,23 +105,29 @@ impl Stage {
 
     /// Makes every given asset, even one that the test never read, and gives all the problems.
     pub(super) fn finish(&self) -> Vec<Problem> {
-        let given = self.given.borrow().paths();
-        let made = self.world().and_then(|_| given.iter().try_for_each(|path| self.make(path)));
-        let mut problems = self.log.take();
-        problems.extend(self.pending.take().into_iter().chain(made.err()));
-        problems
+        let setup = self.setup();
+        let world = self.world();
+        let make_given = || {
+            let earlier = self.pending.take();
+            let made = world.and_then(|_| setup.given.paths().iter().try_for_each(|path| self.make(path)));
+            self.pending.replace(earlier).into_iter().chain(made.err()).collect()
+        };
+        let of_given = setup.of_given.get_or_init(make_given).clone();
+        [self.log.take(), self.pending.take(), of_given].concat()
     }
 
     fn world(&self) -> Result<Rc<World>, Problem> {
-        self.world.borrow_mut().get_or_insert_with(|| self.load()).clone()
-    }
-
-    fn load(&self) -> Result<Rc<World>, Problem> {
-        let lineup = self.given.borrow().lineup(&self.lineup, self.subject)?;
-        let mut found = Vec::new();
-        let world = World::load(self.settings.clone(), Arc::new(lineup), &mut found);
-        self.note(found);
-        world.map(Rc::new)
+        let setup = self.setup();
+        let Load { world, found } = setup.load.get_or_init(|| {
+            let mut found = Vec::new();
+            let lineup = setup.given.lineup(&self.lineup, self.subject);
+            let world = lineup.and_then(|lineup| World::load(self.settings.clone(), Arc::new(lineup), &mut found));
+            Load { world: world.map(Rc::new), found }
+        });
+        if !self.has_noted_load.replace(true) {
+            self.note(found.clone());
+        }
+        world.clone()
     }
 
     /// Keeps the problems that are not another mod's. A file that the game refuses fails a test.
@@ -97,8 +148,14 @@ impl Stage {
 
     /// Asks the loader. What it logs of an error that it also raises is left to the test, which may catch that.
     fn ask<T: Send>(&self, question: impl FnOnce(&Loader) -> Result<T, Problem> + Send) -> Result<T, Problem> {
-        let (answer, mut logged) = self.world()?.on_lua_thread(|loader| Ok((question(loader), loader.take_log())))?;
+        let (answer, mut logged, has_run_script) = self.world()?.on_lua_thread(|loader| {
+            let marks = loader.script_marks();
+            Ok((question(loader), loader.take_log(), loader.script_marks() != marks))
+        })?;
         logged.retain(|problem| !answer.as_ref().is_err_and(|error| error.message == problem.message));
+        if has_run_script || !logged.is_empty() {
+            self.setup().is_spent.set(true);
+        }
         self.note(logged);
         answer
     }
@@ -111,8 +168,11 @@ impl Stage {
 
 impl TestHost for Stage {
     fn give(&self, whose: TestFiles, files: Vec<(AssetPath, Content)>) -> Result<(), Problem> {
-        self.given.borrow_mut().add(whose, files, &self.lineup[self.subject].source)?;
-        self.world.take();
+        let mut given = Rc::try_unwrap(self.setup.take()).map_or_else(|shared| shared.given.clone(), |own| own.given);
+        let added = given.add(whose, files, &self.lineup[self.subject].source);
+        self.setup.replace(Rc::new(Setup { given, ..Setup::default() }));
+        self.has_noted_load.set(false);
+        added?;
         self.pending.take();
         Ok(())
     }
@@ -120,7 +180,7 @@ impl TestHost for Stage {
     fn expect(&self, actual: &Datum, expected: &Datum, how: &Expectation) -> Result<(), Problem> {
         self.log.extend(self.pending.take());
         compare(actual, expected, how).map_err(|failure| {
-            match self.given.borrow().outranked_by(&self.lineup[self.subject].source).filter(|_| failure.hint.is_none())
+            match self.setup().given.outranked_by(&self.lineup[self.subject].source).filter(|_| failure.hint.is_none())
             {
                 Some(path) => {
                     failure.with_hint(format!("the mod's own {path} replaces the given one; `given_own` changes that"))
@@ -216,7 +276,7 @@ impl ScriptHost for Stage {
     }
 
     fn held_bytes(&self) -> usize {
-        self.given.borrow().bytes
+        self.setup.borrow().given.bytes
     }
 }
 

@@ -62,6 +62,11 @@ impl Workspace {
         }
     }
 
+    /// The one whose [progress](Project::progress) the jobs count.
+    pub fn project(&self) -> &Project {
+        &self.project
+    }
+
     /// Makes later jobs report an error in the metadata and go on, where the game would refuse to start.
     pub fn tolerate_broken_metadata(&mut self) {
         self.sources.tolerates_refusals = true;

@@ -86,9 +86,13 @@ impl Frames {
     }
 
     /// The rectangle that a frame or an alias names.
-    pub(crate) fn area(&self, name: &str) -> Result<Rectangle, Problem> {
-        let frame = self.aliases.get(name).map_or(name, String::as_str);
-        self.find(frame).ok_or_else(|| self.advise(invalid(format!("there is no frame {}", quoted(name))), name))
+    pub(crate) fn area(&self, name: &str) -> Option<Rectangle> {
+        self.find(self.aliases.get(name).map_or(name, String::as_str))
+    }
+
+    /// Those of the frames that are not numbered, and of the aliases.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.named.keys().chain(self.aliases.keys()).map(String::as_str)
     }
 
     /// Every frame with its rectangle. Numbered frames come first, in order; the rest are sorted by name.
@@ -100,7 +104,8 @@ impl Frames {
 
     /// A copy of the part of `image` that a frame or an alias names.
     pub(crate) fn cut(&self, image: &Image, name: &str, rules: &Rules) -> Result<Image, Problem> {
-        let area @ [left, top, right, bottom] = self.area(name)?;
+        let area @ [left, top, right, bottom] =
+            self.area(name).ok_or_else(|| self.advise(invalid(format!("there is no frame {}", quoted(name))), name))?;
         let (width, height) = (image.width(), image.height());
         image.sub_image([left, i64::from(height) - bottom], [right - left, bottom - top], rules).map_err(|_| {
             invalid(format!("frame {} at {area:?} does not fit in the {width}x{height} image", quoted(name)))
@@ -128,13 +133,16 @@ impl Frames {
 
     /// Adds a hint to an error about a name that was not found.
     fn advise(&self, error: Problem, wanted: &str) -> Problem {
-        let names = || self.named.keys().chain(self.aliases.keys()).map(String::as_str);
-        let general = match self.numbered {
+        error.with_hint(self.summary()).suggesting(nearest(wanted, self.names()))
+    }
+
+    /// Which frames there are, as a hint.
+    pub(crate) fn summary(&self) -> String {
+        match self.numbered {
             Some(grid) => format!("the grid's frames are numbered from `0` to `{}`", grid.cells() - 1),
             None if self.named.is_empty() => "the frames file defines no frames".to_owned(),
-            None => format!("the frames are {}", list(names())),
-        };
-        error.with_hint(general).suggesting(nearest(wanted, names()))
+            None => format!("the frames are {}", list(self.names())),
+        }
     }
 
     fn add_grid(&mut self, fields: &Map) -> Result<(), Problem> {

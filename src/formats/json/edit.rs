@@ -44,6 +44,22 @@ impl Edit {
         }
     }
 
+    /// The edit that takes it back, except that a key comes back as the last one.
+    pub(crate) fn inverse(&self) -> Self {
+        let action = match self.action.clone() {
+            Action::Insert(new) => Action::Remove(new),
+            Action::Replace { old, new } => Action::Replace { old: new, new: old },
+            Action::Remove(old) => Action::Insert(old),
+        };
+        Self { at: self.at.clone(), action }
+    }
+
+    /// Of a value that is written out anew, only the parts in which `compare` finds the old and the new one to differ.
+    pub(crate) fn in_detail(&self, compare: impl Fn(&Value, &Value) -> Vec<Self>) -> Vec<Self> {
+        let Action::Replace { old, new } = &self.action else { return vec![self.clone()] };
+        compare(old, new).into_iter().map(|inner| Self { at: self.at.join(&inner.at), ..inner }).collect()
+    }
+
     /// Makes the change in a value that must stay a plain one between edits. Removing a key may reorder the others.
     pub(crate) fn apply(self, root: &mut Value) {
         let Self { mut at, action } = self;

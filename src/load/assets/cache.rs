@@ -12,14 +12,14 @@ use super::{Asset, Basis};
 use crate::base::id::FileId;
 use crate::base::path::AssetPath;
 use crate::base::problem::{Location, Problem, code};
-use crate::formats::image::{Frames, Image};
+use crate::formats::image::{Frames, KeptImage};
 use crate::script::ReadAs;
 
 #[derive(Default)]
 pub(super) struct FirstReads {
     pub(super) json: ByPath<Kept<Value, Asset>>,
     pub(super) bytes: ByPath<Kept<Vec<u8>, FileId>>,
-    pub(super) images: ByPath<Kept<Image, Asset>>,
+    pub(super) images: ByPath<Kept<KeptImage, Asset>>,
     pub(super) frames: ByPath<Rc<Frames>>,
     /// The frames file that was found for each picture. That choice lasts the run.
     pub(super) frames_files: RefCell<HashMap<String, AssetPath>>,
@@ -77,7 +77,7 @@ impl Readable for Value {
     }
 }
 
-impl Readable for Image {
+impl Readable for KeptImage {
     const IS_PICTURE: bool = true;
 
     fn shelf(cache: &FirstReads) -> &ByPath<Kept<Self, Asset>> {

@@ -10,7 +10,7 @@ use crate::base::id::{FileId, ModId, SourceId};
 use crate::base::path::{AssetPath, has_suffix};
 use crate::base::problem::{Location, Problem, Severity, code};
 use crate::formats::dialect::{AppliedOp, Context, Dialect, OpVerdict, PatchHost, Site, Subject};
-use crate::formats::image::Image;
+use crate::formats::image::KeptImage;
 use crate::formats::json::{Document, Grammar, Tree, edits_between, is_container, kind};
 use crate::script::{Detail, PatchScript, Vm, lost_edits};
 
@@ -137,7 +137,7 @@ impl<'a> Runner<'a> {
         Failed(reason)
     }
 
-    fn trace(&mut self, link: &Link, verdict: OpVerdict, operations: Vec<AppliedOp>, picture: Option<&Arc<Image>>) {
+    fn trace(&mut self, link: &Link, verdict: OpVerdict, operations: Vec<AppliedOp>, picture: Option<&Arc<KeptImage>>) {
         if self.tracing() {
             let kind = self.catalog.kind(link);
             let step = LinkTrace { link: link.clone(), kind, verdict, operations, picture: picture.cloned() };
@@ -151,7 +151,7 @@ impl<'a> Runner<'a> {
         link: &Link,
         error: Problem,
         is_fatal: bool,
-        picture: Option<&Arc<Image>>,
+        picture: Option<&Arc<KeptImage>>,
     ) -> Result<(), Failed> {
         self.trace(link, OpVerdict::Failed(error.message.clone()), Vec::new(), picture);
         if is_fatal {
@@ -323,12 +323,13 @@ impl<'a> Runner<'a> {
         PatchEnd::Ran(OpVerdict::Skipped(skipped), Vec::new())
     }
 
-    pub(super) fn image(&mut self, asset: &Asset) -> Result<Arc<Image>, Failed> {
+    pub(super) fn image(&mut self, asset: &Asset) -> Result<Arc<KeptImage>, Failed> {
         let rules = self.catalog.rules;
         let decoded = self.catalog.content(asset.file).and_then(|content| content.image());
         let mut image = decoded.map_err(|error| self.fail(self.place_in_base(asset, error)))?;
+        let mut kept = KeptImage::new(Arc::clone(&image));
         if self.tracing() {
-            self.record.trace.base = Some(Base::Image(Arc::clone(&image)));
+            self.record.trace.base = Some(Base::Image(Arc::clone(&kept)));
         }
         for (place, link) in asset.chain.iter().enumerate() {
             if self.catalog.kind(link) != PatchKind::Script {
@@ -336,7 +337,7 @@ impl<'a> Runner<'a> {
                 let message = format!("{} is a picture, which only a script can patch", self.path);
                 let refusal = Problem::new(severity, code::PATCH_NOT_SCRIPT, message)
                     .with_hint("write a `.png.patch.lua`, or replace the whole file");
-                self.refuse(link, refusal, false, Some(&image))?;
+                self.refuse(link, refusal, false, Some(&kept))?;
                 continue;
             }
             let fatal = rules.chain.bad_patch_fails_asset;
@@ -345,24 +346,24 @@ impl<'a> Runner<'a> {
                     if self.detail >= Detail::Mistakes && patched == image {
                         self.record.idle_scripts.push(place);
                     }
-                    image = patched;
+                    (kept, image) = (KeptImage::new(Arc::clone(&patched)), patched);
                     self.record.is_patched = true;
-                    self.trace(link, OpVerdict::Applied, Vec::new(), Some(&image));
+                    self.trace(link, OpVerdict::Applied, Vec::new(), Some(&kept));
                 }
                 Ok((patched, Some(error))) => {
-                    image = patched;
-                    self.refuse(link, error, fatal, Some(&image))?;
+                    (kept, image) = (KeptImage::new(Arc::clone(&patched)), patched);
+                    self.refuse(link, error, fatal, Some(&kept))?;
                 }
                 Err(error) => {
                     let warning = self.lost_picture(&error);
-                    self.refuse(link, error, fatal, Some(&image))?;
+                    self.refuse(link, error, fatal, Some(&kept))?;
                     if rules.warn_of_manual {
                         self.report(link, warning);
                     }
                 }
             }
         }
-        Ok(image)
+        Ok(kept)
     }
 
     /// The warning that goes with an `error` in a picture's patch.

@@ -124,9 +124,13 @@ impl World {
         take: impl Fn(usize, &Arc<Finished>) -> T + Sync,
     ) -> Result<Vec<T>, Problem> {
         let catalog = &**self.catalog();
-        let Settings { scrutiny, cancel, .. } = &self.settings;
+        let Settings { project, scrutiny, cancel, .. } = &self.settings;
         let results: Vec<_> = assets.iter().map(|_| OnceLock::new()).collect();
-        let deliver = &|index: usize, finished| drop(results[index].set(take(index, &finished)));
+        project.progress.start(assets.len());
+        let deliver = &|index: usize, finished| {
+            drop(results[index].set(take(index, &finished)));
+            project.progress.advance(1);
+        };
         let (plain, scripted): (Vec<_>, Vec<_>) = (0..assets.len()).partition(|at| catalog.is_plain(assets[*at].1));
         let waiting = &AtomicUsize::new(0);
         rayon::in_place_scope(|scope| -> Result<(), Problem> {
@@ -241,7 +245,7 @@ impl Loader {
             Holder::Generated(GeneratedFile { content: Content::Packed(png), .. }) if asset.chain.is_empty() => {
                 self.read_frames(path).map(|_| Product::Bytes(Arc::clone(png)))
             }
-            _ => self.read_whole(path).map(Product::Image),
+            _ => self.read_to_keep(path).map(Product::Image),
         }
     }
 }

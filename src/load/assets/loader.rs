@@ -15,12 +15,14 @@ use super::log::Log;
 use super::reads::{Read, ReadRecorder, Reads};
 use super::{Asset, Catalog, Scrutiny, is_patch_file};
 use crate::base::cancel::Cancel;
+use crate::base::fingerprint::Fingerprint;
 use crate::base::id::{FileId, GroupId, SourceId};
 use crate::base::path::{AssetPath, Reference};
 use crate::base::problem::{Problem, code};
 use crate::base::project::Project;
 use crate::base::text::list;
 use crate::formats::dialect::MAX_NESTING;
+use crate::formats::image::Gallery;
 use crate::formats::json::{Document, Grammar, query};
 use crate::load::order::Lineup;
 use crate::load::store::Store;
@@ -64,6 +66,7 @@ pub(crate) struct Loader {
     pub(super) history: GroupHistory,
     pub(super) log: Log,
     pub(super) cache: FirstReads,
+    pub(super) gallery: RefCell<Gallery>,
     pub(super) reads: ReadRecorder,
     pub(super) finals: Finals,
     /// The assets being made, outermost first.
@@ -82,6 +85,7 @@ impl Loader {
             history: GroupHistory::default(),
             log: Log::default(),
             cache: FirstReads::default(),
+            gallery: RefCell::default(),
             reads: ReadRecorder::default(),
             finals: Finals::default(),
             making: RefCell::default(),
@@ -118,6 +122,11 @@ impl Loader {
     /// Lua, if it has started.
     pub(super) fn running_lua(&self) -> Option<&Vm> {
         self.lua.get()?.as_ref().ok()
+    }
+
+    /// It changes whenever a patch script runs.
+    pub(crate) fn script_marks(&self) -> Option<Fingerprint> {
+        self.running_lua().map(Vm::marks)
     }
 
     /// Takes what has been logged since the last call.
@@ -207,6 +216,10 @@ impl Loader {
         let mut runner = Runner::new(&catalog, self, &self.log, path, detail);
         let result = chain(&mut runner, asset);
         self.making.borrow_mut().pop();
+        let trace = &runner.record.trace;
+        for picture in trace.base_picture().into_iter().chain(trace.steps.iter().flat_map(|step| &step.picture)) {
+            self.gallery.borrow_mut().open(picture)?;
+        }
         Ok((result, runner.record))
     }
 

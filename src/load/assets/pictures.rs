@@ -7,7 +7,7 @@ use super::Loader;
 use crate::base::path::{AssetPath, Reference};
 use crate::base::problem::{Problem, code};
 use crate::formats::image::directives::{self, Surroundings, Usage};
-use crate::formats::image::{Frames, Image};
+use crate::formats::image::{Frames, Image, KeptImage};
 
 /// What the games show in place of a picture that they cannot load.
 const STAND_IN: &str = "/assetmissing.png";
@@ -17,13 +17,21 @@ pub(crate) type Rescue<'a> = &'a dyn Fn(Problem) -> Result<Arc<Image>, Problem>;
 
 impl Loader {
     /// A picture with its patches applied, through the cache.
-    pub(super) fn read_image(&self, path: &AssetPath) -> Result<Arc<Image>, Problem> {
-        self.read(path)
+    fn read_image(&self, path: &AssetPath) -> Result<Arc<Image>, Problem> {
+        let picture = self.read(path)?;
+        self.gallery.borrow_mut().open(&picture)
     }
 
     /// The same, unless its frames file is invalid, which the games also refuse when no frame is asked for.
-    pub(super) fn read_whole(&self, path: &AssetPath) -> Result<Arc<Image>, Problem> {
+    fn read_whole(&self, path: &AssetPath) -> Result<Arc<Image>, Problem> {
         self.read_image(path).and_then(|image| self.read_frames(path).map(|_| image))
+    }
+
+    /// The same, in the form to keep.
+    pub(super) fn read_to_keep(&self, path: &AssetPath) -> Result<Arc<KeptImage>, Problem> {
+        let picture = self.read(path)?;
+        self.gallery.borrow_mut().open(&picture)?;
+        self.read_frames(path).map(|_| picture)
     }
 
     /// The frames file that governs a picture.

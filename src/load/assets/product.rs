@@ -8,7 +8,7 @@ use super::chain::Record;
 use super::{Catalog, Listed, Trace};
 use crate::base::id::FileId;
 use crate::base::problem::{Location, Problem, code};
-use crate::formats::image::Image;
+use crate::formats::image::KeptImage;
 use crate::formats::json::pretty;
 
 /// xStarbound's own assets add this picture, with no pixels, only so that mods find that it exists.
@@ -21,7 +21,7 @@ pub(crate) enum Product {
     Stored(FileId),
     Bytes(Arc<Vec<u8>>),
     Json(Arc<Value>),
-    Image(Arc<Image>),
+    Image(Arc<KeptImage>),
     Failed,
 }
 
@@ -92,8 +92,8 @@ impl Finished {
             Product::Stored(file) => catalog.content(*file).map(|content| content.bytes()),
             Product::Bytes(bytes) => Ok(Arc::clone(bytes)),
             Product::Json(value) => Ok(Arc::new(pretty(value).into())),
-            Product::Image(image) if image.width() == 0 && path.as_str() == MARKER => return None,
-            Product::Image(image) => image.encode().map(Arc::new),
+            Product::Image(image) if image.size()[0] == 0 && path.as_str() == MARKER => return None,
+            Product::Image(image) => image.png(),
             Product::Failed => return None,
         };
         let last = || Location::File(catalog.origin(asset.files().last().unwrap_or(asset.file)));

@@ -93,12 +93,12 @@ impl Loader {
         let start = self.log.len();
         let (result, _) = self.run(&path, &asset, self.scrutiny().while_loading(), |runner, asset| {
             if path.is_png() {
-                return runner.image(asset).map(Content::Image);
+                return runner.image(asset).map(|picture| picture.image().map(Content::Image));
             }
-            runner.json(asset).map(|value| Content::Bytes(Arc::new(write(&value, Style::COMPACT).into())))
+            runner.json(asset).map(|value| Ok(Content::Bytes(Arc::new(write(&value, Style::COMPACT).into()))))
         })?;
         match result {
-            Ok(content) => self.store(path, content).map(drop),
+            Ok(content) => self.store(path, content?).map(drop),
             // The game raises this in the script, and logs nothing.
             Err(Failed(reason)) => {
                 self.log.take_from(start);

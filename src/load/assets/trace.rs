@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Link, PatchKind};
 use crate::formats::dialect::{AppliedOp, OpVerdict, Site};
-use crate::formats::image::Image;
+use crate::formats::image::KeptImage;
 use crate::formats::json::{Document, Edit};
 
 #[derive(Debug, Default)]
@@ -15,10 +15,19 @@ pub(crate) struct Trace {
     pub(crate) steps: Vec<LinkTrace>,
 }
 
+impl Trace {
+    pub(crate) fn base_picture(&self) -> Option<&Arc<KeptImage>> {
+        match &self.base {
+            Some(Base::Image(picture)) => Some(picture),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) enum Base {
     Json(Document),
-    Image(Arc<Image>),
+    Image(Arc<KeptImage>),
 }
 
 /// One patch. Applying all edits of all steps, in order, to the base gives the final value.
@@ -30,7 +39,7 @@ pub(crate) struct LinkTrace {
     pub(crate) verdict: OpVerdict,
     pub(crate) operations: Vec<AppliedOp>,
     /// For a picture, what it is after this step.
-    pub(crate) picture: Option<Arc<Image>>,
+    pub(crate) picture: Option<Arc<KeptImage>>,
 }
 
 impl LinkTrace {

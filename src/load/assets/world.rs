@@ -59,6 +59,7 @@ impl World {
         settings: Settings,
         load: impl FnOnce(&Settings) -> Result<Rc<Loader>, Problem> + Send,
     ) -> Result<Self, Problem> {
+        settings.project.progress.start(0);
         let lua_thread = Threads::start(Some(1))?;
         let (catalog, interpreter, deeds) = lua_thread.run(|| {
             let loader = load(&settings)?;

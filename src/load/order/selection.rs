@@ -1,5 +1,8 @@
 //! The mods that a job reports on.
 
+use std::cell::LazyCell;
+use std::collections::BTreeSet;
+
 use camino::Utf8Path;
 use foldhash::{HashMap, HashSet};
 
@@ -24,9 +27,7 @@ impl Selection {
     pub(crate) fn new(lineup: &Lineup, only: &[String]) -> Result<Self, Problem> {
         let mut wanted = vec![only.is_empty(); lineup.mods.len()];
         let handles: Vec<_> = lineup.mods.iter().map(Mod::handle).collect();
-        for text in only {
-            matching(text, &handles)?.into_iter().for_each(|index| wanted[index] = true);
-        }
+        matching(only, &handles)?.into_iter().for_each(|index| wanted[index] = true);
         let others = lineup.ids().filter(|id| !wanted[id.index()]);
         let unwanted = others.map(|id| lineup[id].source.path.to_string()).collect();
         Ok(Self { wanted, unwanted })
@@ -94,27 +95,46 @@ impl Mod {
     }
 }
 
-/// For each source, whether another answers to its name, or if it has none, to what people call it.
-pub(super) fn namesakes(sources: &[Handle<'_>]) -> Vec<bool> {
-    let mut bearers: HashMap<String, HashSet<usize>> = HashMap::default();
+/// The indices of the sources that answer to each name, in lower case.
+fn bearers(sources: &[Handle<'_>]) -> HashMap<String, BTreeSet<usize>> {
+    let mut bearers: HashMap<_, BTreeSet<_>> = HashMap::default();
     for (index, one) in sources.iter().enumerate() {
         for name in one.names() {
             bearers.entry(name.to_ascii_lowercase()).or_default().insert(index);
         }
     }
+    bearers
+}
+
+/// For each source, whether another answers to its name, or if it has none, to what people call it.
+pub(super) fn namesakes(sources: &[Handle<'_>]) -> Vec<bool> {
+    let bearers = bearers(sources);
     sources.iter().map(|one| bearers[&one.name.unwrap_or(one.label).to_ascii_lowercase()].len() > 1).collect()
 }
 
-/// The indices of the sources that have this path, name or friendly name. It is an error if there are none.
-pub(super) fn matching(text: &str, sources: &[Handle<'_>]) -> Result<Vec<usize>, Problem> {
-    let real = Utf8Path::new(text).canonicalize().ok();
-    let by_name = |one: &Handle<'_>| one.names().any(|name| name.eq_ignore_ascii_case(text));
-    let by_path = |one: &Handle<'_>| real.is_some() && one.path.canonicalize().ok() == real;
-    let matches: Vec<_> = (0..sources.len()).filter(|at| by_name(&sources[*at]) || by_path(&sources[*at])).collect();
-    if matches.is_empty() {
-        return Err(Problem::usage(format!("`{text}` is not among the loaded sources"))
-            .with_hint(format!("they are {}", list(sources.iter().map(|one| one.label))))
-            .suggesting(nearest(text, sources.iter().flat_map(Handle::names))));
+/// For each text in turn, the indices of the sources that have it as their path, name or friendly name. It is an error
+/// if there are none.
+pub(super) fn matching(texts: &[String], sources: &[Handle<'_>]) -> Result<Vec<usize>, Problem> {
+    let by_name = LazyCell::new(|| bearers(sources));
+    let by_path = LazyCell::new(|| {
+        let mut by_path: HashMap<_, Vec<_>> = HashMap::default();
+        for (index, one) in sources.iter().enumerate() {
+            by_path.entry(one.path.canonicalize().ok()).or_default().push(index);
+        }
+        by_path
+    });
+    let mut all = Vec::new();
+    for text in texts {
+        let mut matches = by_name.get(&text.to_ascii_lowercase()).cloned().unwrap_or_default();
+        if let Ok(real) = Utf8Path::new(text).canonicalize() {
+            matches.extend(by_path.get(&Some(real)).into_iter().flatten());
+        }
+        if matches.is_empty() {
+            return Err(Problem::usage(format!("`{text}` is not among the loaded sources"))
+                .with_hint(format!("they are {}", list(sources.iter().map(|one| one.label))))
+                .suggesting(nearest(text, sources.iter().flat_map(Handle::names))));
+        }
+        all.extend(matches);
     }
-    Ok(matches)
+    Ok(all)
 }

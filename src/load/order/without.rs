@@ -26,10 +26,7 @@ pub(super) fn leave_out<T>(
     }
     let candidates: Vec<_> = sources.iter().map(describe).collect();
     let handles: Vec<_> = candidates.iter().map(|one| one.handle).collect();
-    let mut named = Vec::new();
-    for text in &project.without {
-        named.extend(matching(text, &handles)?);
-    }
+    let named = matching(&project.without, &handles)?;
     let mut is_kept = vec![true; candidates.len()];
     for (index, lacking) in with_dependents(&candidates, named, &project.assume) {
         is_kept[index] = false;

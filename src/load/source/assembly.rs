@@ -10,12 +10,15 @@ use serde_json::Value;
 use super::{Container, Entry, FileReader, Files, Source, Stamp, label};
 use crate::base::path::AssetPath;
 use crate::base::text::Origin;
+use crate::formats::image::KeptImage;
 use crate::formats::json::{Document, Map};
 
 /// The content of one file.
 #[derive(Clone, Debug)]
 pub(crate) enum FileContent {
     Made(Arc<[u8]>),
+    /// A picture, and the length of its PNG.
+    Picture(Arc<KeptImage>, usize),
     /// A source, and the index of one of its files.
     Borrowed(Arc<Source>, usize),
 }
@@ -24,6 +27,10 @@ impl FileContent {
     pub(super) fn reader(&self) -> io::Result<FileReader> {
         match self {
             Self::Made(bytes) => Ok(FileReader::Overlaid(Cursor::new(Arc::clone(bytes)))),
+            Self::Picture(picture, _) => {
+                let png = picture.png().map_err(|error| io::Error::other(error.message.clone()))?;
+                Ok(FileReader::Overlaid(Cursor::new(png[..].into())))
+            }
             Self::Borrowed(source, index) => source.reader(&source.files[*index]),
         }
     }
@@ -31,6 +38,7 @@ impl FileContent {
     fn size(&self) -> u64 {
         match self {
             Self::Made(bytes) => bytes.len() as u64,
+            Self::Picture(_, length) => *length as u64,
             Self::Borrowed(source, index) => source.files[*index].size,
         }
     }

@@ -1,7 +1,5 @@
 //! What the page holds about one asset, within bounds that keep the page small.
 
-use std::sync::Arc;
-
 use base64::prelude::{BASE64_STANDARD, Engine};
 use foldhash::HashSet;
 use serde::Serialize;
@@ -64,7 +62,7 @@ impl Card {
         let read = |file: FileId| catalog.content(file).ok().map(|content| content.bytes());
         let before = if asset.chain.is_empty() { asset.replaced.first() } else { Some(&asset.file) };
         let after = match &finished.product {
-            Product::Image(image) => image.encode().ok().map(Arc::new),
+            Product::Image(image) => image.png().ok(),
             Product::Failed => None,
             _ => read(asset.file),
         };
