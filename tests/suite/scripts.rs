@@ -124,46 +124,91 @@ fn the_definitions_name_what_scripts_see() {
     }
 }
 
-/// The sample, and `mine`, a mod that runs `script` in `phase`.
-fn with_ready_made(phase: &str, script: &str, files: &[(&str, &str)]) -> Sandbox {
+const HELPER: &str = "/mymod/both-forks.lua";
+const EVERY_ASSET: &str = "/mymod/patch-every-asset.lua";
+const IF_PRESENT: &str = "/mymod/patch-if-mod-present.lua";
+const RECOLOUR: &str = "/mymod/recolour-sprite-sheet.lua";
+const SETTINGS: &str = "/mymod/read-settings.lua";
+
+const DOUBLE_PRICES: (&str, &str) = ("mine/mymod/settings.config", r#"{"priceFactor": 2}"#);
+const SELL_WORMS: (&str, &str) =
+    ("mine/mymod/sell-worms.json", r#"[{"op": "add", "path": "/stock/-", "value": {"item": "greenworm"}}]"#);
+
+/// The sample, and `mine`, a mod that has these ready-made scripts and these `scripts` in its metadata.
+fn with_ready_made(recipes: &[&str], scripts: &Value, files: &[(&str, &str)]) -> Sandbox {
     let sandbox = with_sample(files);
-    sandbox.write("mine/_metadata", json!({"name": "mine", "scripts": {phase: ["/mymod/run.lua"]}}).to_string());
-    sandbox.write("mine/mymod/run.lua", script);
+    sandbox.copy_from_repository("scripts/ready-made");
+    // Changing the prices that Cheap Lamps has set is a conflict, unless the mod says that it builds on that one.
+    let metadata = json!({"name": "mine", "includes": ["cheap-lamps"], "scripts": scripts});
+    sandbox.write("mine/_metadata", metadata.to_string());
+    for recipe in recipes {
+        sandbox.write(&format!("mine{recipe}"), sandbox.read(&recipe.replace("/mymod", "scripts/ready-made")));
+    }
     sandbox
+}
+
+/// Builds the game, `mine` and `others` into the folder `engine`, once `check` has nothing at all to say of `mine`.
+#[track_caller]
+fn build_mine(sandbox: &Sandbox, others: &str, engine: &str) {
+    let sources = format!("assets-sample/game mine {others} --engine {engine}");
+    let checked = sandbox.run(&format!("check {sources} --only mine -v --message-format json")).exits(0);
+    assert!(checked.messages().iter().all(|message| message["severity"].is_null()), "{}", checked.stderr);
+    run_cleanly(sandbox, &format!("build {sources} -o {engine}"));
 }
 
 #[test]
 fn ready_made_script_patches_every_asset_of_a_kind_once() {
-    let sandbox = with_ready_made(
-        "postLoad",
-        include_str!("../../scripts/ready-made/patch-every-asset.lua"),
-        &[
-            ("mine/mymod/every-item.lua", "function patch(item) item.price = item.price + 1 return item end"),
-            ("mine/Items/Debug/wand.item", r#"{"price": 0}"#),
-        ],
-    );
+    let wand = ("mine/Items/Debug/wand.item", r#"{"itemName": "wand", "rarity": "Rare", "price": 1}"#);
+    let sandbox =
+        with_ready_made(&[EVERY_ASSET, SETTINGS], &json!({"postLoad": [EVERY_ASSET]}), &[DOUBLE_PRICES, wand]);
     for (engine, _) in ENGINES {
-        let others = "assets-sample/mods/cheap-lamps assets-sample/mods/glow-worms";
-        run_cleanly(&sandbox, &format!("build assets-sample/game mine {others} --engine {engine} -o {engine}"));
-        for (item, price) in [("bread", 9), ("lamp", 16), ("greenworm", 26)] {
+        build_mine(&sandbox, "assets-sample/mods/cheap-lamps assets-sample/mods/glow-worms", engine);
+        for (item, price) in [("bread", 16), ("lamp", 30), ("greenworm", 50)] {
             assert_eq!(sandbox.json(&format!("{engine}/items/{item}.item"))["price"], price, "{item} on {engine}");
         }
         let excepted = sandbox.run(&format!("get /items/debug/wand.item:price mine --engine {engine}"));
-        assert_eq!(excepted.exits(0).json(), 0);
+        assert_eq!(excepted.exits(0).json(), 1);
+    }
+}
+
+#[test]
+fn ready_made_script_reads_settings_that_another_mod_has_patched() {
+    let files = [
+        DOUBLE_PRICES,
+        ("mine/items/pebble.item", r#"{"itemName": "pebble", "rarity": "Common"}"#),
+        ("tweak/_metadata", r#"{"name": "tweak", "requires": ["mine"]}"#),
+        ("tweak/mymod/settings.config.patch", r#"[{"op": "replace", "path": "/priceFactor", "value": 0.25}]"#),
+    ];
+    let sandbox = with_ready_made(&[EVERY_ASSET, SETTINGS], &json!({"postLoad": [EVERY_ASSET]}), &files);
+    for (engine, _) in ENGINES {
+        for (other, price) in [("", 20), ("tweak", 2)] {
+            build_mine(&sandbox, other, engine);
+            assert_eq!(sandbox.json(&format!("{engine}/items/torch.item"))["price"], price, "{other} on {engine}");
+            assert_eq!(sandbox.json(&format!("{engine}/items/pebble.item")).get("price"), None);
+        }
+    }
+}
+
+#[test]
+fn ready_made_helper_serves_patch_scripts_too() {
+    let ask = r#"function patch(data)
+        data.found = { shared.mymod.installed(assets, "glow-worms"), shared.mymod.installed(assets, "Glow Worms") }
+        return data
+    end"#;
+    let sandbox = with_ready_made(&[HELPER], &json!({"onLoad": [HELPER]}), &[("mine/player.config.patch.lua", ask)]);
+    for (engine, _) in ENGINES {
+        build_mine(&sandbox, "assets-sample/mods/glow-worms", engine);
+        assert_eq!(sandbox.json(&format!("{engine}/player.config"))["found"], json!([true, false]), "on {engine}");
     }
 }
 
 #[test]
 fn ready_made_script_patches_only_beside_the_other_mod() {
-    let sandbox = with_ready_made(
-        "postLoad",
-        include_str!("../../scripts/ready-made/patch-if-mod-present.lua"),
-        &[("mine/mymod/sell-worms.json", r#"[{"op": "add", "path": "/stock/-", "value": {"item": "greenworm"}}]"#)],
-    );
+    let scripts = json!({"onLoad": [HELPER], "postLoad": [IF_PRESENT]});
+    let sandbox = with_ready_made(&[HELPER, IF_PRESENT], &scripts, &[SELL_WORMS]);
     for (engine, _) in ENGINES {
         for (other, sold) in [("glow-worms", json!("greenworm")), ("cheap-lamps", Value::Null)] {
-            let sources = format!("assets-sample/game mine assets-sample/mods/{other}");
-            run_cleanly(&sandbox, &format!("build {sources} --engine {engine} -o {engine}"));
+            build_mine(&sandbox, &format!("assets-sample/mods/{other}"), engine);
             let shop = sandbox.json(&format!("{engine}/shops/general.config"));
             assert_eq!(shop["stock"][3]["item"], sold, "with {other} on {engine}");
         }
@@ -174,11 +219,14 @@ fn ready_made_script_patches_only_beside_the_other_mod() {
 fn ready_made_script_recolours_a_sheet_and_keeps_its_frames() {
     let frames = json!({"frameList": {"flame": [8, 9, 16, 18]}});
     for phase in ["onLoad", "postLoad"] {
-        let script = include_str!("../../scripts/ready-made/recolour-sprite-sheet.lua");
-        let sandbox = with_ready_made(phase, script, &[("mine/items/lamp.frames", &frames.to_string())]);
+        let sandbox = with_ready_made(
+            &[RECOLOUR],
+            &json!({phase: [RECOLOUR]}),
+            &[("mine/items/lamp.frames", &frames.to_string())],
+        );
         let original = picture(&sandbox, "assets-sample/game/items/lamp.png");
         for (engine, _) in ENGINES {
-            run_cleanly(&sandbox, &format!("build assets-sample/game mine --engine {engine} -o {engine}"));
+            build_mine(&sandbox, "", engine);
             assert_eq!(picture(&sandbox, &format!("{engine}/items/lamp.png")), original);
             for (name, glass, flame) in [("greenlamp", 0xb6f5a0ff, 0x2fb84aff), ("redlamp", 0xffb0a0ff, 0xe02f2fff)] {
                 let expected = recoloured(&original, &[(GLASS, glass), (FLAME, flame)]);
@@ -186,6 +234,21 @@ fn ready_made_script_recolours_a_sheet_and_keeps_its_frames() {
                 assert_eq!(sandbox.json(&format!("{engine}/items/{name}.frames")), frames);
             }
         }
+    }
+}
+
+#[test]
+fn the_retail_game_gets_the_ready_made_results_only_from_an_export() {
+    let scripts = json!({"onLoad": [HELPER, RECOLOUR], "postLoad": [EVERY_ASSET, IF_PRESENT]});
+    let recipes = [HELPER, RECOLOUR, EVERY_ASSET, IF_PRESENT, SETTINGS];
+    let sandbox = with_ready_made(&recipes, &scripts, &[DOUBLE_PRICES, SELL_WORMS]);
+    let others = "assets-sample/game assets-sample/mods/glow-worms";
+    sandbox.run(&format!("export {others} mine --for vanilla -o plain")).exits(0);
+    for (source, price, sold) in [("mine", 8, Value::Null), ("plain", 16, json!("greenworm"))] {
+        sandbox.run(&format!("build assets-sample/game {source} --engine vanilla -o out")).exits(0);
+        assert_eq!(sandbox.json("out/items/bread.item")["price"], price);
+        assert_eq!(sandbox.json("out/shops/general.config")["stock"][3]["item"], sold);
+        assert_eq!(sandbox.path("out/items/greenlamp.png").exists(), source == "plain");
     }
 }
 
@@ -243,7 +306,7 @@ fn the_sample_lamp_turns_blue_and_gains_a_snowflake() {
     let sandbox = built_sample();
     let original = picture(&sandbox, "assets-sample/game/items/lamp.png");
     let mut expected = recoloured(&original, &[(GLASS, 0xa8e4ffff), (FLAME, 0x2f8fffff), (CORE, 0xffffffff)]);
-    let flake = picture(&sandbox, "assets-sample/mods/frost-lamps/frost/snowflake.png");
+    let flake = picture(&sandbox, "assets-sample/mods/frost-lamps/frost-lamps/snowflake.png");
     for (x, y, pixel) in flake.enumerate_pixels().filter(|(_, _, pixel)| pixel[3] != 0) {
         expected.put_pixel(original.width() - flake.width() + x, y, *pixel);
     }

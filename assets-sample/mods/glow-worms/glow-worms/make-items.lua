@@ -1,5 +1,7 @@
 -- One item for each colour. Mods that load later can patch them like any other file.
-for name, colour in pairs(assets.json("/glow-worms/colours.config")) do
+local settings = assets.json("/glow-worms/settings.config")
+
+for name, colour in pairs(settings.colours) do
   local id = name:lower() .. "worm"
   assets.add("/items/" .. id .. ".item", {
     itemName = id,
