@@ -1,6 +1,15 @@
 //! What patchbound changes in the interpreters' source, with a file for each purpose.
 //!
 //! An edit is a short hook. The work is done by the C++ in the folder of `build/cpp` that has the same purpose.
+//!
+//! It must find its text exactly once, unless it says otherwise, so another release of either crate fails the build
+//! until the edits are reviewed. The registry has no Pluto after 0.10.4, so what 0.12.2 changed is written here. The
+//! rest of Pluto's libraries are in `src/script/pluto`, in Lua and Rust, where the limits hold without edits.
+//! `build/cpp/listing` needs no edit: it gives `script::audit` the compiled code of both interpreters in one form.
+//!
+//! After changing an edit, write mods with `scripts/programs.py`, build them with patchbound and with the engine's
+//! asset loader, and compare the results. Record each kind of difference as a case in
+//! `tests/data/conformance/rare/corners.json`.
 
 mod bridge;
 mod limits;

@@ -1,4 +1,7 @@
 //! Threads of our own, so that no work depends on the caller's stack size.
+//!
+//! Each thread reserves 128 MiB of address space for its stack, and touches little of it. Under `ulimit -v` on Linux,
+//! the default is at most one thread for each GiB of the cap; `-j` overrides that.
 
 use std::thread::JoinHandle;
 

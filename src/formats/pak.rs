@@ -1,4 +1,25 @@
-//! The `.pak` format (SBAsset6): a header, the files' bytes, then an index. `book/src/sources.md` has the layout.
+//! The `.pak` format (SBAsset6): a header, the files' bytes, then an index.
+//!
+//! Nothing in a `.pak` is compressed, and fixed-size numbers are big-endian. It holds, in order:
+//!
+//! 1. the 8 bytes `SBAsset6`, and the offset of the index as a u64;
+//! 2. the files' contents;
+//! 3. the index: the 5 bytes `INDEX`, the metadata as a map, and the number of files as a count;
+//! 4. each file's path as a string, and its offset and length as u64s.
+//!
+//! A *count* has 7 bits to a byte, highest first; a set top bit means that another byte follows. A *string* is its
+//! length in bytes as a count, then UTF-8. A *map* is its size as a count, then a string and a value for each member. A
+//! *value* is a type byte and a body:
+//!
+//! | Type | Body |
+//! |---|---|
+//! | 1, null | None |
+//! | 2, float | An f64 |
+//! | 3, boolean | One byte |
+//! | 4, integer | A count: 0, -1, 1, -2, 2 are stored as 0, 1, 2, 3, 4 |
+//! | 5, string | A string |
+//! | 6, array | Its length as a count, then the values |
+//! | 7, object | A map |
 
 use std::io::{self, Read, Seek, SeekFrom};
 

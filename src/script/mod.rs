@@ -5,6 +5,9 @@
 //! [`ScriptHost`]. `native` holds all that touches the interpreters' C interface, `api` has a file for each of the
 //! engines' Lua tables, and `pluto` has the libraries that come with xStarbound's language. `audit` reads scripts
 //! without running them.
+//!
+//! The interpreter has one hook, which is off unless lines are wanted. `meter` takes it for coverage and profiles, and
+//! `lines` for a patch's edits. An error's locals are read from the stack, and need none.
 
 mod accesses;
 mod api;

@@ -1,5 +1,9 @@
 //! Runs every case in `data/conformance` through the binary: build cases on each engine that they list, and the
 //! dialects' cases through `apply`. Set `CASE` to run only those whose name holds that text.
+//!
+//! The conformance inputs are model-written. Their results were recorded from the engines' asset loaders, except those
+//! for load order, for repaired files and for the `documented` engine, which are derived from the engines' source, our
+//! own rules and xStarbound's manual. Each case of the other dialects says where its result came from.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;

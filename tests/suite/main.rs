@@ -1,4 +1,11 @@
 //! The tests that use the program or the library from outside. They are one program, which links the library once.
+//!
+//! Each file says what it covers. `workspace`, `export` and `resolve_properties` try their claims on random stacks of
+//! mods.
+//!
+//! `tests/browser` opens the report in Chromium; without one its tests are skipped, or with `CI` set they fail.
+//! `scripts/test_windows.py` compares the Windows program under Wine with the Linux one, and `fuzz` has a target for
+//! every parser.
 
 #![allow(
     clippy::unwrap_used,

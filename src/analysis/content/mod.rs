@@ -6,6 +6,9 @@
 //!
 //! The game's own assets are not public, so none of this has met them. Two rules make up for that. A fault that they
 //! have without any mod is never reported, and where they are absent nothing is called missing.
+//!
+//! For the first, `judge` also loads the game without mods if a fault lies in one of its files. To add a kind of
+//! content, give it a type in the schema.
 
 mod advice;
 mod behavior;

@@ -3,6 +3,12 @@
 //! A [`Problem`] holds bytes of files, the mod to blame and perhaps a fix. Lines, columns and excerpts are worked out
 //! only when it leaves the library, as a [`Diagnostic`](crate::Diagnostic). Its message is for people: code that must
 //! tell problems apart asks for the [`Code`] or the [`Cause`].
+//!
+//! The mod to blame is the one whose patch or script was running, and need not own the file. A fix is safe or a guess.
+//! The language server needs a problem's bytes and not its lines, and sees it through `editor::Finding`.
+//!
+//! A *refusal* is an error at which the game gives up before it has loaded the sources. It ends most jobs. `check`,
+//! `report` and `diagnose` go past it, so that it hides nothing else.
 
 pub(crate) mod code;
 pub(crate) mod dialect_code;

@@ -1,6 +1,26 @@
 //! From the edits between two values to the operations of a patch.
 //!
 //! Each edit is planned against the value as the edits before it leave it, which is what its operation will meet.
+//!
+//! An element is named with `search` where its content matches no other. An index is still used:
+//!
+//! - to remove a key inside an element or set it to null, since `merge` can do neither;
+//! - to insert on `xstarbound`, whose manual and code disagree on the side;
+//! - for all but the innermost of nested arrays;
+//! - on `vanilla`.
+//!
+//! On `xstarbound` and `documented`, the path `/` is ambiguous, so a change of the root's `""` key replaces the whole
+//! file.
+//!
+//! With guards, each change is a scope that starts with tests:
+//!
+//! | Change | It applies only if |
+//! |---|---|
+//! | Replace or remove | the old value is still there; for null, that something is |
+//! | Add a key | its object exists and lacks the key; inside a searched element, only that the element exists |
+//! | Append | the array exists and, where there is `search`, lacks the value |
+//! | Insert before the end | the neighbour is still there |
+//! | Any, through an index | that element still has the text member that names it, if it has one |
 
 use serde_json::{Value, json};
 

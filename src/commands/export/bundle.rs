@@ -1,4 +1,9 @@
 //! Putting an export together in memory.
+//!
+//! Where several files must patch one asset in a row, they lie under `/patchbound`, with a load script that attaches
+//! them. Where several mods have load scripts for one phase, a script there runs them in turn. Each mod has its own
+//! globals, and its error ends only its own scripts. The game still takes them for one list, so on OpenStarbound they
+//! do not see each other's new files; if that changes an asset, they are frozen.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;

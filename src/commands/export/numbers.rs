@@ -1,4 +1,7 @@
 //! Numbers that change their kind and keep their value, as when a script multiplies `5` by `1.0`.
+//!
+//! Such a change gets no operation, unless the engines tell the kinds apart in that member, or a script does while
+//! assets load.
 
 use serde_json::Value;
 

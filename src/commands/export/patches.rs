@@ -2,6 +2,10 @@
 //!
 //! A patch that the target can run keeps its operations and scopes. Where the value that it met is known, that is
 //! tried, and whatever does not give the same value is frozen into the plain operations that it amounted to.
+//!
+//! On `vanilla`, an error in one scope ends all later ones, so joined operations get a `test` of their path. No test
+//! can guard an `add` past the end of a list, or into a number or a text; with the game loaded, such a scope is left
+//! out.
 
 use serde_json::Value;
 

@@ -1,4 +1,7 @@
 //! Loading an export as its engine would, and comparing every asset with what the sources give.
+//!
+//! The load has no repairs, and no `patchbound` table for scripts. An engine's own assets are left out of both loads
+//! when the target is another engine.
 
 use std::sync::Arc;
 

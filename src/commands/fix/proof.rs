@@ -1,4 +1,6 @@
 //! What speaks against some fixes: a problem that they bring, or an asset that they change and were not about.
+//!
+//! The loads that are compared have the clock and random numbers pinned.
 
 use std::path::PathBuf;
 

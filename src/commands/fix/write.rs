@@ -1,4 +1,7 @@
 //! Writing the mended files: all of them or none, since they were proved together.
+//!
+//! That holds after Ctrl+C too. A file keeps its permissions and its owner; on Windows it gets its folder's. A kill may
+//! leave some files unfixed, and hidden `.patchbound-*.tmp` files, which the next `--fix` removes.
 
 use std::fs;
 use std::io;

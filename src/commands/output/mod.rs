@@ -2,6 +2,10 @@
 //!
 //! A folder build keeps a record of what it wrote and what each file depended on, so the next build redoes
 //! only what changed. A `.pak` is written beside its place and renamed into it when it is whole.
+//!
+//! Until then its name is `.NAME.pak.partial`. It is always built in full, and left alone if it comes out the same. A
+//! new release of patchbound builds everything again. On Windows, a file that another program holds is tried for about
+//! a second, which is meant for a virus scanner.
 
 mod archive;
 mod files;

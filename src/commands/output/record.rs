@@ -3,6 +3,17 @@
 //! The file has two parts. The first is text and keeps its form in every release: a heading, the path of each
 //! file that is ours on a line of its own, and a line with `#` and a checksum. The second is a ledger that only
 //! the program that wrote it uses: [`Ledger`], then a checksum.
+//!
+//! ```text
+//! patchbound output 1
+//! /_metadata
+//! /items/lamp.item
+//! #<checksum>
+//! ```
+//!
+//! The checksum is the 64-bit XXH3 of all lines above it, in 16 hexadecimal digits. If the ledger is damaged,
+//! everything is built again. If the list is damaged too, the build warns, replaces any file that stands at an asset's
+//! path, and removes none.
 
 use std::io::{self, BufWriter, Write};
 

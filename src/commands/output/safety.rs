@@ -1,4 +1,8 @@
 //! Refusing an output place that overlaps one of the run's inputs.
+//!
+//! The inputs that another command's `-o FILE` does not replace are: a source, even one that lost to another of its
+//! name; an existing file in a source, unless it is an earlier report, or is no asset and lies in a hidden folder at
+//! the top; the log of `--order-from`; `OLD` or `NEW` of `diff`; and a patch of `apply`, or a file that one includes.
 
 use std::fs::File;
 use std::io::Read;

@@ -1,4 +1,9 @@
 //! Putting the result together in memory.
+//!
+//! Only where another mod's script has the last word on an asset does the result need a script, to attach its patch.
+//!
+//! The metadata's `resolved` (version 1) has the `mods` that the result settles, what it `renamed`, a hash of each of
+//! its `files`, and for each of the `assets` a hash of the files that made it and the conflicts that are settled.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;

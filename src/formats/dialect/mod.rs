@@ -1,4 +1,12 @@
 //! The patch dialects. Each is a function from a value and a patch to an [`PatchOutcome`].
+//!
+//! Every dialect traces to one form, a list of `AppliedOp`s with their edits. Starbound patches edit a `Draft` in
+//! place, which gives both undo and the edits. For the other dialects, as for scripts, the edits come from comparing
+//! values.
+//!
+//! Where a limit counts the values that a patch makes, an object counts as five and a key as one. A string counts as
+//! one more from 16 bytes, and again for every further 64. A `move` makes nothing, unless it moves the root, or has a
+//! `search` and a `path` that reaches into the searched array or beside it.
 
 pub(crate) mod addon;
 mod common;

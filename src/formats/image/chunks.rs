@@ -2,6 +2,20 @@
 //!
 //! The games read a file whose text, colour profile or animation is damaged, or whose end marker is missing. Leaving
 //! all that out makes the decoder as tolerant, and shows how much pixel data there is before anything is allocated.
+//!
+//! Grey of fewer than 8 bits is stretched to the full range, and 16-bit samples lose their low byte.
+//!
+//! | Fault | Result |
+//! |---|---|
+//! | A damaged or unknown optional chunk; anything after the pixels, or no `IEND` | Ignored |
+//! | A `tRNS` chunk that is damaged, repeated, early or too long for the palette and bit depth | Ignored |
+//! | An index beyond the palette | Black |
+//! | More pixel data than the picture needs | Ignored |
+//! | A wrong Adler-32 | Refused, unless libpng has finished the last row before it reads that far |
+//! | Pixel data that is too short, lacks its Adler-32, or has another chunk in between | Refused |
+//! | A wrong CRC in `IHDR`, `PLTE` or a needed `IDAT` | Refused |
+//! | Before the pixels: an unknown or repeated critical chunk, or a name that is not four letters | Refused |
+//! | A side of over 1,000,000 pixels | Refused |
 
 use super::raster::check_size;
 use super::stream::{self, StreamFault};

@@ -1,4 +1,6 @@
 //! A parsed file that can say where each of its values stands.
+//!
+//! Parsing keeps no positions. A `Spot` names a value by its path, and finds the line only when a message needs it.
 
 use std::sync::{Arc, OnceLock};
 

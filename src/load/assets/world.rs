@@ -1,4 +1,8 @@
 //! The result of one load, which any thread may ask.
+//!
+//! It holds the order, the catalog, and the final assets on demand, and never changes. Unsaved text, a test's files and
+//! a trial of fixes are only other inputs, laid over the disk by `source::Files`. `Scrutiny` decides how much is
+//! traced, and never changes a result, so an asset has one value whichever command asks.
 
 use std::cell::RefCell;
 use std::fmt;

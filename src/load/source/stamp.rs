@@ -1,4 +1,7 @@
 //! Telling whether a file has changed without reading it.
+//!
+//! A file has changed when its size or modification time has, or on Unix its inode or status-change time. One that was
+//! less than 25 ms old when it was listed (2.1 s where times are whole seconds) is read again by the next run.
 
 use std::fs::Metadata;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};

@@ -1,6 +1,9 @@
 //! The store's files in the user's cache folder: one for each shelf of each project.
 //!
 //! They are no format that we keep. Whatever is doubtful is passed over in silence, and so is a failure to write.
+//!
+//! Each build of the program, working folder and set of options has its own files. Beyond the limits, the oldest go
+//! first. Nothing is written if the folder lies inside a source.
 
 use std::fs;
 use std::io::{self, Write};

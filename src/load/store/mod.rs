@@ -3,6 +3,24 @@
 //! Each kind of step has a [`Shelf`]. A result lies there under the fingerprint of all that is known to go into the step
 //! before it runs. A step that only learns what it needs as it goes, such as a script, keeps its reads in the result,
 //! and whoever finds it tests those. Nothing is ever declared stale: a changed input is just another fingerprint.
+//!
+//! | Step | Runs again when |
+//! |---|---|
+//! | A mod's group of load scripts | A file, a path's entry or a listing that it read has changed, or it read the clock |
+//! | Checking one file, or one asset | Its own files change; for a scripted asset, anything that the scripted assets read |
+//! | The lints of the catalog | The list of files changes, or what load scripts read or did |
+//! | Auditing the scripts | That does, or a script that has a part in loading |
+//! | Judging the content | The catalog does, or an asset's facts, or a file that has a part in a fault |
+//! | A whole `check` | Any file changes |
+//!
+//! A script that draws unseeded random numbers, or runs out of time or memory, always runs. A group that leaves
+//! something in the interpreter, such as a value in `shared`, is replayed only if no script has to run after it. A
+//! command's store is on disk; that of `--watch` and the editor is in memory. `Cancel` ends a job between assets or
+//! inside a script, and nothing that a cancelled script made is kept.
+//!
+//! Three things are remembered outside the store. `job::Sources` keeps the listing until a watcher says that a file
+//! came or went, since listing is how any change is found. A build's record says what is in the output folder, so it
+//! must lie there. The editor's `Insight` is the view of the last check, which answers while the next one runs.
 
 mod disk;
 

@@ -1,4 +1,8 @@
 //! The engines' Lua tables and objects. `api.toml` describes the same names.
+//!
+//! To add a function, describe it there and bind it here; a test compares the two on every engine. `UPDATE_BOOK=1 cargo
+//! test book::` then writes the editors' definitions and the book's page of functions. `audit` reads the same file for
+//! its advice, and asks the sandbox itself what exists.
 
 pub(super) mod assets;
 pub(super) mod bytes;

@@ -1,5 +1,17 @@
 //! The libraries that only xStarbound has. Those of Pluto 0.10.4 come from its C++, and the rest from this folder
 //! and from `build/cpp/pluto/libraries`.
+//!
+//! These corners give another result than in the game:
+//!
+//! | Case | The game | patchbound |
+//! |---|---|---|
+//! | `dumpvar` of a Lua function | Its bytecode | Other bytecode |
+//! | `coroutine.sleep`, with the clock pinned | Waits | Yields once |
+//! | `scheduler:run` between rounds | Sleeps for a millisecond | Goes straight on |
+//! | `string.uformat`, `$utostring`, `$utonumber` | Use the user's locale | Use the C locale |
+//! | `bigint.isprobableprime` | Random witnesses | The same ones on every run |
+//! | `crypto.decompress` of bare DEFLATE data that ends with the text | `compressed_size` can be one too low; data that is cut short gives bytes from nowhere | The true size; an empty result |
+//! | `cat.encode` with `__order` in an inner table | Can crash | Follows that order |
 
 mod bigint;
 mod canvas;

@@ -1,7 +1,34 @@
 //! The mistakes that the game passes over in silence, one kind to a file.
 //!
 //! A file has the lint's code, whose comment is its entry in the book; a [`Lint`] that says when to call it; and
-//! its tests. The architecture page shows how to add one.
+//! its tests. This one, as `empty_result.rs`, warns of an asset that its patches leave empty:
+//!
+//! ```text
+//! use super::{Lint, Made};
+//! use crate::base::problem::{Problem, codes};
+//!
+//! codes! {
+//!     /// Patches leave the asset as `{}`. Look for a `replace` of the whole.
+//!     EMPTY_RESULT = "empty-result" in Patches;
+//! }
+//!
+//! pub(super) const LINT: Lint = Lint { codes: CODES, asset: look, ..Lint::IDLE };
+//!
+//! fn look(made: &Made<'_>, found: &mut Vec<Problem>) {
+//!     if made.finished.json().is_some_and(|value| *value == serde_json::json!({})) {
+//!         let warning = Problem::warning(EMPTY_RESULT, format!("patches leave {} empty", made.path));
+//!         found.push(warning.in_file(&made.catalog.origin(made.asset.file)));
+//!     }
+//! }
+//! ```
+//!
+//! 1. Choose the stage: `mods` sees the metadata, `catalog` the list of files and their chains, `asset` one made asset,
+//!    and `sum_up` all the problems. A stage runs again only when what it is given changes, so it must look at nothing
+//!    else.
+//! 2. Add the module here, and its `LINT` to `LINTS`.
+//! 3. Test it in its file. `testing::reports(EMPTY_RESULT, &[("m/a.config", "{}"), ...])` checks mods held in memory.
+//! 4. Run `UPDATE_BOOK=1 cargo test book::`, which writes the comment in `codes!` into the book. The report shows that
+//!    comment's first sentence. Advice belongs in the problem's hint, and the comment does not repeat it.
 
 mod build_inside_mod;
 mod bundled_twice;

@@ -1,7 +1,71 @@
 //! What the game expects of each kind of content, as types.
 //!
-//! The types are written in the `.schema` files here, in the notation of `book/src/schema.md`. `parse` reads them, and
-//! `describe` tells an editor what belongs at a place.
+//! The types are written in the `.schema` files here, and say what follows if a file is wrong. `parse` reads them,
+//! and `describe` tells an editor what belongs at a place.
+//!
+//! ```text
+//! space tech: fatal
+//! file tech: @fatal {
+//!   name: defines(tech)
+//!   type: word(head body legs)
+//!   icon: picture(use)
+//!   animator?: text & @use json(Animation)
+//! }
+//! ```
+//!
+//! # Notation
+//!
+//! | Declaration | Meaning |
+//! |---|---|
+//! | `type Name: T` | A named type, which may hold itself |
+//! | `file a b /c.config: @effect T` | The files that the game reads unasked, by extension or path |
+//! | `reached a: T` | For the editor, the type of a file that is read only when another names it |
+//! | `space noun: effect` | A namespace, and the effect of a duplicate, or `shared`. Then `saved` if saved games hold its names, `lower` or `looked-up-lower` for its letter case, and `has(...)` for the engine's own names |
+//!
+//! | Type | Meaning |
+//! |---|---|
+//! | `any`, `null`, `text`, `texts`, `number`, `numbers(2)`, `within(1, 9)`, `flag`, `list`, `object`, `colour`, `hex`, `digits`, `layer`, `descriptor` | A plain value |
+//! | `word(a b)`, `exact(a b)` | One of these words, in any letter case or exactly |
+//! | `[T]`, `map(K, T)`, `pair(A, B)`, `tuple(A, B, rest C)` | Containers. A tuple may be longer |
+//! | `{ a b: T  c?: T =1  d~: T }` | A record. With `?` a key may be absent or null, and with `~` only absent. `=` gives the default |
+//! | `A & B` | Both. A place has one fault, so the gravest demand comes first |
+//! | `A \| B` | The first that is for the value's JSON type |
+//! | `if TEST A else B` | `TEST` is `has(key)`, `set(key)`, `text(key)`, `list(key)`, `is(key, word, ...)`, `empty` or `engine(name)`, perhaps after `not` |
+//! | `defines(space)`, `id(space, greatest)`, `name(space)`, `item` | Defines or refers to a name. An effect in the brackets is for the reference alone |
+//! | `picture`, `sound`, `script`, `file`, `ship`, `map-file`, `asset` | A path. With `root` it starts from the root, and with `absolute` it must start with `/` |
+//! | `json(T)` | A `T`, or the path of one |
+//! | `merged(a, b) T` | A `T` that is put together from keys, the value itself (`.`) or a fixed path |
+//! | `code(name)` | A function in `special.rs` |
+//! | `@effect T` | What a fault in `T` means |
+//!
+//! | Effect | When the game meets the fault |
+//! |---|---|
+//! | `fatal`, `logged` | At the start, which it ends or only logs |
+//! | `made` | When the item or monster is made. If a recipe or a collection names it, that is at the start: logged for an item, but fatal for a monster, and for a currency that a recipe takes |
+//! | `listed` | Only in a monster that a collection names, where it is fatal |
+//! | `any-item` | Whenever an item is made: logged, or fatal if a collection lists items |
+//! | `server` | On entering the game, or at the start of a dedicated server |
+//! | `use`, `silent` | In play, or never |
+//!
+//! # Slips by kind
+//!
+//! `book/src/accuracy.md` has the method and the totals.
+//!
+//! | Kind | Fatal, and called so | Logged, and called so | Harmless at the start, but called fatal or logged |
+//! |---|--:|--:|--:|
+//! | `.config` files | 242 of 242 | 40 of 43 | 0 of 131 |
+//! | Items | 35 of 35 | 105 of 105 | 0 of 343 |
+//! | Objects | 47 of 47 | 33 of 33 | 0 of 232 |
+//! | Pictures' frames, and animations | 10 of 10 | 50 of 50 | 0 of 206 |
+//! | Recipes and treasure | 114 of 114 | 79 of 79 | 0 of 59 |
+//! | Particles | 150 of 150 |  | 0 of 46 |
+//! | Projectiles |  | 84 of 84 | 0 of 103 |
+//! | Tiles and liquids | 106 of 106 |  | 0 of 118 |
+//! | Monsters and spawning | 209 of 209 |  | 0 of 121 |
+//! | Species | 53 of 53 |  | 0 of 45 |
+//! | Status effects, techs and damage | 84 of 84 |  | 0 of 128 |
+//! | Quests, messages and codexes | 62 of 62 | 4 of 4 | 0 of 99 |
+//! | Other kinds | 131 of 131 | 19 of 19 | 0 of 933 |
 
 mod describe;
 mod parse;

@@ -2,6 +2,10 @@
 //!
 //! `serde_json` closes the gap after every removal, and can only search by a pass. So a container is *opened* when a
 //! part first comes or goes, along with those that hold it, and closed again when the value is wanted.
+//!
+//! Three costs remain. A `search` is a pass over a long array if more than 16 elements share each plain value that it
+//! asks for. A `move` to a deeper place is a pass over the value. Inserting or removing far from both ends of an array
+//! is a quick pass over it, and in the dialects other than Starbound's so is the front.
 
 mod list;
 mod members;
