@@ -54,7 +54,7 @@ function jobject(t) end
 ---@param key string|integer
 function jremove(t, key) end
 
----The length of a JSON array, or the number of members of anything else. Nulls count.
+---The length of a JSON array, or any other table's number of members. Nulls count.
 ---@param t table
 ---@return integer
 function jsize(t) end
@@ -64,7 +64,7 @@ function jsize(t) end
 ---@param size integer
 function jresize(t, size) end
 
----Runs an asset with the caller's globals, once for each path. Returns nothing.
+---Runs an asset, unpatched, with the caller's globals, once for each path. `_SBLOADED` records those. Returns nothing.
 ---
 ---Only in: xStarbound.
 ---@param path string An absolute asset path, with its extension.
@@ -108,7 +108,7 @@ function xsb.version() end
 ---Only in: patchbound.
 patchbound = {}
 
----Applies a patch in any dialect to a value.
+---Applies a `starbound`, `addon`, `crosscode` or `nymph` patch to a value.
 ---
 ---Only in: patchbound.
 ---@param dialect "starbound"|"addon"|"crosscode"|"nymph"
@@ -121,17 +121,17 @@ function patchbound.apply(dialect, base, patch) end
 ---@class Assets
 assets = {}
 
----A copy of a JSON asset, with its patches applied. A failed read is logged as an error even under `pcall`.
+---A copy of a JSON asset, patched. A failed read is logged as an error even under `pcall`, so test `exists` first.
 ---@param path string `/a.config`, or `/a.config:x.y[0]` for a part of it.
 ---@return Json
 function assets.json(path) end
 
----A file's content, without its patches.
+---A file's content, unpatched.
 ---@param path string
 ---@return string
 function assets.bytes(path) end
 
----A file's content, without its patches.
+---A file's content as a ByteArray, unpatched.
 ---
 ---Only in: xStarbound.
 ---@param path string
@@ -144,7 +144,7 @@ function assets.rawBytes(path) end
 ---@return ByteArray
 function assets.newRawBytes() end
 
----A copy of a picture, with its patches applied.
+---A copy of a picture, patched.
 ---@param path string `/a.png`, optionally followed by `:frame` and `?directives`.
 ---@return Image
 function assets.image(path) end
@@ -156,7 +156,7 @@ function assets.image(path) end
 ---@return Image
 function assets.newImage(size) end
 
----What the `.frames` file that governs a picture says, if there is one.
+---A picture's `Frames`, or nil if it has no `.frames` file.
 ---@param path string
 ---@return Frames?
 function assets.frames(path) end
@@ -166,7 +166,7 @@ function assets.frames(path) end
 ---@return boolean
 function assets.exists(path) end
 
----The paths of all assets with an extension. The games list them in no fixed order.
+---The paths of all assets with an extension.
 ---@param extension string With or without its dot.
 ---@return string[]
 function assets.byExtension(extension) end
@@ -177,7 +177,7 @@ function assets.byExtension(extension) end
 ---@return string[]
 function assets.scan(prefix, suffix) end
 
----The path of the source that supplies a file. Patches do not count.
+---The path of the source that supplies a file, or nil.
 ---@param path string
 ---@return string?
 function assets.origin(path) end
@@ -189,7 +189,7 @@ function assets.origin(path) end
 ---@return string?
 function assets.source(path) end
 
----The paths of an asset's patches, in the order in which they apply.
+---The paths of an asset's patches in order, or nil if there is no such asset.
 ---
 ---Only in: xStarbound.
 ---@param path string
@@ -218,41 +218,42 @@ function assets.sources() end
 ---@return string[]
 function assets.loadedSources() end
 
----On xStarbound: the files of the given source, or nil if there is no such source.
+---On xStarbound: the given source's files, or nil.
 ---
----On OpenStarbound: the paths of all sources in load order, or with `true` a table from each path to its metadata.
+---On OpenStarbound: the paths of all sources in load order, or with `true`, once all have loaded, a table from each
+---to its metadata.
 ---@param which string|boolean?
 ---@return table
 function assets.sourcePaths(which) end
 
----The metadata of a loaded source.
----@param source string The source's path, not its name.
+---A source's metadata, or nil until it has loaded.
+---@param source string Its path as it was given, not its name.
 ---@return table<string, Json>?
 function assets.sourceMetadata(source) end
 
----Stores a file. Patches that are already on the path apply to the new content.
+---Stores a file. Patches that are already on the path apply to it, unless you `erase` first.
 ---
 ---Only in: load scripts.
 ---@param path string
 ---@param content string|Image|ByteArray|Json Anything but a string, Image or ByteArray is written as JSON.
 function assets.add(path, content) end
 
----Puts a patch file at the end of an asset's chain.
+---Puts a patch file at the end of an asset's chain. Returns false if either is unknown.
 ---
 ---Only in: load scripts.
 ---@param path string
----@param patchPath string A script if it ends in `.lua` (on xStarbound also `.pluto`), otherwise a JSON patch.
----@return boolean attached False if either file is unknown.
+---@param patchPath string A JSON patch, unless it ends in `.lua`, `.pluto` (xStarbound) or a dialect's name.
+---@return boolean attached
 function assets.patch(path, patchPath) end
 
----Removes an asset and its chain of patches.
+---Removes an asset and its chain, and returns whether it existed. Erasing a patch file does not detach it.
 ---
 ---Only in: load scripts.
 ---@param path string
 ---@return boolean existed
 function assets.erase(path) end
 
----One of the game's settings.
+---One of the game's settings, or nil. `title` is always nil.
 ---
 ---Only in: xStarbound.
 ---@param key string
@@ -266,7 +267,8 @@ function assets.getConfiguration(key) end
 ---@return Json
 function assets.getConfigurationPath(query) end
 
----Changes one of the game's settings. patchbound never saves them.
+---Changes one of the game's settings, and returns the value. `safeScripts` gives nil, and `configurationVersion` an
+---error.
 ---
 ---Only in: xStarbound.
 ---@param key string
@@ -282,7 +284,7 @@ function assets.setConfiguration(key, value) end
 ---@return Json stored
 function assets.setConfigurationPath(query, value) end
 
----Logging, JSON, text and random numbers.
+---Logging, JSON, text and random numbers. Hashes and seeded generators give the game's numbers.
 ---@class Sb
 sb = {}
 
@@ -312,7 +314,7 @@ function sb.setLogMap(key, format, ...) end
 ---@return string
 function sb.print(value) end
 
----A value as JSON text. `2.0` is written as `2`.
+---A value as JSON text. Keys are not escaped, and `2.0` is written as `2`, as by `assets.add`.
 ---@param value Json
 ---@param indent integer? 0 by default, which leaves out all white space.
 ---@return string
@@ -411,7 +413,7 @@ function sb.makeUuid() end
 ---@return number
 function sb.nrand(deviation, mean) end
 
----A signed 32-bit integer that depends only on the arguments.
+---A signed 32-bit integer that depends only on the arguments: booleans, numbers and strings.
 ---@param ... Hashable
 ---@return integer
 function sb.staticRandomI32(...) end
@@ -435,17 +437,18 @@ function sb.staticRandomDouble(...) end
 ---@return number
 function sb.staticRandomDoubleRange(low, high, ...) end
 
----A generator that gives the same numbers for the same seed.
+---A new RandomSource.
 ---@param seed integer? Random by default.
 ---@return RandomSource
 function sb.makeRandomSource(seed) end
 
----A field of smooth noise.
+---A new PerlinSource, from a `PerlinConfig`, which needs a `type` and a `seed`.
 ---@param config PerlinConfig
 ---@return PerlinSource
 function sb.makePerlinSource(config) end
 
----A picture. (0, 0) is its bottom left. Methods that edit return a copy on xStarbound, and nil on OpenStarbound.
+---A picture. (0, 0) is its bottom left, and a pixel outside it is an error. Corners are `{x, y}`, and sizes `{width,
+---height}`. Methods that edit return a copy on xStarbound and nil on OpenStarbound, so do not chain them.
 ---@class Image
 local Image = {}
 
@@ -467,7 +470,7 @@ function Image:get(x, y) end
 ---@return string
 function Image:getHex(x, y) end
 
----Changes a pixel.
+---Changes a pixel. A colour is a table, hex or a name.
 ---@param x integer
 ---@param y integer
 ---@param colour Colour
@@ -483,19 +486,19 @@ function Image:set(x, y, colour) end
 ---@return Image copy
 function Image:setHex(x, y, hex) end
 
----Overwrites part of this picture with another.
+---Overwrites part of this picture with another, clipped at the top and right. A negative corner draws nothing.
 ---@param corner Pair Where the other's bottom left goes.
 ---@param other Image
 ---@return Image? copy
 function Image:copyInto(corner, other) end
 
----Draws another picture over this one, blending by alpha.
+---Like `copyInto`, but blends by alpha. A translucent result is also darkened.
 ---@param corner Pair Where the other's bottom left goes.
 ---@param other Image
 ---@return Image? copy
 function Image:drawInto(corner, other) end
 
----A part of this picture, as a new one.
+---A part of this picture, as a new one. Only xStarbound clips it at the top and right.
 ---@param corner Pair The part's bottom left.
 ---@param size Pair
 ---@return Image
@@ -514,7 +517,8 @@ function Image:process(directives) end
 ---@return Image
 function Image:copy(unused1, unused2) end
 
----Bytes that can be edited. Positions count from 1. Methods that edit return a copy, so do not chain them.
+---Editable bytes, which only xStarbound has. A byte is taken modulo 256. Positions count from 1, and one out of
+---range is an error. Methods that edit return a copy, so do not chain them.
 ---@class ByteArray
 local ByteArray = {}
 
@@ -572,18 +576,18 @@ function ByteArray:copy(unused1, unused2) end
 ---@return ByteArray copy
 function ByteArray:clear() end
 
----Replaces the content.
+---Replaces the content with a string, a list of bytes or a ByteArray.
 ---
 ---Only in: xStarbound.
 ---@param content string|Byte[]|ByteArray
 ---@return ByteArray copy
 function ByteArray:set(content) end
 
----Changes one byte.
+---Changes one byte to a number or a numeric string.
 ---
 ---Only in: xStarbound.
 ---@param position integer
----@param value Byte Or a string of one byte that is no digit.
+---@param value Byte It may also be a string of one byte that is no digit.
 ---@return ByteArray copy
 function ByteArray:setByte(position, value) end
 
@@ -651,7 +655,7 @@ function RandomSource:randd(low, high) end
 ---@return boolean
 function RandomSource:randb() end
 
----Seeded, smooth noise.
+---Seeded, smooth noise. Its last digits can differ from the game's.
 ---@class PerlinSource
 local PerlinSource = {}
 
@@ -662,14 +666,15 @@ local PerlinSource = {}
 ---@return number
 function PerlinSource:get(x, y, z) end
 
----Declares a test, which `patchbound test` runs with a load and a Lua state of its own.
+---Declares a test, for `patchbound test`.
 ---
 ---Only in: tests.
 ---@param name string
 ---@param body fun()
 function test(name, body) end
 
----Invents files of the game, under the mod. A table becomes JSON, a string stays text, and an Image becomes a PNG.
+---Invents files of the game: at the top level, for all of the file's tests. A table becomes JSON, a string stays
+---text, and an Image becomes a PNG.
 ---
 ---Only in: tests.
 ---@param files table<string, Json|Image|ByteArray> From asset path to content.
@@ -682,16 +687,17 @@ function given(files) end
 ---@param files table<string, Json|Image|ByteArray>? As for `given`.
 function given_mod(metadata, files) end
 
----Gives files of the mod under test other content, as a player does who edits its settings.
+---Gives the mod's own files, such as its settings, other content.
 ---
 ---Only in: tests.
 ---@param files table<string, Json|Image|ByteArray> As for `given`.
 function given_own(files) end
 
----Fails the test unless the two are equal, as JSON or pixel by pixel.
+---Fails the test unless the two are equal, as JSON or pixel by pixel. `1` equals `1.0`, and an empty list is
+---`jarray()`.
 ---
 ---Only in: tests.
 ---@param actual Json|Image|ByteArray
 ---@param expected Json|Image|ByteArray
----@param how Expectation|string|number? A string is the label, and a fraction the tolerance.
+---@param how Expectation|string|number? An `Expectation`, or only its label or tolerance.
 function expect(actual, expected, how) end

@@ -1,5 +1,7 @@
 //! The book's page of commands, made from their help.
 
+use std::collections::HashMap;
+
 use clap::{Arg, Command, CommandFactory};
 
 use super::Cli;
@@ -9,7 +11,7 @@ const OPENING: &str = "\
 
 <!-- Generated from the program's help. To update: UPDATE_BOOK=1 cargo test the_page_of_commands -->
 
-`patchbound COMMAND --help` says more, with examples. [`patchbound.toml`](starting.md) can hold most options.
+`patchbound COMMAND --help` adds examples. [`patchbound.toml`](starting.md#patchboundtoml) can hold most options.
 ";
 
 /// The headings of the arguments that several commands share. Each is listed once.
@@ -21,19 +23,42 @@ fn page() -> String {
     let mut text = OPENING.to_owned();
     let under = |heading| move |argument: &&Arg| argument.get_help_heading() == Some(heading);
     let sources = program.find_subcommand("check").into_iter().flat_map(Command::get_arguments);
-    text += &format!("\n## {SOURCES}\n{}", list(sources.filter(under(SOURCES))));
-    text += &format!("\n## {COMMON}\n{}", list(program.get_arguments().filter(under(COMMON))));
+    let takes_sources = |command: &&Command| command.get_arguments().any(|argument| under(SOURCES)(&argument));
+    let others = program.get_subcommands().filter(|command| !takes_sources(command));
+    let others: Vec<_> = others.map(|command| format!("`{}`", command.get_name())).collect();
+    let mut listed = HashMap::new();
+    text += &format!("\n## {SOURCES}\n\nEvery command takes these, except {}.\n", others.join(", "));
+    text += &list(sources.filter(under(SOURCES)), SOURCES, &mut listed);
+    text += &format!("\n## {COMMON}\n{}", list(program.get_arguments().filter(under(COMMON)), COMMON, &mut listed));
     for command in program.get_subcommands() {
-        let (shared, own): (Vec<_>, Vec<_>) = command.get_arguments().partition(under(SOURCES));
-        let sources = if shared.is_empty() { "" } else { " Takes [sources](#sources)." };
+        let name = command.get_name();
+        let own = command.get_arguments().filter(|argument| !under(SOURCES)(argument));
         let about = command.get_about().map(ToString::to_string).unwrap_or_default();
-        text += &format!("\n## {}\n\n{about}.{sources}\n{}", command.get_name(), list(own.into_iter()));
+        text += &format!("\n## {name}\n\n{about}.\n{}", list(own, name, &mut listed));
     }
     text
 }
 
-fn list<'a>(arguments: impl Iterator<Item = &'a Arg>) -> String {
-    let items: String = arguments.filter(|argument| !argument.is_hide_set()).map(item).collect();
+/// `listed` has the heading of every item so far. An option that is among them gets only a link to there.
+fn list<'a>(
+    arguments: impl Iterator<Item = &'a Arg>,
+    heading: &'a str,
+    listed: &mut HashMap<String, &'a str>,
+) -> String {
+    let mut items = String::new();
+    let mut repeated = Vec::new();
+    for argument in arguments.filter(|argument| !argument.is_hide_set()) {
+        let item = item(argument);
+        if let (Some(first), Some(long)) = (listed.get(&item), argument.get_long()) {
+            repeated.push(format!("[`--{long}`](#{first})"));
+        } else {
+            items += &item;
+            listed.insert(item, heading);
+        }
+    }
+    if !repeated.is_empty() {
+        items += &format!("- {}\n", repeated.join(", "));
+    }
     if items.is_empty() { items } else { format!("\n{items}") }
 }
 

@@ -76,6 +76,16 @@ pub enum Restriction {
 }
 
 impl Restriction {
+    /// The letter for it in the book. The other restrictions go without saying there.
+    fn mark(self) -> Option<&'static str> {
+        match self {
+            Self::Xstarbound => Some("X"),
+            Self::Openstarbound => Some("O"),
+            Self::LoadScripts => Some("L"),
+            Self::Patchbound | Self::Tests => None,
+        }
+    }
+
     fn words(self) -> &'static str {
         match self {
             Self::Xstarbound => "xStarbound",
@@ -139,23 +149,99 @@ impl ApiReference {
         text
     }
 
-    /// The book's table of the names that are not everywhere.
-    pub fn restrictions_table(&self) -> String {
-        let mut text = "| Only in | Names |\n|---|---|\n".to_owned();
-        for restriction in [Restriction::Xstarbound, Restriction::Openstarbound, Restriction::LoadScripts] {
-            let own = self.names.iter().filter(|one| one.only.contains(&restriction));
-            // A class stands for its methods.
-            let names: Vec<_> =
-                own.map(|one| one.name.as_str()).filter(|name| !name.starts_with("ByteArray:")).collect();
-            let _ = writeln!(text, "| {} | `{}` |", restriction.words(), names.join(" "));
+    /// The book's page of functions.
+    pub fn page(&self) -> String {
+        let of_pluto: Vec<_> = self.pluto.split_whitespace().filter(|name| !name.contains('.')).collect();
+        let mut text = format!(
+            "{PAGE_OPENING}\nBeside Lua's own, xStarbound has Pluto's additions to the libraries, and `{}`. \
+            While assets load, no engine has `{}`.\n",
+            of_pluto.join(" "),
+            self.withheld
+        );
+        let (of_tests, names): (Vec<_>, Vec<_>) =
+            self.names.iter().partition(|one| one.only.contains(&Restriction::Tests));
+        let classes: Vec<_> = names.iter().filter(|one| one.class.is_some()).collect();
+        let is_global = |one: &&&ApiName| one.class.is_none() && classes.iter().all(|class| !one.is_in(class));
+        text += &format!("\n## Globals\n\n{}", entries(names.iter().filter(is_global).copied(), ""));
+        for class in &classes {
+            let members = names.iter().copied().filter(|one| one.is_in(class));
+            let _ = write!(text, "\n## {}\n\n{}\n\n{}", class.name, class.prose(), entries(members, &class.name));
+        }
+        let _ = write!(text, "\n## In tests\n\n{}\n## Tables\n", entries(of_tests.into_iter(), ""));
+        for record in &self.records {
+            let _ = write!(text, "\n`{}` has:\n\n", record.name);
+            for field in &record.fields {
+                let _ = match field.as_slice() {
+                    [name, _, about] => writeln!(text, "- `{name}`: {about}"),
+                    [name, kind] => writeln!(text, "- `{name}`: `{kind}`"),
+                    _ => Ok(()),
+                };
+            }
         }
         text
     }
 }
 
+const PAGE_OPENING: &str = "\
+# Lua functions
+
+<!-- Generated from src/script/api.toml. To update: UPDATE_BOOK=1 cargo test book:: -->
+
+Only xStarbound has the names that are marked **X**, only OpenStarbound those with **O**, and only load scripts those
+with **L**. An argument with `?` is optional. [Lua completion](editor.md#lua-completion) adds the types.
+";
+
+/// The book's list of some names, without their `owner`. What is said of an argument is not said again in one list.
+fn entries<'a>(names: impl Iterator<Item = &'a ApiName>, owner: &str) -> String {
+    let mut text = String::new();
+    let mut explained = HashSet::default();
+    let names: Vec<_> = names.collect();
+    // The words on a class say so if one engine has all of it.
+    let is_of_all = |restriction| names.iter().all(|one| one.only.contains(restriction));
+    for one in &names {
+        let name = one.name[owner.len()..].trim_start_matches(['.', ':']);
+        let _ = write!(text, "- `{name}{}`", one.signature());
+        let marks: Vec<_> = one.only.iter().filter(|only| !is_of_all(only)).filter_map(|only| only.mark()).collect();
+        if !marks.is_empty() {
+            let _ = write!(text, " ({})", marks.join(", "));
+        }
+        let _ = write!(text, ": {}", one.prose());
+        for parameter in &one.takes {
+            if let [name, _, about] = parameter.as_slice()
+                && explained.insert((name, about))
+            {
+                let _ = write!(text, " `{name}`: {about}");
+            }
+        }
+        text.push('\n');
+    }
+    text
+}
+
 impl ApiName {
     pub(super) fn parameters(&self) -> impl Iterator<Item = &str> {
         self.takes.iter().filter_map(|parameter| Some(parameter.first()?.as_str()))
+    }
+
+    /// What it is about, on one line.
+    fn prose(&self) -> String {
+        self.about.split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
+    fn is_in(&self, class: &Self) -> bool {
+        self.name.strip_prefix(&class.name).is_some_and(|rest| rest.starts_with(['.', ':']))
+    }
+
+    /// Such as `(path, withSources?)`. It is empty for a name that is no function.
+    fn signature(&self) -> String {
+        if self.value.is_some() {
+            return String::new();
+        }
+        let shown = |parameter: &Typed| match parameter.as_slice() {
+            [name, kind, ..] if kind.ends_with('?') => format!("{name}?"),
+            _ => parameter.first().cloned().unwrap_or_default(),
+        };
+        format!("({})", self.takes.iter().map(shown).collect::<Vec<_>>().join(", "))
     }
 
     fn definition(&self) -> String {

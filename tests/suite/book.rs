@@ -198,28 +198,42 @@ fn the_summary_lists_every_page() {
     assert_none(book_files().difference(&listed).map(|path| format!("SUMMARY.md lacks {}", path.display())));
 }
 
+/// Asserts that a file of the book has this text, or with `UPDATE_BOOK` writes it.
+#[track_caller]
+fn assert_current(file: &str, text: &str) {
+    if std::env::var_os("UPDATE_BOOK").is_some() {
+        fs::write(book().join(file), text).unwrap();
+    }
+    assert!(read(file) == text, "{file} is out of date; run `UPDATE_BOOK=1 cargo test book::`");
+}
+
+fn read(file: &str) -> String {
+    fs::read_to_string(book().join(file)).unwrap().replace("\r\n", "\n")
+}
+
 #[test]
 fn the_pages_of_codes_are_current() {
     for (name, text) in patchbound::internal::code_pages() {
-        if std::env::var_os("UPDATE_BOOK").is_some() {
-            fs::write(book().join(name), &text).unwrap();
-        }
-        let is_current = fs::read_to_string(book().join(name)).unwrap().replace("\r\n", "\n") == text;
-        assert!(is_current, "{name} is out of date; run `UPDATE_BOOK=1 cargo test book::`");
+        assert_current(name, &text);
     }
 }
 
 #[test]
 fn what_is_made_of_the_lua_reference_is_current() {
     let reference = patchbound::internal::ApiReference::get();
-    let page = fs::read_to_string(book().join("lua.md")).unwrap().replace("\r\n", "\n");
-    let (before, table) = page.split_once("| Only in | Names |").unwrap();
-    let page = format!("{before}{}\n{}", reference.restrictions_table(), table.split_once("\n\n").unwrap().1);
-    for (file, text) in [("lua.md", page), ("../../scripts/definitions/patchbound.lua", reference.definitions())] {
-        if std::env::var_os("UPDATE_BOOK").is_some() {
-            fs::write(book().join(file), &text).unwrap();
-        }
-        let is_current = fs::read_to_string(book().join(file)).unwrap().replace("\r\n", "\n") == text;
-        assert!(is_current, "{file} is out of date; run `UPDATE_BOOK=1 cargo test book::`");
+    assert_current("lua-api.md", &reference.page());
+    assert_current("../../scripts/definitions/patchbound.lua", &reference.definitions());
+}
+
+#[test]
+fn the_cookbook_shows_every_ready_made_script() {
+    let mut page = read("cookbook.md");
+    for entry in fs::read_dir(root().join("scripts/ready-made")).unwrap() {
+        let name = entry.unwrap().file_name().into_string().unwrap();
+        let fence = format!("```lua,file=mymod/mymod/{name}\n");
+        let start = page.find(&fence).unwrap_or_else(|| panic!("cookbook.md lacks {fence}")) + fence.len();
+        let end = start + page[start..].find("```").unwrap();
+        page.replace_range(start..end, &read(&format!("../../scripts/ready-made/{name}")));
     }
+    assert_current("cookbook.md", &page);
 }

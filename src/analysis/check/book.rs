@@ -18,9 +18,8 @@ const PAGES: [Page; 2] = [
 # Diagnostic codes
 
 Every message has a stable code. An *error* means that the game logs an error or refuses a file, a *warning* that it
-carries on but probably not as the author meant, and a *note* that nothing is wrong. `check --allow CODE`, or `allow`
-in `patchbound.toml`, hides warnings and notes; errors cannot be hidden. The other dialects have
-[codes of their own](dialect-codes.md).",
+carries on but probably not as the author meant, and a *note* that nothing is wrong. A message's `help` line says what
+to do. `--allow CODE` hides warnings and notes, but never errors.",
         sections: &[
             (Section::Running, "Running at all"),
             (Section::Installs, "[Installs](installs.md)"),
@@ -30,7 +29,7 @@ in `patchbound.toml`, hides warnings and notes; errors cannot be hidden. The oth
             (Section::Targets, "Patches and their targets"),
             (Section::Scripts, "Scripts"),
             (Section::Pictures, "Pictures"),
-            (Section::Content, "[Content](not-starting.md)"),
+            (Section::Content, "[Content](not-starting.md#what-is-checked)"),
             (Section::Diff, "Writing patches, [exporting](export.md) and [resolving](resolving.md)"),
         ],
     },
@@ -39,8 +38,7 @@ in `patchbound.toml`, hides warnings and notes; errors cannot be hidden. The oth
         opening: "\
 # Codes of the addon, CrossCode and Nymph dialects
 
-These dialects also use the [common codes](codes.md), such as `limit-exceeded` when a patch passes a
-[limit](limits.md).",
+These dialects also use the [common codes](codes.md).",
         sections: &[
             (Section::Dialects, "All three"),
             (Section::Addons, "[Addons](addon.md)"),

@@ -7,9 +7,8 @@ use crate::base::text::Origin;
 use crate::load::order::Lineup;
 
 codes! {
-    /// A folder inside a mod holds the output of `patchbound build`. xStarbound loads hidden folders too, and so does
-    /// every engine once the game's own tools have packed the mod. A second copy of an item then keeps the game from
-    /// starting. Delete the folder, and set `output` in `patchbound.toml` to a place outside the mod.
+    /// A folder inside a mod holds the output of `patchbound build`. xStarbound loads even hidden folders, as does
+    /// every engine once the game's tools have packed the mod, and the second copy of an item stops the game.
     BUILD_INSIDE_MOD = "build-inside-mod" in Sources;
 }
 

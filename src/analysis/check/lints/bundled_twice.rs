@@ -8,8 +8,7 @@ use crate::base::text::Origin;
 use crate::load::order::{Lineup, Mod};
 
 codes! {
-    /// A build or an [export](export.md) holds this mod, and the mod is also loaded by itself or in another bundle.
-    /// Its patches then apply twice. Remove one of the two.
+    /// A build or an export holds a mod that is also loaded elsewhere, so its patches apply twice.
     BUNDLED_TWICE = "bundled-twice" in Sources;
 }
 

@@ -7,9 +7,7 @@ use crate::base::problem::{Problem, codes};
 use crate::base::text::{Origin, count};
 
 codes! {
-    /// One mod undoes another's work: it overwrites or removes its values, replaces its files, or uses an index that
-    /// the other has shifted. The game starts all the same. [`patchbound conflicts`](inspecting.md) shows each place,
-    /// and [`patchbound resolve`](resolving.md) writes a mod that settles them.
+    /// One mod [undoes another's work](inspecting.md#conflicts). The game starts all the same.
     CONFLICTS = "conflicts" in Targets;
 }
 

@@ -8,8 +8,7 @@ use crate::formats::dialect::Dialect;
 use crate::load::assets::{PatchKind, target_of};
 
 codes! {
-    /// No game reads this kind of patch, such as `.patch.addon`. Publish the output of `patchbound export`, not the
-    /// source.
+    /// No game reads this kind of patch, such as `.patch.addon`. Publish an [export](export.md).
     DIALECT_BUILD_ONLY = "dialect-build-only" in Targets;
 }
 

@@ -6,8 +6,8 @@ use crate::base::text::Origin;
 use crate::load::order::Lineup;
 
 codes! {
-    /// The install lacks the game's own assets, or xStarbound's, so it does not start. OpenStarbound needs a copy of the
-    /// retail game's `assets/packed.pak`. Otherwise, see that the boot file lists the folder, or install again.
+    /// The install lacks the game's own assets, or xStarbound's, so it does not start. OpenStarbound needs a copy of
+    /// the retail game's `assets/packed.pak`.
     INSTALL_INCOMPLETE = "install-incomplete" in Installs;
 }
 

@@ -10,8 +10,7 @@ use crate::formats::json::{Action, Pointer, Segment};
 use crate::load::assets::LinkTrace;
 
 codes! {
-    /// A patch script adds a key beside one that differs from it only in letter case, as `d.Price = 1` does beside
-    /// `price`. The game tells the two apart, and goes on reading the old one. Use the old key's spelling.
+    /// A patch script adds a key such as `Price` beside `price`, and the game goes on reading the old one.
     KEY_CASE = "key-case" in Scripts;
 }
 

@@ -11,12 +11,8 @@ use crate::base::text::{count, list};
 use crate::formats::json::Pointer;
 
 codes! {
-    /// A mod replaces one of the game's JSON files with a copy that lacks some of its keys. The copy was probably made
-    /// from an older release, and the game may stop when it looks for one of them. Patch the asset instead:
-    /// `patchbound diff` writes the patch, from which you can take out the removals.
-    ///
-    /// In a `.config` file every object is compared, and in others only the top one, since a mod may well give an
-    /// item or an object other parts.
+    /// A mod replaces one of the game's JSON files with a copy that lacks keys, and the game may stop when it looks for
+    /// one. The copy is probably from an older release. Only in a `.config` file are inner objects compared.
     KEYS_DROPPED = "keys-dropped" in Targets;
 }
 

@@ -7,9 +7,8 @@ use crate::base::problem::{Problem, codes};
 use crate::formats::json::Action;
 
 codes! {
-    /// A patch script leaves an object where the asset had a list, and the game will refuse that when it reads the
-    /// value. Lua has one kind of table for both, so `{}` comes back as an object, and so does a list with a gap or
-    /// with a named key. Write `jarray()` for an empty list, and take elements out with `table.remove`.
+    /// A patch script [leaves an object](lua.md#from-lua-to-json) where the asset had a list, which the game will
+    /// refuse. Write `jarray()` for an empty list, and take elements out with `table.remove`.
     LIST_TO_OBJECT = "list-to-object" in Scripts;
 }
 

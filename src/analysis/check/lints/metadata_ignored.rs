@@ -10,9 +10,7 @@ use crate::base::text::nearest;
 use crate::load::order::{Lineup, Mod, ON_LOAD};
 
 codes! {
-    /// The game reads past something that was meant to have an effect: a misspelt key such as `require`, a script phase
-    /// other than `onLoad` and `postLoad`, or an `includes` entry that is a loaded mod's friendly name or differs from
-    /// its `name` in case or punctuation. Use the spelling in the hint.
+    /// The game reads past a misspelt key, script phase or `includes` entry in the metadata.
     METADATA_IGNORED = "metadata-ignored" in Sources;
 }
 

@@ -10,9 +10,8 @@ use crate::base::text::count;
 use crate::load::assets::{Asset, Catalog};
 
 codes! {
-    /// A mod patches a file of another mod, and loads after that one only by chance: the two have one priority, and
-    /// the patching mod does not include the other. After a folder is renamed, or on another player's machine, the
-    /// game may drop the patch. Add the other mod's `name` to `includes`.
+    /// A mod patches another mod's file, and loads after it only by chance. Add the other's `name` to `includes`, or on
+    /// another machine the game may drop the patch.
     ORDER_UNSTATED = "order-unstated" in Sources;
 }
 

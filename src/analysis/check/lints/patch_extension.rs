@@ -10,10 +10,8 @@ use crate::base::problem::{Fix, Problem, Safety, codes};
 use crate::load::assets::{is_patch_file, target_of};
 
 codes! {
-    /// The name is not `TARGET.patch` or another [patch suffix](sources.md#the-chain). Typical are `.pacth`,
-    /// `.patch.txt` (Windows hides the `.txt`), `.patch.patch`, `.patch10`, `.lua.patch` for `.patch.lua`, and
-    /// `lamp.patch` or `lamp.item` for `lamp.item.patch`. Rename the file. To switch a patch off on purpose, end its name in
-    /// `.disabled`.
+    /// The name is not its target's with a [patch suffix](sources.md#the-chain), as in `lamp.patch` or
+    /// `lamp.item.patch.txt` (Windows hides the `.txt`). To switch a patch off, end its name in `.disabled`.
     PATCH_EXTENSION = "patch-extension" in Targets;
 }
 

@@ -11,9 +11,8 @@ use crate::base::text::list;
 use crate::load::assets::{Catalog, target_of};
 
 codes! {
-    /// No asset has the patch's path, so the game drops the patch without a word. Give it its target's folders and
-    /// name; the hint has the nearest real path, if one is near. It is only a note if no path is near and the mod
-    /// includes or requires a mod that is not loaded, since the patch may be for that one.
+    /// No asset has the patch's path, so the game drops the patch without a word. It is only a note if the patch may be
+    /// for an absent mod that this one includes or requires.
     PATCH_NO_TARGET = "patch-no-target" in Targets;
 }
 

@@ -8,12 +8,8 @@ use crate::load::assets::{Basis, Catalog};
 use crate::load::order::ON_LOAD;
 
 codes! {
-    /// A mod replaces a whole file that earlier mods patch. Their patches stay in the chain and apply to the
-    /// replacement, where they may fail or overwrite its values. Patch the asset instead; `patchbound diff` writes the
-    /// patch.
-    ///
-    /// If a script reads the asset with `assets.json` and stores it with `assets.add`, the stored file already has
-    /// those patches in it, so they apply twice. Call `assets.patch` instead.
+    /// A mod replaces a file that earlier mods patch, and their patches may fail on it or overwrite its values. If a
+    /// script read the asset and added it back, they apply twice.
     REPLACED_UNDER_PATCHES = "replaced-under-patches" in Targets;
 }
 

@@ -11,8 +11,8 @@ use crate::load::order::resolution::Resolution;
 use crate::load::order::{Lineup, Mod};
 
 codes! {
-    /// [`patchbound resolve`](resolving.md) wrote this mod, and since then a mod that it settles has changed or gone, or
-    /// new conflicts have come. Its patches may no longer apply, or may bring back what is gone. Run `resolve` again.
+    /// The mods have changed since [`resolve`](resolving.md) wrote this one, so its patches may fail or bring back what
+    /// is gone.
     RESOLUTION_STALE = "resolution-stale" in Sources;
 }
 
