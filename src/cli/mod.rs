@@ -28,6 +28,7 @@ mod interrupt;
 mod invocation;
 mod list;
 mod lsp;
+mod memory;
 mod options;
 mod order;
 mod pack;

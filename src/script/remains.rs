@@ -1,7 +1,7 @@
 //! Telling whether scripts have left something in the interpreter that later scripts can see.
 
 use foldhash::HashSet;
-use mlua::{Function, Value};
+use mlua::{Function, Table, Value};
 
 use super::{Vm, native};
 use crate::base::fingerprint::Fingerprint;
@@ -11,25 +11,32 @@ use crate::base::fingerprint::Fingerprint;
 pub(super) struct Commons {
     print: Fingerprint,
     values: usize,
-    /// How many of those are objects and coroutines, whose own state is not in the print.
-    opaque: usize,
+    /// Of which objects and coroutines are among them. Their own state is in no print.
+    opaque: Fingerprint,
+}
+
+impl Commons {
+    /// Whether every change to it would show, given that this holds for `other`.
+    pub(super) fn is_as_clear_as(self, other: Self) -> bool {
+        self.opaque == other.opaque
+    }
 }
 
 impl Vm {
     /// Takes note of the interpreter as it is before any script runs, for [`Self::is_as_new`].
     pub(crate) fn note_as_new(&self) {
-        self.as_new.set(self.commons(None, usize::MAX));
+        self.as_new.set(self.commons(Vec::new(), usize::MAX));
     }
 
     /// Whether `shared`, the libraries and the random generator are untouched.
     pub(crate) fn is_as_new(&self) -> bool {
-        self.as_new.get().is_some_and(|as_new| self.commons(None, as_new.values) == Some(as_new))
+        self.as_new.get().is_some_and(|as_new| self.commons(Vec::new(), as_new.values) == Some(as_new))
     }
 
-    /// A print of all that a function can reach, and so change. `None` if a change might not show in it.
-    pub(super) fn reach_of(&self, function: &Function) -> Option<Fingerprint> {
-        let reach = self.commons(Some(function), usize::MAX)?;
-        (reach.opaque == self.as_new.get()?.opaque).then(|| reach.print.and(self.marks()))
+    /// All that a function of a context can reach, and so change.
+    pub(super) fn reach_of(&self, globals: &Table, function: Option<&Function>) -> Option<Commons> {
+        let roots = function.cloned().map(Value::Function).into_iter().chain([Value::Table(globals.clone())]);
+        self.commons(roots.collect(), usize::MAX)
     }
 
     /// It changes when scripts use the state that lies outside Lua's own: the contexts of patch scripts, the game's
@@ -48,14 +55,13 @@ impl Vm {
         }
     }
 
-    /// With all that a function can reach, if one is given. `None` if there are more than `most` values.
-    fn commons(&self, function: Option<&Function>, most: usize) -> Option<Commons> {
+    /// With all that the `pending` values lead to. `None` if there are more than `most` values.
+    fn commons(&self, mut pending: Vec<Value>, most: usize) -> Option<Commons> {
         let walk = || {
             let of_strings = self.lua.globals().raw_get::<Function>("getmetatable")?.call("")?;
-            let mut pending: Vec<Value> = self.sandbox.globals().cloned().chain([of_strings]).collect();
-            pending.extend(function.cloned().map(Value::Function));
+            pending.extend(self.sandbox.globals().cloned().chain([of_strings]));
             let mut seen = HashSet::default();
-            let mut commons = Commons { print: Fingerprint::default(), values: 0, opaque: 0 };
+            let mut commons = Commons { print: Fingerprint::default(), values: 0, opaque: Fingerprint::default() };
             while let Some(holder) = pending.pop() {
                 if !seen.insert(holder.to_pointer()) {
                     continue;
@@ -64,8 +70,9 @@ impl Vm {
                     let link = Fingerprint::of([&holder, &key, &value].map(identity));
                     commons.print = commons.print.beside(link);
                     commons.values += 1;
-                    commons.opaque +=
-                        [&key, &value].iter().filter(|part| part.is_userdata() || part.is_thread()).count();
+                    if [&key, &value].iter().any(|part| part.is_userdata() || part.is_thread()) {
+                        commons.opaque = commons.opaque.beside(link);
+                    }
                     pending.extend([key, value].into_iter().filter(|part| part.is_table() || part.is_function()));
                     if commons.values > most { Err(mlua::Error::runtime("more than at first")) } else { Ok(()) }
                 };

@@ -1,12 +1,13 @@
 //! A mod's test file, and the functions that it has.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use mlua::{Function, Table, Value};
 
 use super::api::{self, assets::content_of};
 use super::call::{BOTH, Binding, Call, CallScope, Reply, bind};
+use super::remains::Commons;
 use super::{Content, Datum, Script, Vm};
 use crate::base::id::SourceId;
 use crate::base::path::{AssetPath, Reference};
@@ -56,6 +57,8 @@ struct Register {
     tests: RefCell<Vec<Test>>,
     /// The file's top level has ended.
     is_closed: Cell<bool>,
+    /// The file's globals, and what they led to before it ran.
+    context: OnceCell<(Table, Commons)>,
 }
 
 impl Vm {
@@ -66,10 +69,14 @@ impl Vm {
         script: Script,
         host: Rc<dyn TestHost>,
     ) -> Result<Vec<Test>, Problem> {
-        let register = Rc::new(Register { host, tests: RefCell::default(), is_closed: Cell::new(false) });
+        let (tests, is_closed, context) = Default::default();
+        let register = Rc::new(Register { host, tests, is_closed, context });
         self.lua.set_app_data(Rc::clone(&register));
         self.guarded(&script.origin.clone(), || {
             let globals = self.checked(self.test_globals(source))?;
+            if let Some(fresh) = self.reach_of(&globals, None) {
+                register.context.get_or_init(|| (globals.clone(), fresh));
+            }
             self.call(&self.compile(script, &globals)?, ())
         })?;
         register.is_closed.set(true);
@@ -86,11 +93,16 @@ impl Vm {
 
     /// Also says whether the interpreter is surely as the test found it, so that it can serve another.
     pub(crate) fn run_test(&self, test: &Test) -> (Result<(), Problem>, bool) {
-        let before = self.reach_of(&test.body);
+        let register = self.lua.app_data_ref::<Rc<Register>>().map(|register| Rc::clone(&register));
+        let state = || {
+            let (globals, fresh) = register.as_ref()?.context.get()?;
+            let reach = self.reach_of(globals, Some(&test.body))?;
+            reach.is_as_clear_as(*fresh).then(|| (reach, self.marks()))
+        };
+        let before = state();
         let ending = self.guarded(test.location.origin(), || self.call(&test.body, ()).map(drop));
         let has_met_limit = ending.as_ref().is_err_and(Problem::is_transient);
-        let is_untouched =
-            before.is_some() && !has_met_limit && !self.take_volatile() && self.reach_of(&test.body) == before;
+        let is_untouched = before.is_some() && !has_met_limit && !self.take_volatile() && state() == before;
         (ending, is_untouched)
     }
 }

@@ -377,3 +377,11 @@ fn a_workspace_sees_a_fault_come_move_and_go() {
         assert_eq!(found.iter().filter_map(|one| one.line).collect::<Vec<_>>(), lines, "{found:?}");
     }
 }
+
+#[test]
+fn a_misspelt_frame_gets_its_hint_among_thousands() {
+    let frames: serde_json::Map<_, _> = (0..3000).map(|n| (format!("frame{n}"), json!([0, 0, 1, 1]))).collect();
+    let item = json!({"itemName": "a", "shortdescription": "A", "rarity": "Common", "inventoryIcon": "/items/pebble.png:frme999"});
+    let sandbox = with_base(json!({"m/": {"items/pebble.frames": {"frameList": frames}, "a.item": item}}));
+    sandbox.run("check base m").says("did you mean `frame999`?");
+}

@@ -95,6 +95,20 @@ fn a_fix_that_brings_a_problem_is_left_and_the_others_are_made() {
 }
 
 #[test]
+fn a_fix_that_breaks_another_mods_patch_is_told_from_the_others() {
+    let sandbox = with_game(&[("z/_metadata", r#"{"priority": 9}"#)]);
+    let removal = r#"[{"op": "remove", "path": "/n"}]"#;
+    for name in ["a", "b", "c", "d"] {
+        sandbox.write(&format!("base/{name}.config"), r#"{"n": 1}"#);
+        sandbox.write(&format!("m/{name}.config.patch.txt"), removal);
+    }
+    ["b", "d"].iter().for_each(|name| sandbox.write(&format!("z/{name}.config.patch"), removal));
+    sandbox.run("check base m z --fix").says("z/b.config.patch:1").says("z/d.config.patch:1");
+    let is_renamed = ["a", "b", "c", "d"].map(|name| sandbox.path(&format!("m/{name}.config.patch")).exists());
+    assert_eq!(is_renamed, [true, false, true, false]);
+}
+
+#[test]
 fn a_fix_that_changes_an_asset_it_is_not_about_is_left() {
     let sandbox = with_game(&[
         ("m/a.config.patch.txt", ADD),

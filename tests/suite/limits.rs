@@ -235,6 +235,33 @@ fn values_made_by_loops() {
 }
 
 #[test]
+fn a_runaway_patch_of_another_dialect_is_undone_while_every_edit_is_traced() {
+    let paste = |n| [json!({"type": "COPY", "alias": "a"}), json!({"type": "PASTE", "alias": "a", "index": n})];
+    let patch = Value::from_iter((0..60).map(|n| format!("k{n}")).flat_map(paste)).to_string();
+    let patches = [("m/a.config.patch.crosscode", &*patch), ("n/a.config.patch.crosscode", &patch)];
+    let sandbox = Sandbox::new(&[&[("base/a.config", r#"{"a": [1]}"#)], &patches[..]].concat());
+    refuses(&sandbox, "check base m n", 1, "4194304");
+    assert_eq!(sandbox.run("get /a.config base m").says("the patch is undone").json(), json!({"a": [1]}));
+}
+
+#[test]
+fn patched_pictures_that_have_left_the_memory_are_exported() {
+    let attach = "for n = 1, 4 do
+      assets.add('/' .. n .. '.png', assets.newImage({1, 1})) assets.patch('/' .. n .. '.png', '/paint.lua')
+    end";
+    let paint = "function patch(_, path)
+      local sheet = assets.newImage({2048, 2048})
+      sheet:set(0, 0, {tonumber(path:match('%d+')), 0, 0, 255})
+      return sheet
+    end";
+    let metadata = r#"{"scripts": {"onLoad": ["/attach.lua"]}}"#;
+    let sandbox = Sandbox::new(&[("m/_metadata", metadata), ("m/attach.lua", attach), ("m/paint.lua", paint)]);
+    capped(&sandbox, "export m --for vanilla -o plain").exits(0);
+    let first = sandbox.run("eval plain -e assets.image('/1.png'):get(0,0)").exits(0);
+    assert_eq!(first.json(), json!([1, 0, 0]));
+}
+
+#[test]
 fn values_made_by_imports() {
     let import = |number: usize| json!({"$import": format!("n{number}")});
     let link = |number| json!({"$id": format!("n{}", number + 1), "a": import(number), "b": import(number)});

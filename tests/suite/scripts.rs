@@ -312,3 +312,16 @@ fn the_sample_lamp_turns_blue_and_gains_a_snowflake() {
     }
     assert_eq!(picture(&sandbox, "out/items/lamp.png"), expected);
 }
+
+#[test]
+fn a_load_scripts_questions_about_sources_end_with_loading_on_xstarbound() {
+    for call in ["sourceMetadata('m')", "loadedSources()"] {
+        let sandbox = Sandbox::new(&[
+            ("m/_metadata", r#"{"scripts": {"onLoad": ["/keep.lua"]}}"#),
+            ("m/keep.lua", "shared.old = assets"),
+            ("m/a.config", "{}"),
+            ("m/a.config.patch.lua", &format!("function patch() return {{ shared.old.{call} }} end")),
+        ]);
+        sandbox.run("check m").exits(1).says("belongs to load scripts that have ended");
+    }
+}

@@ -127,6 +127,53 @@ fn tests_share_neither_files_nor_lua_state() {
 }
 
 #[test]
+fn no_test_sees_what_the_one_before_it_changed() {
+    let counting = "calls = 0 function patch(d) calls = calls + 1 return {calls} end";
+    let cases = [
+        ("local n = 0", "n = n + 1 expect(n, 1)"),
+        ("local n = 0 local function next() n = n + 1 return n end", "expect(next(), 1)"),
+        ("local t = {deep = {}}", "table.insert(t.deep, 1) expect(#t.deep, 1)"),
+        ("local t = {}", "expect(t.a, nil) setmetatable(t, {__index = {a = 1}})"),
+        ("local p = assets.newImage({1, 1})", "expect(p:get(0, 0)[1], 0) p:set(0, 0, {9, 9, 9, 255})"),
+        ("local c = coroutine.wrap(function() for i = 1, 9 do coroutine.yield(i) end end)", "expect(c(), 1)"),
+        ("local next = ('ab'):gmatch('.')", "expect(next(), 'a')"),
+        ("math.randomseed(1) local first = math.random(1000) math.randomseed(1)", "expect(math.random(1000), first)"),
+        ("", "expect(string.extra, nil) string.extra = 1"),
+        ("given { ['/a.config'] = {1} }", "expect(assets.json('/a.config'), {1}) given { ['/a.config'] = {2} }"),
+        // Another spelling runs the script again, and so changes the mod's own state.
+        (
+            "given { ['/a.txt'] = '{}', ['/n.config'] = {} }",
+            "expect(assets.json('/N.config'), {2}) expect(assets.json('/n.CONFIG'), {3})",
+        ),
+    ];
+    for engine in ["xstarbound", "openstarbound"] {
+        for (top, body) in cases {
+            let sandbox = foods();
+            sandbox.write("m/n.config.patch.lua", counting);
+            let text =
+                format!("{top}\nfor _, name in ipairs {{'a', 'b', 'c'}} do test(name, function() {body} end) end");
+            let run = test(&sandbox, &format!("--engine {engine}"), &text);
+            assert!(run.stderr.contains("3 passed, 0 failed"), "{engine}: {text}\n{}", run.stderr);
+        }
+    }
+}
+
+#[test]
+fn an_error_in_the_mod_fails_every_test_that_meets_it() {
+    let sandbox = foods();
+    sandbox.write("m/comma.config", "[1,]");
+    sandbox.write("m/bad.config", "{}");
+    sandbox.write("m/bad.config.patch.lua", "function patch() error('no') end");
+    let text = "for _, name in ipairs {'comma', 'comma', 'comma', 'bad', 'bad'} do
+      test(name, function() assets.json('/' .. name .. '.config') end)
+      test('apart', function() end)
+    end";
+    test(&sandbox, "", text).exits(1).says("5 passed, 5 failed");
+    let text = "given { ['/food/nut.config'] = {} } test('a', function() end) test('b', function() end)";
+    test(&sandbox, "", text).exits(1).says("0 passed, 2 failed");
+}
+
+#[test]
 fn given_files_win_over_the_game_and_may_be_text_or_pictures() {
     let sandbox = foods();
     sandbox.write("m/a.png.patch.lua", "function patch(i) return i:process('?flipx') end");

@@ -258,7 +258,7 @@ struct OwnFiles<'a> {
 }
 
 impl PatchHost for OwnFiles<'_> {
-    fn asset(&self, path: &str) -> Result<Value, Problem> {
+    fn asset(&self, path: &str) -> Result<Arc<Value>, Problem> {
         Err(Problem::error(code::ASSET_MISSING, format!("{path} is not read for a patch that has no target")))
     }
 

@@ -30,6 +30,9 @@ impl<'a> Ties<'a> {
     }
 
     pub(super) fn between(&self, later: ModId, earlier: ModId) -> Tie {
+        if later != earlier && self.lineup[later].dependencies.is_empty() {
+            return Tie::None;
+        }
         *self.known.borrow_mut().entry((later, earlier)).or_insert_with(|| {
             if self.lineup.needs(later, earlier) {
                 Tie::Requires

@@ -3,13 +3,18 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender};
+use std::time::Duration;
 
 use lsp_server::RequestId;
 use patchbound::internal::{Cancel, Review, Span, Workspace};
 use patchbound::{CheckOptions, Diagnostic, Project};
 
 use super::wire::Incoming;
+use crate::cli::memory;
 use crate::cli::watch::guarded;
+
+/// After a pause of this length, the next check is not likely to come at once and want the same memory again.
+const REST: Duration = Duration::from_millis(500);
 
 pub(super) enum Errand {
     Project(Box<Project>),
@@ -65,7 +70,13 @@ pub(super) enum Event {
 /// Follows orders until there are no more.
 pub(super) fn work(orders: &Receiver<Errand>, events: &Sender<Event>) {
     let mut worker = Worker::new(events);
-    orders.iter().for_each(|order| worker.follow(order));
+    let after_rest = |_| {
+        memory::release();
+        orders.recv()
+    };
+    while let Ok(order) = orders.recv_timeout(REST).or_else(after_rest) {
+        worker.follow(order);
+    }
 }
 
 struct Worker<'a> {

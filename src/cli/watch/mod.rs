@@ -78,6 +78,7 @@ fn repeat(
         }
         is_first = false;
         if changes.is_empty() {
+            super::memory::release();
             printer.status("Watching", "for changes; press Ctrl+C to stop", json!({}));
         }
         listener.wait(&mut changes)?;

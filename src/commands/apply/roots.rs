@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::path::{Component, PathBuf};
+use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use serde_json::Value;
@@ -27,12 +28,12 @@ pub(super) struct Roots<'a> {
 }
 
 impl PatchHost for Roots<'_> {
-    fn asset(&self, path: &str) -> Result<Value, Problem> {
+    fn asset(&self, path: &str) -> Result<Arc<Value>, Problem> {
         let root = self.game_root.ok_or_else(|| {
             Problem::error(code::ASSET_MISSING, format!("there is no game to read {path} from"))
                 .with_hint("name the game's assets folder with `--game-root`")
         })?;
-        Ok(self.read(root, &[], path.trim_start_matches('/'), self.grammar)?.value)
+        Ok(self.read(root, &[], path.trim_start_matches('/'), self.grammar)?.value.into())
     }
 
     fn mod_file(&self, path: &str, grammar: Grammar) -> Result<Document, Problem> {

@@ -1,5 +1,7 @@
 //! Patches are checked by running their text on the engine that they were written for.
 
+use std::sync::Arc;
+
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use serde_json::{Value, json};
@@ -16,7 +18,7 @@ const ENGINES: [Engine; 4] = [Engine::XStarbound, Engine::OpenStarbound, Engine:
 struct NoFiles;
 
 impl PatchHost for NoFiles {
-    fn asset(&self, path: &str) -> Result<Value, Problem> {
+    fn asset(&self, path: &str) -> Result<Arc<Value>, Problem> {
         panic!("the patch read {path}")
     }
 

@@ -3,6 +3,7 @@
 //! A try is judged by its edits and then taken back, so that its cost does not grow with the asset.
 
 use std::mem;
+use std::sync::Arc;
 
 use serde_json::Value;
 
@@ -82,7 +83,7 @@ impl Rehearsal {
 struct Nothing;
 
 impl PatchHost for Nothing {
-    fn asset(&self, path: &str) -> Result<Value, Problem> {
+    fn asset(&self, path: &str) -> Result<Arc<Value>, Problem> {
         Err(Problem::error(code::ASSET_MISSING, format!("{path} is not read")))
     }
 

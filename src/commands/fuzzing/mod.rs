@@ -132,8 +132,8 @@ fn apply(dialect: Dialect, engine: Engine, patch: Value) -> Value {
 struct Samples;
 
 impl PatchHost for Samples {
-    fn asset(&self, _: &str) -> Result<Value, Problem> {
-        Ok(sample())
+    fn asset(&self, _: &str) -> Result<Arc<Value>, Problem> {
+        Ok(sample().into())
     }
 
     fn mod_file(&self, path: &str, _: Grammar) -> Result<Document, Problem> {

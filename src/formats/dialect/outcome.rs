@@ -1,5 +1,7 @@
 //! What every dialect is given, and what it gives back.
 
+use std::sync::Arc;
+
 use serde_json::Value;
 
 use crate::base::problem::{Location, Problem};
@@ -14,7 +16,7 @@ pub(crate) const MAX_NESTING: usize = 64;
 /// that was asked for; the dialect adds its own.
 pub(crate) trait PatchHost {
     /// An asset's final JSON. The path starts with `/`. Cycles are the host's to refuse.
-    fn asset(&self, path: &str) -> Result<Value, Problem>;
+    fn asset(&self, path: &str) -> Result<Arc<Value>, Problem>;
 
     /// An unpatched file, relative to the root of the mod that owns the running patch. The path has no
     /// leading `/`. Paths that leave the mod are the host's to refuse.

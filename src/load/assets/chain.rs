@@ -18,7 +18,7 @@ use crate::script::{Detail, PatchScript, Vm, lost_edits};
 pub(super) trait Services {
     fn vm(&self) -> Result<&Vm, Problem>;
     /// Another asset's final JSON. A failure is not logged.
-    fn asset(&self, path: &str) -> Result<Value, Problem>;
+    fn asset(&self, path: &str) -> Result<Arc<Value>, Problem>;
     fn mod_file(&self, source: SourceId, path: &str, grammar: Grammar) -> Result<Document, Problem>;
 }
 
@@ -81,7 +81,7 @@ pub(super) struct SourceView<'a> {
 }
 
 impl PatchHost for SourceView<'_> {
-    fn asset(&self, path: &str) -> Result<Value, Problem> {
+    fn asset(&self, path: &str) -> Result<Arc<Value>, Problem> {
         self.services.asset(path)
     }
 

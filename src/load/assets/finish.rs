@@ -63,7 +63,7 @@ impl Services for NoLoader {
         self.refuse()
     }
 
-    fn asset(&self, _: &str) -> Result<Value, Problem> {
+    fn asset(&self, _: &str) -> Result<Arc<Value>, Problem> {
         self.refuse()
     }
 

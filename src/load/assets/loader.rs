@@ -320,12 +320,15 @@ impl Services for Loader {
         Ok(vm)
     }
 
-    fn asset(&self, path: &str) -> Result<Value, Problem> {
+    fn asset(&self, path: &str) -> Result<Arc<Value>, Problem> {
         let missing = |why: String| Problem::error(code::ASSET_MISSING, why);
         let reference = Reference::without_directives(path).map_err(missing)?;
         let whole = self.read_json(&reference.path)?;
-        let numerals = self.catalog().rules.patch.numerals;
-        query::find(&whole, reference.sub, numerals).cloned().map_err(|miss| missing(miss.into()))
+        if reference.sub.is_empty() {
+            return Ok(whole);
+        }
+        let part = query::find(&whole, reference.sub, self.catalog().rules.patch.numerals);
+        part.map(|part| Arc::new(part.clone())).map_err(|miss| missing(miss.into()))
     }
 
     fn mod_file(&self, source: SourceId, path: &str, grammar: Grammar) -> Result<Document, Problem> {

@@ -23,7 +23,8 @@ pub(crate) struct Authorship {
 enum Parts {
     Untouched,
     Members(HashMap<String, Authorship>),
-    Elements(VecDeque<Authorship>),
+    /// In boxes, which move far quicker to open or close a gap.
+    Elements(VecDeque<Box<Authorship>>),
 }
 
 impl Authorship {
@@ -39,7 +40,7 @@ impl Authorship {
     pub(crate) fn part(&self, step: &Segment) -> Cow<'_, Self> {
         let known = match (&self.parts, step) {
             (Parts::Members(members), Segment::Key(key)) => members.get(key),
-            (Parts::Elements(elements), Segment::Index(index)) => elements.get(*index),
+            (Parts::Elements(elements), Segment::Index(index)) => elements.get(*index).map(Box::as_ref),
             _ => None,
         };
         known.map_or_else(|| Cow::Owned(Self::new(self.author.of_part(step.clone()))), Cow::Borrowed)
@@ -54,7 +55,7 @@ impl Authorship {
         if self.is_untouched() {
             let node = |step| Self::new(self.author.of_part(step));
             if let Some(length) = value.length() {
-                self.parts = Parts::Elements((0..length).map(|index| node(index.into())).collect());
+                self.parts = Parts::Elements((0..length).map(|index| Box::new(node(index.into()))).collect());
             } else if value.is_object() {
                 self.parts =
                     Parts::Members(value.members().map(|(key, _)| (key.to_owned(), node(key.into()))).collect());
@@ -83,12 +84,14 @@ impl Authorship {
         match (self.reach(value, way)?, last, &edit.action) {
             (Parts::Members(nodes), Segment::Key(key), Action::Remove(_)) => nodes.remove(key),
             (Parts::Members(nodes), Segment::Key(key), _) => nodes.insert(key.clone(), new),
-            (Parts::Elements(nodes), &Segment::Index(index), Action::Remove(_)) => nodes.remove(index),
+            (Parts::Elements(nodes), &Segment::Index(index), Action::Remove(_)) => {
+                nodes.remove(index).map(|node| *node)
+            }
             (Parts::Elements(nodes), &Segment::Index(index), Action::Replace { .. }) => {
-                Some(mem::replace(nodes.get_mut(index)?, new))
+                Some(mem::replace(&mut **nodes.get_mut(index)?, new))
             }
             (Parts::Elements(nodes), &Segment::Index(index), Action::Insert(_)) => {
-                nodes.insert(index.min(nodes.len()), new);
+                nodes.insert(index.min(nodes.len()), Box::new(new));
                 None
             }
             _ => None,

@@ -125,6 +125,7 @@ fn patches(call: &Call<'_>) -> Reply {
 }
 
 fn loaded_sources(call: &Call<'_>) -> Reply {
+    check_loading(call)?;
     // Nearly every script uses the list only to look for a mod, and then nothing changes.
     let expects_generated = |line: Line| ["::onLoad", "::postLoad"].iter().any(|end| line.file.text.contains(end));
     let host = call.host()?;
@@ -163,6 +164,7 @@ fn source_paths(call: &Call<'_>) -> Reply {
 }
 
 fn source_metadata(call: &Call<'_>) -> Reply {
+    check_loading(call)?;
     let metadata = call.host()?.source_metadata(&call.text(0)?, call.scope.group.is_some());
     call.give_json(&metadata.unwrap_or_default())
 }
@@ -173,6 +175,12 @@ fn check_group(call: &Call<'_>) -> Reply<()> {
         true => Ok(()),
         false => call.refuse("belongs to load scripts that have ended; use the running script's own `assets`"),
     }
+}
+
+/// In xStarbound, a load script's questions about sources go to a list that is freed when loading ends.
+fn check_loading(call: &Call<'_>) -> Reply<()> {
+    let has_ended = call.scope.group.is_some() && call.state.group.get().is_none();
+    if has_ended && call.state.rules.lua.api == Api::X { check_group(call) } else { Ok(()) }
 }
 
 fn add(call: &Call<'_>) -> Reply {

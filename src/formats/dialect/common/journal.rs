@@ -4,13 +4,16 @@ use foldhash::HashSet;
 use serde_json::Value;
 
 use super::{Budget, Node, Trail};
-use crate::base::problem::{Problem, dialect_code};
+use crate::base::problem::{Problem, code, dialect_code};
 use crate::base::text::count;
 use crate::formats::dialect::{AppliedOp, Context, Dialect, PatchOutcome};
-use crate::formats::json::{Document, Pointer, Segment, edits_between};
+use crate::formats::json::{Document, Pointer, Segment, Size, edits_between};
 
 /// The most errors, and the most lesser reports, that one patch is given.
 pub(crate) const MAX_REPORTS: usize = 1000;
+
+/// The most values of which a copy is kept, to undo a patch that passes a limit.
+const MAX_UNDONE: usize = 1 << 18;
 
 /// Problems are passed as closures, because working out a position or a hint costs more than a step does.
 #[derive(Debug, Default)]
@@ -18,8 +21,9 @@ pub(crate) struct Journal {
     pub(crate) budget: Budget,
     /// Present while tracing.
     pub(crate) trail: Option<Trail>,
-    /// While tracing, the value before the patch.
+    /// The value before the patch, while tracing or if it is small.
     before: Option<Value>,
+    is_small: bool,
     pub(crate) linting: bool,
     /// The target is not known, and an empty object stands in for it. Only the patch's own shape counts.
     pub(crate) is_rehearsal: bool,
@@ -36,10 +40,21 @@ impl Journal {
 
     /// For a patch of `value`, which is traced if the context asks for that.
     pub(crate) fn for_patch(value: &Value, context: &Context<'_>) -> Self {
-        if !context.trace {
-            return Self::new(context);
+        let is_small = Size::of(value).values <= MAX_UNDONE;
+        let before = (is_small || context.trace).then(|| value.clone());
+        Self { trail: context.trace.then(Trail::default), before, is_small, ..Self::new(context) }
+    }
+
+    /// Reports the error that has ended a patch of `value`. What a patch makes on its way to a limit is of no use, and
+    /// would take hundreds of MiB for each copy of it, so it is dropped.
+    pub(crate) fn end_early(&mut self, error: Problem, value: &mut Value) {
+        match self.before.take_if(|_| self.is_small && error.is(code::LIMIT_EXCEEDED)) {
+            Some(before) => {
+                *value = before;
+                self.error(|| error.with_note("the patch is undone"));
+            }
+            None => self.error(|| error.with_note("the rest of the patch is skipped; earlier changes stay")),
         }
-        Self { trail: Some(Trail::default()), before: Some(value.clone()), ..Self::new(context) }
     }
 
     pub(crate) fn error(&mut self, describe: impl FnOnce() -> Problem) {

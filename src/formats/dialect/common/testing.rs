@@ -1,5 +1,7 @@
 //! An in-memory host for the dialects' tests.
 
+use std::sync::Arc;
+
 use serde_json::Value;
 
 use crate::base::problem::{Problem, code};
@@ -13,8 +15,8 @@ use crate::formats::json::{Document, Grammar};
 pub(crate) struct TestFiles<'a>(pub(crate) &'a [(&'a str, &'a str)]);
 
 impl PatchHost for TestFiles<'_> {
-    fn asset(&self, path: &str) -> Result<Value, Problem> {
-        self.mod_file(path, Grammar::plain(true)).map(|document| document.value)
+    fn asset(&self, path: &str) -> Result<Arc<Value>, Problem> {
+        self.mod_file(path, Grammar::plain(true)).map(|document| document.value.into())
     }
 
     fn mod_file(&self, path: &str, grammar: Grammar) -> Result<Document, Problem> {

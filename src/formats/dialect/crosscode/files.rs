@@ -1,6 +1,7 @@
 //! `IMPORT` and `INCLUDE`: the steps that read other files.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::key::Key;
 use super::machine::{Loaded, Machine};
@@ -72,7 +73,7 @@ impl Machine<'_> {
         }
         let host = self.context.host;
         let read = match url.root {
-            Root::Game => host.asset(&format!("/{}", url.path)).map(|value| (value, None)),
+            Root::Game => host.asset(&format!("/{}", url.path)).map(|value| (Arc::unwrap_or_clone(value), None)),
             Root::Mod => {
                 let grammar = Grammar::commented(self.context.strict);
                 host.mod_file(&url.path, grammar).map(|file| (file.value, Some(file.spot)))

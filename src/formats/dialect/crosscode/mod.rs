@@ -25,14 +25,15 @@ use machine::Machine;
 pub(super) use rehearsal::vet;
 
 /// Applies one patch file. As in the game, a failed step ends only the file that it is in, and earlier changes
-/// stay. Reaching a limit ends the including files too.
+/// stay. Reaching a limit ends the including files too, and undoes them.
 pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> PatchOutcome {
     let mut machine = Machine::new(std::mem::take(value), context);
-    if let Err(error) = machine.run_file(patch.spot.origin().file.clone(), &Node::root(patch)) {
-        machine.cursor.journal.error(|| error);
-    }
-    let journal;
+    let ending = machine.run_file(patch.spot.origin().file.clone(), &Node::root(patch));
+    let mut journal;
     (*value, journal) = machine.cursor.finish();
+    if let Err(limit) = ending {
+        journal.end_early(limit, value);
+    }
     let mut outcome = journal.finish(Dialect::CrossCode, patch, value);
     if context.lint && machine.has_skipped {
         outcome.problems.extend(rehearsal::skipped_files(patch, context, &outcome.problems));

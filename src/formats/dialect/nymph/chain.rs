@@ -1,7 +1,7 @@
 //! A Nymph patch as one step of an asset's chain, where ids are asset paths.
 
 use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 use serde_json::{Value, json};
@@ -16,11 +16,11 @@ use crate::formats::dialect::{Context, Dialect, PatchOutcome};
 use crate::formats::json::Document;
 
 /// Applies a patch object, or each object of a plugin or of an array in turn. Flags are checked against the
-/// result of this file. After an error, which only a limit or a cycle of assets causes, earlier changes stay.
+/// result of this file. Only a limit or a cycle of assets ends it early.
 pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> PatchOutcome {
     let mut journal = Journal::for_patch(value, context);
     if let Err(error) = run(value, &Node::root(patch), context, &mut journal) {
-        journal.error(|| error.with_note("the rest of the patch is skipped; earlier changes stay"));
+        journal.end_early(error, value);
     }
     journal.finish(Dialect::Nymph, patch, value)
 }
@@ -48,9 +48,9 @@ fn run(value: &mut Value, file: &Node<'_>, context: &Context<'_>, journal: &mut 
             *value = new;
         }
     }
-    assets.own = Some(Rc::new(std::mem::take(value)));
+    assets.own = Some(Arc::new(std::mem::take(value)));
     let checked = check(&flags, &assets, journal);
-    *value = assets.own.map(Rc::unwrap_or_clone).unwrap_or_default();
+    *value = assets.own.map(Arc::unwrap_or_clone).unwrap_or_default();
     checked
 }
 
@@ -68,15 +68,15 @@ struct Assets<'a> {
     /// The patch's `$id`, as another name for the target.
     alias: Option<&'a str>,
     /// The target, once it is finished.
-    own: Option<Rc<Value>>,
-    read: RefCell<HashMap<String, Fallible<Rc<Value>>>>,
+    own: Option<Arc<Value>>,
+    read: RefCell<HashMap<String, Fallible<Arc<Value>>>>,
 }
 
 impl Assets<'_> {
-    fn read(&self, id: &str) -> Fallible<Rc<Value>> {
+    fn read(&self, id: &str) -> Fallible<Arc<Value>> {
         let path = format!("/{}", id.strip_prefix('/').unwrap_or(id));
         let mut read = self.read.borrow_mut();
-        read.entry(path.to_ascii_lowercase()).or_insert_with(|| self.context.host.asset(&path).map(Rc::new)).clone()
+        read.entry(path.to_ascii_lowercase()).or_insert_with(|| self.context.host.asset(&path)).clone()
     }
 }
 
@@ -86,7 +86,7 @@ impl NymphStore for Assets<'_> {
         self.alias == Some(id) || id.strip_prefix('/').unwrap_or(id).eq_ignore_ascii_case(target)
     }
 
-    fn object(&self, id: &str) -> Option<Rc<Value>> {
+    fn object(&self, id: &str) -> Option<Arc<Value>> {
         if self.is_own(id) { self.own.clone() } else { self.read(id).ok() }
     }
 

@@ -1,7 +1,7 @@
 //! Following the references in a patch.
 
 use std::borrow::Cow;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use serde_json::Value;
 
@@ -35,7 +35,7 @@ impl Patcher<'_> {
     }
 
     /// The other object that a reference starts from. If there is none, that has been reported.
-    pub(super) fn object(&mut self, reference: &NymphReference<'_>, node: &Node<'_>) -> Fallible<Option<Rc<Value>>> {
+    pub(super) fn object(&mut self, reference: &NymphReference<'_>, node: &Node<'_>) -> Fallible<Option<Arc<Value>>> {
         let object = self.store.object(reference.id);
         if object.is_some() {
             if let Some(warning) = self.store.trespass(reference.id) {

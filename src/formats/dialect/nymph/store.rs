@@ -1,7 +1,7 @@
 //! What references can see.
 
 use std::borrow::Cow;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 use serde_json::Value;
@@ -17,7 +17,7 @@ pub(super) trait NymphStore {
     /// Whether `id` names the object that is being patched. That one is read from a [`Snapshot`].
     fn is_own(&self, id: &str) -> bool;
 
-    fn object(&self, id: &str) -> Option<Rc<Value>>;
+    fn object(&self, id: &str) -> Option<Arc<Value>>;
 
     /// The warning that a reference's id names nothing.
     fn explain_absence(&self, reference: &NymphReference<'_>) -> Problem;
@@ -41,18 +41,18 @@ pub(super) trait NymphStore {
 /// The value of a reference. It shares the object that holds it, so that only what is stored gets copied.
 #[derive(Clone)]
 pub(super) struct Resolved {
-    root: Rc<Value>,
+    root: Arc<Value>,
     at: Pointer,
 }
 
 impl Resolved {
     /// The part of `root` at `at`.
-    pub(super) fn sharing(root: &Rc<Value>, at: Pointer) -> Self {
-        Self { root: Rc::clone(root), at }
+    pub(super) fn sharing(root: &Arc<Value>, at: Pointer) -> Self {
+        Self { root: Arc::clone(root), at }
     }
 
     pub(super) fn owning(value: Value) -> Self {
-        Self { root: Rc::new(value), at: Pointer::default() }
+        Self { root: Arc::new(value), at: Pointer::default() }
     }
 
     pub(super) fn value(&self) -> &Value {

@@ -3,7 +3,7 @@
 mod audit;
 
 use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use serde_json::Value;
@@ -43,7 +43,7 @@ pub(crate) fn load(plugins: Vec<Document>, context: &Context<'_>) -> (Value, Vec
 }
 
 struct DatabaseEntry {
-    value: Rc<Value>,
+    value: Arc<Value>,
     /// The plugin that defined it.
     plugin: usize,
 }
@@ -114,15 +114,15 @@ impl<'p> Database<'p> {
         if let Some(warning) = self.trespass(object.id) {
             journal.warn(|| warning.at(object.spot.child("$id").location()));
         }
-        let mut value = self.entries.get_mut(object.id).map(|entry| std::mem::take(Rc::make_mut(&mut entry.value)));
+        let mut value = self.entries.get_mut(object.id).map(|entry| std::mem::take(Arc::make_mut(&mut entry.value)));
         let patcher = Patcher { outer_depth: 1, ..Patcher::new(object.id, self, journal, flags) };
         let result = patcher.run(value.as_mut(), &object.node()).map(|new| value = new.or(value.take()));
         if let Some(value) = value {
             let define = || {
                 self.ids.push(object.id);
-                DatabaseEntry { value: Rc::default(), plugin }
+                DatabaseEntry { value: Arc::default(), plugin }
             };
-            *Rc::make_mut(&mut self.entries.entry(object.id).or_insert_with(define).value) = value;
+            *Arc::make_mut(&mut self.entries.entry(object.id).or_insert_with(define).value) = value;
         }
         result
     }
@@ -143,7 +143,8 @@ impl<'p> Database<'p> {
     }
 
     fn into_value(mut self) -> Value {
-        let objects = self.ids.iter().filter_map(|id| Some((*id, Rc::unwrap_or_clone(self.entries.remove(id)?.value))));
+        let objects =
+            self.ids.iter().filter_map(|id| Some((*id, Arc::unwrap_or_clone(self.entries.remove(id)?.value))));
         objects.collect()
     }
 }
@@ -153,8 +154,8 @@ impl NymphStore for Database<'_> {
         id == self.current.1
     }
 
-    fn object(&self, id: &str) -> Option<Rc<Value>> {
-        self.entries.get(id).map(|entry| Rc::clone(&entry.value))
+    fn object(&self, id: &str) -> Option<Arc<Value>> {
+        self.entries.get(id).map(|entry| Arc::clone(&entry.value))
     }
 
     fn explain_absence(&self, reference: &NymphReference<'_>) -> Problem {
