@@ -74,6 +74,7 @@ impl Vm {
         self.lua.set_app_data(Rc::clone(&register));
         self.guarded(&script.origin.clone(), || {
             let globals = self.checked(self.test_globals(source))?;
+            self.note_as_new();
             if let Some(fresh) = self.reach_of(&globals, None) {
                 register.context.get_or_init(|| (globals.clone(), fresh));
             }
@@ -185,4 +186,41 @@ fn expect(call: &Call<'_>) -> Reply {
     let expected = Datum::of(call.lua, call.argument(1))?;
     register(call)?.host.expect(&actual, &expected, &expectation(call)?)?;
     Ok(Value::Nil)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::cancel::Cancel;
+    use crate::base::project::Project;
+    use crate::base::rules::Engine;
+    use crate::base::text::Origin;
+
+    struct Lenient;
+
+    impl TestHost for Lenient {
+        fn give(&self, _: TestFiles, _: Vec<(AssetPath, Content)>) -> Result<(), Problem> {
+            Ok(())
+        }
+
+        fn expect(&self, _: &Datum, _: &Datum, _: &Expectation) -> Result<(), Problem> {
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn only_a_test_that_changes_what_others_see_spends_the_interpreter() {
+        let text = "local prices = {5}
+            test('reads', function() local copy = {prices[1]} expect(copy, prices) end)
+            test('fails', function() error('no') end)
+            test('writes', function() prices[1] = 6 end)";
+        for engine in [Engine::XStarbound, Engine::OpenStarbound] {
+            let vm = Vm::new(&Project::default(), engine.rules(), None, &Cancel::default()).unwrap();
+            let script = Script { origin: Origin::file("t.lua"), bytes: text.into() };
+            let tests = vm.declare_tests(SourceId::default(), script, Rc::new(Lenient)).unwrap();
+            assert!(vm.is_as_new() && !vm.take_volatile());
+            let endings = tests.iter().map(|test| vm.run_test(test)).map(|(ending, is_kept)| (ending.is_ok(), is_kept));
+            assert_eq!(Vec::from_iter(endings), [(true, true), (false, true), (true, false)]);
+        }
+    }
 }

@@ -18,8 +18,8 @@ use crate::base::problem::Problem;
 use crate::base::progress::Progress;
 use crate::formats::json::Map;
 use crate::formats::pak;
-use crate::load::assets::{Filter, Holder, World};
-use crate::load::source::{Entry, Source};
+use crate::load::assets::{Filter, Holder, Product, World};
+use crate::load::source::{Entry, FileContent, Source};
 
 /// How many files one thread copies at a time.
 const BATCH: usize = 256;
@@ -52,18 +52,20 @@ pub(super) fn build(
         world.make_all(&due, |index, finished| {
             progress.advance(1);
             let mut problems = finished.problems.clone();
-            let mut bytes = finished.encode(catalog, due[index], &mut problems);
             // These are all kept to the end.
-            bytes.iter_mut().filter_map(Arc::get_mut).for_each(Vec::shrink_to_fit);
-            (bytes, finished.is_changed, problems)
+            let content = finished.encode(catalog, due[index], &mut problems).map(|bytes| match &finished.product {
+                Product::Image(picture) => FileContent::Picture(Arc::clone(picture), bytes.len()),
+                _ => FileContent::Made(bytes[..].into()),
+            });
+            (content, finished.is_changed, problems)
         })
     })?;
     let mut summary = Summary { unmatched_patches: catalog.unmatched.len(), ..Summary::new(&catalog.lineup) };
     let mut made = Vec::new();
-    for ((path, _), (bytes, is_changed, problems)) in due.iter().zip(results) {
+    for ((path, _), (content, is_changed, problems)) in due.iter().zip(results) {
         found.extend(problems);
-        summary.changed += usize::from(is_changed && bytes.is_some());
-        made.extend(bytes.map(|bytes| (*path, bytes)));
+        summary.changed += usize::from(is_changed && content.is_some());
+        made.extend(content.map(|content| (*path, content)));
     }
     copied?;
     let members = metadata(&catalog.lineup, options.changed_only).unwrap_or_default();
@@ -164,19 +166,19 @@ impl<'a> PakWriter<'a> {
     pub(super) fn finish(
         mut self,
         stored: &[Stored<'_>],
-        made: &[(&AssetPath, Arc<Vec<u8>>)],
+        made: &[(&AssetPath, FileContent)],
         metadata: &Map,
     ) -> Result<Vec<String>, Problem> {
         let mut end = pak::HEADER_BYTES;
         let sizes = stored.iter().map(|(path, _, entry)| (*path, entry.size));
-        let sizes = sizes.chain(made.iter().map(|(path, bytes)| (*path, bytes.len() as u64)));
+        let sizes = sizes.chain(made.iter().map(|(path, content)| (*path, content.size())));
         let rows: Vec<_> = sizes.map(|(path, size)| (path.as_str(), advance(&mut end, size), size)).collect();
         let write = || {
             let mut out = BufWriter::with_capacity(STREAMED as usize, &self.file);
             out.rewind()?;
             out.write_all(&pak::header(end))?;
             out.seek(SeekFrom::Start(rows.get(stored.len()).map_or(end, |(_, offset, _)| *offset)))?;
-            made.iter().try_for_each(|(_, bytes)| out.write_all(bytes))?;
+            made.iter().try_for_each(|(_, content)| io::copy(&mut content.reader()?, &mut out).map(drop))?;
             out.write_all(&pak::index(metadata, &rows))?;
             let length = out.stream_position()?;
             out.rewind()?;

@@ -175,7 +175,6 @@ impl TestFile<'_> {
             if has_suffix(&self.origin.file, ".pluto") { Engine::XStarbound.rules() } else { self.lineup.rules };
         let host: Weak<dyn ScriptHost> = Rc::<Stage>::downgrade(&stage);
         let vm = Vm::new(self.project, rules, Some(host), job.cancel)?;
-        vm.note_as_new();
         let script = Script { origin: self.origin.clone(), bytes: self.bytes.clone() };
         let tests = vm.declare_tests(self.subject.into(), script, Rc::<Stage>::clone(&stage))?;
         let has_read_clock = vm.take_volatile();

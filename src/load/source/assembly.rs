@@ -24,7 +24,7 @@ pub(crate) enum FileContent {
 }
 
 impl FileContent {
-    pub(super) fn reader(&self) -> io::Result<FileReader> {
+    pub(crate) fn reader(&self) -> io::Result<FileReader> {
         match self {
             Self::Made(bytes) => Ok(FileReader::Overlaid(Cursor::new(Arc::clone(bytes)))),
             Self::Picture(picture, _) => {
@@ -35,7 +35,7 @@ impl FileContent {
         }
     }
 
-    fn size(&self) -> u64 {
+    pub(crate) fn size(&self) -> u64 {
         match self {
             Self::Made(bytes) => bytes.len() as u64,
             Self::Picture(_, length) => *length as u64,
