@@ -14,18 +14,20 @@ use locate::Interpreter;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// The parts of Pluto that scripts can reach. Files, sockets and native code are not among them.
-const PLUTO: &str = "lparser lvm lstrlib llex lcryptolib lbaselib lapi lassertlib lauxlib lbase32 lbase64 lcanvas \
-    lcode lcorolib lctype ldebug ldo ldump lfunc lgc lmathlib lmem lobject lopcodes loslib lschedulerlib lstate lstring \
-    ltable ltablib ltm lurllib lutf8lib lvector3lib lzio";
+/// The files in `build/cpp` that include the code in which scripts spend their time.
+const CORES: &str = "pluto/interpreter lua53/interpreter";
+
+/// The other parts of Pluto that scripts can reach. Files, sockets and native code are not among them.
+const PLUTO: &str = "lparser llex lcryptolib lassertlib lbase32 lbase64 lcanvas lcode lcorolib lctype ldebug ldump \
+    lopcodes loslib lschedulerlib lstate lurllib lutf8lib lvector3lib lzio";
 
 /// What those parts use of Soup, the library that comes with Pluto.
 const SOUP: &str = "RegexGroup Regex QrCode Canvas Curve25519 RasterFont Rgb Uri \
     adler32 aes alloc base base32 base64 crc32 joaat ripemd160 \
     sha1 sha256 sha384 sha512 spaceship string unicode urlenc version_compare";
 
-/// The files in `build/cpp` that are compiled on their own.
-const OURS: &str = "lua53/interpreter bridge/dispatch limits/scratch pluto/backend pluto/libraries/additions \
+/// The other files in `build/cpp` that are compiled on their own.
+const OURS: &str = "bridge/dispatch limits/scratch pluto/backend pluto/libraries/additions \
     pluto/libraries/dump pluto/libraries/json_read pluto/libraries/json_write pluto/libraries/regex";
 
 /// Set this for `cargo check`, clippy and `cargo doc`, which link nothing. Each would otherwise compile the C++ anew.
@@ -63,16 +65,21 @@ fn main() -> Result<()> {
     }
     // Each interpreter's headers are reached through its folder's name, as the two have the same file names.
     build.include(ours).include(&out);
+    let mut cores = build.clone();
+    cores.files(sources(ours, CORES));
+    // Without this, GCC inlines no public function.
+    cores.flag_if_supported("-fno-semantic-interposition");
     build.files(sources(ours, OURS));
     build.files(sources(&pluto, PLUTO));
     build.files(sources(&pluto.join("vendor/Soup/soup"), SOUP));
     // `tests/suite/licences.rs` starts from this list.
-    let compiled: Vec<_> = build.get_files().map(Path::to_string_lossy).collect();
+    let compiled: Vec<_> = cores.get_files().chain(build.get_files()).map(Path::to_string_lossy).collect();
     fs::write(out.join("compiled.txt"), compiled.join("\n"))?;
     println!("cargo:rerun-if-env-changed={NO_LINK}");
     if env::var_os(NO_LINK).is_some() {
         return Ok(());
     }
+    build.objects(cores.try_compile_intermediates()?);
     // GNU ld meets mlua after this archive, and would by then have dropped what only mlua calls.
     build.link_lib_modifier("+whole-archive");
     Ok(build.try_compile("interpreters")?)

@@ -1,4 +1,4 @@
-//! Edits that make Lua 5.3.6 the one that OpenStarbound has on Linux, and quicken its loops. They use `build/cpp/lua53`.
+//! Edits that make Lua 5.3.6 the one that OpenStarbound has on Linux. They use `build/cpp/lua53`.
 
 use super::{Edit, edit};
 
@@ -7,6 +7,4 @@ pub(super) const EDITS: &[Edit] = &[
     edit("lstate.h", "  lua_CFunction panic;", "  pb_Random pb_random;\n@@"),
     edit("lstate.cpp", "  g->frealloc = f;", "@@ g->pb_random.seed(1);"),
     edit("lmathlib.cpp", "static const luaL_Reg mathlib[] = {", "#include \"lua53/math.h\"\n@@ PB_MATH_FUNCTIONS"),
-    edit("lvm.cpp", "void luaV_execute (", "#include \"lua53/speed.h\"\n@@"),
-    edit("lvm.cpp", "vmcase(OP_TFORCALL) {", "@@ if (pb_faststep(L, ra, GETARG_C(i))) { i = *ci->u.l.savedpc++; ra = RA(i); goto l_tforloop; }"),
 ];

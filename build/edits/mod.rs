@@ -30,7 +30,7 @@ use crate::locate::Interpreter;
 
 /// The edits to one interpreter, in order.
 pub(crate) fn of(interpreter: Interpreter) -> impl Iterator<Item = &'static Edit> {
-    let both = [bridge::BOTH, limits::BOTH, repeatability::BOTH, stores::BOTH, suspects::BOTH];
+    let both = [bridge::BOTH, limits::BOTH, repeatability::BOTH, speed::BOTH, stores::BOTH, suspects::BOTH];
     let own: &[&[Edit]] = match interpreter {
         Interpreter::Pluto => &[
             bridge::PLUTO,
@@ -42,7 +42,7 @@ pub(crate) fn of(interpreter: Interpreter) -> impl Iterator<Item = &'static Edit
             pluto_runtime::EDITS,
             pluto_libraries::EDITS,
         ],
-        Interpreter::Lua53 => &[limits::LUA53, repeatability::LUA53, stores::LUA53, lua53::EDITS],
+        Interpreter::Lua53 => &[limits::LUA53, repeatability::LUA53, speed::LUA53, stores::LUA53, lua53::EDITS],
     };
     both.into_iter().chain(own.iter().copied()).flatten()
 }

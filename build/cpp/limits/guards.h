@@ -68,7 +68,9 @@ inline lua_Integer pb_modulus(lua_State *L, lua_Integer length) {
 
 // Runs `work`, and turns the exceptions of the C++ library into Lua errors.
 template <typename Work> inline auto pb_catching(lua_State *L, Work work) {
-  char what[128] = "";
+  // An initializer would clear all of it, on every call of a library function.
+  char what[128];
+  *what = 0;
   try {
     return work();
   } catch (const std::bad_alloc &) {

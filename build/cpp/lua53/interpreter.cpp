@@ -20,6 +20,8 @@
 #include <string.h>
 #include <time.h>
 
+#include <charconv>
+
 #include "bridge/host.h"
 #include "lua53/random.h"
 

@@ -1,11 +1,50 @@
-// Shortcuts that change no result. Part of `lvm`.
+// Shortcuts that change no result. Part of Lua 5.3's `lvm`.
 
 static int luaB_next(lua_State *L);
 static int ipairsaux(lua_State *L);
 
+// The next five settle the common cases in place, and leave the rest to the functions that they stand for.
+
+static PB_INLINE const TValue *pb_get(Table *table, const TValue *key) {
+  if (ttisshrstring(key)) return luaH_getshortstr(table, tsvalue(key));
+  return ttisinteger(key) ? luaH_getint(table, ivalue(key)) : luaH_get(table, key);
+}
+
+static PB_INLINE int pb_equal(lua_State *L, const TValue *a, const TValue *b) {
+  if (ttisshrstring(a) && ttisshrstring(b)) return tsvalue(a) == tsvalue(b);
+  return ttisinteger(a) && ttisinteger(b) ? ivalue(a) == ivalue(b) : luaV_equalobj(L, a, b);
+}
+
+static PB_INLINE int pb_less(lua_State *L, const TValue *a, const TValue *b) {
+  if (ttisinteger(a) && ttisinteger(b)) return ivalue(a) < ivalue(b);
+  return ttisnumber(a) && ttisnumber(b) ? LTnum(a, b) : luaV_lessthan(L, a, b);
+}
+
+static PB_INLINE int pb_lessequal(lua_State *L, const TValue *a, const TValue *b) {
+  if (ttisinteger(a) && ttisinteger(b)) return ivalue(a) <= ivalue(b);
+  return ttisnumber(a) && ttisnumber(b) ? LEnum(a, b) : luaV_lessequal(L, a, b);
+}
+
+static PB_INLINE bool pb_tonumber(const TValue *value, lua_Number *number) {
+  if (ttisfloat(value)) {
+    *number = fltvalue(value);
+  } else if (ttisinteger(value)) {
+    *number = cast_num(ivalue(value));
+  } else {
+    // If this call had the address of `number`, all arithmetic would go through memory.
+    lua_Number read;
+    if (!luaV_tonumber_(value, &read)) return false;
+    *number = read;
+  }
+  return true;
+}
+
+#undef tonumber
+#define tonumber pb_tonumber
+
 // Takes one step of a loop over `pairs` or `ipairs` without a call, and says whether it could. `loop` holds the
 // iterator, the table and the last key, and then room for the next key and its value.
-static inline bool pb_faststep(lua_State *L, StkId loop, int variables) {
+static PB_INLINE bool pb_faststep(lua_State *L, StkId loop, int variables) {
   if (!ttislcf(loop) || !ttistable(loop + 1) || variables > 2) return false;
   Table *table = hvalue(loop + 1);
   StkId key = loop + 3;
