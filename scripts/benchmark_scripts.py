@@ -10,7 +10,6 @@ from __future__ import annotations
 import argparse
 import json
 import random
-import resource
 import shlex
 import tempfile
 from collections.abc import Callable
@@ -134,13 +133,6 @@ ENGINES = ["openstarbound", "xstarbound"]
 Command = Callable[[Path, list[Path]], list[str | Path]]
 
 
-def processor_seconds(command: list[str | Path]) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    run(command)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
 def write_sources(root: Path, loop: str) -> list[Path]:
     """A base, a mod that runs the loop, and one that patches its result, so that a peer writes that too."""
     rng = random.Random(1)
@@ -174,7 +166,7 @@ def least_times(programs: dict[str, Command], loop: str, runs: int) -> dict[str,
             for name, command in programs.items():
                 out = Path(scratch, f"{name} {turn}")
                 arguments = command(out, sources)
-                times[name].append(processor_seconds(arguments))
+                times[name].append(run(arguments).cpu)
                 if out in arguments:
                     results.add(json.loads((out / "result.config").read_text())["value"])
     if len(results) != 1:

@@ -270,6 +270,11 @@ impl Call<'_> {
         self.give(self.lua.create_any_userdata(object)?)
     }
 
+    /// A plain table of small integers.
+    pub(super) fn give_integers(&self, items: &[u8]) -> Reply {
+        Ok(native::list_of(self.lua, items)?)
+    }
+
     /// A plain table of strings.
     pub(super) fn give_list<T: AsRef<str>>(&self, items: &[T]) -> Reply {
         self.give(self.lua.create_sequence_from(items.iter().map(AsRef::as_ref))?)

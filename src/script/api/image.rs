@@ -86,8 +86,8 @@ fn pixel(call: &Call<'_>) -> Reply<Pixel> {
 
 fn get(call: &Call<'_>) -> Reply {
     match pixel(call)? {
-        [r, g, b, 255] => call.give([r, g, b]),
-        translucent => call.give(translucent),
+        [r, g, b, 255] => call.give_integers(&[r, g, b]),
+        translucent => call.give_integers(&translucent),
     }
 }
 

@@ -25,7 +25,7 @@ pub(super) use places::Places;
 pub(super) use steps::{Follower, LineEvent, follow_lines, report_lines};
 pub(super) use stores::{Stack, TableKey, observe_stores};
 pub(super) use suspects::{Suspect, listen};
-pub(super) use to_lua::{Metatables, Originals, to_lua};
+pub(super) use to_lua::{Metatables, Originals, list_of, to_lua};
 
 // SAFETY: these match the definitions in `build/cpp/bridge`.
 unsafe extern "C-unwind" {

@@ -47,6 +47,20 @@ pub(in crate::script) fn to_lua<'a>(
     }
 }
 
+/// A plain table of a few integers.
+pub(in crate::script) fn list_of(lua: &Lua, items: &[u8]) -> mlua::Result<mlua::Value> {
+    // SAFETY: the call is protected, and uses two of its free slots.
+    unsafe {
+        lua.exec_raw((), |state| {
+            ffi::lua_createtable(state, c_int::try_from(items.len()).unwrap_or(0), 0);
+            for (position, item) in (1..).zip(items) {
+                ffi::lua_pushinteger(state, (*item).into());
+                ffi::lua_rawseti(state, -2, position);
+            }
+        })
+    }
+}
+
 /// An array's type hint, and the slot of its shared metatable.
 const ARRAY: c_int = 1;
 const OBJECT: c_int = 2;
