@@ -35,6 +35,10 @@ impl Budget {
         Ok(())
     }
 
+    pub(super) fn created(&self) -> usize {
+        self.values
+    }
+
     pub(crate) fn copy(&mut self, value: &Value) -> Fallible<Value> {
         self.create(Size::of(value).values)?;
         Ok(value.clone())

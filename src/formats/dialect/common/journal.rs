@@ -12,8 +12,8 @@ use crate::formats::json::{Document, Pointer, Segment, Size, edits_between};
 /// The most errors, and the most lesser reports, that one patch is given.
 pub(crate) const MAX_REPORTS: usize = 1000;
 
-/// The most values of which a copy is kept, to undo a patch that passes a limit.
-const MAX_UNDONE: usize = 1 << 18;
+/// The most values of which a copy is kept, to undo a patch that makes more than that and then passes a limit.
+const MAX_SMALL: usize = 1 << 18;
 
 /// Problems are passed as closures, because working out a position or a hint costs more than a step does.
 #[derive(Debug, Default)]
@@ -40,7 +40,7 @@ impl Journal {
 
     /// For a patch of `value`, which is traced if the context asks for that.
     pub(crate) fn for_patch(value: &Value, context: &Context<'_>) -> Self {
-        let is_small = Size::of(value).values <= MAX_UNDONE;
+        let is_small = Size::of(value).values <= MAX_SMALL;
         let before = (is_small || context.trace).then(|| value.clone());
         Self { trail: context.trace.then(Trail::default), before, is_small, ..Self::new(context) }
     }
@@ -48,7 +48,8 @@ impl Journal {
     /// Reports the error that has ended a patch of `value`. What a patch makes on its way to a limit is of no use, and
     /// would take hundreds of MiB for each copy of it, so it is dropped.
     pub(crate) fn end_early(&mut self, error: Problem, value: &mut Value) {
-        match self.before.take_if(|_| self.is_small && error.is(code::LIMIT_EXCEEDED)) {
+        let has_run_away = error.is(code::LIMIT_EXCEEDED) && self.budget.created() > MAX_SMALL;
+        match self.before.take_if(|_| self.is_small && has_run_away) {
             Some(before) => {
                 *value = before;
                 self.error(|| error.with_note("the patch is undone"));

@@ -25,7 +25,7 @@ use machine::Machine;
 pub(super) use rehearsal::vet;
 
 /// Applies one patch file. As in the game, a failed step ends only the file that it is in, and earlier changes
-/// stay. Reaching a limit ends the including files too, and undoes them.
+/// stay. Reaching a limit ends the including files too.
 pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> PatchOutcome {
     let mut machine = Machine::new(std::mem::take(value), context);
     let ending = machine.run_file(patch.spot.origin().file.clone(), &Node::root(patch));
