@@ -1,6 +1,7 @@
 //! Naming an array's element by its content, so that the name survives other mods' insertions.
 
 use std::cell::Cell;
+use std::ops::Range;
 
 use serde_json::{Value, json};
 
@@ -33,47 +34,50 @@ impl Namer {
         self.comparisons.get() <= MAX_COMPARISONS
     }
 
-    /// A `search` value that matches `items[index]` and no other element.
-    pub(super) fn search_for(&self, items: &[Value], index: usize) -> Option<Value> {
-        match self.naming_member(items, index) {
+    /// A `search` value that matches one element of a list, and no other.
+    pub(super) fn search_for(&self, list: Part<'_>, index: usize) -> Option<Value> {
+        match self.naming_member(list, index) {
             Some((key, text)) => Some(json!({ key: text })),
             None => {
-                let whole = items.get(index).filter(|item| self.is_only_match(items, index, item))?;
-                self.spend(COPY_COST * Size::of(whole).values).then(|| whole.clone())
+                let whole = list.element(index).filter(|item| self.is_only_match(list, index, *item))?;
+                self.spend(COPY_COST * Size::of_part(whole).values).then(|| whole.to_value())
             }
         }
     }
 
-    /// A member of `items[index]` whose text no other element has under that key.
-    pub(super) fn naming_member<'a>(&self, items: &'a [Value], index: usize) -> Option<(&'a str, &'a Value)> {
-        let object = items.get(index)?.as_object().filter(|object| self.spend(object.len()))?;
-        let members = object.iter().filter(|(_, member)| member.is_string());
-        let mut members: Vec<_> = members.map(|(key, member)| (key.as_str(), member)).collect();
-        members.sort_by_key(|(key, _)| NAMING_KEYS.iter().position(|known| known == key).unwrap_or(usize::MAX));
-        members.into_iter().find(|&(key, text)| self.is_only_match(items, index, &json!({ key: text })))
+    /// A member of one element whose text no other element has under that key.
+    pub(super) fn naming_member<'a>(&self, list: Part<'a>, index: usize) -> Option<(&'a str, &'a Value)> {
+        let object = list.element(index).filter(|item| item.member_count().is_some_and(|count| self.spend(count)))?;
+        let texts = object.members().filter_map(|(key, member)| match member {
+            Part::Closed(text @ Value::String(_)) => Some((key, text)),
+            _ => None,
+        });
+        let mut texts: Vec<_> = texts.collect();
+        texts.sort_by_key(|(key, _)| NAMING_KEYS.iter().position(|known| known == key).unwrap_or(usize::MAX));
+        texts.into_iter().find(|&(key, text)| self.is_only_match(list, index, Part::Closed(&json!({ key: text }))))
     }
 
     /// Whether a `search` for `wanted` is sure to find nothing, on the engine and by its manual.
-    pub(super) fn is_absent(&self, items: &[Value], wanted: &Value) -> bool {
+    pub(super) fn is_absent(&self, list: Part<'_>, wanted: &Value) -> bool {
+        self.is_absent_among(list, 0..list.length().unwrap_or(0), Part::Closed(wanted))
+    }
+
+    fn is_absent_among(&self, list: Part<'_>, indices: Range<usize>, wanted: Part<'_>) -> bool {
         let mut readings = std::iter::once(self.rules).chain(self.rules.manual());
-        self.spend(items.len())
+        let items = || indices.clone().filter_map(|index| list.element(index));
+        self.spend(indices.len())
             && is_telling(wanted)
-            && readings
-                .all(|rules| !items.iter().any(|item| contains(Part::Closed(item), Part::Closed(wanted), &rules.patch)))
+            && readings.all(|rules| !items().any(|item| contains(item, wanted, &rules.patch)))
     }
 
     /// `wanted` is the element or a part of it, so it matches there.
-    fn is_only_match(&self, items: &[Value], index: usize, wanted: &Value) -> bool {
-        self.is_absent(&items[..index], wanted) && self.is_absent(&items[index + 1..], wanted)
+    fn is_only_match(&self, list: Part<'_>, index: usize, wanted: Part<'_>) -> bool {
+        let length = list.length().unwrap_or(0);
+        self.is_absent_among(list, 0..index, wanted) && self.is_absent_among(list, index + 1..length, wanted)
     }
 }
 
 /// An empty container matches every other of its kind, and a null reads like no `search` at all.
-fn is_telling(wanted: &Value) -> bool {
-    match wanted {
-        Value::Null => false,
-        Value::Array(items) => !items.is_empty(),
-        Value::Object(members) => !members.is_empty(),
-        _ => true,
-    }
+fn is_telling(wanted: Part<'_>) -> bool {
+    !wanted.is_null() && wanted.length().or(wanted.member_count()) != Some(0)
 }

@@ -26,29 +26,30 @@ use serde_json::{Value, json};
 
 use super::identity::Namer;
 use crate::base::rules::{NullMerge, Rules};
-use crate::formats::json::{Action, Edit, Pointer, Segment, Tree, edits_between, merge};
+use crate::formats::json::{Action, Edit, Part, Pointer, Segment, Tree, edits_between, merge};
 
 /// One operation, after its guards if it has any.
 pub(crate) type GuardedOp = Vec<Value>;
 
-pub(crate) fn changes(mut current: Value, new: &Value, rules: &'static Rules, guard: bool) -> Vec<GuardedOp> {
+pub(crate) fn changes(current: Value, new: &Value, rules: &'static Rules, guard: bool) -> Vec<GuardedOp> {
     let edits = edits_between(&current, new);
-    Planner::new(rules, guard).operations(&mut current, edits)
+    Planner::new(rules, guard).operations(&mut current.into(), edits)
 }
 
 /// Guarded operations for these very edits. None names its element by `search`: the retail game would ignore that, and
 /// change the whole list.
-pub(crate) fn plain_operations(mut current: Value, edits: Vec<Edit>, rules: &'static Rules) -> Vec<GuardedOp> {
+pub(crate) fn plain_operations(current: Value, edits: Vec<Edit>, rules: &'static Rules) -> Vec<GuardedOp> {
     let planner = Planner::new(rules, true);
+    let mut current = Tree::from(current);
     let plan = |edit: Edit| {
         let mut change = planner.by_path(&current, &edit);
-        let is_append = matches!(edit.at.last(), Some(Segment::Index(_))) && edit.at.get(&current).is_none();
+        let is_append = matches!(edit.at.last(), Some(Segment::Index(_))) && current.get(&edit.at).is_none();
         // The next best to searching a list for the element is to look where it would be.
         if is_append && !change.iter().any(|one| one.get("search").is_some()) {
             let members = [("value", edit.new_value().cloned()), ("inverse", Some(Value::Bool(true)))];
             change.insert(change.len() - 1, operation("test", &edit.at, members));
         }
-        edit.apply(&mut current);
+        current.apply(&edit);
         change
     };
     edits.into_iter().map(plan).collect()
@@ -67,16 +68,16 @@ impl Planner {
     }
 
     /// The operations for some edits, which it makes in `current`.
-    pub(crate) fn operations(&self, current: &mut Value, mut edits: Vec<Edit>) -> Vec<GuardedOp> {
+    pub(crate) fn operations(&self, current: &mut Tree, mut edits: Vec<Edit>) -> Vec<GuardedOp> {
         if edits.iter().any(|edit| !self.can_name(&edit.at)) {
-            let mut new = Tree::from(current.clone());
+            let mut new = current.clone();
             edits.iter().for_each(|edit| new.apply(edit));
-            let action = Action::Replace { old: current.clone(), new: new.into_value() };
+            let action = Action::Replace { old: current.whole().to_value(), new: new.into_value() };
             edits = vec![Edit { at: Pointer::default(), action }];
         }
         let plan = |edit: Edit| {
             let change = self.by_search(current, &edit).unwrap_or_else(|| self.by_path(current, &edit));
-            edit.apply(current);
+            current.apply(&edit);
             change
         };
         edits.into_iter().map(plan).collect()
@@ -93,10 +94,10 @@ impl Planner {
     }
 
     /// The change with the innermost index of its pointer replaced by a `search`, if that does the same.
-    fn by_search(&self, root: &Value, edit: &Edit) -> Option<GuardedOp> {
+    fn by_search(&self, root: &Tree, edit: &Edit) -> Option<GuardedOp> {
         let (depth, index) = indices(&edit.at).last()?;
         let (array, inside) = (Pointer::from(&edit.at[..depth]), &edit.at[depth + 1..]);
-        let items = array.get(root)?.as_array().filter(|_| self.can_search(&array))?;
+        let items = root.get(&array).filter(|items| items.is_array() && self.can_search(&array))?;
         let name = |index| self.namer.search_for(items, index);
         // `expected` is what a guard searches for, beyond the element's name.
         let (op, search, value, expected) = match (&edit.action, inside.is_empty()) {
@@ -124,17 +125,17 @@ impl Planner {
     }
 
     /// The element to search for in order to insert at `index`, unless engine and manual disagree on the side.
-    fn anchor(&self, index: usize, items: &[Value]) -> Option<usize> {
+    fn anchor(&self, index: usize, items: Part<'_>) -> Option<usize> {
         let after = self.rules.patch.search_adds_after;
         let agreed = self.rules.manual().is_none_or(|manual| manual.patch.search_adds_after == after);
-        index.checked_sub(usize::from(after)).filter(|_| agreed && index < items.len())
+        index.checked_sub(usize::from(after)).filter(|_| agreed && Some(index) < items.length())
     }
 
-    fn by_path(&self, root: &Value, edit: &Edit) -> GuardedOp {
+    fn by_path(&self, root: &Tree, edit: &Edit) -> GuardedOp {
         let (at, mut parent) = (&edit.at, edit.at.clone());
         let last = parent.pop();
-        let siblings = parent.get(root).and_then(Value::as_array);
-        let appended_to = siblings.filter(|items| last == Some(Segment::Index(items.len())));
+        let appended_to =
+            root.get(&parent).filter(|items| items.is_array() && last == items.length().map(Segment::Index));
         let mut change = if self.guard { self.guards(root, edit, &parent, appended_to) } else { Vec::new() };
         change.push(match &edit.action {
             Action::Insert(new) if appended_to.is_some() => {
@@ -147,10 +148,10 @@ impl Planner {
         change
     }
 
-    fn guards(&self, root: &Value, edit: &Edit, parent: &Pointer, appended_to: Option<&Vec<Value>>) -> Vec<Value> {
+    fn guards(&self, root: &Tree, edit: &Edit, parent: &Pointer, appended_to: Option<Part<'_>>) -> Vec<Value> {
         let mut guards = self.identities(root, parent);
         let inverse = || ("inverse", Some(Value::Bool(true)));
-        match (edit.at.get(root), &edit.action) {
+        match (root.get(&edit.at), &edit.action) {
             (None, Action::Insert(new)) => {
                 // An inverse test also passes when the parent is gone.
                 if !parent.is_empty() && self.can_name(parent) {
@@ -165,17 +166,21 @@ impl Planner {
                 }
             }
             // The games' `test` cannot compare with null.
-            (old, _) => guards.push(operation("test", &edit.at, [("value", old.filter(|v| !v.is_null()).cloned())])),
+            (old, _) => guards.push(operation(
+                "test",
+                &edit.at,
+                [("value", old.filter(|old| !old.is_null()).map(Part::to_value))],
+            )),
         }
         guards.dedup();
         guards
     }
 
     /// Tests that the elements which `at` passes through by index are still the same ones.
-    fn identities(&self, root: &Value, at: &Pointer) -> Vec<Value> {
+    fn identities(&self, root: &Tree, at: &Pointer) -> Vec<Value> {
         let test = |(depth, index)| {
             let array = Pointer::from(&at[..depth]);
-            let (key, text) = self.namer.naming_member(array.get(root)?.as_array()?, index)?;
+            let (key, text) = self.namer.naming_member(root.get(&array)?, index)?;
             Some(operation("test", &array.child(index).child(key), [("value", Some(text.clone()))]))
         };
         indices(at).filter_map(test).collect()

@@ -19,8 +19,6 @@ pub(super) struct Rehearsal {
     path: AssetPath,
     strict: bool,
     tree: Tree,
-    /// The same value in the form that a planner needs, from its first need on.
-    plain: Option<Value>,
 }
 
 /// What a patch would do.
@@ -31,7 +29,7 @@ pub(super) struct Attempt {
 
 impl Rehearsal {
     pub(super) fn new(path: &AssetPath, base: Value, strict: bool) -> Self {
-        Self { path: path.clone(), strict, tree: base.into(), plain: None }
+        Self { path: path.clone(), strict, tree: base.into() }
     }
 
     pub(super) fn value(&self) -> Value {
@@ -39,22 +37,17 @@ impl Rehearsal {
     }
 
     pub(super) fn advance<'e>(&mut self, edits: impl IntoIterator<Item = &'e Edit>) {
-        for edit in edits {
-            self.tree.apply(edit);
-            self.plain.iter_mut().for_each(|plain| edit.clone().apply(plain));
-        }
+        edits.into_iter().for_each(|edit| self.tree.apply(edit));
     }
 
     /// Takes back the last edits.
     pub(super) fn retreat(&mut self, edits: &[Edit]) {
-        self.advance(&Vec::from_iter(edits.iter().rev().map(Edit::inverse)));
+        edits.iter().rev().for_each(|edit| self.tree.apply(&edit.inverse()));
     }
 
     /// Advances by some edits, and gives the plain operations that make them.
     pub(super) fn advance_by_plan(&mut self, planner: &Planner, edits: Vec<Edit>) -> Scope {
-        let plain = self.plain.get_or_insert_with(|| self.tree.whole().to_value());
-        edits.iter().for_each(|edit| self.tree.apply(edit));
-        planner.operations(plain, edits).concat()
+        planner.operations(&mut self.tree, edits).concat()
     }
 
     pub(super) fn attempt(&mut self, patch: &Document, rules: &'static Rules) -> Attempt {
@@ -64,7 +57,7 @@ impl Rehearsal {
         let outcome = Dialect::Starbound.apply_in_chain(&mut subject, patch, &context);
         self.tree = subject.tree;
         let edits: Vec<_> = outcome.operations.into_iter().flat_map(|one| one.edits).map(|(edit, _)| edit).collect();
-        edits.iter().rev().for_each(|edit| self.tree.apply(&edit.inverse()));
+        self.retreat(&edits);
         Attempt { edits, has_errors: outcome.problems.iter().any(Problem::is_error) }
     }
 

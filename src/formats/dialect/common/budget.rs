@@ -18,14 +18,17 @@ const MOVES_PER_COMPARISON: usize = 8;
 pub(crate) struct Budget {
     values: usize,
     work: usize,
+    /// It has refused more values.
+    pub(super) is_spent: bool,
 }
 
 impl Budget {
     /// Fails if this many more values would be too many.
-    pub(crate) fn afford(&self, values: usize) -> Fallible {
+    pub(crate) fn afford(&mut self, values: usize) -> Fallible {
         if self.values.saturating_add(values) <= MAX_NEW_VALUES {
             return Ok(());
         }
+        self.is_spent = true;
         Err(exceeded(format!("the patch would create more than the limit of {MAX_NEW_VALUES} values or steps")))
     }
 
@@ -33,10 +36,6 @@ impl Budget {
         self.afford(values)?;
         self.values += values;
         Ok(())
-    }
-
-    pub(super) fn created(&self) -> usize {
-        self.values
     }
 
     pub(crate) fn copy(&mut self, value: &Value) -> Fallible<Value> {

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use serde_json::Value;
 
 use super::{Budget, Node, Trail};
-use crate::base::problem::{Problem, code, dialect_code};
+use crate::base::problem::{Problem, dialect_code};
 use crate::base::text::count;
 use crate::formats::dialect::{AppliedOp, Context, Dialect, PatchOutcome};
 use crate::formats::json::{Document, Pointer, Segment, Size, edits_between};
@@ -12,7 +12,7 @@ use crate::formats::json::{Document, Pointer, Segment, Size, edits_between};
 /// The most errors, and the most lesser reports, that one patch is given.
 pub(crate) const MAX_REPORTS: usize = 1000;
 
-/// The most values of which a copy is kept, to undo a patch that makes more than that and then passes a limit.
+/// The most values of which a copy is kept, to undo a patch that makes too many.
 const MAX_SMALL: usize = 1 << 18;
 
 /// Problems are passed as closures, because working out a position or a hint costs more than a step does.
@@ -45,11 +45,10 @@ impl Journal {
         Self { trail: context.trace.then(Trail::default), before, is_small, ..Self::new(context) }
     }
 
-    /// Reports the error that has ended a patch of `value`. What a patch makes on its way to a limit is of no use, and
-    /// would take hundreds of MiB for each copy of it, so it is dropped.
+    /// Reports the error that has ended a patch of `value`. What a patch makes on its way to too many values is of
+    /// no use, and would take hundreds of MiB for each copy of it, so it is dropped.
     pub(crate) fn end_early(&mut self, error: Problem, value: &mut Value) {
-        let has_run_away = error.is(code::LIMIT_EXCEEDED) && self.budget.created() > MAX_SMALL;
-        match self.before.take_if(|_| self.is_small && has_run_away) {
+        match self.before.take_if(|_| self.is_small && self.budget.is_spent) {
             Some(before) => {
                 *value = before;
                 self.error(|| error.with_note("the patch is undone"));
