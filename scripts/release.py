@@ -3,7 +3,7 @@
 
 It runs on Debian 12. The Windows program needs these packages there:
 rustc-web cargo-web rust-web-src g++-mingw-w64-x86-64-posix
-The extension needs Node.js 20 or later.
+The manual in each archive needs mdBook. The extension needs Node.js 20 or later.
 """
 
 from __future__ import annotations
@@ -47,6 +47,26 @@ class Platform:
 # The C++ library goes into the program, so that the user needs none.
 STATIC_CXX = {"CXXSTDLIB": "static:-bundle=stdc++"}
 MINGW = "x86_64-w64-mingw32"
+
+ARCHIVE_README = """\
+patchbound does what Starbound does when it loads mods, without the game. It tells you whether the game will start,
+why a patch did nothing, and where one mod undoes another.
+
+{start}
+
+    patchbound conflicts assets-sample/game --mods assets-sample/mods    Try it on the sample
+    patchbound check --game auto                                         Check your installed mods
+    patchbound init my-mod                                               Start a mod
+    patchbound --help                                                    See all commands
+
+The manual opens in your browser: patchbound-manual/index.html
+"""
+
+FIRST_STEP = {
+    "windows": "Unpack this into the game's folder, and double-click patchbound.exe for a report on your mods.\n"
+    "For all else, type cmd in that folder's address bar, and then:",
+    "linux": 'In a terminal in this folder, run PATH="$PWD:$PATH", and then:',
+}
 
 PLATFORMS = {
     "windows": Platform(
@@ -144,20 +164,23 @@ def pack(platform: Platform, program: Path) -> Path:
     (TARGET / "dist").mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        for file in [program, ROOT / "README.md", ROOT / "LICENSE-MIT", ROOT / "LICENSE-APACHE"]:
+        for file in [program, ROOT / "LICENSE-MIT", ROOT / "LICENSE-APACHE"]:
             shutil.copy(file, folder)
         (folder / "THIRD-PARTY-LICENSES.txt").write_text(notices(platform, others))
-        files = sorted(folder.iterdir())
+        (folder / "README.txt").write_text(ARCHIVE_README.format(start=FIRST_STEP[platform.name]))
+        shutil.copytree(ROOT / "assets-sample", folder / "assets-sample")
+        subprocess.run(["mdbook", "build", ROOT / "book", "--dest-dir", folder / "patchbound-manual"], check=True)
+        files = {path: path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*")) if path.is_file()}
         if platform.name == "windows":
             archive = TARGET / "dist" / f"{name}.zip"
             with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as zipped:
-                for file in files:
-                    zipped.write(file, file.name)
+                for file, inside in files.items():
+                    zipped.write(file, inside)
         else:
             archive = TARGET / "dist" / f"{name}.tar.gz"
             with tarfile.open(archive, "w:gz") as tarred:
-                for file in files:
-                    tarred.add(file, f"{name}/{file.name}")
+                for file, inside in files.items():
+                    tarred.add(file, f"{name}/{inside}")
     return archive
 
 
@@ -191,8 +214,8 @@ def main() -> None:
     parser.add_argument("--only", choices=[*PLATFORMS, "vscode"], help="build this alone")
     only = parser.parse_args().only
     for platform in (platform for name, platform in PLATFORMS.items() if only in (name, None)):
-        if not shutil.which(platform.cargo[0]):
-            sys.exit(f"{platform.cargo[0]} is missing; `release.py --help` lists the packages to install")
+        if missing := [tool for tool in (platform.cargo[0], "mdbook") if not shutil.which(tool)]:
+            sys.exit(f"{missing[0]} is missing; `release.py --help` says what to install")
         program = build(platform)
         if platform.name == "windows" and (dlls := foreign_dlls(program)):
             sys.exit(f"{program} needs {', '.join(dlls)}, which Windows lacks")

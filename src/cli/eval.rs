@@ -1,6 +1,7 @@
 //! `patchbound eval`.
 
 use std::io::{self, IsTerminal, Read};
+use std::sync::Arc;
 
 use anyhow::Result;
 use camino::Utf8PathBuf;
@@ -85,7 +86,8 @@ impl Eval {
         (name, code): (&str, &[u8]),
         allow: &[String],
     ) -> Result<Status> {
-        let (results, tally) = invocation.printer.answer(evaluator.run(name, code.to_vec()), allow)?;
+        let answer = invocation.printer.with_bar("Running", &Arc::default(), || evaluator.run(name, code.to_vec()));
+        let (results, tally) = invocation.printer.answer(answer, allow)?;
         let Some(results) = results else { return Ok(Status::Errors) };
         if self.output.is_some() && results.is_empty() {
             return Err(Diagnostic::usage("the code has no result to write").with_hint("end it with `return`").into());

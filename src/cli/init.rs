@@ -143,7 +143,10 @@ fn seen_from(folder: &Utf8Path, path: &Utf8Path) -> String {
 fn set_game(file: &Utf8Path, game: &str, invocation: &Invocation) -> Result<&'static str> {
     Config::read(file)?;
     let old = fs::read_to_string(file).map_err(|error| Diagnostic::io("read", file, &error))?;
-    let Some(new) = Config::with_game(&old, game).filter(|new| *new != old) else { return Ok("Kept") };
+    // Those lines are ours, and only say how to do this.
+    let Some(new) = Config::with_game(&old.replace(NO_GAME, ""), game).filter(|new| *new != old) else {
+        return Ok("Kept");
+    };
     invocation.emitter.bytes(new.as_bytes(), Some(file))?;
     Ok("Updated")
 }

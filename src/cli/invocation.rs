@@ -60,7 +60,7 @@ impl Invocation {
     /// Refuses an `-o FILE` that would replace part of a source.
     pub(super) fn guard(&self, config: &Config, output: Option<&Utf8Path>) -> Result<Tally> {
         let Some(output) = output.filter(|path| *path != "-") else { return Ok(Tally::default()) };
-        Ok(self.printer.answer(config.project.check_output_file(output), &config.allow)?.1)
+        Ok(self.ask("Loading", config, |project| project.check_output_file(output))?.1)
     }
 
     /// The settings for a command that names its own input.

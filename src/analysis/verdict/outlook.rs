@@ -71,7 +71,9 @@ impl Outlook {
             return Self::default();
         }
         let fatal = problems.iter().filter(|problem| problem.is_fatal());
-        let doubt = if problems.iter().any(Problem::is_transient) {
+        let doubt = if problems.iter().any(|problem| problem.cause == Some(Cause::ModsNotLoaded)) {
+            Some("not known, as the mods inside a source were not loaded; see `--game` and `--mods`")
+        } else if problems.iter().any(Problem::is_transient) {
             Some("the game may start, but a file could not be read, or a script had to be stopped")
         } else if problems.iter().any(|problem| problem.cause == Some(Cause::FatalOnLinux)) {
             Some("the game starts on Windows, but not on Linux: a script names a patch in the wrong letter case")

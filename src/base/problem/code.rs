@@ -290,6 +290,9 @@ super::codes! {
     /// `export` [froze](export.md#what-it-holds) a script or a patch. Export again when the mods or the game change.
     EXPORT_FROZEN = "export-frozen" in Diff;
 
+    /// The export holds an install's mods beside your own. Publish them only with their authors' consent.
+    EXPORT_INSTALLED = "export-installed" in Diff;
+
     /// One mod cannot do on that engine what the sources do, so nothing was written. Name the game, export more mods
     /// together, or choose another engine.
     EXPORT_IMPOSSIBLE = "export-impossible" in Diff;

@@ -88,6 +88,8 @@ pub(crate) enum Cause {
     Circle(Vec<Owner>),
     /// The game does not start where letter case matters.
     FatalOnLinux,
+    /// A folder that holds mods was named as if it were one.
+    ModsNotLoaded,
     /// A fault of the content, with the key, name or path that it is about.
     Content(String),
     /// A script took a path from a list of assets that was empty.

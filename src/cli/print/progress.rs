@@ -9,7 +9,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use patchbound::Progress;
 
-use super::{Format, Printer, Verbosity};
+use super::{Format, Printer};
 
 /// Also the wait before the first frame, so that a quick job does not flicker.
 const FRAME: Duration = Duration::from_millis(100);
@@ -29,7 +29,7 @@ impl Drop for Bar {
 impl Printer {
     /// Shows progress, if a person is watching. `doing` is a word such as "Building".
     pub(in crate::cli) fn bar(&self, doing: &'static str, progress: &Arc<Progress>) -> Bar {
-        if self.format != Format::Human || self.verbosity == Verbosity::Quiet || !std::io::stderr().is_terminal() {
+        if self.format != Format::Human || !std::io::stderr().is_terminal() {
             return Bar(None);
         }
         let (running, finished) = mpsc::channel();

@@ -25,10 +25,12 @@ pub(crate) use bundle::{attaching, helper_folder};
 
 use crate::base::path::AssetPath;
 use crate::base::problem::{Problem, Severity, code};
+use crate::base::project::Project;
 use crate::base::rules::Engine;
-use crate::base::text::count;
-use crate::commands::output::{check_place, write_source};
+use crate::base::text::{count, list, shell_word};
+use crate::commands::output::{check_place, spare_game_assets, write_source};
 use crate::load::job::Job;
+use crate::load::order::named_as_sources;
 use bundle::Bundle;
 use scene::{Scene, Scripts};
 use verify::BundleVerdict;
@@ -73,8 +75,10 @@ pub(crate) fn export(job: &mut Job<'_>, options: &ExportOptions) -> Result<Expor
     let lineup = job.stamped_lineup()?;
     let mut scene = Scene::new(job, &lineup, options)?;
     check_place(&options.output, job.project, &lineup)?;
+    spare_game_assets(&options.output)?;
 
     job.found.extend(ignored::warnings(&scene));
+    job.found.extend(installed_too(&scene, job.project));
     let (mut bundle, mut verdict) = best_bundle(&mut scene, &mut job.found)?;
     job.found = job.found.drain(..).filter_map(|problem| if_relevant(&scene, &bundle, problem)).collect();
 
@@ -94,6 +98,17 @@ pub(crate) fn export(job: &mut Job<'_>, options: &ExportOptions) -> Result<Expor
     let frozen = bundle.frozen.iter().filter_map(|note| Some(note.origin()?.file.clone())).collect();
     job.found.append(&mut bundle.frozen);
     Ok(Exported { target: scene.to.engine, mods: scene.chosen().count(), files: bundle.source.files.len(), frozen })
+}
+
+/// A note if a modder's own folder is exported along with the mods of the install that it is checked against.
+fn installed_too(scene: &Scene<'_>, project: &Project) -> Option<Problem> {
+    let own = named_as_sources(&scene.lineup, project);
+    let first = own.first().filter(|_| project.game.is_some() && scene.options.only.is_empty())?;
+    let others = scene.chosen().filter(|id| !own.contains(id)).map(|id| &scene.lineup[id].source.label);
+    let others = Some(list(others)).filter(|others| !others.is_empty())?;
+    let only = shell_word(scene.lineup[*first].source.path.as_str());
+    let note = Problem::note(code::EXPORT_INSTALLED, format!("the export also holds the installed mods: {others}"));
+    Some(note.with_hint(format!("to export your own mod alone, add `--only {only}`")))
 }
 
 /// The bundle that adapts best to other mods, among those that give the right assets. Failing that, the last one tried.

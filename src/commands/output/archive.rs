@@ -8,14 +8,14 @@ use rayon::prelude::*;
 
 use super::Summary;
 use super::files::{Body, put};
-use super::safety::{check_place, unsafe_place};
+use super::safety::{check_place, spare_game_assets, unsafe_place};
 use super::whole::write_pak;
 use crate::base::disk::is_empty_folder;
 use crate::base::portable;
 use crate::base::problem::{Problem, code};
 use crate::base::project::{Answer, Project};
 use crate::formats::json::pretty;
-use crate::load::order::Lineup;
+use crate::load::order::{BASE, Lineup};
 use crate::load::source::{Container, Entry, Source};
 
 impl Project {
@@ -50,7 +50,11 @@ impl Project {
 
     fn lone_source(&self, output: &Utf8Path, found: &mut Vec<Problem>) -> Result<Lineup, Problem> {
         let lineup = Lineup::lone(self, found)?;
-        check_place(output, self, &lineup).map(|()| lineup)
+        check_place(output, self, &lineup)?;
+        if lineup.mods.iter().all(|one| one.source.metadata.value["name"] != BASE) {
+            spare_game_assets(output)?;
+        }
+        Ok(lineup)
     }
 }
 

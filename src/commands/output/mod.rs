@@ -23,7 +23,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use camino::Utf8PathBuf;
 
-pub(crate) use safety::{check_output_file, check_place, check_place_for_mod};
+pub(crate) use safety::{check_output_file, check_place, check_place_for_mod, spare_game_assets};
 pub(crate) use whole::{container_at, is_passed_over, write_source};
 
 use crate::base::fingerprint::Fingerprint;
@@ -104,6 +104,9 @@ pub(crate) fn build(job: &mut Job<'_>, options: &BuildOptions) -> Result<Summary
     let lineup = job.stamped_lineup()?;
     let filter = Filter::new(&options.include, &options.exclude, options.changed_only)?;
     safety::check_place(&options.output, job.project, &lineup)?;
+    if !lineup.has_base() || options.changed_only || !options.include.is_empty() {
+        spare_game_assets(&options.output)?;
+    }
     // While the sources need no new listing, a job that follows a finished build takes its output to be as that left it.
     let finished = job.store.shelf_in_memory::<AtomicBool>("finished-build");
     let key = Some(Fingerprint::of((&options.output, job.listing_number())));

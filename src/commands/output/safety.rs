@@ -11,6 +11,7 @@ use std::path::Path;
 use camino::{Utf8Path, Utf8PathBuf};
 
 use crate::base::disk::{real_path, shown_path};
+use crate::base::path::has_suffix;
 use crate::base::problem::{Problem, code};
 use crate::base::project::Project;
 use crate::base::rules::Layout;
@@ -18,7 +19,7 @@ use crate::load::install::{Install, entries, listed_paths};
 use crate::load::order::Lineup;
 use crate::load::protected::check_replaceable;
 pub(super) use crate::load::protected::unsafe_place;
-use crate::load::source::{METADATA_NAMES, Source, Symlink, TESTS_FOLDER};
+use crate::load::source::{GAME_ASSETS, METADATA_NAMES, Source, Symlink, TESTS_FOLDER};
 
 /// Refuses a link or a folder in the place of one of our own files in `output`.
 pub(super) fn check_ordinary(file: &Utf8Path, output: &Utf8Path) -> Result<(), Problem> {
@@ -61,7 +62,17 @@ pub(crate) fn check_place(output: &Utf8Path, project: &Project, lineup: &Lineup)
     check_place_outside(output, project, lineup, &real_path(output))
 }
 
-/// The same for a mod that is meant to be loaded, and so may be one of those in a mods folder.
+/// For an output that cannot stand in for the game's own assets. A run need not read those to be aimed at them.
+pub(crate) fn spare_game_assets(output: &Utf8Path) -> Result<(), Problem> {
+    let place = shown_path(real_path(output));
+    if output.is_file() && has_suffix(&place, &format!("/{GAME_ASSETS}")) {
+        let hint = "choose another name; a mod belongs in the game's `mods` folder";
+        return Err(unsafe_place(output, "it holds the game's own assets").with_hint(hint));
+    }
+    Ok(())
+}
+
+/// The same as [`check_place`] for a mod that is meant to be loaded, and so may be one of those in a mods folder.
 pub(crate) fn check_place_for_mod(output: &Utf8Path, project: &Project, lineup: &Lineup) -> Result<(), Problem> {
     let place = real_path(output);
     check_place_outside(output, project, lineup, place.parent().unwrap_or(&place))
@@ -142,6 +153,7 @@ pub(crate) fn check_output_file(
         }
     }
     check_settings(output, &place, project)?;
+    spare_game_assets(output)?;
     let hint = "write it outside the mod, or start its name with `.`";
     Ok(warning.map(|message| Problem::warning(code::OUTPUT_UNSAFE, message).with_hint(hint)))
 }

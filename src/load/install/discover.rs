@@ -11,7 +11,7 @@ use crate::base::disk::{real_path, resolved, shown_path, with_slashes};
 use crate::base::problem::{Problem, code};
 use crate::base::project::Project;
 use crate::base::rules::Engine;
-use crate::load::source::Files;
+use crate::load::source::{Files, GAME_ASSETS};
 
 /// How a source comes to be loaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,6 +93,7 @@ pub(crate) fn discover(project: &Project, disk: &Files, found: &mut Vec<Problem>
     if sources.is_empty() {
         let hint = match project.engine {
             None if is_crosscode_mod(".".into()) => CROSSCODE_HINT,
+            _ if Utf8Path::new(GAME_ASSETS).is_file() => "to load the game in this folder, add `--game .`",
             _ => "name a mod's folder or `.pak`, a folder of mods with `--mods`, or an install with `--game`",
         };
         return Err(Problem::error(code::NO_SOURCES, "there are no sources to load").with_hint(hint));

@@ -11,6 +11,7 @@ use crate::base::problem::{Problem, code};
 use crate::base::project::Project;
 use crate::base::rules::Layout;
 use crate::base::text::Origin;
+use crate::load::source::GAME_ASSETS;
 
 /// In the place of the game's folder, asks for a search.
 pub(crate) const AUTO: &str = "auto";
@@ -41,6 +42,7 @@ fn search(layout: Layout, found: &mut Vec<Problem>) -> Result<Utf8PathBuf, Probl
     let mut installs = through_steam(app_id);
     installs.extend(gog_folders(name));
     installs.retain(|folder| folder.join("assets").is_dir());
+    installs.extend(around_here().filter(|_| layout == Layout::Starbound));
     let Some((first, others)) = installs.split_first() else {
         let message = format!("found no {name} through Steam, nor in the usual GOG folders");
         return Err(Problem::error(code::SOURCE_MISSING, message)
@@ -52,6 +54,13 @@ fn search(layout: Layout, found: &mut Vec<Problem>) -> Result<Utf8PathBuf, Probl
         None => note,
     });
     Ok(first.clone())
+}
+
+/// The install that holds the current folder or this program.
+fn around_here() -> Option<Utf8PathBuf> {
+    let mut starts = [std::env::current_dir(), std::env::current_exe()].into_iter().flatten();
+    starts
+        .find_map(|start| Some(shown_path(start.ancestors().find(|folder| folder.join(GAME_ASSETS).is_file())?).into()))
 }
 
 fn steams() -> Vec<SteamDir> {
@@ -86,6 +95,7 @@ fn gog_folders(name: &str) -> Vec<Utf8PathBuf> {
 pub(crate) fn not_an_install(game: &Utf8Path) -> Problem {
     let hint = match has_metadata(game) || has_suffix(game.as_str(), ".pak") {
         true => "it is a source: name it as a SOURCE, without `--game`",
+        false if !game.exists() => "name the folder that holds `assets`, in double quotes if its path has a space",
         false => "`--game` takes the folder that holds `assets`; name unpacked assets as a SOURCE, without `--game`",
     };
     let reason = if game.exists() { "it has no `assets` folder" } else { "there is no such folder" };

@@ -6,7 +6,7 @@ use super::listing::Listing;
 use super::{misnamed, shown};
 use crate::base::disk::{folder_of, shown_path};
 use crate::base::path::has_suffix;
-use crate::base::problem::{Problem, code};
+use crate::base::problem::{Cause, Problem, code};
 use crate::base::text::Origin;
 
 /// What an install has, and no mod.
@@ -21,6 +21,7 @@ pub(super) fn warning(root: &Utf8Path, listing: &Listing, is_installed: bool) ->
     if !is_installed && paths().any(|path| path == GAME_ASSETS) {
         return Some(install_as_source(root));
     }
+    let cause = (!is_installed).then_some(Cause::ModsNotLoaded);
     let holder = shown_path(folder_of(root));
     if let Some(nested) = listing.metadata.iter().min_by_key(|path| (path.len(), *path)) {
         let file = shown(root, &nested[1..]);
@@ -30,7 +31,7 @@ pub(super) fn warning(root: &Utf8Path, listing: &Listing, is_installed: bool) ->
             false => format!("if the mod is {folder}, name that folder; for a folder of mods, use `--mods`"),
         };
         let warning = Problem::warning(code::METADATA_MISPLACED, format!("{root} has no metadata at its top"));
-        return Some(warning.with_hint(hint).in_file(&Origin::file(file)));
+        return Some(warning.with_cause(cause).with_hint(hint).in_file(&Origin::file(file)));
     }
     let paks: Vec<_> = paths().filter(|path| has_suffix(path, ".pak")).collect();
     let file = shown(root, paks.iter().min()?);
@@ -41,7 +42,7 @@ pub(super) fn warning(root: &Utf8Path, listing: &Listing, is_installed: bool) ->
     };
     let warning =
         Problem::warning(code::FILE_SKIPPED, format!("{file} is not opened, because it lies inside a source"));
-    let warning = warning.with_hint(hint).in_file(&Origin::file(file));
+    let warning = warning.with_cause(cause).with_hint(hint).in_file(&Origin::file(file));
     Some(match paks.len() - 1 {
         0 => warning,
         more => warning.with_note(format!("the same holds for {more} more in {root}")),
@@ -51,5 +52,6 @@ pub(super) fn warning(root: &Utf8Path, listing: &Listing, is_installed: bool) ->
 pub(crate) fn install_as_source(root: &Utf8Path) -> Problem {
     Problem::warning(code::METADATA_MISPLACED, format!("{root} is a game install, so its mods are not loaded as such"))
         .in_file(&Origin::file(root.as_str()))
+        .with_cause(Cause::ModsNotLoaded)
         .with_hint("name it with `--game`")
 }

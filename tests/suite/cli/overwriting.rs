@@ -96,3 +96,33 @@ fn apply_edits_its_base_in_place() {
     sandbox.run("apply base/items/lamp.item mod/items/lamp.item.patch -o base/items/lamp.item").exits(0);
     assert_eq!(sandbox.json("base/items/lamp.item")["price"], 5);
 }
+
+#[test]
+fn only_the_games_own_assets_replace_the_games_own_assets() {
+    let sandbox = lamps(CHEAP);
+    let game = "g/assets/packed.pak";
+    sandbox.run(&format!("pack base -o {game}")).exits(0);
+    let before = tree(sandbox.path("g"));
+    for line in ["pack mod", "export base mod", "build base mod --changed-only", "get /items/lamp.item base"] {
+        sandbox.run(&format!("{line} -o {game}")).exits(2).says("it holds the game's own assets");
+    }
+    assert_eq!(tree(sandbox.path("g")), before);
+    sandbox.run(&format!("pack base -o {game}")).exits(0);
+    sandbox.run(&format!("build base mod -o {game}")).exits(0);
+}
+
+#[test]
+fn a_newcomer_in_the_games_folder_is_shown_the_way() {
+    let sandbox = lamps(CHEAP);
+    sandbox.run("pack base -o g/assets/packed.pak").exits(0);
+    sandbox.run("pack mod -o g/mods/mod.pak").exits(0);
+    sandbox.run_in("g", "check").exits(2).says("add `--game .`");
+    sandbox.run_in("g/mods", "order --game auto").exits(0).says("using the game in");
+    for source in ["g", "g/mods"] {
+        sandbox.run(&format!("check {source} -q")).says("Verdict: not known");
+    }
+    sandbox.run("init mine").exits(0);
+    sandbox.run("init mine --game g").exits(0);
+    assert!(!sandbox.read("mine/patchbound.toml").contains("assume"));
+    sandbox.run_in("mine", "export -o ../all").says("note[export-installed]").says("--only .");
+}

@@ -58,7 +58,8 @@ fn keys(one: &Mod, rules: &Rules, found: &mut Vec<Problem>) {
         let problem = match key.as_str() {
             _ if value.is_null() || value.as_array().is_some_and(Vec::is_empty) => continue,
             "substitutes" if !rules.order.substitutes => ignored("other mods cannot ask for this one by those names"),
-            "scripts" if !rules.chain.load_scripts => ignored("the mod's load scripts do not run"),
+            "scripts" if !rules.chain.load_scripts => ignored("the mod's load scripts do not run")
+                .with_hint("if the mod is for xStarbound or OpenStarbound, name that with `--engine`"),
             key if KEYS.contains(&key) => continue,
             _ => {
                 let warning = Problem::warning(METADATA_IGNORED, format!("the game ignores the key `{key}`"));

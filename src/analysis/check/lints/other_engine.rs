@@ -22,6 +22,7 @@ fn look(survey: &Survey<'_>, found: &mut Vec<Problem>) {
         };
         let warning =
             Problem::warning(code::ENGINE_IGNORES, format!("{} ignores `{suffix}` files", catalog.rules.engine));
+        let warning = warning.with_hint(format!("if the mod is for that engine, add `--engine {}`", readers[0]));
         found.push(warning.in_file(&catalog.origin(file)).with_note(format!("they work on {}", readers.join(" and "))));
     }
 }

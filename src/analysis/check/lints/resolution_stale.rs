@@ -6,7 +6,7 @@ use super::{Lint, Made, Survey};
 use crate::analysis::conflict::{Acquaintance, acquaintance};
 use crate::base::problem::{Problem, codes};
 use crate::base::repeats::sorted_out;
-use crate::base::text::{count, list};
+use crate::base::text::{count, list, shell_word};
 use crate::load::order::resolution::Resolution;
 use crate::load::order::{Lineup, Mod};
 
@@ -28,7 +28,10 @@ fn stale(resolution: &Mod, reason: String) -> Problem {
         .in_file(source.metadata.spot.origin())
         .blaming(&source.owner())
         .with_note(reason)
-        .with_hint(format!("run `patchbound resolve` again, with the same sources and `-o {}`", source.path))
+        .with_hint(format!(
+            "run `patchbound resolve` again, with the same sources and `-o {}`",
+            shell_word(source.path.as_str())
+        ))
 }
 
 fn look_at_mods(lineup: &Lineup, found: &mut Vec<Problem>) {

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::Fallible;
 use crate::base::problem::{Problem, code};
 use crate::formats::dialect::MAX_NESTING;
-use crate::formats::json::{MAX_DEPTH, MAX_NEW_VALUES, Size};
+use crate::formats::json::{MAX_DEPTH, MAX_NEW_VALUES, Map, Size};
 
 /// The most effort that one patch may spend on searching and shifting, in comparisons of small values.
 const MAX_WORK: usize = 1 << 28;
@@ -40,7 +40,7 @@ impl Budget {
 
     pub(crate) fn copy(&mut self, value: &Value) -> Fallible<Value> {
         self.create(Size::of(value).values)?;
-        Ok(value.clone())
+        Ok(tight_copy(value))
     }
 
     pub(crate) fn work(&mut self, comparisons: usize) -> Fallible {
@@ -59,6 +59,19 @@ impl Budget {
     /// Pays for testing elements against a pattern that holds this many values. Most tests fail early.
     pub(crate) fn search(&mut self, elements: usize, pattern_size: usize) -> Fallible {
         self.work(elements.saturating_mul(1 + pattern_size / 16))
+    }
+}
+
+/// `clone` leaves room for three members in even the smallest object, and a patch can copy a million of those.
+pub(crate) fn tight_copy(value: &Value) -> Value {
+    match value {
+        Value::Array(items) => items.iter().map(tight_copy).collect(),
+        Value::Object(members) => {
+            let mut copy = Map::with_capacity(members.len());
+            members.iter().for_each(|(key, member)| drop(copy.insert(key.clone(), tight_copy(member))));
+            Value::Object(copy)
+        }
+        scalar => scalar.clone(),
     }
 }
 

@@ -11,7 +11,7 @@ mod trail;
 use foldhash::HashSet;
 use serde_json::Value;
 
-pub(super) use budget::{Budget, check_depth, check_nesting};
+pub(super) use budget::{Budget, check_depth, check_nesting, tight_copy};
 pub(super) use journal::{Journal, MAX_REPORTS};
 pub(super) use node::Node;
 pub(super) use trail::Trail;

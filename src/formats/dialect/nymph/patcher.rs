@@ -7,7 +7,7 @@ use super::matcher;
 use super::operator::{self, Operator, Operators};
 use super::store::{NymphStore, Resolved, Snapshot};
 use crate::base::problem::dialect_code;
-use crate::formats::dialect::common::{Fallible, Journal, Node, check_depth, contents, quoted, site};
+use crate::formats::dialect::common::{Fallible, Journal, Node, check_depth, contents, quoted, site, tight_copy};
 use crate::formats::json::{Pointer, Segment, Size, kind};
 
 /// A value to apply, and how to read it.
@@ -98,7 +98,7 @@ impl<'a> Patcher<'a> {
                 self.check_depth(size.depth)?;
                 self.journal.budget.create(if patch.imported { size.values } else { 0 })?;
                 self.journal.wrote(&self.at, &patch.node);
-                Ok(Some(new.clone()))
+                Ok(Some(tight_copy(new)))
             }
         }
     }
