@@ -66,7 +66,7 @@ impl Project {
 fn telling_run(logs: &[Utf8PathBuf]) -> Result<(Run, usize), Problem> {
     let Some((newest, older)) = logs.split_first() else {
         return Err(Problem::usage("there is no log to read")
-            .with_hint("put `--log` before the log's path, or name with `--game` an install that has been started"));
+            .with_hint("name it as `--log FILE`, or with `--game` an install that has been started"));
     };
     let newest = Run::read(newest);
     if newest.as_ref().is_ok_and(|run| run.crash().is_some()) {
