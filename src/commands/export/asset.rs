@@ -71,8 +71,8 @@ impl Shipper<'_> {
         let mut shipment = self.copied(path, file);
         let mut joiner = Joiner::new(self.scene, self.catalog, path, self.scripts);
         for link in links {
-            let is_added = if links.len() == 1 { joiner.add_verbatim(link) } else { Ok(false) };
-            let added = is_added.and_then(|is_added| if is_added { Ok(()) } else { joiner.add_untried(link) });
+            let is_verbatim = links.len() == 1 && joiner.is_portable(link);
+            let added = if is_verbatim { joiner.add_verbatim(link) } else { joiner.add_untried(link) };
             shipment.problems.extend(added.err());
         }
         shipment.patches = joiner.finish().0;
@@ -169,8 +169,8 @@ impl Shipper<'_> {
                 met.advance(step.edits().map(|(edit, _)| edit));
                 continue;
             }
-            let is_added = if is_only { joiner.add_verbatim(&step.link) } else { Ok(false) };
-            let added = is_added.and_then(|is_added| if is_added { Ok(()) } else { joiner.add_tried(step, &mut met) });
+            let is_verbatim = is_only && joiner.is_portable(&step.link);
+            let added = if is_verbatim { joiner.add_verbatim(&step.link) } else { joiner.add_tried(step, &mut met) };
             shipment.problems.extend(added.err());
         }
         (shipment.patches, shipment.frozen) = joiner.finish();

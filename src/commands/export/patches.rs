@@ -69,16 +69,18 @@ impl<'a> Joiner<'a> {
         (self.files, self.frozen)
     }
 
-    /// Adds an asset's only patch as it is, with its comments and its layout, and says whether the target can read that.
-    pub(super) fn add_verbatim(&mut self, link: &Link) -> Result<bool, Problem> {
+    /// Whether the target reads a patch's file just as it is.
+    pub(super) fn is_portable(&self, link: &Link) -> bool {
         let is_plain = self.is_starbound_json(link) && !link.is_inline();
         let is_readable =
             || self.catalog.document(link.file, Grammar::game(self.scene.to, true), &mut Vec::new()).is_ok();
-        let is_fit = self.scene.from.engine == self.scene.to.engine && is_plain && is_readable();
-        if is_fit {
-            self.add_file(".patch", self.scene.part(self.catalog, link.file)?);
-        }
-        Ok(is_fit)
+        self.scene.from.engine == self.scene.to.engine && is_plain && is_readable()
+    }
+
+    /// Adds such a file, with its comments and its layout. That is for an asset's only patch.
+    pub(super) fn add_verbatim(&mut self, link: &Link) -> Result<(), Problem> {
+        self.add_file(".patch", self.scene.part(self.catalog, link.file)?);
+        Ok(())
     }
 
     /// Adds a patch whose effect is not known. It fails if the patch must be frozen.

@@ -84,7 +84,7 @@ fn test_on_one_engine(job: &mut Job<'_>, filter: &str, meter: Option<&Meter>) ->
     job.assume_game();
     let lineup = job.lineup()?;
     let subjects = subjects(&lineup, job.project);
-    // A file runs once for each of its tests, and must draw the same lots every time.
+    // A file may run again for each of its tests, and must draw the same lots every time.
     let mut project = Project { progress: SharedProgress::default(), ..job.project.clone() };
     project.seed.get_or_insert_with(|| RandomState::new().hash_one(()));
     let mut tests = Vec::new();

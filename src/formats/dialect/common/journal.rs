@@ -21,9 +21,9 @@ pub(crate) struct Journal {
     pub(crate) budget: Budget,
     /// Present while tracing.
     pub(crate) trail: Option<Trail>,
-    /// The value before the patch, while tracing or if it is small.
+    /// The value before the patch, while tracing or if it can be undone.
     before: Option<Value>,
-    is_small: bool,
+    can_undo: bool,
     pub(crate) linting: bool,
     /// The target is not known, and an empty object stands in for it. Only the patch's own shape counts.
     pub(crate) is_rehearsal: bool,
@@ -40,15 +40,26 @@ impl Journal {
 
     /// For a patch of `value`, which is traced if the context asks for that.
     pub(crate) fn for_patch(value: &Value, context: &Context<'_>) -> Self {
-        let is_small = Size::of(value).values <= MAX_SMALL;
-        let before = (is_small || context.trace).then(|| value.clone());
-        Self { trail: context.trace.then(Trail::default), before, is_small, ..Self::new(context) }
+        if !context.trace {
+            return Self::new(context);
+        }
+        Self { trail: Some(Trail::default()), before: Some(value.clone()), ..Self::new(context) }
+    }
+
+    /// The same, for a patch that changes `value` as it goes, and may [end early](Self::end_early).
+    pub(crate) fn for_gradual_patch(value: &Value, context: &Context<'_>) -> Self {
+        let mut journal = Self::for_patch(value, context);
+        journal.can_undo = Size::of(value).values <= MAX_SMALL;
+        if journal.can_undo {
+            journal.before.get_or_insert_with(|| value.clone());
+        }
+        journal
     }
 
     /// Reports the error that has ended a patch of `value`. What a patch makes on its way to too many values is of
     /// no use, and would take hundreds of MiB for each copy of it, so it is dropped.
     pub(crate) fn end_early(&mut self, error: Problem, value: &mut Value) {
-        match self.before.take_if(|_| self.is_small && self.budget.is_spent) {
+        match self.before.take_if(|_| self.can_undo && self.budget.is_spent) {
             Some(before) => {
                 *value = before;
                 self.error(|| error.with_note("the patch is undone"));

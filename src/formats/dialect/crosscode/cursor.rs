@@ -23,7 +23,7 @@ pub(super) struct Descent<'a> {
 
 impl<'a> Descent<'a> {
     pub(super) fn new(root: Value, context: &Context<'a>) -> Self {
-        let journal = Journal::for_patch(&root, context);
+        let journal = Journal::for_gradual_patch(&root, context);
         let deleted = HashSet::default();
         Self { journal, target: context.target, value: root, parents: Vec::new(), at: Pointer::default(), deleted }
     }

@@ -18,7 +18,7 @@ use crate::formats::json::Document;
 /// Applies a patch object, or each object of a plugin or of an array in turn. Flags are checked against the
 /// result of this file. Only a limit or a cycle of assets ends it early.
 pub(crate) fn apply(value: &mut Value, patch: &Document, context: &Context<'_>) -> PatchOutcome {
-    let mut journal = Journal::for_patch(value, context);
+    let mut journal = Journal::for_gradual_patch(value, context);
     if let Err(error) = run(value, &Node::root(patch), context, &mut journal) {
         journal.end_early(error, value);
     }
